@@ -1,0 +1,1 @@
+//! Rules that translate one schema into another.

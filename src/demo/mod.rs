@@ -1,0 +1,1 @@
+//! A small fictional consortium, served on loopback.

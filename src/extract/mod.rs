@@ -1,0 +1,1 @@
+//! Reads records from HTML pages by their common structure.

@@ -1,0 +1,1 @@
+//! Readers: bytes of any format in, trees out.

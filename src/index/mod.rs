@@ -1,0 +1,1 @@
+//! The search index, a follower of the store.

@@ -1,0 +1,34 @@
+//! Sheaf: one catalog over all the members of a library consortium.
+//!
+//! The product is the `sheaf` command; [`run`] is its entry point. ARCHITECTURE.md maps the modules,
+//! which are listed here from the top floor down. Imports only ever run downwards.
+
+// Faces
+mod cli;
+mod web;
+
+// Jobs
+mod demo;
+mod export;
+mod harvest;
+mod live;
+
+// Edges
+mod index;
+mod net;
+mod sources;
+mod store;
+mod workspace;
+
+// Cores
+mod crosswalk;
+mod extract;
+mod formats;
+mod matching;
+mod query;
+
+// Ground
+mod model;
+mod text;
+
+pub use cli::run;

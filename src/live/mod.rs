@@ -1,0 +1,1 @@
+//! Asks members at query time.

@@ -1,0 +1,1 @@
+//! Decides which records describe the same publication.

@@ -1,0 +1,164 @@
+//! Mistakes in files that staff write, shown with their line and a hint.
+
+use std::fmt;
+use std::ops::Range;
+
+use serde::de::DeserializeOwned;
+
+/// A workspace file's text, under the name that messages call it by.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SourceFile {
+    /// Relative to the workspace, such as `crosswalks/harbour.crosswalk`.
+    pub name: String,
+    pub text: String,
+}
+
+impl SourceFile {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { name: name.into(), text: text.into() }
+    }
+
+    /// A mistake at a byte range of the text.
+    pub fn mistake(&self, span: Range<usize>, message: impl Into<String>) -> Mistake {
+        let start = self.text.floor_char_boundary(span.start);
+        let line_start = self.text[..start].rfind('\n').map_or(0, |newline| newline + 1);
+        let line_end = self.text[start..].find('\n').map_or(self.text.len(), |length| start + length);
+        let end = self.text.floor_char_boundary(span.end).clamp(start, line_end);
+        let excerpt = Excerpt {
+            line: self.text[..start].matches('\n').count() + 1,
+            column: self.text[line_start..start].chars().count() + 1,
+            width: self.text[start..end].chars().count().max(1),
+            text: self.text[line_start..line_end].trim_end().replace('\t', " "),
+        };
+        Mistake { excerpt: Some(Box::new(excerpt)), ..Mistake::in_file(&self.name, message) }
+    }
+
+    /// Reads the text as TOML. An unknown key or choice suggests the nearest known one.
+    pub fn parse_toml<T: DeserializeOwned>(&self) -> Result<T, Mistake> {
+        toml::from_str(&self.text).map_err(|error| {
+            let message = error.message().trim_end();
+            let mistake = |message: &str| match error.span() {
+                Some(span) => self.mistake(span, message),
+                None => Mistake::in_file(&self.name, message),
+            };
+            // serde names the unknown word and then the known ones, each between backticks.
+            let mut quoted = message.split('`').skip(1).step_by(2);
+            match quoted.next() {
+                Some(word) if message.starts_with("unknown field") => {
+                    mistake(&format!("unknown key `{word}`")).hint(did_you_mean(word, quoted))
+                }
+                Some(word) if message.starts_with("unknown variant") => {
+                    mistake(&format!("unknown choice `{word}`")).hint(did_you_mean(word, quoted))
+                }
+                Some(word) if message.starts_with("missing field") => {
+                    mistake(&format!("the key `{word}` is missing")).hint(format!("add a line `{word} = …`"))
+                }
+                _ if message.contains("string") => mistake(message).hint("text goes between \"quotes\""),
+                _ => mistake(message),
+            }
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Excerpt {
+    pub line: usize,
+    pub column: usize,
+    pub width: usize,
+    pub text: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct Mistake {
+    pub file: String,
+    pub excerpt: Option<Box<Excerpt>>,
+    pub message: String,
+    /// What to do about it.
+    pub hint: Option<String>,
+}
+
+impl Mistake {
+    /// A mistake in a file as a whole.
+    pub fn in_file(file: impl Into<String>, message: impl Into<String>) -> Self {
+        Self { file: file.into(), excerpt: None, message: message.into(), hint: None }
+    }
+
+    pub fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+}
+
+impl fmt::Display for Mistake {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.excerpt.as_deref() {
+            None => write!(f, "{}: {}", self.file, self.message)?,
+            Some(Excerpt { line, column, width, text }) => {
+                writeln!(f, "{}:{line}:{column}: {}", self.file, self.message)?;
+                writeln!(f, "{line:>5} | {text}")?;
+                write!(f, "      | {}{}", " ".repeat(column - 1), "^".repeat(*width))?;
+            }
+        }
+        self.hint.iter().try_for_each(|hint| write!(f, "\n  hint: {hint}"))
+    }
+}
+
+/// Every mistake found in one pass, so that staff can mend them together.
+#[derive(Clone, Debug, Default, PartialEq, Eq, thiserror::Error)]
+pub struct Mistakes(pub Vec<Mistake>);
+
+impl From<Mistake> for Mistakes {
+    fn from(mistake: Mistake) -> Self {
+        Self(vec![mistake])
+    }
+}
+
+impl fmt::Display for Mistakes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.iter().map(Mistake::to_string).collect::<Vec<_>>().join("\n\n"))
+    }
+}
+
+/// A hint for an unknown word: the nearest known one, or else the known ones.
+pub fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    const NEAR_ENOUGH: f64 = 0.8;
+    const MOST_LISTED: usize = 30;
+    let known: Vec<&str> = known.into_iter().collect();
+    let word = word.to_lowercase();
+    let likeness = known.iter().map(|name| (strsim::jaro_winkler(&word, &name.to_lowercase()), name));
+    match likeness.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        None => "there are none to choose from".to_owned(),
+        Some((likeness, name)) if likeness >= NEAR_ENOUGH => format!("did you mean `{name}`?"),
+        Some(_) => {
+            let listed: Vec<String> =
+                known.iter().take(MOST_LISTED).map(|name| format!("`{name}`")).collect();
+            format!("choose from {}{}", listed.join(", "), if known.len() > MOST_LISTED { ", …" } else { "" })
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, serde::Deserialize, PartialEq)]
+    #[serde(deny_unknown_fields)]
+    struct Example {
+        name: String,
+        schedule: Option<String>,
+    }
+
+    #[test]
+    fn an_unknown_key_is_shown_on_its_line_with_the_nearest_known_one() {
+        let file = SourceFile::new("catalogs/a.toml", "name = \"é\"\nshedule = \"x\"\n");
+        assert_eq!(
+            file.parse_toml::<Example>().unwrap_err().to_string(),
+            "catalogs/a.toml:2:1: unknown key `shedule`\n    2 | shedule = \"x\"\n      | ^^^^^^^\n  \
+             hint: did you mean `schedule`?"
+        );
+    }
+
+    #[test]
+    fn a_word_unlike_any_lists_the_choices() {
+        assert_eq!(did_you_mean("zzz", ["oai", "files"]), "choose from `oai`, `files`");
+    }
+}

@@ -1,0 +1,111 @@
+//! A record in the canonical schema `sheaf`. In JSON, empty fields are left out.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// Declares a tuple of the canonical schema, whose empty fields stay out of its JSON.
+macro_rules! tuple {
+    ($(#[$doc:meta])* $name:ident { $($(#[$note:meta])* $field:ident: $type:ty,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+        #[serde(default)]
+        pub struct $name {
+            $($(#[$note])* #[serde(skip_serializing_if = "is_default")] pub $field: $type,)*
+        }
+    };
+}
+
+tuple! {
+    /// The description of one publication by one member. Text is NFC.
+    Record {
+        /// With its subtitle, and the number and name of a part.
+        title: String,
+        other_titles: Vec<String>,
+        /// The title of the work that this is an edition or a translation of.
+        work_title: String,
+        contributors: Vec<Contributor>,
+        year: Option<i32>,
+        date: String,
+        edition: String,
+        publisher: String,
+        place: String,
+        extent: String,
+        series: String,
+        #[serde(rename = "type")]
+        kind: String,
+        /// `print`, `online`, `microform`, `disc` and the like; empty where the source does not say.
+        carrier: String,
+        /// Three-letter MARC codes.
+        languages: Vec<String>,
+        subjects: Vec<String>,
+        summary: String,
+        rights: String,
+        container: Container,
+        degree: Degree,
+        identifiers: Identifiers,
+        links: Vec<Link>,
+        holdings: Vec<Holding>,
+        /// The member's own page for this record.
+        url: String,
+        /// Fields that a workspace's schema adds to `sheaf`.
+        extra: BTreeMap<String, Vec<String>>,
+    }
+}
+
+tuple! {
+    Contributor {
+        name: String,
+        role: String,
+    }
+}
+
+tuple! {
+    /// The journal, proceedings or book that holds this item.
+    Container {
+        title: String,
+        volume: String,
+        issue: String,
+        pages: String,
+    }
+}
+
+tuple! {
+    Degree {
+        name: String,
+        level: String,
+        discipline: String,
+        grantor: String,
+    }
+}
+
+tuple! {
+    Identifiers {
+        /// Thirteen digits each.
+        isbn: Vec<String>,
+        issn: Vec<String>,
+        doi: Vec<String>,
+        oclc: Vec<String>,
+        lccn: Vec<String>,
+    }
+}
+
+tuple! {
+    Link {
+        url: String,
+        label: String,
+        media_type: String,
+    }
+}
+
+tuple! {
+    Holding {
+        location: String,
+        call_number: String,
+        status: String,
+    }
+}

@@ -1,0 +1,1 @@
+//! Schemas: which attributes a record has.

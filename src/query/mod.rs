@@ -1,0 +1,1 @@
+//! One query model for the search box, the form and the API.

@@ -1,0 +1,4 @@
+//! Plain functions over text that several stages share.
+
+pub mod fold;
+pub mod identifiers;

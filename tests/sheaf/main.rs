@@ -1,0 +1,12 @@
+//! Tests that drive the built binary. They share one executable, because linking is slow.
+
+mod crosswalks;
+mod demo;
+mod formats;
+mod live;
+mod matching;
+mod pages;
+mod search;
+mod structures;
+mod support;
+mod webpac;
