@@ -2,3 +2,4 @@
 
 pub mod fold;
 pub mod identifiers;
+pub mod languages;
