@@ -1,0 +1,1 @@
+//! Publications: which records are merged, and their change log.

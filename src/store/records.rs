@@ -1,0 +1,228 @@
+//! Records, their originals and their change log.
+
+use super::sql::Row;
+use super::{CatalogKey, Packed, Result, Transaction};
+use crate::model::{Original, Record};
+
+const LOG: &str = "records";
+
+/// A record's number in the store. It stays the same through changes and deletions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RecordKey(pub i64);
+integer_column!(RecordKey);
+
+#[derive(Clone, Debug)]
+pub struct StoredRecord {
+    pub key: RecordKey,
+    pub catalog: String,
+    pub id: String,
+    pub record: Record,
+}
+
+#[derive(Clone, Debug)]
+pub struct StoredOriginal {
+    pub key: RecordKey,
+    pub id: String,
+    pub original: Original,
+    /// The schema that the original was read as.
+    pub schema: String,
+    pub repairs: Vec<String>,
+}
+
+/// A record's latest change.
+#[derive(Clone, Debug)]
+pub struct RecordChange {
+    pub sequence: i64,
+    pub key: RecordKey,
+    /// Absent where the record is deleted.
+    pub stored: Option<StoredRecord>,
+}
+
+/// What is held under an id, short of the record itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Held {
+    pub live: bool,
+    pub datestamp: Option<i64>,
+    pub original_digest: u64,
+    pub record_digest: u64,
+    pub pass: i64,
+}
+
+/// The new state of one id.
+pub struct Kept {
+    pub id: String,
+    pub before: Option<(RecordKey, Held)>,
+    pub after: Held,
+    /// Absent where the stored contents stay.
+    pub contents: Option<Packed>,
+}
+
+/// Selects a record's key, catalog, id, dictionary and packed JSON, then `$more`.
+macro_rules! select_records {
+    ($more:literal, $rest:literal) => {
+        concat!(
+            "SELECT r.key, c.name, r.id, t.dictionary, t.record",
+            $more,
+            " FROM records r JOIN catalogs c ON c.key = r.catalog LEFT JOIN contents t ON t.key = r.key ",
+            $rest
+        )
+    };
+}
+
+macro_rules! select_originals {
+    ($rest:literal) => {
+        concat!(
+            "SELECT r.key, r.id, t.dictionary, t.syntax, t.original, t.schema, t.repairs
+             FROM records r JOIN contents t ON t.key = r.key ",
+            $rest
+        )
+    };
+}
+
+impl Transaction<'_> {
+    /// The change log after a cursor, oldest first.
+    pub fn record_changes(&self, after: i64, limit: usize) -> Result<Vec<RecordChange>> {
+        let sql =
+            select_records!(", r.live, r.sequence", "WHERE r.sequence > ?1 ORDER BY r.sequence LIMIT ?2");
+        self.rows(sql, args![after, limit], |row| {
+            let stored = if row.get(5)? { Some(self.read_record(row)?) } else { None };
+            Ok(RecordChange { sequence: row.get(6)?, key: row.get(0)?, stored })
+        })
+    }
+
+    /// The sequence of the newest change.
+    pub fn latest_record_change(&self) -> Result<i64> {
+        Ok(self.count("SELECT COALESCE(MAX(sequence), 0) FROM records", &[])?.cast_signed())
+    }
+
+    /// The record, if it is live.
+    pub fn record(&self, key: RecordKey) -> Result<Option<StoredRecord>> {
+        self.row(select_records!("", "WHERE r.key = ?1 AND r.live = 1"), args![key], |row| {
+            self.read_record(row)
+        })
+    }
+
+    /// The key of a record, live or deleted.
+    pub fn record_key(&self, catalog: &str, id: &str) -> Result<Option<RecordKey>> {
+        let sql = "SELECT r.key FROM records r JOIN catalogs c ON c.key = r.catalog WHERE c.name = ?1 AND r.id = ?2";
+        self.row(sql, args![catalog, id], |row| row.get(0))
+    }
+
+    /// Live records in the order of their keys.
+    pub fn records_after(&self, after: RecordKey, limit: usize) -> Result<Vec<StoredRecord>> {
+        let sql = select_records!("", "WHERE r.key > ?1 AND r.live = 1 ORDER BY r.key LIMIT ?2");
+        self.rows(sql, args![after, limit], |row| self.read_record(row))
+    }
+
+    /// The original of a live record.
+    pub fn original(&self, key: RecordKey) -> Result<Option<StoredOriginal>> {
+        self.row(select_originals!("WHERE r.key = ?1 AND r.live = 1"), args![key], |row| {
+            self.read_original(row)
+        })
+    }
+
+    /// The originals of a catalog's live records, in the order of their ids.
+    pub fn originals_after(
+        &self,
+        catalog: CatalogKey,
+        after: &str,
+        limit: usize,
+    ) -> Result<Vec<StoredOriginal>> {
+        let sql =
+            select_originals!("WHERE r.catalog = ?1 AND r.id > ?2 AND r.live = 1 ORDER BY r.id LIMIT ?3");
+        self.rows(sql, args![catalog, after, limit], |row| self.read_original(row))
+    }
+
+    pub fn live_records(&self, catalog: CatalogKey) -> Result<u64> {
+        self.unlisted_count(catalog, i64::MAX)
+    }
+
+    pub fn held(&self, catalog: CatalogKey, id: &str) -> Result<Option<(RecordKey, Held)>> {
+        let sql = "SELECT key, live, datestamp, original_digest, record_digest, pass
+                   FROM records WHERE catalog = ?1 AND id = ?2";
+        self.row(sql, args![catalog, id], |row| {
+            let held = Held {
+                live: row.get(1)?,
+                datestamp: row.get(2)?,
+                original_digest: row.get(3)?,
+                record_digest: row.get(4)?,
+                pass: row.get(5)?,
+            };
+            Ok((row.get(0)?, held))
+        })
+    }
+
+    /// Writes new states, each id once. Only what a follower could notice enters the change log.
+    pub fn keep(&self, catalog: CatalogKey, changes: &[Kept]) -> Result<()> {
+        for (Kept { id, before, after, contents }, sequence) in
+            changes.iter().zip(self.reserve(LOG, changes.len())?..)
+        {
+            let Held { live, datestamp, original_digest, record_digest, pass } = *after;
+            // A new record takes its first sequence as its key: both are unique and only grow.
+            let key = before.map_or(RecordKey(sequence), |(key, _)| key);
+            match before {
+                None => self.execute(
+                    "INSERT INTO records (key, live, datestamp, original_digest, record_digest, pass, sequence, catalog, id)
+                     VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?1, ?7, ?8)",
+                    args![key, live, datestamp, original_digest, record_digest, pass, catalog, id],
+                )?,
+                Some((_, before)) => {
+                    if before.live != live || before.record_digest != record_digest {
+                        self.execute("UPDATE records SET sequence = ?2 WHERE key = ?1", args![key, sequence])?;
+                    }
+                    self.execute(
+                        "UPDATE records SET live = ?2, datestamp = ?3, original_digest = ?4, record_digest = ?5, pass = ?6
+                         WHERE key = ?1",
+                        args![key, live, datestamp, original_digest, record_digest, pass],
+                    )?
+                }
+            };
+            if let Some(Packed { dictionary, syntax, schema, repairs, record, original, .. }) = contents {
+                self.execute(
+                    "INSERT INTO contents (key, dictionary, syntax, schema, repairs, record, original)
+                     VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (key) DO UPDATE
+                     SET dictionary = ?2, syntax = ?3, schema = ?4, repairs = ?5, record = ?6, original = ?7",
+                    args![key, dictionary, syntax.name(), schema, repairs, record, original],
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// How many live records no pass since `first_pass` has listed.
+    pub fn unlisted_count(&self, catalog: CatalogKey, first_pass: i64) -> Result<u64> {
+        let sql = "SELECT COUNT(*) FROM records WHERE catalog = ?1 AND live = 1 AND pass < ?2";
+        self.count(sql, args![catalog, first_pass])
+    }
+
+    pub fn unlisted_ids(&self, catalog: CatalogKey, first_pass: i64, limit: usize) -> Result<Vec<String>> {
+        let sql = "SELECT id FROM records WHERE catalog = ?1 AND live = 1 AND pass < ?2 ORDER BY id LIMIT ?3";
+        self.rows(sql, args![catalog, first_pass, limit], |row| row.get(0))
+    }
+
+    /// Deletes the live records that no pass since `first_pass` has listed, and gives their number.
+    pub fn sweep(&self, catalog: CatalogKey, first_pass: i64) -> Result<u64> {
+        let sql = "SELECT key FROM records WHERE catalog = ?1 AND live = 1 AND pass < ?2";
+        let keys: Vec<RecordKey> = self.rows(sql, args![catalog, first_pass], |row| row.get(0))?;
+        for (key, sequence) in keys.iter().zip(self.reserve(LOG, keys.len())?..) {
+            self.execute("UPDATE records SET live = 0, sequence = ?2 WHERE key = ?1", args![key, sequence])?;
+        }
+        self.drop_unlisted_rejections(catalog, first_pass)?;
+        Ok(keys.len() as u64)
+    }
+
+    fn read_record(&self, row: &Row) -> Result<StoredRecord> {
+        let record = self.unpack_record(row.get(3)?, row.get(4)?)?;
+        Ok(StoredRecord { key: row.get(0)?, catalog: row.get(1)?, id: row.get(2)?, record })
+    }
+
+    fn read_original(&self, row: &Row) -> Result<StoredOriginal> {
+        Ok(StoredOriginal {
+            key: row.get(0)?,
+            id: row.get(1)?,
+            original: self.unpack_original(row.get(2)?, row.get(3)?, row.get(4)?)?,
+            schema: row.get(5)?,
+            repairs: row.get::<&str>(6)?.lines().map(str::to_owned).collect(),
+        })
+    }
+}

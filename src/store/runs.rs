@@ -1,0 +1,119 @@
+//! The history of harvests.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use super::sql::to_json;
+use super::{CatalogKey, Result, Transaction};
+
+/// Years of nightly runs for each catalog.
+const RUNS_KEPT: i64 = 2000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RunStatus {
+    #[default]
+    Running,
+    /// Everything that was asked for has been listed.
+    Complete,
+    /// What arrived is kept, and the rest needs a later run or a person.
+    Partial,
+    /// Nothing arrived.
+    Failed,
+}
+
+impl RunStatus {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Running => "running",
+            Self::Complete => "complete",
+            Self::Partial => "partial",
+            Self::Failed => "failed",
+        }
+    }
+}
+
+/// Each record of a run is in exactly one of the first five.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Counts {
+    pub new: u64,
+    pub changed: u64,
+    pub unchanged: u64,
+    pub deleted: u64,
+    pub rejected: u64,
+    /// Further mentions of a record that the listing had already named.
+    pub repeated: u64,
+}
+
+impl Counts {
+    pub fn named(&self) -> [(&'static str, u64); 5] {
+        let Self { new, changed, unchanged, deleted, rejected, .. } = *self;
+        [
+            ("new", new),
+            ("changed", changed),
+            ("unchanged", unchanged),
+            ("deleted", deleted),
+            ("rejected", rejected),
+        ]
+    }
+
+    pub fn total(&self) -> u64 {
+        self.named().iter().map(|(_, count)| count).sum()
+    }
+}
+
+/// Something that staff may want to know, and how often it happened.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Note {
+    pub text: String,
+    pub count: u64,
+    /// The first record that it happened to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub example: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Run {
+    /// Counts from 1 within its catalog.
+    pub number: i64,
+    pub status: RunStatus,
+    pub started: DateTime<Utc>,
+    pub finished: Option<DateTime<Utc>>,
+    /// It listed everything, and not just the changes.
+    pub full: bool,
+    #[serde(flatten)]
+    pub counts: Counts,
+    /// How many records the member said it would list.
+    pub expected: Option<u64>,
+    /// The catalog's live records at the end.
+    pub records: u64,
+    /// Why it is not complete, and what to do.
+    pub problem: Option<String>,
+    /// Its rejected records, by cause.
+    pub rejections: Vec<Note>,
+    pub notes: Vec<Note>,
+}
+
+impl Transaction<'_> {
+    pub fn save_run(&self, catalog: CatalogKey, run: &Run) -> Result<()> {
+        self.execute(
+            "INSERT INTO runs (catalog, number, report) VALUES (?1, ?2, ?3)
+             ON CONFLICT (catalog, number) DO UPDATE SET report = ?3",
+            args![catalog, run.number, to_json(run)?],
+        )?;
+        let sql = "DELETE FROM runs WHERE catalog = ?1 AND number <= ?2";
+        self.execute(sql, args![catalog, run.number - RUNS_KEPT]).map(drop)
+    }
+
+    /// A catalog's latest runs, newest first.
+    pub fn runs(&self, catalog: CatalogKey, limit: usize) -> Result<Vec<Run>> {
+        let sql = "SELECT report FROM runs WHERE catalog = ?1 ORDER BY number DESC LIMIT ?2";
+        self.rows(sql, args![catalog, limit], |row| row.json(0))
+    }
+
+    pub fn last_run(&self, catalog: CatalogKey) -> Result<Option<Run>> {
+        Ok(self.runs(catalog, 1)?.pop())
+    }
+}
