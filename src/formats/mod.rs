@@ -1,1 +1,62 @@
 //! Readers: bytes of any format in, trees out.
+//!
+//! A reader first finds where a record begins and ends, and only then decodes and parses it. Damage
+//! therefore stays inside one record, and [`read`] gives the same tree from the stored original.
+
+mod error;
+mod input;
+mod limits;
+pub mod marc;
+pub mod oai;
+mod records;
+mod repair;
+pub mod sru;
+pub mod xml;
+
+use encoding_rs::Encoding;
+
+pub use error::{FileError, ReadError};
+pub use records::Records;
+
+use crate::model::{Content, Entry, Original, Syntax, Tree};
+use repair::Repairs;
+
+/// What a catalog file or the command line says about its records.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// The code page of text that is not UTF-8.
+    pub encoding: Option<&'static Encoding>,
+    /// The column, key, element or MARC field (`001`, `907$a`) that identifies a record.
+    pub id_field: Option<String>,
+}
+
+/// Reads a stored original into the tree that it gave when it was harvested.
+pub fn read(original: &Original, options: &ReadOptions) -> Result<Tree, ReadError> {
+    read_noting(original, options, &mut Repairs::default())
+}
+
+fn read_noting(original: &Original, options: &ReadOptions, repairs: &mut Repairs) -> Result<Tree, ReadError> {
+    let bytes = &original.bytes;
+    match original.syntax {
+        Syntax::Xml => xml::read(bytes, repairs),
+        Syntax::Iso2709 => marc::read(bytes, options.encoding, repairs),
+        _ => Err(ReadError::NoElement),
+    }
+}
+
+/// Every reader makes its trees here, from the original alone.
+fn content(original: Original, options: &ReadOptions, mut repairs: Repairs) -> Content {
+    match read_noting(&original, options, &mut repairs) {
+        Ok(tree) => Content::Live { original, tree, repairs: repairs.into_words() },
+        Err(error) => unreadable(Some(original), &error),
+    }
+}
+
+fn unreadable(original: Option<Original>, error: &ReadError) -> Content {
+    Content::Unreadable { original, cause: error.to_string() }
+}
+
+/// An entry that has no header.
+fn entry(place: String, content: Content) -> Entry {
+    Entry { id: String::new(), place, datestamp: None, sets: Vec::new(), content }
+}

@@ -1,5 +1,6 @@
 //! Plain functions over text that several stages share.
 
+pub mod decode;
 pub mod fold;
 pub mod identifiers;
 pub mod languages;

@@ -1,0 +1,51 @@
+//! Why a record, or the rest of a file, cannot be read.
+
+use super::limits::{DEPTH, INFLATION, RECORD_MEGABYTES};
+
+/// Why one record cannot be read. The words fit many records, so that rejections can be grouped.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ReadError {
+    #[error("the record is cut off; ask the member to send it again")]
+    CutOff,
+    #[error("the record is larger than {RECORD_MEGABYTES} MB; ask the member to check it")]
+    TooLarge,
+    #[error("the record nests more than {DEPTH} levels deep; ask the member to check it")]
+    TooDeep,
+    #[error("the record holds no XML element; ask the member to check it")]
+    NoElement,
+    #[error("the record's XML is broken beyond repair; ask the member to correct it")]
+    BrokenXml,
+    #[error("the record is not marked as deleted but has no metadata; ask the member to check it")]
+    NoMetadata,
+    #[error("the record's header has no identifier; ask the member to correct it")]
+    NoIdentifier,
+    #[error("the server sent an error in place of the record: {0}")]
+    Withheld(String),
+    #[error("the MARC record's directory does not fit its fields; export the record again")]
+    BrokenDirectory,
+    #[error("these bytes are not a MARC record; export the file again")]
+    NotMarc,
+}
+
+/// Why a file cannot be read any further.
+#[derive(Debug, thiserror::Error)]
+pub enum FileError {
+    #[error("cannot read the file: {0}")]
+    Io(std::io::Error),
+    #[error("the gzip data is damaged or cut off ({0}); copy or export the file again")]
+    Gzip(std::io::Error),
+    #[error("the gzip data grows more than {INFLATION} times; if it does hold records, unpack it first")]
+    Inflated,
+    #[error("the file is empty; export it again")]
+    Empty,
+    #[error("the file is cut off; copy or export it again")]
+    Truncated,
+    #[error("the file nests more than {DEPTH} levels deep, which no catalog export does")]
+    TooDeep,
+    #[error("the file is {kind}; {advice}")]
+    Unsupported { kind: &'static str, advice: &'static str },
+    #[error("the file is not MARC, XML, JSON, CSV, RIS or BibTeX; export the records in one of these")]
+    UnknownFormat,
+    #[error("the file is {0}, and holds no records")]
+    NoRecords(String),
+}

@@ -1,0 +1,103 @@
+//! MARC as catalogs display it and as MarcEdit writes it: a field a line.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use crate::model::{Tree, TreeBuilder};
+
+/// A tag at the start of a line. Continuation lines are indented further.
+static FIELD: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"(?i)^ {0,3}=?(LEADER|LDR|[0-9]{3})(?:[ \t:.]|$)(.*)$").expect("the pattern is valid")
+});
+
+/// The marks that start a subfield, the least ambiguous first.
+const DELIMITERS: [&str; 7] = ["\u{1f}", "‡", "ǂ", "▼", "$$", "|", "$"];
+
+/// Reads a tagged display such as `245 10 $a Emma / $c Jane Austen`. Gives none for other text.
+pub fn from_display(text: &str) -> Option<Tree> {
+    let text = text.replace('\u{a0}', " ");
+    let fields = fields(&text);
+    let is_data = |tag: &str| tag != "leader" && !tag.starts_with("00");
+    let data = || fields.iter().filter(|(tag, _)| is_data(tag)).map(|(_, value)| value);
+    if data().count() < 2 && !fields.iter().any(|(tag, _)| tag == "245" || tag == "200") {
+        return None;
+    }
+    let uses = |mark: &&str| data().filter(|value| starts_subfield(value, mark).is_some()).count();
+    let delimiter = DELIMITERS.into_iter().rev().max_by_key(uses)?;
+    let mut tree = super::builder(text.len());
+    for (tag, value) in &fields {
+        if is_data(tag) {
+            data_field(&mut tree, tag, value, delimiter);
+        } else {
+            let value = value.trim_start();
+            let is_coded = matches!(tag.as_str(), "leader" | "006" | "007" | "008");
+            tree.leaf(tag, &if is_coded { value.replace(['\\', '^', '#'], " ") } else { value.to_owned() });
+        }
+    }
+    Some(super::finish(tree))
+}
+
+fn fields(text: &str) -> Vec<(String, String)> {
+    let mut fields: Vec<(String, String)> = Vec::new();
+    for line in text.lines().filter(|line| !line.trim().is_empty()) {
+        if let Some(found) = FIELD.captures(line) {
+            let is_leader = &found[1] == "000" || found[1].starts_with(['L', 'l']);
+            let value = if line.starts_with('=') { found[2].strip_prefix(' ') } else { None };
+            let tag = if is_leader { "leader" } else { &found[1] };
+            fields.push((tag.to_owned(), value.unwrap_or(&found[2]).to_owned()));
+        } else if let Some((_, value)) = fields.last_mut() {
+            // An address that was wrapped has no space at the break.
+            let is_in_address = value.rsplit(' ').next().is_some_and(|word| word.contains("://"));
+            let joint = if is_in_address && !value.ends_with(' ') { "" } else { " " };
+            value.truncate(value.trim_end().len());
+            value.extend([joint, line.trim_start()]);
+        }
+    }
+    fields
+}
+
+fn starts_subfield(text: &str, delimiter: &str) -> Option<usize> {
+    text.match_indices(delimiter).map(|(at, _)| at).find(|at| {
+        text[at + delimiter.len()..]
+            .starts_with(|code: char| code.is_ascii_lowercase() || code.is_ascii_digit())
+    })
+}
+
+fn data_field(tree: &mut TreeBuilder, tag: &str, value: &str, delimiter: &str) {
+    let (first, second, mut rest) = indicators(value, delimiter);
+    super::open_data_field(tree, tag, first, second);
+    // Many catalogs leave out the mark of a leading subfield a.
+    let mut code = "a";
+    loop {
+        let end = starts_subfield(rest, delimiter);
+        let text = rest[..end.unwrap_or(rest.len())].trim();
+        if !text.is_empty() {
+            tree.leaf(code, &text.replace("{dollar}", "$"));
+        }
+        let Some(end) = end else { break };
+        (code, rest) = rest[end + delimiter.len()..].split_at(1);
+    }
+    tree.close();
+}
+
+fn indicators<'v>(value: &'v str, delimiter: &str) -> (&'v str, &'v str, &'v str) {
+    let is_indicator = |byte: &u8| byte.is_ascii_digit() || b" \t#_\\".contains(byte);
+    let run = value.bytes().take_while(is_indicator).count();
+    // Before an unmarked subfield a, digits past the indicators' two columns are data, such as an ISBN.
+    let length = match value.as_bytes() {
+        _ if value[run..].starts_with(delimiter) && value[..run].replace([' ', '\t'], "").len() <= 2 => run,
+        [_, b'\t', _, b'\t', ..] if run >= 4 => 3,
+        [_, _, b' ' | b'\t', ..] if run >= 3 => 2,
+        [_, b' ' | b'\t', ..] if run >= 2 => 1,
+        _ => 0,
+    };
+    let (marks, rest) = value.split_at(length);
+    let mut written = marks.match_indices(|mark: char| !mark.is_whitespace());
+    match (written.next(), written.next()) {
+        (Some((_, first)), Some((_, second))) => (first, second, rest),
+        (Some((0, first)), None) => (first, " ", rest),
+        (Some((_, second)), None) => (" ", second, rest),
+        (None, _) => (" ", " ", rest),
+    }
+}

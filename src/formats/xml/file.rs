@@ -1,0 +1,228 @@
+//! The records of an XML file: a collection, a single record, or saved OAI-PMH or SRU answers.
+
+use std::collections::HashMap;
+
+use super::cursor::{Cursor, Step};
+use super::markup::{Kind, Markup, Token};
+use crate::formats::input::Input;
+use crate::formats::repair::Repairs;
+use crate::formats::{FileError, ReadError, ReadOptions, content, entry, oai, sru, unreadable};
+use crate::model::{Entry, Node};
+
+/// Elements that are one record, however much repeats inside them.
+const RECORDS: [&str; 12] = [
+    "record",
+    "mods",
+    "mets",
+    "dc",
+    "qualifieddc",
+    "dim",
+    "resource",
+    "thesis",
+    "oai_marc",
+    "DIDL",
+    "ead",
+    "lom",
+];
+
+/// Elements that hold records, however few.
+const COLLECTIONS: [&str; 7] =
+    ["collection", "modsCollection", "records", "dcCollection", "ListRecords", "GetRecord", "RDF"];
+
+enum Envelope {
+    Oai(Box<oai::Envelope>),
+    Sru(sru::Envelope, usize),
+}
+
+pub struct XmlFile<'r> {
+    cursor: Cursor<'r>,
+    /// The local name of the element whose children are the records; none where the root is the record.
+    parent: Option<String>,
+    envelope: Option<Envelope>,
+    /// What the file is, in case it turns out to hold no records.
+    nature: Option<String>,
+    count: usize,
+}
+
+impl<'r> XmlFile<'r> {
+    pub fn new(input: Input<'r>, options: &ReadOptions) -> Self {
+        let parent = parent_of_records(input.bytes());
+        let cursor = Cursor::new(input, None).with_encoding(options.encoding);
+        Self { cursor, parent, envelope: None, nature: None, count: 0 }
+    }
+
+    pub fn next(&mut self) -> Result<Option<Entry>, FileError> {
+        let entry = self.find()?;
+        self.count += usize::from(entry.is_some());
+        match self.nature.take_if(|_| self.count == 0) {
+            Some(nature) => Err(FileError::NoRecords(nature)),
+            None => Ok(entry),
+        }
+    }
+
+    fn find(&mut self) -> Result<Option<Entry>, FileError> {
+        loop {
+            if let Some(entry) = self.next_in_envelope()? {
+                return Ok(Some(Entry { place: format!("record {}", self.count + 1), ..entry }));
+            }
+            let name = match self.cursor.step()? {
+                Step::Start(name) => name,
+                Step::Finished if self.cursor.depth() > 0 => return Err(FileError::Truncated),
+                Step::Finished => return Ok(None),
+                Step::End(_) | Step::Noise => continue,
+            };
+            let depth = self.cursor.depth();
+            if name == oai::ROOT {
+                self.envelope = self.cursor.enter()?.then(|| Envelope::Oai(Box::default()));
+            } else if name == sru::ROOT {
+                self.envelope = self.cursor.enter()?.then(|| Envelope::Sru(sru::Envelope::default(), depth));
+            } else if depth == 0 && NOISE.contains(&name.as_str()) {
+                self.cursor.ignore();
+            } else if self.parent.as_ref().is_some_and(|parent| !self.cursor.is_in(parent)) {
+                self.cursor.enter()?;
+            } else if let Some(entry) = self.record(&name)? {
+                return Ok(Some(entry));
+            }
+        }
+    }
+
+    fn next_in_envelope(&mut self) -> Result<Option<Entry>, FileError> {
+        let entry = match &mut self.envelope {
+            None => return Ok(None),
+            Some(Envelope::Sru(envelope, depth)) => envelope.next_entry(&mut self.cursor, *depth)?,
+            Some(Envelope::Oai(envelope)) => {
+                envelope.next_entry(&mut self.cursor).map_err(|fault| match fault {
+                    oai::Malformed::TooDeep => FileError::TooDeep,
+                    _ => FileError::Truncated,
+                })?
+            }
+        };
+        if entry.is_none() {
+            self.nature = self.envelope.take().and_then(nature);
+        }
+        Ok(entry)
+    }
+
+    /// Reads the element that has just started, unless it is only a note beside the records.
+    fn record(&mut self, name: &str) -> Result<Option<Entry>, FileError> {
+        let mut ahead = self.cursor.ahead();
+        let is_oai =
+            ahead.next().is_some_and(|tag| oai::is_record(&tag, &ahead) && has_oai_header(ahead.clone()));
+        let is_fence =
+            |tag: &Token, after: &Markup| tag.opens(name) && (!is_oai || oai::is_record(tag, after));
+        let (number, is_root) = (self.count + 1, self.cursor.depth() == 0);
+        let piece = self.cursor.take(&is_fence)?;
+        let place = match &piece {
+            Ok(piece) if piece.line > 1 => format!("record {number}, line {}", piece.line),
+            _ => format!("record {number}"),
+        };
+        Ok(match piece {
+            _ if is_oai => Some(oai::record(piece, place)),
+            Err(_) => Some(entry(place, unreadable(None, &ReadError::TooLarge))),
+            Ok(piece) if !is_root && !RECORDS.contains(&name) && is_note(piece.bytes) => None,
+            Ok(piece) => {
+                let mut repairs = Repairs::default();
+                let original = piece.scope.original(piece.bytes, &[], &mut repairs);
+                Some(entry(place, content(original, &ReadOptions::default(), repairs)))
+            }
+        })
+    }
+}
+
+/// What PHP wraps its notices in.
+const NOISE: [&str; 2] = ["br", "b"];
+
+fn has_oai_header(mut inside: Markup) -> bool {
+    let is_oai = |tag: Token| ["identifier", "datestamp", "setSpec"].iter().any(|name| tag.opens(name));
+    inside.next_tag().is_some_and(|tag| tag.opens("header")) && inside.next_tag().is_some_and(is_oai)
+}
+
+fn nature(envelope: Envelope) -> Option<String> {
+    match envelope {
+        Envelope::Sru(envelope, _) => {
+            envelope.response.diagnostics.first().map(|diagnostic| format!("an SRU error ({diagnostic})"))
+        }
+        Envelope::Oai(envelope) => Some(match (envelope.response.errors.first(), envelope.response.verb) {
+            (Some(error), _) if error.message.is_empty() => format!("the OAI-PMH error {}", error.code),
+            (Some(error), _) => format!("the OAI-PMH error {} ({})", error.code, error.message),
+            (None, Some(verb)) => format!("an OAI-PMH answer to {verb}"),
+            (None, None) => "an empty OAI-PMH answer".to_owned(),
+        }),
+    }
+}
+
+/// Whether an element is a lone value, such as `<exported>2024-05-01</exported>`.
+fn is_note(element: &[u8]) -> bool {
+    let mut markup = Markup::new(element);
+    let has_few_attributes = markup.next_tag().is_some_and(|tag| tag.attributes().count() < 2);
+    has_few_attributes && markup.next_tag().is_none_or(|tag| tag.kind == Kind::End)
+}
+
+/// Judges by the beginning of a file which element holds the records.
+fn parent_of_records(beginning: &[u8]) -> Option<String> {
+    let mut markup = Markup::new(beginning);
+    let is_root = |tag: &Token| tag.is_opening() && !NOISE.iter().any(|noise| tag.opens(noise));
+    let root = std::iter::from_fn(|| markup.next_tag()).find(is_root)?;
+    if let Some(collection) = COLLECTIONS.iter().find(|name| root.opens(name)) {
+        return Some((*collection).to_owned());
+    } else if RECORDS.iter().chain(&[oai::ROOT, sru::ROOT]).any(|name| root.opens(name)) {
+        return None;
+    }
+    let sample = super::read(&closed(&beginning[root.start..]), &mut Repairs::default()).ok()?;
+    if sample.namespace().contains("xoai") {
+        return None;
+    }
+    let mut node = sample.root();
+    loop {
+        if COLLECTIONS.contains(&node.name()) {
+            return Some(node.name().to_owned());
+        }
+        let (child, count) = main_child(node)?;
+        let is_plural = node.name().len() > child.name().len() && node.name().starts_with(child.name());
+        let wraps_one = child.children().any(is_title) || RECORDS.contains(&child.name());
+        if count > 1 || is_plural || wraps_one {
+            return Some(node.name().to_owned());
+        }
+        node = child;
+    }
+}
+
+/// The beginning of a document, ended with the end tags that it lacks.
+fn closed(beginning: &[u8]) -> Vec<u8> {
+    let mut markup = Markup::new(beginning);
+    let (mut open, mut end) = (Vec::new(), 0);
+    while let Some(tag) = markup.next_tag() {
+        end = tag.end();
+        if tag.kind == Kind::Start && open.len() < crate::formats::limits::DEPTH {
+            open.push(tag.name);
+        } else if let Some(depth) = open.iter().rposition(|name| tag.kind == Kind::End && *name == tag.name) {
+            open.truncate(depth);
+        }
+        if open.is_empty() {
+            break;
+        }
+    }
+    let end_tags = open.iter().rev().flat_map(|name| [b"</", *name, b">"]);
+    std::iter::once(&beginning[..end]).chain(end_tags).flatten().copied().collect()
+}
+
+/// The kind of child that makes up most of an element, with how often it occurs. An element with a title
+/// of its own and little else in its children is a record, and has none.
+fn main_child(node: Node<'_>) -> Option<(Node<'_>, usize)> {
+    let size = |node: Node| node.descendants().count() + node.attributes().count().saturating_sub(1);
+    let mut kinds: HashMap<&str, (usize, usize)> = HashMap::new();
+    for child in node.children() {
+        let (total, count) = kinds.entry(child.name()).or_default();
+        (*total, *count) = (*total + size(child), *count + 1);
+    }
+    let child = node.children().max_by_key(|child| kinds[child.name()].0)?;
+    let (total, count) = kinds[child.name()];
+    let holds_titles = child.descendants().chain(child.attributes()).any(is_title);
+    let is_most = total * 2 > size(node) - node.children().count();
+    let is_record = node.children().any(is_title) && !(holds_titles && count > 1);
+    (total > 0 && !is_record && (is_most || holds_titles)).then_some((child, count))
+}
+
+fn is_title(node: Node) -> bool {
+    node.name().to_ascii_lowercase().contains("title")
+}

@@ -1,0 +1,77 @@
+//! XML, well-formed or not.
+//!
+//! A [`Cursor`] frames each record with a tolerant scanner. quick-xml then parses the record alone; only if
+//! that fails is it mended and parsed again.
+
+mod build;
+mod cursor;
+mod file;
+mod frame;
+mod markup;
+mod mend;
+mod payload;
+mod references;
+mod scope;
+mod write;
+
+use encoding_rs::{Encoding, UTF_8};
+
+pub(super) use cursor::{Cursor, Piece, Step};
+pub(super) use file::XmlFile;
+pub(super) use markup::{Markup, Token};
+pub(super) use payload::payload;
+pub use write::write;
+
+use super::input::Input;
+use super::repair::Repairs;
+use super::{FileError, ReadError, limits};
+use crate::model::Tree;
+use crate::text::decode::decode;
+
+/// Reads a whole document as one tree. `charset` is the one that HTTP gave.
+pub fn parse(bytes: &[u8], charset: Option<&str>) -> Result<Tree, ReadError> {
+    let cut_off = |_: FileError| ReadError::CutOff;
+    let mut cursor = Cursor::new(Input::open(bytes).map_err(cut_off)?, charset);
+    loop {
+        match cursor.step().map_err(cut_off)? {
+            Step::Start(_) => {
+                return cursor.take(&|_, _| false).map_err(cut_off)?.or(Err(ReadError::TooLarge))?.tree();
+            }
+            Step::Finished => return Err(ReadError::NoElement),
+            Step::End(_) | Step::Noise => {}
+        }
+    }
+}
+
+impl Piece<'_> {
+    pub fn tree(&self) -> Result<Tree, ReadError> {
+        let mut repairs = Repairs::default();
+        read(&self.scope.original(self.bytes, &[], &mut repairs).bytes, &mut repairs)
+    }
+}
+
+/// Reads one element that stands alone.
+pub(super) fn read(bytes: &[u8], repairs: &mut Repairs) -> Result<Tree, ReadError> {
+    if bytes.len() > limits::RECORD_BYTES {
+        return Err(ReadError::TooLarge);
+    }
+    let declaration = bytes.starts_with(b"<?").then(|| Markup::new(bytes).next()).flatten();
+    let (text, reading) = decode(bytes, declaration.as_ref().and_then(declared_encoding));
+    repairs.note_reading(reading);
+    if !references::has_illegal_characters(&text)
+        && let Ok(tree) = build::build(&text)
+    {
+        return Ok(tree);
+    }
+    build::build(&mend::mend(&text, repairs)?)
+}
+
+fn declared_encoding(declaration: &Token) -> Option<&'static Encoding> {
+    let label = declaration.attributes().find(|attribute| attribute.name == b"encoding")?.value;
+    Encoding::for_label(label).filter(is_code_page)
+}
+
+/// A declaration of UTF-16 that can be read as ASCII is out of date, and says nothing.
+fn is_code_page(encoding: &&'static Encoding) -> bool {
+    *encoding != UTF_8 && encoding.is_ascii_compatible()
+}
