@@ -1,1 +1,21 @@
-//! One query model for the search box, the form and the API.
+//! What a patron asks for and what comes back, apart from any index.
+
+mod collection;
+mod facet;
+mod highlight;
+mod model;
+mod parse;
+mod request;
+mod results;
+mod thesaurus;
+
+pub use collection::{Collection, Collections};
+pub use facet::{Facet, YES, is_available};
+pub use highlight::{Fragment, Highlighter};
+pub use model::{Field, Query, Years};
+pub use request::{Refusal, Request, Sort};
+pub use results::{
+    Browse, BrowsePage, Correction, Expansion, FacetCounts, FacetValue, Heading, Results, Suggestion,
+    YearCount,
+};
+pub use thesaurus::Thesaurus;

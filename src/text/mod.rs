@@ -4,3 +4,4 @@ pub mod decode;
 pub mod fold;
 pub mod identifiers;
 pub mod languages;
+pub mod search;

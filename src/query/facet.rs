@@ -1,0 +1,145 @@
+//! The values by which results are counted and narrowed.
+
+use serde::{Serialize, Serializer};
+
+use crate::model::{Link, Publication};
+use crate::text::fold::fold;
+
+/// The one value of the facets `online` and `available`.
+pub const YES: &str = "yes";
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Facet {
+    /// Its values are the catalogs' short names.
+    Library,
+    Type,
+    /// Its values are three-letter codes.
+    Language,
+    Subject,
+    Contributor,
+    Online,
+    Available,
+    /// Narrows a search to one heading of the title list. It is never counted.
+    Title,
+    /// A facet that the workspace's schema adds.
+    Extra(String),
+}
+
+impl Facet {
+    /// Those that every search counts, in the order shown.
+    pub const COUNTED: [Self; 7] = [
+        Self::Library,
+        Self::Type,
+        Self::Language,
+        Self::Subject,
+        Self::Contributor,
+        Self::Online,
+        Self::Available,
+    ];
+
+    /// Its name in an address and in JSON.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Library => "library",
+            Self::Type => "type",
+            Self::Language => "language",
+            Self::Subject => "subject",
+            Self::Contributor => "contributor",
+            Self::Online => "online",
+            Self::Available => "available",
+            Self::Title => "title",
+            Self::Extra(name) => name,
+        }
+    }
+
+    /// The built-in facet of this name.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::COUNTED.into_iter().chain([Self::Title]).find(|facet| facet.name() == name)
+    }
+
+    /// A publication's values, which may repeat.
+    pub fn values<'a>(&self, publication: &'a Publication) -> Vec<&'a str> {
+        let record = &publication.merged;
+        let each = |values: &'a [String]| values.iter().map(String::as_str).collect();
+        let yes_if = |holds: bool| holds.then_some(YES).into_iter().collect();
+        match self {
+            Self::Library => publication.members.iter().map(|member| member.catalog.as_str()).collect(),
+            Self::Type => vec![&record.kind],
+            Self::Language => each(&record.languages),
+            Self::Subject => each(&record.subjects),
+            Self::Contributor => record.contributors.iter().map(|person| person.name.as_str()).collect(),
+            Self::Online => yes_if(record.carrier == "online" || record.links.iter().any(leads_to_the_item)),
+            Self::Available => yes_if(record.holdings.iter().any(|holding| is_available(&holding.status))),
+            Self::Title => vec![&record.title],
+            Self::Extra(name) => record.extra.get(name).map(|values| each(values)).unwrap_or_default(),
+        }
+    }
+}
+
+impl Serialize for Facet {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+/// A cover or a table of contents does not put a book online.
+fn leads_to_the_item(link: &Link) -> bool {
+    const ABOUT_THE_ITEM: [&str; 7] = [
+        "table of contents",
+        "inhaltsverzeichnis",
+        "cover",
+        "thumbnail",
+        "publisher description",
+        "contributor biographical",
+        "sample text",
+    ];
+    let label = fold(&link.label);
+    !ABOUT_THE_ITEM.iter().any(|about| label.starts_with(about))
+}
+
+/// Whether a copy's status, in a member's own words, says that it is on the shelf.
+pub fn is_available(status: &str) -> bool {
+    const WHOLE: [&str; 3] = ["in", "frei", "yes"];
+    const OPENINGS: [&str; 19] = [
+        "available",
+        "on shelf",
+        "on the shelf",
+        "check shel",
+        "checked in",
+        "not checked out",
+        "not charged",
+        "in library",
+        "item in place",
+        "verfugbar",
+        "ausleihbar",
+        "disponib",
+        "en rayon",
+        "beschikbaar",
+        "在架",
+        "在館",
+        "在馆",
+        "可借",
+        "可外借",
+    ];
+    const LATER: [&str; 4] = [" soon", " from ", " after ", " ab "];
+    let status = fold(status.trim());
+    WHOLE.contains(&status.as_str())
+        || OPENINGS.iter().any(|opening| status.starts_with(opening))
+            && !LATER.iter().any(|later| status.contains(later))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_status_that_only_mentions_availability_is_not_available() {
+        for status in ["Available", "IN", "CHECK SHELVES", "verfügbar", "在架上", "Not checked out"] {
+            assert!(is_available(status), "{status}");
+        }
+        for status in ["", "Not available", "Unavailable", "In transit", "Available from 3 May", "不在架"]
+        {
+            assert!(!is_available(status), "{status}");
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The answers to a search, a browse and a half-typed query.
+
+use serde::Serialize;
+
+use super::{Facet, Highlighter, Request};
+use crate::model::{Publication, PublicationId};
+
+#[derive(Clone, Debug, Default)]
+pub struct Results {
+    pub total: u64,
+    pub hits: Vec<Publication>,
+    /// The built-in facets and then the workspace's own, also those without values.
+    pub facets: Vec<FacetCounts>,
+    /// Each year that has hits, earliest first, whichever years were chosen.
+    pub years: Vec<YearCount>,
+    /// Set when the query found nothing and these are the results of another.
+    pub correction: Option<Correction>,
+    pub expansions: Vec<Expansion>,
+    pub highlighter: Highlighter,
+}
+
+/// A facet's counts ignore the choices made in that facet, so that more can be chosen.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct FacetCounts {
+    pub facet: Facet,
+    /// The commonest first. A chosen value is always among them.
+    pub values: Vec<FacetValue>,
+    /// Whether there are values beyond these.
+    pub more: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct FacetValue {
+    pub value: String,
+    pub count: u64,
+    pub selected: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct YearCount {
+    #[serde(rename = "value")]
+    pub year: i32,
+    pub count: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Correction {
+    pub typed: String,
+    pub corrected: String,
+}
+
+/// Words of the query for which a thesaurus had others.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Expansion {
+    pub term: String,
+    pub also: Vec<String>,
+}
+
+/// A title, contributor or subject that completes what has been typed.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Suggestion {
+    pub text: String,
+    pub kind: Browse,
+    /// A query that finds it.
+    pub query: String,
+}
+
+/// A list that runs from A to Z.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Browse {
+    Author,
+    Subject,
+    Title,
+    Library,
+}
+
+impl Browse {
+    pub const ALL: [Self; 4] = [Self::Author, Self::Subject, Self::Title, Self::Library];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Author => "author",
+            Self::Subject => "subject",
+            Self::Title => "title",
+            Self::Library => "library",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|list| list.name() == name)
+    }
+
+    pub fn facet(self) -> Facet {
+        match self {
+            Self::Author => Facet::Contributor,
+            Self::Subject => Facet::Subject,
+            Self::Title => Facet::Title,
+            Self::Library => Facet::Library,
+        }
+    }
+
+    /// The search for the publications under one heading.
+    pub fn request(self, heading: &str) -> Request {
+        Request::default().toggled(&self.facet(), heading)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct BrowsePage {
+    pub headings: Vec<Heading>,
+    /// Where the page before this one starts, if there is one.
+    pub previous: Option<String>,
+    pub next: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Heading {
+    pub value: String,
+    pub count: u64,
+    /// Set for a title that only one publication bears.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub publication: Option<PublicationId>,
+}
