@@ -1,7 +1,7 @@
 //! The thin layer between the store's operations and the database driver.
 
 use rusqlite::Connection;
-use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::types::{Assign, ValueRef};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -119,13 +119,13 @@ pub(super) enum Value<'a> {
 }
 
 impl rusqlite::ToSql for Value<'_> {
-    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-        Ok(ToSqlOutput::Borrowed(match *self {
-            Value::Null => ValueRef::Null,
-            Value::Integer(number) => ValueRef::Integer(number),
-            Value::Text(text) => ValueRef::Text(text.as_bytes()),
-            Value::Blob(bytes) => ValueRef::Blob(bytes),
-        }))
+    fn to_sql(&self, assign: Assign) -> rusqlite::Result<()> {
+        match *self {
+            Value::Null => assign.assign_null(),
+            Value::Integer(number) => assign.assign_int(number),
+            Value::Text(text) => assign.assign_transient_text(text),
+            Value::Blob(bytes) => assign.assign_transient_blob(bytes),
+        }
     }
 }
 
