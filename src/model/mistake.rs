@@ -33,6 +33,17 @@ impl SourceFile {
         Mistake { excerpt: Some(Box::new(excerpt)), ..Mistake::in_file(&self.name, message) }
     }
 
+    /// A mistake where `words` first stand outside a comment line, for faults found after parsing.
+    pub fn mistake_at(&self, words: &str, message: impl Into<String>) -> Mistake {
+        let in_comment = |at: usize| {
+            self.text[..at].rsplit('\n').next().is_some_and(|line| line.trim_start().starts_with('#'))
+        };
+        match self.text.match_indices(words).find(|&(at, _)| !in_comment(at)) {
+            Some((at, _)) => self.mistake(at..at + words.len(), message),
+            None => Mistake::in_file(&self.name, message),
+        }
+    }
+
     /// Reads the text as TOML. An unknown key or choice suggests the nearest known one.
     pub fn parse_toml<T: DeserializeOwned>(&self) -> Result<T, Mistake> {
         toml::from_str(&self.text).map_err(|error| {

@@ -1,1 +1,88 @@
-//! The workspace.
+//! The workspace: the folder of files that declares a whole union catalog.
+
+mod catalog;
+mod folder;
+mod http;
+mod init;
+pub mod locales;
+pub mod members;
+mod schedule;
+pub mod searching;
+mod settings;
+pub mod site;
+mod values;
+
+use std::path::{Path, PathBuf};
+
+pub use catalog::{Catalog, Files, Oai, Source};
+pub use folder::{Stamp, read_file, read_folder};
+pub use http::Http;
+pub use init::{create_file, init};
+pub use schedule::Schedule;
+pub use settings::{Mail, MailSecurity, Settings};
+pub use values::secret;
+
+use crate::crosswalk::Library;
+use crate::extract::Structures;
+use crate::model::{Mistake, Mistakes, did_you_mean};
+
+pub const SETTINGS_FILE: &str = "sheaf.toml";
+pub const DATA_FOLDER: &str = "data";
+
+/// Every file of a workspace, read and checked.
+pub struct Workspace {
+    pub root: PathBuf,
+    pub settings: Settings,
+    /// In the order of their ids.
+    pub catalogs: Vec<Catalog>,
+    pub crosswalks: Library,
+    pub structures: Structures,
+    pub searching: searching::Searching,
+    pub locales: locales::Locales,
+    pub logo: Option<site::Logo>,
+}
+
+impl Workspace {
+    pub fn open(root: &Path) -> Result<Self, Mistakes> {
+        if !root.join(SETTINGS_FILE).is_file() {
+            let mistake = Mistake::in_file(root.display().to_string(), "this folder is not a Sheaf workspace");
+            return Err(mistake.hint("run `sheaf init` to make it one, or name a workspace with `-C DIR`").into());
+        }
+        // The other files are checked against these three, so their mistakes come first.
+        let settings = read_file(root, SETTINGS_FILE).and_then(|file| Settings::parse(&file)).map_err(Mistakes::from);
+        let crosswalks = read_folder(root, "crosswalks").and_then(|files| Library::load(&files));
+        let structures = read_folder(root, "structures").and_then(|files| Structures::load(&files));
+        let (settings, (crosswalks, structures)) = both(settings, both(crosswalks, structures))?;
+
+        let catalogs = Catalog::load_all(root, &crosswalks, &structures);
+        let logo = site::Logo::load(root, &settings.site).map_err(Mistakes::from);
+        let searching = searching::Searching::load(root, &crosswalks);
+        let locales = read_folder(root, "locales").and_then(|files| locales::Locales::load(&files, &settings.site.language));
+        let ((catalogs, searching), (locales, logo)) = both(both(catalogs, searching), both(locales, logo))?;
+        Ok(Self { root: root.to_owned(), settings, catalogs, crosswalks, structures, searching, locales, logo })
+    }
+
+    pub fn data_dir(&self) -> PathBuf {
+        self.root.join(DATA_FOLDER)
+    }
+
+    pub fn catalog(&self, id: &str) -> Option<&Catalog> {
+        self.catalogs.iter().find(|catalog| catalog.id == id)
+    }
+
+    /// As [`catalog`](Self::catalog), for an id that someone typed.
+    pub fn named_catalog(&self, id: &str) -> Result<&Catalog, Mistake> {
+        self.catalog(id).ok_or_else(|| {
+            Mistake::in_file(Catalog::file_name(id), "there is no such catalog")
+                .hint(did_you_mean(id, self.catalogs.iter().map(|catalog| catalog.id.as_str())))
+        })
+    }
+}
+
+/// Both values, or the mistakes of both.
+fn both<A, B>(a: Result<A, Mistakes>, b: Result<B, Mistakes>) -> Result<(A, B), Mistakes> {
+    match (a, b) {
+        (Ok(a), Ok(b)) => Ok((a, b)),
+        (a, b) => Err(Mistakes(a.err().into_iter().chain(b.err()).flat_map(|mistakes| mistakes.0).collect())),
+    }
+}

@@ -1,0 +1,282 @@
+//! The HTTP client that every source shares.
+
+use std::error::Error;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, SystemTime};
+
+use reqwest::header::{self, HeaderMap};
+use url::Url;
+
+use super::guard::{self, Depth, Pins};
+use super::identity::{credentials, extra_roots, user_agent};
+use super::{NetError, Request, Response, Stop, body, error, pacing, retry};
+use crate::workspace::{Http, Workspace};
+
+const MOST_REDIRECTS: usize = 10;
+const LONGEST_CONNECT: Duration = Duration::from_secs(30);
+/// An answer that trickles in gets this many silences in all.
+const TIMEOUTS_IN_ALL: u32 = 10;
+/// A server that asks for a longer wait is left for a later run.
+const LONGEST_WAIT: Duration = Duration::from_secs(120);
+/// Waits that the server asks for are flow control, and do not count as retries.
+const MOST_WAITS: u8 = 10;
+
+type LinkRule = dyn Fn(&Url) -> bool + Send + Sync;
+
+/// Talks to one member. Its clones share cookies and connections.
+#[derive(Clone)]
+pub struct Client {
+    shared: Arc<Shared>,
+    stop: Stop,
+    retries: u8,
+    backoff: Duration,
+    delay: Duration,
+    deadline: Option<Duration>,
+    allowed: Option<Arc<LinkRule>>,
+}
+
+struct Shared {
+    http: reqwest::Client,
+    pins: Arc<Pins>,
+    home: Url,
+    /// Where the home was when first asked. It may not move inwards afterwards.
+    home_depth: OnceLock<Depth>,
+    credentials: HeaderMap,
+    timeout: Duration,
+    /// Cleared once a compressed answer fails to inflate.
+    compress: AtomicBool,
+}
+
+impl Client {
+    /// `home` is the address that staff gave. Only it may be private, and only it gets the credentials.
+    pub fn new(workspace: &Workspace, home: &Url, settings: &Http, stop: &Stop) -> Result<Self, NetError> {
+        let _context = super::runtime()?.enter();
+        let pins = Arc::new(Pins::default());
+        let mut builder = reqwest::Client::builder()
+            .user_agent(user_agent(workspace))
+            .redirect(reqwest::redirect::Policy::none())
+            .cookie_store(true)
+            .dns_resolver(Arc::clone(&pins))
+            .connect_timeout(settings.timeout.min(LONGEST_CONNECT))
+            .read_timeout(settings.timeout)
+            .timeout(settings.timeout * TIMEOUTS_IN_ALL)
+            .tls_certs_merge(extra_roots(workspace, settings)?);
+        let setup =
+            |error: reqwest::Error| NetError::Setup(format!("cannot set up HTTP: {}", root_cause(&error)));
+        if let Some(proxy) = &settings.proxy {
+            builder = builder.proxy(reqwest::Proxy::all(proxy.clone()).map_err(setup)?);
+        } else if matches!(home.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {
+            // The environment's proxy would look for this on its own machine.
+            builder = builder.no_proxy();
+        }
+        let shared = Shared {
+            http: builder.build().map_err(setup)?,
+            pins,
+            home: home.clone(),
+            home_depth: OnceLock::new(),
+            credentials: credentials(settings)?,
+            timeout: settings.timeout,
+            compress: AtomicBool::new(true),
+        };
+        Ok(Self {
+            shared: Arc::new(shared),
+            stop: stop.clone(),
+            retries: settings.retries,
+            backoff: settings.backoff,
+            delay: settings.delay.unwrap_or_default(),
+            deadline: None,
+            allowed: None,
+        })
+    }
+
+    pub fn with_retries_up_to(&self, retries: u8) -> Self {
+        Self { retries: retries.min(self.retries), ..self.clone() }
+    }
+
+    pub fn with_delay_of_at_least(&self, delay: Duration) -> Self {
+        Self { delay: delay.max(self.delay), ..self.clone() }
+    }
+
+    /// For someone who is waiting: each request gets one try, at once, and this long in all.
+    pub fn with_deadline(&self, deadline: Duration) -> Self {
+        Self { deadline: Some(deadline), retries: 0, ..self.clone() }
+    }
+
+    /// Follows only the redirects that `allowed` accepts.
+    pub fn keeping_to(&self, allowed: impl Fn(&Url) -> bool + Send + Sync + 'static) -> Self {
+        Self { allowed: Some(Arc::new(allowed)), ..self.clone() }
+    }
+
+    /// An answer of any status that asking again would not change, such as 200 or 404.
+    pub fn fetch(&self, request: &Request) -> Result<Response, NetError> {
+        self.fetch_as(request, |response| match error::may_pass(response.status) {
+            true => Err(NetError::Status(response.status)),
+            false => Ok(response),
+        })
+    }
+
+    /// Asks until `read` accepts an answer, or gives an error that will not pass, or retries run out.
+    pub fn fetch_as<T>(
+        &self,
+        request: &Request,
+        mut read: impl FnMut(Response) -> Result<T, NetError>,
+    ) -> Result<T, NetError> {
+        let (mut retries, mut waits) = (0, 0);
+        loop {
+            let error = match self.attempt(request) {
+                Ok(response) => match asked_wait(&response) {
+                    Some(wait) if wait > LONGEST_WAIT || waits == MOST_WAITS || self.deadline.is_some() => {
+                        return Err(NetError::ComeBackAt((SystemTime::now() + wait).into()));
+                    }
+                    Some(wait) => {
+                        waits += 1;
+                        pacing::rest(&request.url, wait);
+                        continue;
+                    }
+                    None => match read(Response { resent: retries > 0, ..response }) {
+                        Ok(value) => return Ok(value),
+                        Err(error) => error,
+                    },
+                },
+                Err(error) => error,
+            };
+            if !error.may_pass() || retries == self.retries {
+                return Err(error);
+            }
+            let wait = retry::backoff(self.backoff, retries);
+            retries += 1;
+            tracing::info!(
+                "{}: {error}; asking again in {}",
+                request.url.authority(),
+                humantime::format_duration(wait)
+            );
+            super::pause(&self.stop, wait)?;
+        }
+    }
+
+    fn attempt(&self, request: &Request) -> Result<Response, NetError> {
+        let mut response = super::block_on(&self.stop, async {
+            let Some(deadline) = self.deadline else { return self.follow(request.clone()).await };
+            tokio::time::timeout(deadline, self.follow(request.clone()))
+                .await
+                .unwrap_or(Err(NetError::TimedOut(deadline)))
+        })?;
+        response.body = body::inflate(response.body, body::LARGEST_BODY)
+            .inspect_err(|_| self.shared.compress.store(false, Ordering::Relaxed))?;
+        response.wall().map_or(Ok(response), Err)
+    }
+
+    async fn follow(&self, mut request: Request) -> Result<Response, NetError> {
+        let mut deepest = self.home_depth().await;
+        let mut moved = None;
+        for _ in 0..=MOST_REDIRECTS {
+            let refused = |url: &Url, why| NetError::Refused { url: url.to_string(), why };
+            if !matches!(request.url.scheme(), "http" | "https") {
+                return Err(refused(&request.url, "it is not a web address"));
+            }
+            let admitted = self.shared.pins.admit(&request.url, deepest).await;
+            deepest = admitted
+                .ok_or_else(|| refused(&request.url, "a member may not lead Sheaf into a private network"))?;
+            let response = self.paced(&request).await?;
+            let location =
+                response.headers.get(header::LOCATION).map(|value| String::from_utf8_lossy(value.as_bytes()));
+            let target = location.and_then(|location| request.url.join(&location).ok());
+            let Some(target) = target.filter(|_| matches!(response.status, 301 | 302 | 303 | 307 | 308))
+            else {
+                return Ok(Response { moved: moved.unwrap_or(false), ..response });
+            };
+            if self.allowed.as_ref().is_some_and(|allowed| !allowed(&target)) {
+                return Err(refused(&target, "the redirect leaves the pages that this catalog may visit"));
+            }
+            moved = Some(moved.unwrap_or(true) && matches!(response.status, 301 | 308));
+            request = Request { url: target, body: request.body.filter(|_| response.status >= 307) };
+        }
+        Err(NetError::TooManyRedirects(MOST_REDIRECTS))
+    }
+
+    async fn home_depth(&self) -> Depth {
+        if let Some(&depth) = self.shared.home_depth.get() {
+            return depth;
+        }
+        let found = self.shared.pins.admit(&self.shared.home, Depth::LinkLocal).await;
+        *self.shared.home_depth.get_or_init(|| found.unwrap_or(Depth::Public))
+    }
+
+    async fn paced(&self, request: &Request) -> Result<Response, NetError> {
+        if self.deadline.is_some() {
+            return self.exchange(request).await;
+        }
+        let wait = pacing::take_turn(&request.url, self.delay);
+        if !wait.is_zero() {
+            tokio::time::sleep(wait).await;
+        }
+        let response = self.exchange(request).await;
+        pacing::rest(&request.url, self.delay);
+        response
+    }
+
+    async fn exchange(&self, request: &Request) -> Result<Response, NetError> {
+        let Shared { http, home, credentials, compress, .. } = &*self.shared;
+        let mut builder = match &request.body {
+            None => http.get(request.url.clone()),
+            Some((kind, bytes)) => {
+                http.post(request.url.clone()).header(header::CONTENT_TYPE, *kind).body(bytes.clone())
+            }
+        };
+        builder = builder.header(
+            header::ACCEPT_ENCODING,
+            if compress.load(Ordering::Relaxed) { "gzip" } else { "identity" },
+        );
+        if guard::may_carry_credentials(home, &request.url) {
+            builder = builder.headers(credentials.clone());
+        }
+        let explain = |error| self.explain(&request.url, &error);
+        let mut answer = builder.send().await.map_err(explain)?;
+        let too_large = Err(NetError::TooLarge(body::LARGEST_BODY));
+        if answer.content_length().is_some_and(|length| length > body::LARGEST_BODY as u64) {
+            return too_large;
+        }
+        let mut body = Vec::new();
+        while let Some(chunk) = answer.chunk().await.map_err(explain)? {
+            if body.len() + chunk.len() > body::LARGEST_BODY {
+                return too_large;
+            }
+            body.extend_from_slice(&chunk);
+        }
+        let (status, headers) = (answer.status().as_u16(), std::mem::take(answer.headers_mut()));
+        Ok(Response { url: request.url.clone(), status, body, moved: false, resent: false, headers })
+    }
+
+    fn explain(&self, url: &Url, error: &reqwest::Error) -> NetError {
+        let (host, cause) = (url.host_str().unwrap_or_default().to_owned(), root_cause(error));
+        if causes(error)
+            .any(|cause| matches!(cause.downcast_ref(), Some(rustls::Error::InvalidCertificate(_))))
+        {
+            NetError::Untrusted { host, cause }
+        } else if error.is_connect() {
+            NetError::Unreachable { host, cause }
+        } else if error.is_timeout() {
+            NetError::TimedOut(self.shared.timeout)
+        } else {
+            NetError::BrokeOff(cause)
+        }
+    }
+}
+
+fn asked_wait(response: &Response) -> Option<Duration> {
+    let value = response.header("retry-after").filter(|_| matches!(response.status, 429 | 503))?;
+    retry::retry_after(value, response.header("date"), SystemTime::now()).filter(|wait| !wait.is_zero())
+}
+
+/// An error and all beneath it. `io::Error::source` skips the error that it wraps, so that is asked for by name.
+fn causes<'e>(error: &'e (dyn Error + 'static)) -> impl Iterator<Item = &'e (dyn Error + 'static)> {
+    std::iter::successors(Some(error), |&error| match error.downcast_ref::<std::io::Error>() {
+        Some(io) => io.get_ref().map(|inner| inner as _),
+        None => error.source(),
+    })
+}
+
+fn root_cause(error: &reqwest::Error) -> String {
+    causes(error).last().map(ToString::to_string).unwrap_or_default()
+}

@@ -1,0 +1,136 @@
+//! Where a member may send Sheaf, and what Sheaf takes along.
+
+use std::collections::HashMap;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::sync::{Mutex, PoisonError};
+
+use reqwest::dns::{Addrs, Name, Resolve, Resolving};
+use url::{Host, Url};
+
+/// How far inside an address lies. A member may lead outwards or sideways, never inwards.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Depth {
+    Public,
+    Private,
+    Loopback,
+    /// Where clouds keep their machines' credentials.
+    LinkLocal,
+}
+
+pub(super) fn depth(address: IpAddr) -> Depth {
+    match address {
+        IpAddr::V4(v4) => match v4.octets() {
+            [169, 254, ..] => Depth::LinkLocal,
+            [0 | 127, ..] => Depth::Loopback,
+            [100, 64..=127, ..] | [192, 0, 0, _] | [198, 18 | 19, ..] | [224..=255, ..] => Depth::Private,
+            _ if v4.is_private() => Depth::Private,
+            _ => Depth::Public,
+        },
+        IpAddr::V6(v6) => match v6.segments() {
+            [0, 0, 0, 0, 0, 0, 0, 0 | 1] => Depth::Loopback,
+            // Mapped, compatible, NAT64 and 6to4 addresses each wrap an IPv4 one.
+            [0, 0, 0, 0, 0, 0 | 0xffff, high, low]
+            | [0x64, 0xff9b, 0, 0, 0, 0, high, low]
+            | [0x2002, high, low, ..] => {
+                depth(Ipv4Addr::from_bits(u32::from(high) << 16 | u32::from(low)).into())
+            }
+            [0xfe80..=0xfebf, ..] => Depth::LinkLocal,
+            [0x2000..=0x3fff, ..] => Depth::Public,
+            _ => Depth::Private,
+        },
+    }
+}
+
+/// Credentials go to the catalog's own origin, and to its secure twin.
+pub(super) fn may_carry_credentials(home: &Url, url: &Url) -> bool {
+    let upgraded = url.scheme() == "https" && home.port().is_none() && url.port().is_none();
+    home.origin() == url.origin() || (upgraded && home.host() == url.host())
+}
+
+/// Makes a connection go to the addresses that were judged, and not to what DNS says a moment later.
+#[derive(Default)]
+pub(super) struct Pins(Mutex<HashMap<String, Vec<SocketAddr>>>);
+
+impl Pins {
+    /// The innermost depth among a host's addresses. `admit` judges it before they are pinned.
+    pub(super) async fn admit(&self, url: &Url, deepest: Depth) -> Option<Depth> {
+        let within = |found: Depth| (found <= deepest).then_some(found);
+        match url.host()? {
+            Host::Ipv4(address) => within(depth(address.into())),
+            Host::Ipv6(address) => within(depth(address.into())),
+            Host::Domain(name) => {
+                // Behind a proxy the name may not resolve here. It is then pinned to nothing, so
+                // that only the proxy can reach it.
+                let addresses = look_up(name).await.unwrap_or_default();
+                let found = within(
+                    addresses.iter().map(|address| depth(address.ip())).max().unwrap_or(Depth::Public),
+                )?;
+                self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), addresses);
+                Some(found)
+            }
+        }
+    }
+}
+
+async fn look_up(name: &str) -> std::io::Result<Vec<SocketAddr>> {
+    Ok(tokio::net::lookup_host((name, 0)).await?.collect())
+}
+
+impl Resolve for Pins {
+    fn resolve(&self, name: Name) -> Resolving {
+        let pinned = self.0.lock().unwrap_or_else(PoisonError::into_inner).get(name.as_str()).cloned();
+        Box::pin(async move {
+            match pinned {
+                Some(addresses) if addresses.is_empty() => Err("there is no host of that name".into()),
+                Some(addresses) => Ok(Box::new(addresses.into_iter()) as Addrs),
+                // A proxy, which staff chose.
+                None => Ok(Box::new(look_up(name.as_str()).await?.into_iter()) as Addrs),
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_spelling_of_an_inner_address_is_known() {
+        let cases = [
+            (Depth::Public, "8.8.8.8 172.32.0.1 100.128.0.1 2606:4700::1 ::ffff:8.8.8.8 2002:808:808::"),
+            (
+                Depth::Private,
+                "10.0.0.1 172.16.0.1 192.168.1.1 100.64.0.1 255.255.255.255 fd00::1 64:ff9b::a00:1",
+            ),
+            (Depth::Loopback, "127.0.0.1 127.9.9.9 0.0.0.0 ::1 :: ::ffff:127.0.0.1 2002:7f00:1::"),
+            (Depth::LinkLocal, "169.254.169.254 fe80::1 ::ffff:169.254.169.254"),
+        ];
+        for (expected, addresses) in cases {
+            for address in addresses.split(' ') {
+                assert_eq!(depth(address.parse().unwrap()), expected, "{address}");
+            }
+        }
+    }
+
+    /// Literal addresses are judged without a look-up or a connection.
+    #[tokio::test]
+    async fn a_host_may_lead_outwards_and_never_inwards() {
+        let admitted = async |url: &str, from| Pins::default().admit(&url.parse().unwrap(), from).await;
+        assert_eq!(admitted("http://10.0.0.1/", Depth::Public).await, None);
+        assert_eq!(admitted("http://0x7f.1/", Depth::Public).await, None);
+        assert_eq!(admitted("http://[fe80::1]/", Depth::Loopback).await, None);
+        assert_eq!(admitted("http://10.0.0.1/", Depth::Private).await, Some(Depth::Private));
+        assert_eq!(admitted("http://8.8.8.8/", Depth::Private).await, Some(Depth::Public));
+    }
+
+    #[test]
+    fn credentials_stay_with_their_origin() {
+        let carries =
+            |home: &str, url: &str| may_carry_credentials(&home.parse().unwrap(), &url.parse().unwrap());
+        assert!(carries("http://a.example/oai", "http://a.example/new"));
+        assert!(carries("http://a.example/oai", "https://a.example/oai"));
+        assert!(!carries("https://a.example/oai", "http://a.example/oai"));
+        assert!(!carries("https://a.example/oai", "https://b.a.example/oai"));
+        assert!(!carries("http://a.example/oai", "http://a.example:8080/oai"));
+    }
+}

@@ -1,0 +1,57 @@
+//! Requests and their answers.
+
+use reqwest::header::HeaderMap;
+use url::Url;
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub url: Url,
+    /// The media type and bytes of a POST.
+    pub(super) body: Option<(&'static str, Vec<u8>)>,
+}
+
+impl Request {
+    pub fn get(url: Url) -> Self {
+        Self { url, body: None }
+    }
+
+    /// `form` is already percent-encoded, because only the caller knows the member's encoding.
+    pub fn post_form(url: Url, form: impl Into<Vec<u8>>) -> Self {
+        Self { url, body: Some(("application/x-www-form-urlencoded", form.into())) }
+    }
+
+    pub fn post_json(url: Url, json: &serde_json::Value) -> Self {
+        Self { url, body: Some(("application/json", json.to_string().into_bytes())) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Response {
+    /// Where the redirects ended.
+    pub url: Url,
+    pub status: u16,
+    /// Inflated, if it came compressed.
+    pub body: Vec<u8>,
+    /// It was redirected, and each redirect called itself permanent.
+    pub moved: bool,
+    /// The request was sent more than once, so the server may have acted on it more than once.
+    pub resent: bool,
+    pub(super) headers: HeaderMap,
+}
+
+impl Response {
+    pub fn is_success(&self) -> bool {
+        (200..300).contains(&self.status)
+    }
+
+    /// The charset that the Content-Type names.
+    pub fn charset(&self) -> Option<&str> {
+        let parameters = self.header("content-type")?.split(';').filter_map(|part| part.split_once('='));
+        let mut charsets = parameters.filter(|(name, _)| name.trim().eq_ignore_ascii_case("charset"));
+        charsets.next().map(|(_, charset)| charset.trim().trim_matches('"'))
+    }
+
+    pub(super) fn header(&self, name: &str) -> Option<&str> {
+        self.headers.get(name)?.to_str().ok()
+    }
+}

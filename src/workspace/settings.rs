@@ -1,0 +1,103 @@
+//! `sheaf.toml`.
+
+use std::num::NonZeroU8;
+use std::time::Duration;
+
+use chrono_tz::Tz;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
+use url::Url;
+
+use super::site::Site;
+use super::values::{some_duration, some_web_address, texts};
+use crate::model::{Mistake, SourceFile, did_you_mean};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Settings {
+    /// How members reach whoever runs this Sheaf; it goes out in the User-Agent.
+    pub contact: Option<String>,
+    /// The zone that schedules are read in.
+    #[serde(deserialize_with = "time_zone")]
+    pub time_zone: Tz,
+    pub parallel_harvests: NonZeroU8,
+    pub site: Site,
+    pub notify: Notify,
+    pub mail: Option<Mail>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            contact: None,
+            time_zone: Tz::UTC,
+            parallel_harvests: const { NonZeroU8::new(8).unwrap() },
+            site: Site::default(),
+            notify: Notify::default(),
+            mail: None,
+        }
+    }
+}
+
+/// Who hears of failed harvests and stale catalogs.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Notify {
+    #[serde(deserialize_with = "some_web_address")]
+    pub webhook: Option<Url>,
+    /// For a webhook whose address is itself a secret.
+    pub webhook_env: Option<String>,
+    #[serde(deserialize_with = "texts")]
+    pub email: Vec<String>,
+    /// How long a scheduled catalog may go without a complete run; by default, three scheduled times.
+    #[serde(deserialize_with = "some_duration")]
+    pub stale_after: Option<Duration>,
+}
+
+/// The SMTP server that mail leaves through.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mail {
+    pub server: String,
+    pub port: Option<u16>,
+    #[serde(default)]
+    pub security: MailSecurity,
+    pub from: String,
+    pub username: Option<String>,
+    pub password_env: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum MailSecurity {
+    #[default]
+    Starttls,
+    Tls,
+    None,
+}
+
+impl Settings {
+    pub(super) fn parse(file: &SourceFile) -> Result<Self, Mistake> {
+        let settings: Self = file.parse_toml()?;
+        let sender = settings.mail.iter().map(|mail| &mail.from);
+        for address in settings.notify.email.iter().chain(sender) {
+            if address.parse::<lettre::message::Mailbox>().is_err() {
+                let mistake = file.mistake_at(address, format!("\"{address}\" is not an e-mail address"));
+                return Err(mistake.hint("write it as \"systems@example.org\""));
+            }
+        }
+        if !settings.notify.email.is_empty() && settings.mail.is_none() {
+            let mistake = file.mistake_at("email", "notices by e-mail need a mail server");
+            return Err(mistake.hint("add a [mail] table with `server` and `from`"));
+        }
+        Ok(settings)
+    }
+}
+
+fn time_zone<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tz, D::Error> {
+    let name = String::deserialize(deserializer)?;
+    name.parse().map_err(|_| {
+        let hint = did_you_mean(&name, chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name()));
+        Error::custom(format!("\"{name}\" is not a time zone such as \"Europe/Berlin\"; {hint}"))
+    })
+}
