@@ -1,1 +1,3 @@
 //! The harvest.
+
+pub mod matcher;

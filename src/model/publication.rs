@@ -67,5 +67,24 @@ pub struct Publication {
     /// The best value of each field among the members.
     #[serde(flatten)]
     pub merged: Record,
+    /// The fullest record first.
     pub members: Vec<Member>,
+    /// Who gave each merged field that has a value.
+    #[serde(skip)]
+    pub provenance: Vec<Provenance>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Provenance {
+    /// The field's name in JSON.
+    pub field: &'static str,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// Positions in [`Publication::members`].
+    Members(Vec<usize>),
+    /// An override.
+    Staff,
 }

@@ -1,1 +1,174 @@
 //! Publications: which records are merged, and their change log.
+//!
+//! The merged view is not stored. It is built from the members on each reading, so it cannot go stale.
+
+mod blocks;
+mod decisions;
+mod placements;
+
+use std::cmp::Reverse;
+
+pub use decisions::{Decision, NamedRecord, Ruling};
+pub use placements::{Doubt, Placement, Standing};
+
+use super::sql::Row;
+use super::{Result, Transaction};
+use crate::matching;
+use crate::model::{Member, Publication, PublicationId, WorkId};
+
+const LOG: &str = "publications";
+
+integer_column!(PublicationId);
+integer_column!(WorkId);
+
+/// A publication's latest change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PublicationChange {
+    pub sequence: i64,
+    pub id: PublicationId,
+    /// False once it is deleted or merged away.
+    pub live: bool,
+    /// When the union first had it. One that was split off is as old as the one that it left.
+    pub appeared: i64,
+    pub changed: i64,
+}
+
+/// What an id stands for today.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resolution {
+    /// Under another id, if the one asked for was merged away.
+    Live(PublicationId),
+    Deleted,
+    Unknown,
+}
+
+/// What matching has made of an id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    Live { work: WorkId, appeared: i64 },
+    MergedInto(PublicationId),
+    Deleted,
+}
+
+impl Transaction<'_> {
+    /// Those of the publications that are live, in the order asked for.
+    pub fn publications(&self, ids: &[PublicationId]) -> Result<Vec<Publication>> {
+        let has_overrides = self.has_overrides()?;
+        let mut publications = Vec::with_capacity(ids.len());
+        for &id in ids {
+            let Some(mut publication) = self.merged_view(id)? else { continue };
+            if has_overrides {
+                for value in self.overrides(id)? {
+                    value.apply(&mut publication.merged, &mut publication.provenance);
+                }
+            }
+            publications.push(publication);
+        }
+        Ok(publications)
+    }
+
+    fn merged_view(&self, id: PublicationId) -> Result<Option<Publication>> {
+        let sql = "SELECT work FROM publications WHERE id = ?1 AND work IS NOT NULL";
+        let Some(work) = self.row(sql, args![id], |row| row.get(0))? else { return Ok(None) };
+        let mut members = Vec::new();
+        for key in self.members(id)? {
+            // A record is gone a moment before the matcher has followed its deletion.
+            members.extend(self.record(key)?.map(|it| Member {
+                catalog: it.catalog,
+                id: it.id,
+                record: it.record,
+            }));
+        }
+        if members.is_empty() {
+            return Ok(None);
+        }
+        members.sort_by(|a, b| rank(a).cmp(&rank(b)));
+        let records: Vec<_> = members.iter().map(|member| &member.record).collect();
+        let (merged, provenance) = matching::merge_with_provenance(&records);
+        Ok(Some(Publication { id, work, merged, members, provenance }))
+    }
+
+    /// The editions, translations and formats of a work, in the order of their ids.
+    pub fn publications_of_work(&self, work: WorkId, limit: usize) -> Result<Vec<Publication>> {
+        let sql = "SELECT id FROM publications WHERE work = ?1 ORDER BY id LIMIT ?2";
+        self.publications(&self.rows(sql, args![work, limit], |row| row.get(0))?)
+    }
+
+    pub fn resolve_publication(&self, mut id: PublicationId) -> Result<Resolution> {
+        // An id is only ever merged into a live one, and a live one points nowhere, so this ends.
+        loop {
+            let sql = "SELECT work, merged_into FROM publications WHERE id = ?1";
+            match self.row(sql, args![id], |row| Ok((row.get::<Option<WorkId>>(0)?, row.get(1)?)))? {
+                None => return Ok(Resolution::Unknown),
+                Some((Some(_), _)) => return Ok(Resolution::Live(id)),
+                Some((None, None)) => return Ok(Resolution::Deleted),
+                Some((None, Some(successor))) => id = successor,
+            }
+        }
+    }
+
+    /// The change log after a cursor, oldest first.
+    pub fn publication_changes(&self, after: i64, limit: usize) -> Result<Vec<PublicationChange>> {
+        let sql = "SELECT sequence, id, work, appeared, changed FROM publications
+                   WHERE sequence > ?1 ORDER BY sequence LIMIT ?2";
+        self.rows(sql, args![after, limit], read_change)
+    }
+
+    /// The latest change of one publication, live or not.
+    pub fn publication_change(&self, id: PublicationId) -> Result<Option<PublicationChange>> {
+        let sql = "SELECT sequence, id, work, appeared, changed FROM publications WHERE id = ?1";
+        self.row(sql, args![id], read_change)
+    }
+
+    /// The sequence of the newest change.
+    pub fn latest_publication_change(&self) -> Result<i64> {
+        self.counter(LOG)
+    }
+
+    /// How many are live.
+    pub fn publication_count(&self) -> Result<u64> {
+        self.count("SELECT COUNT(*) FROM publications WHERE work IS NOT NULL", &[])
+    }
+
+    /// The highest id given out so far, or `p0`.
+    pub fn last_publication_id(&self) -> Result<PublicationId> {
+        Ok(PublicationId(self.count("SELECT COALESCE(MAX(id), 0) FROM publications", &[])?.cast_signed()))
+    }
+
+    /// Writes what became of each id, and enters it in the change log.
+    pub fn settle_publications(&self, fates: &[(PublicationId, Fate)], now: i64) -> Result<()> {
+        let sql = "INSERT INTO publications (id, work, merged_into, appeared, changed, sequence)
+                   VALUES (?1, ?2, ?3, COALESCE(?4, ?5), ?5, ?6) ON CONFLICT (id) DO UPDATE
+                   SET work = ?2, merged_into = ?3, appeared = COALESCE(?4, publications.appeared),
+                       changed = ?5, sequence = ?6";
+        for (&(id, fate), sequence) in fates.iter().zip(self.reserve(LOG, fates.len())?..) {
+            let (work, successor, appeared) = match fate {
+                Fate::Live { work, appeared } => (Some(work), None, Some(appeared)),
+                Fate::MergedInto(successor) => (None, Some(successor), None),
+                Fate::Deleted => (None, None, None),
+            };
+            self.execute(sql, args![id, work, successor, appeared, now, sequence])?;
+        }
+        Ok(())
+    }
+
+    /// Enters a publication in the change log although its members are as they were.
+    pub fn touch_publication(&self, id: PublicationId, now: i64) -> Result<()> {
+        let sql = "UPDATE publications SET changed = ?2, sequence = ?3 WHERE id = ?1";
+        self.execute(sql, args![id, now, self.reserve(LOG, 1)?]).map(drop)
+    }
+}
+
+fn rank(member: &Member) -> impl Ord {
+    (Reverse(matching::fullness(&member.record)), &member.catalog, &member.id)
+}
+
+fn read_change(row: &Row) -> Result<PublicationChange> {
+    Ok(PublicationChange {
+        sequence: row.get(0)?,
+        id: row.get(1)?,
+        live: row.get::<Option<WorkId>>(2)?.is_some(),
+        appeared: row.get(3)?,
+        changed: row.get(4)?,
+    })
+}

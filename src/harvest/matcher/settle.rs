@@ -1,0 +1,141 @@
+//! Gives ids to the publications of each tangle and writes down what has changed.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::rc::Rc;
+
+use super::neighbourhood::{Node, Tangle};
+use crate::matching::{self, Past};
+use crate::model::{PublicationId, WorkId};
+use crate::store::publications::{Fate, Resolution, Standing};
+use crate::store::{Result, Transaction};
+
+pub struct Settlement<'a> {
+    tx: &'a Transaction<'a>,
+    now: i64,
+    last_id: PublicationId,
+    revived: HashSet<PublicationId>,
+    fates: Vec<(PublicationId, Fate)>,
+    /// Live publications that a revived id had redirected to, and that lose its overrides.
+    bereft: BTreeSet<PublicationId>,
+}
+
+impl<'a> Settlement<'a> {
+    pub fn new(tx: &'a Transaction<'a>, now: i64) -> Result<Self> {
+        let last_id = tx.last_publication_id()?;
+        Ok(Self { tx, now, last_id, revived: HashSet::new(), fates: Vec::new(), bereft: BTreeSet::new() })
+    }
+
+    pub fn add(&mut self, tangle: &Tangle) -> Result<()> {
+        let mut old_sizes: BTreeMap<PublicationId, usize> = BTreeMap::new();
+        for past in tangle.groups.iter().flatten().chain(&tangle.absent).filter_map(|node| past(node)) {
+            *old_sizes.entry(past.publication).or_default() += 1;
+        }
+        let pasts: Vec<Vec<Past>> =
+            tangle.groups.iter().map(|group| group.iter().filter_map(|node| past(node)).collect()).collect();
+        let heirs = matching::heirs(&pasts);
+
+        let mut inherited = vec![None; tangle.groups.len()];
+        let mut merged_away = HashSet::new();
+        for &id in old_sizes.keys() {
+            let Some(&group) = heirs.get(&id) else {
+                self.fates.push((id, Fate::Deleted));
+                continue;
+            };
+            let oldest = *inherited[group].get_or_insert(id);
+            if oldest != id {
+                self.fates.push((id, Fate::MergedInto(oldest)));
+                merged_away.insert(id);
+            }
+        }
+
+        for ((group, pasts), inherited) in tangle.groups.iter().zip(&pasts).zip(inherited) {
+            let id = inherited.map_or_else(|| self.revived_or_new_id(group), Ok)?;
+            let work = work(group);
+            let is_as_it_was = old_sizes.get(&id) == Some(&group.len())
+                && pasts.iter().filter(|past| past.publication == id && past.is_unchanged).count()
+                    == group.len()
+                && self.tx.placements(&[group[0].key])?.iter().flatten().any(|placed| placed.work == work);
+            if !is_as_it_was {
+                self.fates.push((id, Fate::Live { work, appeared: self.appeared(group)? }));
+            }
+            for node in group {
+                let left = past(node).map(|past| past.publication).filter(|id| merged_away.contains(id));
+                let former = node.before.as_ref().and_then(|before| before.former).or(left);
+                self.place(node, id, former.filter(|&former| former != id), tangle)?;
+            }
+        }
+        for node in &tangle.absent {
+            if let Some(before) = &node.before {
+                self.place(node, before.publication, before.former, tangle)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Records that return, or that leave a publication they were merged into, get their old address back.
+    fn revived_or_new_id(&mut self, group: &[Rc<Node>]) -> Result<PublicationId> {
+        let standings = group.iter().filter_map(|node| node.before.as_ref());
+        let known: BTreeSet<_> =
+            standings.flat_map(|it| it.former.into_iter().chain([it.publication])).collect();
+        for id in known {
+            let resolution = self.tx.resolve_publication(id)?;
+            if resolution != Resolution::Live(id) && self.revived.insert(id) {
+                if let Resolution::Live(successor) = resolution {
+                    self.bereft.insert(successor);
+                }
+                return Ok(id);
+            }
+        }
+        self.last_id.0 += 1;
+        Ok(self.last_id)
+    }
+
+    fn appeared(&self, group: &[Rc<Node>]) -> Result<i64> {
+        let earlier: BTreeSet<_> =
+            group.iter().filter_map(|node| Some(node.before.as_ref()?.publication)).collect();
+        earlier.into_iter().try_fold(self.now, |first, id| {
+            Ok(self.tx.publication_change(id)?.map_or(first, |change| change.appeared.min(first)))
+        })
+    }
+
+    fn place(
+        &self,
+        node: &Node,
+        publication: PublicationId,
+        former: Option<PublicationId>,
+        tangle: &Tangle,
+    ) -> Result<()> {
+        let present = node.description.is_some();
+        let standing =
+            Standing { publication, present, former, sequence: node.sequence, keys: node.keys.clone() };
+        if node.before.as_ref() != Some(&standing) {
+            self.tx.place(node.key, &standing)?;
+        }
+        let doubt = tangle.doubts.get(&node.key).copied();
+        if doubt.is_some() || node.before.is_some() {
+            self.tx.set_doubt(node.key, doubt)?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.tx.settle_publications(&self.fates, self.now)?;
+        self.bereft.into_iter().try_for_each(|id| self.tx.touch_publication(id, self.now))
+    }
+}
+
+fn past(node: &Node) -> Option<Past> {
+    node.before.as_ref().filter(|before| before.present).map(|before| Past {
+        publication: before.publication,
+        is_adopted: before.former.is_some(),
+        is_unchanged: before.sequence == node.sequence,
+    })
+}
+
+fn work(group: &[Rc<Node>]) -> WorkId {
+    let descriptions = || group.iter().filter_map(|node| node.description.as_ref());
+    let claimed = descriptions().filter_map(|it| it.claim).max().map(|claim| claim.work);
+    claimed
+        .or_else(|| descriptions().next().map(|it| matching::lone_work(&it.catalog, &it.id)))
+        .unwrap_or(WorkId(0))
+}

@@ -1,0 +1,161 @@
+//! Which records are compared at all: those that share a key, within limits that keep the cost linear.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::profile::{Extent, Profile};
+
+/// A block with more records than this is a crowd, in which only records of one variant are compared.
+pub const CROWD: usize = 40;
+/// A variant with more records than this is not compared at all.
+pub const LARGEST_VARIANT: usize = 400;
+/// A title is common when its records fall into this many variants.
+const COMMON_AT: usize = 5;
+
+/// The hash of what a block's records share. Its lowest bits say what kind of thing that is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key(pub i64);
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Title,
+    Identifier,
+    Other,
+}
+
+impl Key {
+    /// Six bytes in the store. A collision only costs a comparison.
+    const BITS: u32 = 47;
+
+    fn new<'a>(kind: Kind, label: &str, parts: impl IntoIterator<Item = &'a str>) -> Self {
+        let hash = hash(label, parts) >> (64 - Self::BITS);
+        Self((hash & !3 | kind as u64).cast_signed())
+    }
+
+    fn is(self, kind: Kind) -> bool {
+        self.0 & 3 == kind as i64
+    }
+
+    /// The key whose block says how common a record's title is.
+    pub fn of_title(profile: &Profile) -> Self {
+        Self::new(Kind::Title, "title", profile.title.words.iter())
+    }
+
+    pub fn is_title(self) -> bool {
+        self.is(Kind::Title)
+    }
+}
+
+/// Stable between releases, and blind to where the spaces fall.
+pub(super) fn hash<'a>(label: &str, parts: impl IntoIterator<Item = &'a str>) -> u64 {
+    let mut text = String::with_capacity(128) + label + ":";
+    text.extend(parts);
+    xxh3_64(text.as_bytes())
+}
+
+/// A record's year, with a hash of its first contributor and its pages: enough to tell most
+/// publications of one block apart without reading their records.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variant(pub i64);
+
+impl Variant {
+    const HASH_BITS: u32 = 19;
+
+    fn of(profile: &Profile) -> Self {
+        let year = profile.year.filter(|year| (1..4096).contains(year)).unwrap_or(0);
+        let name = profile.names.first().map_or("", |name| name.family.as_str());
+        let hash = hash(name, [pages(profile).unwrap_or_default().as_str()]) >> (64 - Self::HASH_BITS);
+        Self(i64::from(year) << Self::HASH_BITS | hash.cast_signed())
+    }
+
+    fn is_contemporary(self, other: Self) -> bool {
+        let (this, that) = (self.0 >> Self::HASH_BITS, other.0 >> Self::HASH_BITS);
+        this == 0 || that == 0 || this.abs_diff(that) <= 1
+    }
+}
+
+/// The blocks that a record belongs to.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Keys {
+    pub variant: Variant,
+    /// Sorted, each once.
+    pub keys: Vec<Key>,
+}
+
+impl Keys {
+    pub fn of(profile: &Profile) -> Self {
+        let variant = Variant::of(profile);
+        let title = &profile.title;
+        if title.words.is_empty() {
+            return Self { variant, keys: Vec::new() };
+        }
+        let mut keys = vec![Key::of_title(profile)];
+        keys.extend(
+            profile.other_scripts.iter().map(|other| Key::new(Kind::Title, "title", other.words.iter())),
+        );
+
+        let isbn = if profile.is_component() { &[][..] } else { &profile.isbn };
+        let issn = if profile.is_serial() { &profile.issn[..] } else { &[] };
+        for (label, values) in [
+            ("isbn", isbn),
+            ("issn", issn),
+            ("doi", &profile.doi),
+            ("oclc", &profile.oclc),
+            ("lccn", &profile.lccn),
+        ] {
+            keys.extend(values.iter().map(|value| Key::new(Kind::Identifier, label, [value.as_str()])));
+        }
+
+        // Two ways to meet a record whose title is worded differently: by its author, or by its pages.
+        let opening = || title.main_words().take(2);
+        if let Some(name) = profile.names.first() {
+            let length = if name.is_body { 6 } else { 1 };
+            let words = std::iter::once(name.family.as_str()).chain(title.main_words().take(length));
+            keys.push(Key::new(Kind::Other, "name", words));
+        }
+        if let Some(pages) = pages(profile) {
+            keys.push(match (profile.volume, profile.year) {
+                (Some(volume), year) => Key::new(Kind::Other, &format!("{year:?} {volume} {pages}"), []),
+                (None, _) => Key::new(Kind::Other, &pages, opening()),
+            });
+        } else {
+            keys.push(Key::new(Kind::Other, "ending", title.words.iter().rev().take(4)));
+        }
+        keys.sort_unstable();
+        keys.dedup();
+        Self { variant, keys }
+    }
+}
+
+/// The first page of a component, or how many a monograph has.
+fn pages(profile: &Profile) -> Option<String> {
+    match (profile.pages, profile.extent) {
+        (Some(pages), _) => Some(pages.first.to_string()),
+        (None, Some(Extent::Pages(count))) => Some(count.to_string()),
+        _ => None,
+    }
+}
+
+/// The records that share a key. Of a crowd it holds only the first `CROWD + 1`, which show it to be one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Block<R>(pub Vec<(Variant, R)>);
+
+impl<R: Copy> Block<R> {
+    pub fn is_crowd(&self) -> bool {
+        self.0.len() > CROWD
+    }
+
+    /// For a title's block: whether the title says little about which publication is meant.
+    /// Many copies of one publication are one variant, and do not make it so unless they are a crowd.
+    pub fn is_common(&self) -> bool {
+        let mut variants: Vec<Variant> = self.0.iter().map(|&(variant, _)| variant).collect();
+        variants.sort_unstable();
+        variants.dedup();
+        self.is_crowd() || variants.len() >= COMMON_AT
+    }
+
+    /// In a block that is no crowd, those to compare with a record of this variant.
+    pub fn mates(&self, key: Key, variant: Variant) -> impl Iterator<Item = R> {
+        let may_match = move |other: Variant| key.is(Kind::Identifier) || variant.is_contemporary(other);
+        self.0.iter().filter(move |&&(other, _)| may_match(other)).map(|&(_, record)| record)
+    }
+}

@@ -1,0 +1,247 @@
+//! Compares two records field by field. The order of the two never matters.
+
+use super::evidence::{Evidence, Finding, Verdict};
+use super::names::{self, Overlap};
+use super::profile::{Extent, Profile};
+use super::title::Likeness;
+use super::words::{Words, abbreviates, alike};
+
+/// A record as matching sees it within a union.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Candidate<'a> {
+    pub profile: &'a Profile,
+    /// Whether many other publications of the union bear its title.
+    pub has_common_title: bool,
+}
+
+type Check = fn(&Profile, &Profile) -> Option<Finding>;
+
+/// The cheap ones that often veto come first.
+const CHECKS: [Check; 16] = [
+    year,
+    carrier,
+    form,
+    volume,
+    doi,
+    series,
+    edition,
+    extent,
+    pages,
+    issue,
+    numbers,
+    language,
+    contributors,
+    publisher,
+    place,
+    container,
+];
+
+/// Everything that speaks for or against two records being one publication.
+pub fn compare(a: Candidate, b: Candidate) -> Evidence {
+    let mut evidence = Evidence { findings: title(a, b) };
+    evidence.findings.extend(CHECKS.iter().filter_map(|check| check(a.profile, b.profile)));
+    evidence
+}
+
+/// The verdict of [`compare`], without looking further once there is a veto.
+pub fn judge(a: Candidate, b: Candidate) -> Verdict {
+    let mut evidence = Evidence::default();
+    for finding in CHECKS.iter().filter_map(|check| check(a.profile, b.profile)) {
+        evidence.findings.push(finding);
+        if evidence.is_vetoed() {
+            return Verdict::Conflicting;
+        }
+    }
+    evidence.findings.extend(title(a, b));
+    evidence.verdict()
+}
+
+fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
+    let is_common = [a, b].iter().any(|side| side.has_common_title || side.profile.title.is_generic());
+    let (a, b) = (a.profile, b.profile);
+    if a.title.words.is_empty() || b.title.words.is_empty() {
+        return vec![Finding::NoTitle];
+    }
+    // Pairing words off is greedy, so the titles are put in an order of their own.
+    let (a, b) = if a.title.words.as_str() <= b.title.words.as_str() { (a, b) } else { (b, a) };
+    let mut relation = a.title.relation(&b.title);
+    if relation.likeness >= Likeness::Reworded && a.title.parts == b.title.parts {
+        let across_scripts = (a.other_scripts.iter().map(|title| title.relation(&b.title)))
+            .chain(b.other_scripts.iter().map(|title| a.title.relation(title)));
+        relation = across_scripts
+            .filter(|other| other.likeness == Likeness::Same)
+            .max_by_key(|other| other.shared)
+            .unwrap_or(relation);
+    }
+    let agreement = match relation.shared {
+        _ if is_common => Finding::CommonTitle,
+        ..4 => Finding::ShortTitle,
+        _ => Finding::LongTitle,
+    };
+    match relation.likeness {
+        Likeness::Same => vec![agreement],
+        Likeness::Spelling => vec![agreement, Finding::TitleSpelling],
+        Likeness::Subtitle => vec![agreement, Finding::TitleSubtitle],
+        Likeness::Insertion => vec![agreement, Finding::TitleInsertion],
+        Likeness::Variant => vec![agreement, Finding::TitleVariant],
+        Likeness::Reworded => vec![agreement, Finding::TitleReworded],
+        Likeness::OtherNumber => vec![Finding::OtherNumber],
+        Likeness::OtherPart => vec![Finding::OtherPart],
+        Likeness::Different => vec![Finding::OtherTitle],
+    }
+}
+
+/// Whether two lists share a value; `None` if either is empty.
+fn share(a: &[String], b: &[String]) -> Option<bool> {
+    (!a.is_empty() && !b.is_empty()).then(|| a.iter().any(|value| b.contains(value)))
+}
+
+fn contributors(a: &Profile, b: &Profile) -> Option<Finding> {
+    match names::overlap(&a.names, &b.names) {
+        Overlap::Team => Some(Finding::SameTeam),
+        Overlap::Same => Some(Finding::SameNames),
+        Overlap::Some => Some(Finding::SomeNames),
+        Overlap::None => Some(Finding::OtherNames),
+        Overlap::Incomparable => None,
+    }
+}
+
+fn year(a: &Profile, b: &Profile) -> Option<Finding> {
+    let is_numbered_alike =
+        || doi(a, b) == Some(Finding::SameDoi) || numbers(a, b) == Some(Finding::SameNumber);
+    Some(match a.year?.abs_diff(b.year?) {
+        0 => Finding::SameYear,
+        1 => Finding::NextYear,
+        _ if is_numbered_alike() => Finding::Reprinted,
+        _ => Finding::OtherYear,
+    })
+}
+
+fn edition(a: &Profile, b: &Profile) -> Option<Finding> {
+    let (a, b) = (&a.edition, &b.edition);
+    match (a.number, b.number) {
+        (Some(this), Some(that)) if this != that => Some(Finding::OtherEdition),
+        _ if shared_share(&a.words, &b.words) == Some(0) => Some(Finding::OtherEdition),
+        (Some(_), Some(_)) => Some(Finding::SameEdition),
+        (Some(1), None) if b.is_revised && !a.is_revised => Some(Finding::OtherEdition),
+        (None, Some(1)) if a.is_revised && !b.is_revised => Some(Finding::OtherEdition),
+        _ => (a.is_later() != b.is_later()).then_some(Finding::EditionOnOneSide),
+    }
+}
+
+/// The percentage of the shorter text's words that the longer has, in full or abbreviated.
+fn shared_share(a: &Words, b: &Words) -> Option<usize> {
+    let share = |these: &Words, those: &Words| {
+        let is_there = |this: &&str| those.iter().any(|that| abbreviates(this, that) || alike(this, that));
+        (these.iter().filter(is_there).count() * 100).checked_div(these.iter().count())
+    };
+    Some(share(a, b)?.max(share(b, a)?))
+}
+
+/// Whether either text has a word made of the other's initials, as `VLDB` or `OECD` is.
+fn is_acronym(a: &Words, b: &Words) -> bool {
+    let spells = |short: &Words, long: &Words| {
+        let initials: String = long.iter().filter_map(|word| word.chars().next()).collect();
+        short.iter().any(|word| word.len() >= 3 && initials.contains(word))
+    };
+    spells(a, b) || spells(b, a)
+}
+
+fn publisher(a: &Profile, b: &Profile) -> Option<Finding> {
+    // A journal changes hands, and databases name whoever has it now.
+    if a.is_component() && b.is_component() {
+        return None;
+    }
+    match shared_share(&a.publisher, &b.publisher)? {
+        50.. => Some(Finding::SamePublisher),
+        _ if is_acronym(&a.publisher, &b.publisher) => Some(Finding::SamePublisher),
+        0 => Some(Finding::OtherPublisher),
+        _ => None,
+    }
+}
+
+fn place(a: &Profile, b: &Profile) -> Option<Finding> {
+    (shared_share(&a.place, &b.place)? == 0 && !a.is_component() && !b.is_component())
+        .then_some(Finding::OtherPlace)
+}
+
+fn extent(a: &Profile, b: &Profile) -> Option<Finding> {
+    Some(match (a.extent?, b.extent?) {
+        (this, that) if this == that => Finding::SameExtent,
+        // Cataloguers differ on whether the last, unnumbered pages count.
+        (Extent::Pages(this), Extent::Pages(that)) if this.abs_diff(that) <= 2 + this.min(that) / 50 => {
+            Finding::NearExtent
+        }
+        _ => Finding::OtherExtent,
+    })
+}
+
+fn series(a: &Profile, b: &Profile) -> Option<Finding> {
+    let (this, that) = (&a.series_number, &b.series_number);
+    let differs = !this.ends_with(that) && !that.ends_with(this);
+    (differs && shared_share(&a.series, &b.series)? >= 50).then_some(Finding::OtherSeriesNumber)
+}
+
+fn form(a: &Profile, b: &Profile) -> Option<Finding> {
+    (a.form? != b.form?).then_some(Finding::OtherForm)
+}
+
+fn carrier(a: &Profile, b: &Profile) -> Option<Finding> {
+    (!a.carrier.is_empty() && !b.carrier.is_empty() && a.carrier != b.carrier)
+        .then_some(Finding::OtherCarrier)
+}
+
+fn language(a: &Profile, b: &Profile) -> Option<Finding> {
+    (!share(&a.languages, &b.languages)?).then_some(Finding::OtherLanguage)
+}
+
+fn container(a: &Profile, b: &Profile) -> Option<Finding> {
+    let shared = shared_share(&a.container, &b.container)?;
+    if shared >= 75 || is_acronym(&a.container, &b.container) || share(&a.issn, &b.issn) == Some(true) {
+        return Some(Finding::SameContainer);
+    }
+    // A journal goes by many names; the same volume and page show it to be the same one.
+    let is_same_spot = volume(a, b) == Some(Finding::SameVolume) && pages(a, b) == Some(Finding::SamePages);
+    (!is_same_spot).then_some(Finding::OtherContainer)
+}
+
+fn volume(a: &Profile, b: &Profile) -> Option<Finding> {
+    Some(if a.volume? == b.volume? { Finding::SameVolume } else { Finding::OtherVolume })
+}
+
+fn issue(a: &Profile, b: &Profile) -> Option<Finding> {
+    (a.issue? != b.issue?).then_some(Finding::OtherIssue)
+}
+
+fn pages(a: &Profile, b: &Profile) -> Option<Finding> {
+    let (a, b) = (a.pages?, b.pages?);
+    Some(if a.first == b.first {
+        Finding::SamePages
+    } else if a.first.max(b.first) < a.last.unwrap_or(a.first).min(b.last.unwrap_or(b.first))
+        || (a.last.is_some() && a.last == b.last)
+    {
+        Finding::OverlappingPages
+    } else {
+        Finding::OtherPages
+    })
+}
+
+fn doi(a: &Profile, b: &Profile) -> Option<Finding> {
+    Some(if share(&a.doi, &b.doi)? { Finding::SameDoi } else { Finding::OtherDoi })
+}
+
+fn numbers(a: &Profile, b: &Profile) -> Option<Finding> {
+    // A chapter carries its book's ISBN, and an article or a monograph the ISSN of its journal or series.
+    let isbn = share(&a.isbn, &b.isbn).filter(|_| !a.is_component() && !b.is_component());
+    let issn = share(&a.issn, &b.issn).filter(|_| a.is_serial() || b.is_serial());
+    let control = [share(&a.oclc, &b.oclc), share(&a.lccn, &b.lccn)];
+    if [isbn, issn].contains(&Some(true)) || control.contains(&Some(true)) {
+        Some(Finding::SameNumber)
+    } else if isbn.is_some() {
+        Some(Finding::OtherIsbn)
+    } else if issn.is_some() {
+        Some(Finding::OtherIssn)
+    } else {
+        control.contains(&Some(false)).then_some(Finding::OtherControlNumber)
+    }
+}

@@ -1,0 +1,159 @@
+//! What a comparison can find, and what each finding is worth. Every weight stands here.
+
+use std::fmt;
+
+/// Two records merge at this many points, unless a finding vetoes it.
+pub const MERGE_AT: i32 = 100;
+/// From here up, a pair that does not merge goes to staff for review.
+pub const REVIEW_AT: i32 = 80;
+/// Two records with this much against them never share a publication through a third.
+const CONFLICT_AT: i32 = -70;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Weight {
+    Points(i32),
+    Veto,
+}
+
+macro_rules! findings {
+    ($($name:ident = $weight:expr, $field:literal, $text:literal;)*) => {
+        /// One thing that speaks for or against two records being one publication.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Finding {
+            $($name,)*
+        }
+
+        impl Finding {
+            pub fn weight(self) -> Weight {
+                use Weight::{Points, Veto};
+                match self {
+                    $(Self::$name => $weight,)*
+                }
+            }
+
+            /// The field of the record that it is about.
+            pub fn field(self) -> &'static str {
+                match self {
+                    $(Self::$name => $field,)*
+                }
+            }
+        }
+
+        impl fmt::Display for Finding {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(match self {
+                    $(Self::$name => $text,)*
+                })
+            }
+        }
+    };
+}
+
+findings! {
+    LongTitle = Points(70), "title", "the titles agree in four words or more";
+    ShortTitle = Points(55), "title", "the titles agree, but are short";
+    CommonTitle = Points(20), "title", "the titles agree, but many publications bear this title";
+    TitleSpelling = Points(-5), "title", "the titles are spelled differently";
+    TitleSubtitle = Points(-15), "title", "one title goes on where the other ends";
+    TitleInsertion = Points(-25), "title", "one title has more words";
+    TitleVariant = Points(-50), "title", "the subtitles differ in some words";
+    TitleReworded = Points(-65), "title", "each title has words that the other lacks";
+    NoTitle = Veto, "title", "a title is missing";
+    OtherTitle = Veto, "title", "the titles differ";
+    OtherNumber = Veto, "title", "the numbers in the titles differ";
+    OtherPart = Veto, "title", "the titles name different volumes or parts";
+
+    SameTeam = Points(40), "contributors", "three or more contributors agree";
+    SameNames = Points(30), "contributors", "the contributors agree";
+    SomeNames = Points(15), "contributors", "some contributors agree";
+    OtherNames = Points(-50), "contributors", "no contributor agrees";
+
+    SameYear = Points(20), "year", "the years agree";
+    NextYear = Points(-25), "year", "the years are one apart";
+    Reprinted = Points(-40), "year", "the years differ, as those of two printings may";
+    OtherYear = Veto, "year", "the years differ";
+
+    SameEdition = Points(5), "edition", "the editions agree";
+    EditionOnOneSide = Points(-25), "edition", "only one names a later edition";
+    OtherEdition = Veto, "edition", "the editions differ";
+
+    SamePublisher = Points(15), "publisher", "the publishers agree";
+    OtherPublisher = Points(-35), "publisher", "the publishers differ";
+    OtherPlace = Points(-15), "place", "the places differ";
+
+    SameExtent = Points(30), "extent", "the extents agree";
+    NearExtent = Points(-5), "extent", "the extents are a few pages apart";
+    OtherExtent = Points(-70), "extent", "the extents differ";
+
+    OtherSeriesNumber = Veto, "series", "the numbers in the series differ";
+    OtherForm = Veto, "type", "the types differ";
+    OtherCarrier = Veto, "carrier", "the carriers differ";
+    OtherLanguage = Points(-40), "languages", "the languages differ";
+
+    SameContainer = Points(10), "container", "the journals or proceedings agree";
+    OtherContainer = Points(-25), "container", "the journals or proceedings differ";
+    SameVolume = Points(15), "container", "the volumes agree";
+    OtherVolume = Veto, "container", "the volumes differ";
+    OtherIssue = Points(-10), "container", "the issues differ";
+    SamePages = Points(35), "container", "the pages agree";
+    OverlappingPages = Points(0), "container", "the pages overlap";
+    OtherPages = Points(-70), "container", "the pages differ";
+
+    SameDoi = Points(70), "identifiers", "a DOI is shared";
+    SameNumber = Points(50), "identifiers", "an ISBN, ISSN, OCLC number or LCCN is shared";
+    OtherDoi = Veto, "identifiers", "the DOIs differ";
+    OtherIsbn = Points(-40), "identifiers", "the ISBNs differ";
+    OtherIssn = Points(-60), "identifiers", "the ISSNs differ";
+    OtherControlNumber = Points(-20), "identifiers", "the OCLC numbers or LCCNs differ";
+}
+
+/// What two records are to each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// With the points scored.
+    Same(i32),
+    /// Short of merging, and worth a person's look.
+    Doubtful(i32),
+    /// Too little is known; a third record may show them to be one.
+    Unproven,
+    Conflicting,
+}
+
+/// All that was found about two records. A field that either lacks yields nothing.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Evidence {
+    pub findings: Vec<Finding>,
+}
+
+impl Evidence {
+    fn points(&self) -> impl Iterator<Item = i32> {
+        self.findings.iter().filter_map(|finding| match finding.weight() {
+            Weight::Points(points) => Some(points),
+            Weight::Veto => None,
+        })
+    }
+
+    pub fn score(&self) -> i32 {
+        self.points().sum()
+    }
+
+    pub fn has(&self, finding: Finding) -> bool {
+        self.findings.contains(&finding)
+    }
+
+    pub fn is_vetoed(&self) -> bool {
+        self.findings.iter().any(|finding| finding.weight() == Weight::Veto)
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self.score() {
+            _ if self.is_vetoed() => Verdict::Conflicting,
+            score @ MERGE_AT.. => Verdict::Same(score),
+            score @ REVIEW_AT.. => Verdict::Doubtful(score),
+            _ if self.points().filter(|&points| points < 0).sum::<i32>() <= CONFLICT_AT => {
+                Verdict::Conflicting
+            }
+            _ => Verdict::Unproven,
+        }
+    }
+}
