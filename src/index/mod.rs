@@ -1,1 +1,69 @@
 //! The search index, a follower of the store.
+//!
+//! tantivy keeps the postings and columns and commits them atomically. The index holds no record: a hit is an
+//! id, which the store fills in. Matching, ranking and counting read the postings and columns directly.
+
+mod browse;
+mod counting;
+mod entry;
+mod error;
+mod follow;
+mod headings;
+mod layout;
+mod ordering;
+mod plan;
+mod postings;
+mod ranking;
+mod searcher;
+mod similar;
+mod snapshot;
+mod spelling;
+mod suggest;
+mod tape;
+mod verify;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub use error::IndexError;
+pub use searcher::Searcher;
+use snapshot::Snapshot;
+
+use crate::workspace::Workspace;
+
+type Result<T, E = IndexError> = std::result::Result<T, E>;
+
+pub struct Index {
+    folder: PathBuf,
+    latest: Mutex<Option<Arc<Snapshot>>>,
+}
+
+impl Index {
+    /// Reads nothing yet, so that commands that do not search pay nothing and a damaged index can be rebuilt.
+    pub fn open(workspace: &Workspace) -> Self {
+        Self { folder: workspace.data_dir().join("index"), latest: Mutex::default() }
+    }
+
+    /// The latest commit of any process, or `None` before the first.
+    fn snapshot(&self) -> Result<Option<Arc<Snapshot>>> {
+        let Some(manifest) = self.manifest()? else { return Ok(None) };
+        let mut latest = unpoisoned(&self.latest);
+        if latest.as_ref().is_none_or(|snapshot| snapshot.manifest != manifest) {
+            *latest = Some(Arc::new(Snapshot::open(&self.folder, manifest, latest.as_deref())?));
+        }
+        Ok(latest.clone())
+    }
+
+    /// The small file that tantivy replaces at each commit.
+    fn manifest(&self) -> Result<Option<Vec<u8>>> {
+        match std::fs::read(self.folder.join("meta.json")) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
+            read => Ok(Some(read?)),
+        }
+    }
+}
+
+/// The mutexes here guard caches, which a panic leaves sound.
+fn unpoisoned<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

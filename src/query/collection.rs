@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
 use super::{Query, Refusal};
+use crate::crosswalk::ExtraField;
 use crate::model::{Mistake, Mistakes, SourceFile, did_you_mean};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -35,8 +36,7 @@ pub struct Collections(Vec<Collection>);
 impl Collections {
     const DEEPEST: usize = 10;
 
-    /// `extra` names the fields that the workspace's schema adds.
-    pub fn load(files: &[SourceFile], extra: &[&str]) -> Result<Self, Mistakes> {
+    pub fn load(files: &[SourceFile], extra: &[ExtraField]) -> Result<Self, Mistakes> {
         let ids: Vec<&str> = files.iter().map(id_of).collect();
         let mut mistakes = Vec::new();
         let read = files.iter().filter_map(|file| read(file, &ids, extra).map_err(|m| mistakes.push(m)).ok());
@@ -103,7 +103,7 @@ fn id_of(file: &SourceFile) -> &str {
     name.strip_suffix(".toml").unwrap_or(name)
 }
 
-fn read(file: &SourceFile, ids: &[&str], extra: &[&str]) -> Result<Collection, Mistake> {
+fn read(file: &SourceFile, ids: &[&str], extra: &[ExtraField]) -> Result<Collection, Mistake> {
     let id = id_of(file);
     if id.is_empty() || !id.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_')) {
         return Err(Mistake::in_file(&file.name, "the file's name cannot be part of an address")

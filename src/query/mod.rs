@@ -5,6 +5,7 @@ mod facet;
 mod highlight;
 mod model;
 mod parse;
+mod relevance;
 mod request;
 mod results;
 mod thesaurus;
@@ -13,6 +14,7 @@ pub use collection::{Collection, Collections};
 pub use facet::{Facet, YES, is_available};
 pub use highlight::{Fragment, Highlighter};
 pub use model::{Field, Query, Years};
+pub use relevance::{Shape, Sighting, relevance};
 pub use request::{Refusal, Request, Sort};
 pub use results::{
     Browse, BrowsePage, Correction, Expansion, FacetCounts, FacetValue, Heading, Results, Suggestion,

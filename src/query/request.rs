@@ -15,7 +15,7 @@ pub enum Refusal {
 }
 
 impl Refusal {
-    pub(super) fn past(most: usize, count: usize, what: &'static str) -> Result<(), Self> {
+    pub fn past(most: usize, count: usize, what: &'static str) -> Result<(), Self> {
         if count > most { Err(Self::TooLarge { what, most }) } else { Ok(()) }
     }
 
@@ -208,6 +208,10 @@ impl Request {
     /// The part of an address after `?`.
     pub fn to_query_string(&self) -> String {
         url::form_urlencoded::Serializer::new(String::new()).extend_pairs(self.parameters()).finish()
+    }
+
+    pub fn chosen(&self, facet: &Facet) -> impl Iterator<Item = &str> {
+        self.filters.iter().filter(move |(chosen, _)| chosen == facet).map(|(_, value)| value.as_str())
     }
 
     /// The first page of this search with a facet's value chosen, or no longer chosen.

@@ -16,7 +16,7 @@ pub struct Searching {
 impl Searching {
     /// Reads `collections/` and `thesauri/`, either of which may be absent.
     pub fn load(root: &Path, crosswalks: &Library) -> Result<Self, Mistakes> {
-        let collections = Collections::load(&read_folder(root, "collections")?, &crosswalks.extra_fields().iter().map(|field| field.name.as_str()).collect::<Vec<_>>())?;
+        let collections = Collections::load(&read_folder(root, "collections")?, crosswalks.extra_fields())?;
         Ok(Self { collections, thesaurus: Thesaurus::default() })
     }
 }

@@ -1,6 +1,7 @@
 //! Reads the search box. Whatever is typed means something: broken syntax is read as plain words.
 
 use super::{Facet, Field, Query, Refusal, Years};
+use crate::crosswalk::ExtraField;
 use crate::model::did_you_mean;
 use crate::text::search::{identifier_keys, words};
 
@@ -38,8 +39,7 @@ enum Scope {
 }
 
 impl Query {
-    /// `extra` names the fields that the workspace's schema adds.
-    pub fn parse(text: &str, extra: &[&str]) -> Result<Self, Refusal> {
+    pub fn parse(text: &str, extra: &[ExtraField]) -> Result<Self, Refusal> {
         Refusal::past(MOST_CHARACTERS, text.chars().take(MOST_CHARACTERS + 1).count(), "characters")?;
         Refusal::past(MOST_WORDS, words(text).len(), "words")?;
         let tokens = tokens(text, extra);
@@ -57,7 +57,7 @@ impl Query {
     }
 
     /// For a query that staff keep in a file, where a slip must not pass as words. Gives a message and a hint.
-    pub fn parse_strictly(text: &str, extra: &[&str]) -> Result<Self, (String, String)> {
+    pub fn parse_strictly(text: &str, extra: &[ExtraField]) -> Result<Self, (String, String)> {
         let query =
             Self::parse(text, extra).map_err(|refusal| (refusal.to_string(), "split it up".to_owned()))?;
         let tokens = tokens(text, extra);
@@ -81,29 +81,31 @@ impl Query {
         if let Some((name, _)) = unknown {
             let (fields, facets) = (Field::BUILT_IN, Facet::COUNTED);
             let known = fields.iter().map(Field::name).chain(facets.iter().map(Facet::name));
-            let hint = did_you_mean(name, known.chain(["year"]).chain(extra.iter().copied()));
+            let hint = did_you_mean(name, known.chain(["year"]).chain(extra.iter().map(|field| field.name.as_str())));
             return Err((format!("there is no field `{name}`"), hint));
         }
         Ok(query)
     }
 }
 
-fn scope(name: &str, mark: char, extra: &[&str]) -> Option<Scope> {
+fn scope(name: &str, mark: char, extra: &[ExtraField]) -> Option<Scope> {
     let name = name.to_lowercase();
-    let extra = extra.iter().find(|extra| extra.to_lowercase() == name).map(|extra| (*extra).to_owned());
-    let field = Field::named(&name).or_else(|| extra.clone().map(Field::Extra)).map(Scope::Text);
+    let extra = extra.iter().find(|field| field.name.to_lowercase() == name);
+    let searchable = extra.filter(|field| field.searchable).map(|field| Field::Extra(field.name.clone()));
+    let counted = extra.filter(|field| field.facet).map(|field| Facet::Extra(field.name.clone()));
+    let field = Field::named(&name).or(searchable).map(Scope::Text);
     let facet = match name.as_str() {
         "year" | "date" => return Some(Scope::Year),
         "author" => Some(Facet::Contributor),
         "catalog" => Some(Facet::Library),
         "lang" => Some(Facet::Language),
-        name => Facet::named(name).or(extra.map(Facet::Extra)),
+        name => Facet::named(name).or(counted),
     };
     let facet = facet.map(Scope::Facet);
     if mark == '=' { facet.or(field) } else { field.or(facet) }
 }
 
-fn tokens<'a>(text: &'a str, extra: &[&str]) -> Vec<Token<'a>> {
+fn tokens<'a>(text: &'a str, extra: &[ExtraField]) -> Vec<Token<'a>> {
     let mut tokens = Vec::new();
     let mut rest = text.trim_start();
     while !rest.is_empty() {
@@ -121,7 +123,7 @@ fn tokens<'a>(text: &'a str, extra: &[&str]) -> Vec<Token<'a>> {
     tokens
 }
 
-fn token<'a>(text: &'a str, previous: Option<&Token>, extra: &[&str]) -> (Token<'a>, &'a str) {
+fn token<'a>(text: &'a str, previous: Option<&Token>, extra: &[ExtraField]) -> (Token<'a>, &'a str) {
     let label = match previous {
         Some(Token::Label { scope, .. }) => Some(scope),
         _ => None,

@@ -20,19 +20,20 @@ pub fn heading_key(value: &str) -> String {
     key
 }
 
-/// The key of a title, without the article that it begins with in its language.
-pub fn filing_key(title: &str, language: &str) -> String {
-    let elided = title.strip_prefix(['L', 'l']).and_then(|rest| rest.strip_prefix(['\'', '’']));
-    let key = heading_key(elided.unwrap_or(title));
+/// The key of a title without the article that it begins with, and that article. Only the articles of the
+/// title's language count, or with `None` those of any.
+pub fn filing_key(title: &str, language: Option<&str>) -> (String, String) {
+    if let Some(rest) = title.strip_prefix(['L', 'l']).and_then(|rest| rest.strip_prefix(['\'', '’'])) {
+        return (heading_key(rest), "l".to_owned());
+    }
+    let key = heading_key(title);
+    // `A-Z of Rome` and `A.D. 500` begin with a letter, not with an article.
+    let is_initial = title.chars().nth(1).is_some_and(|c| matches!(c, '-' | '.'));
     match key.split_once(' ') {
-        // `A-Z of Rome` and `A.D. 500` begin with a letter, not with an article.
-        Some((first, _))
-            if first.len() == 1 && !title.trim_start().chars().nth(1).is_some_and(char::is_whitespace) =>
-        {
-            key
+        Some((first, rest)) if first == "the" || !is_initial && is_article(first, language) => {
+            (rest.to_owned(), first.to_owned())
         }
-        Some((first, rest)) if first == "the" || is_article(first, Some(language)) => rest.to_owned(),
-        _ => key,
+        _ => (key, String::new()),
     }
 }
 
@@ -79,11 +80,11 @@ mod tests {
 
     #[test]
     fn a_title_files_without_the_article_of_its_own_language() {
-        assert_eq!(filing_key("Die Blechtrommel", "ger"), "blechtrommel");
-        assert_eq!(filing_key("Die hard", "eng"), "die hard");
-        assert_eq!(filing_key("L'Étranger", "fre"), "etranger");
-        assert_eq!(filing_key("A-Z of Rome", "eng"), "a z of rome");
-        assert_eq!(filing_key("The", "eng"), "the");
+        assert_eq!(filing_key("Die Blechtrommel", Some("ger")).0, "blechtrommel");
+        assert_eq!(filing_key("Die hard", Some("eng")).0, "die hard");
+        assert_eq!(filing_key("L'Étranger", Some("fre")).0, "etranger");
+        assert_eq!(filing_key("A-Z of Rome", Some("eng")).0, "a z of rome");
+        assert_eq!(filing_key("The", Some("eng")).0, "the");
     }
 
     #[test]

@@ -1,0 +1,145 @@
+//! Applies a request's filters and counts its facets, exactly.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use tantivy::DocId;
+
+use super::Result;
+use super::headings::{self, HeadingId, Headings};
+use super::ordering::{Least, Matches};
+use super::plan::{Plan, Planner};
+use super::snapshot::{Segment, Snapshot};
+use crate::query::{Facet, FacetCounts, FacetValue, Query, Request, YearCount};
+
+#[derive(Clone, Default)]
+pub struct Counts {
+    pub facets: Vec<FacetCounts>,
+    pub years: Vec<YearCount>,
+}
+
+/// The choices in each facet of a request. The years come under `None`.
+pub struct Filters(Vec<(Option<Facet>, Plan)>);
+
+impl Filters {
+    pub fn new(snapshot: &Snapshot, request: &Request) -> Result<Self> {
+        let planner = Planner::new(snapshot);
+        let mut filters = Vec::new();
+        for (facet, _) in &request.filters {
+            if filters.iter().all(|(known, _)| Some(facet) != Option::as_ref(known)) {
+                let choices = request.chosen(facet).map(|value| Query::Is(facet.clone(), value.to_owned()));
+                filters.push((Some(facet.clone()), planner.plan(&Query::or(choices))?));
+            }
+        }
+        if !request.years.is_open() {
+            filters.push((None, planner.plan(&Query::Years(request.years))?));
+        }
+        Ok(Self(filters))
+    }
+
+    pub fn apply(&self, matches: Matches) -> Result<Vec<Vec<DocId>>> {
+        self.apply_if(matches, |_| true)
+    }
+
+    fn apply_if(&self, matches: Matches, applies: impl Fn(Option<&Facet>) -> bool) -> Result<Vec<Vec<DocId>>> {
+        let narrow = |(segment, docs): (&Segment, &[DocId])| {
+            let mut plans = self.0.iter().filter(|(facet, _)| applies(facet.as_ref()));
+            plans.try_fold(docs.to_vec(), |docs, (_, plan)| plan.narrow(segment, Some(&docs)))
+        };
+        matches.by_segment().map(narrow).collect()
+    }
+
+    /// `hits` are the `matches` that pass every filter.
+    pub fn count(&self, facets: &[Facet], request: &Request, matches: Matches, hits: Matches) -> Result<Counts> {
+        // A facet's own choices are set aside while it is counted.
+        let without = |own: Option<&Facet>| {
+            let has_choices = self.0.iter().any(|(facet, _)| facet.as_ref() == own);
+            has_choices.then(|| self.apply_if(matches, |facet| facet != own)).transpose()
+        };
+        let mut counts = Counts::default();
+        for facet in facets {
+            let wider = without(Some(facet))?;
+            let docs = wider.as_deref().unwrap_or(hits.docs);
+            counts.facets.push(count_facet(facet, request, Matches { docs, ..hits })?);
+        }
+        counts.years = count_years(Matches { docs: without(None)?.as_deref().unwrap_or(hits.docs), ..hits });
+        Ok(counts)
+    }
+}
+
+/// One spelling of a heading in one segment.
+#[derive(Clone, Copy)]
+struct Tally {
+    id: HeadingId,
+    count: u32,
+    segment: usize,
+    ordinal: u64,
+}
+
+fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<FacetCounts> {
+    let mut tallies = Vec::new();
+    for (at, (segment, docs)) in matches.by_segment().enumerate().filter(|(_, (_, docs))| !docs.is_empty()) {
+        let headings = segment.headings(facet);
+        let own = match facet {
+            Facet::Extra(_) => headings.ordinals(&headings::starting_with(&headings::stem(facet)))?,
+            _ => 0..u64::MAX,
+        };
+        let ids = headings.ids()?;
+        let counted = count_ordinals(segment, headings, docs).into_iter().filter(|(ordinal, _)| own.contains(ordinal));
+        tallies.extend(counted.filter_map(|(ordinal, count)| {
+            Some(Tally { id: *ids.get(ordinal as usize)?, count, segment: at, ordinal })
+        }));
+    }
+    tallies.sort_by_key(|tally| tally.id);
+
+    let id_of = |value| HeadingId::of(headings::key(facet, value).as_bytes());
+    let mut chosen: Vec<_> = request.chosen(facet).map(|value| (id_of(value), value, 0)).collect();
+    let (mut commonest, mut others) = (Least::new(request.facet_limit), 0);
+    for spellings in tallies.chunk_by(|one, other| one.id == other.id) {
+        let count: u64 = spellings.iter().map(|tally| u64::from(tally.count)).sum();
+        let Some(usual) = spellings.iter().max_by_key(|tally| tally.count) else { continue };
+        if let Some(choice) = chosen.iter_mut().find(|choice| choice.0 == usual.id) {
+            choice.2 = count;
+        } else {
+            others += 1;
+            commonest.offer((Reverse(count), usual.id, usual.segment, usual.ordinal));
+        }
+    }
+
+    let room = request.facet_limit.saturating_sub(chosen.len());
+    let choices = chosen.into_iter().map(|(_, value, count)| FacetValue { value: value.to_owned(), count, selected: true });
+    let mut values: Vec<_> = choices.collect();
+    for (Reverse(count), _, segment, ordinal) in commonest.into_sorted().into_iter().take(room) {
+        for entry in matches.snapshot.segments[segment].headings(facet).entries(&[ordinal])? {
+            values.push(FacetValue { value: headings::split(&entry).1.to_owned(), count, selected: false });
+        }
+    }
+    values.sort_by_cached_key(|value| (Reverse(value.count), headings::key(facet, &value.value)));
+    Ok(FacetCounts { facet: facet.clone(), values, more: others > room })
+}
+
+/// The cost follows the number of publications, not the size of the dictionary.
+fn count_ordinals(segment: &Segment, headings: &Headings, docs: &[DocId]) -> Vec<(u64, u32)> {
+    /// Sorting one publication's ordinals costs about as much as clearing and reading this many counters.
+    const SORT_COST: usize = 64;
+    let present = |counts: &[u32]| (0..).zip(counts.iter().copied()).filter(|(_, count)| *count > 0).collect();
+    if docs.len() == segment.reader.num_docs() as usize {
+        return present(headings.totals(&segment.reader));
+    }
+    if docs.len() * SORT_COST > headings.column.num_terms() {
+        return present(&headings.tally(docs.iter().copied()));
+    }
+    let mut ordinals: Vec<u64> = docs.iter().flat_map(|&doc| headings.column.term_ords(doc)).collect();
+    ordinals.sort_unstable();
+    ordinals.chunk_by(u64::eq).map(|run| (run[0], run.len() as u32)).collect()
+}
+
+fn count_years(matches: Matches) -> Vec<YearCount> {
+    let mut counts = BTreeMap::new();
+    for (segment, docs) in matches.by_segment() {
+        for year in docs.iter().filter_map(|&doc| segment.years.first(doc)) {
+            *counts.entry(year as i32).or_default() += 1;
+        }
+    }
+    counts.into_iter().map(|(year, count)| YearCount { year, count }).collect()
+}

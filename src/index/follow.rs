@@ -1,0 +1,160 @@
+//! Keeps the index up with the store's change log.
+
+use std::fs::{self, File};
+
+use serde::{Deserialize, Serialize};
+use tantivy::indexer::{IndexWriterOptions, LogMergePolicy};
+use tantivy::{IndexWriter, Term};
+
+use super::entry::Entry;
+use super::layout::{LAYOUT, VERSION};
+use super::tape::{TOKENIZER, TapeTokenizer};
+use super::{Index, IndexError, Result};
+use crate::crosswalk::ExtraField;
+use crate::model::{Publication, PublicationId};
+use crate::store::Store;
+use crate::workspace::Workspace;
+
+const CHANGES_A_READ: usize = 1000;
+/// The most work that a crash undoes.
+const CHANGES_A_COMMIT: usize = 250_000;
+const WRITER_MEMORY: usize = 160 << 20;
+
+/// How far the index has come. It is part of each commit, so the two cannot disagree.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Cursor {
+    /// What the entries were made by. If it changes, they are all made again.
+    recipe: String,
+    sequence: i64,
+    /// A publication with a higher id has no entry to replace.
+    highest_id: i64,
+}
+
+impl Index {
+    /// Indexes what changed since the last commit, and says how many publications that was.
+    pub fn catch_up(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
+        let extra = workspace.crosswalks.extra_fields();
+        if let Some(cursor) = self.cursor(store, extra)?
+            && store.read(|tx| tx.publication_changes(cursor.sequence, 1))?.is_empty()
+        {
+            return Ok(0);
+        }
+        let _only_writer = self.lock()?;
+        self.follow(store, extra, self.cursor(store, extra)?)
+    }
+
+    /// Indexes everything anew. Searches see the old index until the new one is whole.
+    pub fn rebuild(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
+        let _only_writer = self.lock()?;
+        self.follow(store, workspace.crosswalks.extra_fields(), None)
+    }
+
+    /// Waits for any other thread or process that is writing.
+    pub(super) fn lock(&self) -> Result<File> {
+        let lock = || {
+            fs::create_dir_all(&self.folder)?;
+            let file = File::create(self.folder.with_extension("lock"))?;
+            file.lock().map(|()| file)
+        };
+        lock().map_err(IndexError::unwritable)
+    }
+
+    /// Where to go on from, or `None` if the index must start over.
+    fn cursor(&self, store: &Store, extra: &[ExtraField]) -> Result<Option<Cursor>> {
+        #[derive(Deserialize)]
+        struct Manifest {
+            payload: Option<String>,
+        }
+        let Some(manifest) = self.manifest()? else { return Ok(None) };
+        let manifest: Manifest = serde_json::from_slice(&manifest).map_err(std::io::Error::from)?;
+        let cursor = manifest.payload.and_then(|payload| serde_json::from_str::<Cursor>(&payload).ok());
+        let Some(cursor) = cursor.filter(|cursor| cursor.recipe == recipe(extra)) else { return Ok(None) };
+        // A store restored from a backup has not reached the cursor.
+        let is_ahead = cursor.sequence > 0 && store.read(|tx| tx.publication_changes(cursor.sequence - 1, 1))?.is_empty();
+        Ok((!is_ahead).then_some(cursor))
+    }
+
+    fn follow(&self, store: &Store, extra: &[ExtraField], cursor: Option<Cursor>) -> Result<u64> {
+        let starts_over = cursor.is_none();
+        let index = if starts_over { self.open_or_replace()? } else { tantivy::Index::open_in_dir(&self.folder)? };
+        let mut writer = writer(&index, starts_over).map_err(IndexError::Unwritable)?;
+        let mut cursor = cursor.unwrap_or_else(|| Cursor { recipe: recipe(extra), ..Cursor::default() });
+        let (mut indexed, mut uncommitted) = (0, 0);
+        while let Some(batch) = Batch::read(store, cursor.sequence)? {
+            for id in batch.ids.iter().filter(|id| id.0 <= cursor.highest_id) {
+                writer.delete_term(Term::from_field_i64(LAYOUT.id, id.0));
+            }
+            for publication in &batch.live {
+                writer.add_document(Entry::new(publication, extra).document).map_err(IndexError::Unwritable)?;
+                cursor.highest_id = cursor.highest_id.max(publication.id.0);
+            }
+            cursor.sequence = batch.sequence;
+            indexed += batch.live.len() as u64;
+            uncommitted += batch.ids.len();
+            if uncommitted >= CHANGES_A_COMMIT && !starts_over {
+                commit(&mut writer, &cursor).map_err(IndexError::Unwritable)?;
+                uncommitted = 0;
+            }
+        }
+        commit(&mut writer, &cursor).and_then(|()| writer.wait_merging_threads()).map_err(IndexError::Unwritable)?;
+        Ok(indexed)
+    }
+
+    fn open_or_replace(&self) -> Result<tantivy::Index> {
+        if let Ok(index) = tantivy::Index::open_in_dir(&self.folder)
+            && index.schema() == LAYOUT.schema
+        {
+            return Ok(index);
+        }
+        fs::remove_dir_all(&self.folder).and_then(|()| fs::create_dir(&self.folder)).map_err(IndexError::unwritable)?;
+        tantivy::Index::create_in_dir(&self.folder, LAYOUT.schema.clone()).map_err(IndexError::Unwritable)
+    }
+}
+
+/// A stretch of the change log.
+pub(super) struct Batch {
+    /// Of its last change.
+    pub sequence: i64,
+    pub ids: Vec<PublicationId>,
+    /// The publications among them that still exist.
+    pub live: Vec<Publication>,
+}
+
+impl Batch {
+    pub fn read(store: &Store, after: i64) -> Result<Option<Self>> {
+        Ok(store.read(|tx| {
+            let changes = tx.publication_changes(after, CHANGES_A_READ)?;
+            let ids: Vec<_> = changes.iter().map(|change| change.id).collect();
+            let live = tx.publications(&ids)?;
+            Ok(changes.last().map(|last| Self { sequence: last.sequence, ids, live }))
+        })?)
+    }
+}
+
+fn recipe(extra: &[ExtraField]) -> String {
+    let used = extra.iter().filter(|field| field.searchable || field.facet);
+    let fields = used.map(|field| format!(" {}/{}/{}", field.name, field.searchable, field.facet));
+    std::iter::once(VERSION.to_string()).chain(fields).collect()
+}
+
+fn writer(index: &tantivy::Index, starts_over: bool) -> tantivy::Result<IndexWriter> {
+    /// A segment is rewritten once this share of it is deleted.
+    const MOST_DELETED: f32 = 0.3;
+    index.tokenizers().register(TOKENIZER, TapeTokenizer::default());
+    let options = IndexWriterOptions::builder().memory_budget_per_thread(WRITER_MEMORY).num_merge_threads(1);
+    let writer = index.writer_with_options(options.build())?;
+    let mut merging = LogMergePolicy::default();
+    merging.set_del_docs_ratio_before_merge(MOST_DELETED);
+    writer.set_merge_policy(Box::new(merging));
+    if starts_over {
+        writer.delete_all_documents()?;
+    }
+    Ok(writer)
+}
+
+fn commit(writer: &mut IndexWriter, cursor: &Cursor) -> tantivy::Result<()> {
+    let mut commit = writer.prepare_commit()?;
+    commit.set_payload(&serde_json::to_string(cursor)?);
+    commit.commit().map(drop)
+}

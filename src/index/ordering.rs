@@ -1,0 +1,101 @@
+//! Picks the first matches in an order. Ties go to the lower id, so pages never overlap.
+
+use tantivy::DocId;
+
+use super::Result;
+use super::ranking::Ranking;
+use super::snapshot::{Segment, Snapshot};
+use crate::model::PublicationId;
+use crate::query::Facet;
+
+/// Keeps the least of the items offered, without sorting the rest.
+pub struct Least<T> {
+    wanted: usize,
+    items: Vec<T>,
+    /// No item from this one up is wanted.
+    bar: Option<T>,
+}
+
+impl<T: Ord> Least<T> {
+    pub fn new(wanted: usize) -> Self {
+        Self { wanted, items: Vec::new(), bar: None }
+    }
+
+    pub fn offer(&mut self, item: T) {
+        if self.bar.as_ref().is_none_or(|bar| item < *bar) {
+            self.items.push(item);
+        }
+        if self.items.len() / 2 > self.wanted {
+            self.items.select_nth_unstable(self.wanted);
+            self.items.truncate(self.wanted + 1);
+            self.bar = self.items.pop();
+        }
+    }
+
+    pub fn into_sorted(mut self) -> Vec<T> {
+        self.items.sort_unstable();
+        self.items.truncate(self.wanted);
+        self.items
+    }
+}
+
+/// The matches of each segment of a snapshot.
+#[derive(Clone, Copy)]
+pub struct Matches<'a> {
+    pub snapshot: &'a Snapshot,
+    pub docs: &'a [Vec<DocId>],
+}
+
+impl<'a> Matches<'a> {
+    pub fn count(self) -> usize {
+        self.docs.iter().map(Vec::len).sum()
+    }
+
+    pub fn by_segment(self) -> impl Iterator<Item = (&'a Segment, &'a [DocId])> {
+        self.snapshot.segments.iter().zip(self.docs).map(|(segment, docs)| (&**segment, docs.as_slice()))
+    }
+
+    pub fn most_relevant(self, ranking: &Ranking, wanted: usize) -> Result<Vec<PublicationId>> {
+        let mut least = Least::new(wanted);
+        for (segment, docs) in self.by_segment() {
+            // The bits of positive floats are ordered as the floats are.
+            ranking.score(segment, docs, |doc, score| least.offer((!score.to_bits(), segment.id(doc))))?;
+        }
+        Ok(ids(least))
+    }
+
+    /// Those whose key is `None` are left out.
+    pub fn first_by(self, key: impl Fn(&Segment, DocId) -> Option<i64>, wanted: usize) -> Vec<PublicationId> {
+        let mut least = Least::new(wanted);
+        for (segment, docs) in self.by_segment() {
+            let keyed = docs.iter().filter_map(|&doc| Some((key(segment, doc)?, segment.id(doc))));
+            keyed.for_each(|item| least.offer(item));
+        }
+        ids(least)
+    }
+
+    /// By each publication's first heading. Those without one come last.
+    pub fn first_by_heading(self, facet: &Facet, wanted: usize) -> Result<Vec<PublicationId>> {
+        let mut least = Least::new(wanted);
+        for (segment, docs) in self.by_segment() {
+            let headings = segment.headings(facet);
+            let mut here = Least::new(wanted);
+            for &doc in docs {
+                here.offer((headings.column.ords().first(doc).unwrap_or(u64::MAX), segment.id(doc)));
+            }
+            let here = here.into_sorted();
+            let mut ordinals: Vec<u64> = here.iter().map(|item| item.0).filter(|&ordinal| ordinal < u64::MAX).collect();
+            ordinals.dedup();
+            let entries = headings.entries(&ordinals)?;
+            for (ordinal, id) in here {
+                let entry = ordinals.binary_search(&ordinal).ok().and_then(|at| entries.get(at).cloned());
+                least.offer(((entry.is_none(), entry), id));
+            }
+        }
+        Ok(ids(least))
+    }
+}
+
+fn ids<K: Ord>(least: Least<(K, PublicationId)>) -> Vec<PublicationId> {
+    least.into_sorted().into_iter().map(|(_, id)| id).collect()
+}

@@ -1,0 +1,139 @@
+//! Finds, among some publications of a segment, those with a term, a phrase or a value.
+
+use std::fmt::Debug;
+use std::ops::RangeInclusive;
+
+use tantivy::columnar::Column;
+use tantivy::postings::{Postings, SegmentPostings, TermInfo};
+use tantivy::query::BitSetDocSet;
+use tantivy::schema::{Field, IndexRecordOption};
+use tantivy::{BitSet, DocId, DocSet, TERMINATED};
+
+use super::Result;
+use super::plan::Among;
+use super::snapshot::Segment;
+
+/// Skipping to one publication costs about as much as reading this many in a row.
+const SKIP_COST: usize = 8;
+
+pub fn listed(segment: &Segment, among: Among) -> Vec<DocId> {
+    among.map_or_else(|| alive(segment, (0..segment.reader.max_doc()).collect()), <[_]>::to_vec)
+}
+
+fn alive(segment: &Segment, mut docs: Vec<DocId>) -> Vec<DocId> {
+    if let Some(alive) = segment.reader.alive_bitset() {
+        docs.retain(|&doc| alive.is_alive(doc));
+    }
+    docs
+}
+
+fn kept(docs: &[DocId], mut keep: impl FnMut(DocId) -> bool) -> Vec<DocId> {
+    docs.iter().copied().filter(|&doc| keep(doc)).collect()
+}
+
+pub fn with_terms(segment: &Segment, field: Field, terms: &[String], among: Among) -> Result<Vec<DocId>> {
+    let reader = segment.terms(field)?;
+    let found = terms.iter().filter_map(|term| reader.terms().get(term).transpose());
+    with_any(segment, field, &found.collect::<Result<Vec<_>, _>>()?, among)
+}
+
+pub fn with_prefix(segment: &Segment, field: Field, prefix: &str, among: Among) -> Result<Vec<DocId>> {
+    let mut found = Vec::new();
+    each_completion(segment, field, prefix, |_, info| found.push(info.clone()))?;
+    with_any(segment, field, &found, among)
+}
+
+pub fn each_completion(segment: &Segment, field: Field, prefix: &str, mut visit: impl FnMut(&[u8], &TermInfo)) -> Result<()> {
+    let reader = segment.terms(field)?;
+    let mut stream = reader.terms().range().ge(prefix).lt(format!("{prefix}{}", char::MAX)).into_stream()?;
+    while let Some((term, info)) = stream.next() {
+        visit(term, info);
+    }
+    Ok(())
+}
+
+fn with_any(segment: &Segment, field: Field, terms: &[TermInfo], among: Among) -> Result<Vec<DocId>> {
+    let reader = segment.terms(field)?;
+    let frequency: usize = terms.iter().map(|term| term.doc_freq as usize).sum();
+    if frequency == 0 {
+        return Ok(Vec::new());
+    }
+    if let Some(docs) = among.filter(|docs| docs.len() * terms.len() * SKIP_COST < frequency) {
+        let open = |term| reader.read_postings_from_terminfo(term, IndexRecordOption::Basic).map(Cursor);
+        let mut cursors = terms.iter().map(open).collect::<Result<Vec<_>, _>>()?;
+        return Ok(kept(docs, |doc| cursors.iter_mut().any(|cursor| cursor.has(doc))));
+    }
+    let mut found = BitSet::with_max_value(segment.reader.max_doc());
+    for term in terms {
+        let mut blocks = reader.read_block_postings_from_terminfo(term, IndexRecordOption::Basic)?;
+        while !blocks.docs().is_empty() {
+            blocks.docs().iter().for_each(|&doc| found.insert(doc));
+            blocks.advance();
+        }
+    }
+    if let Some(docs) = among {
+        return Ok(kept(docs, |doc| found.contains(doc)));
+    }
+    let mut found = BitSetDocSet::from(found);
+    let docs = std::iter::successors(Some(found.doc()), |_| Some(found.advance()));
+    Ok(alive(segment, docs.take_while(|&doc| doc != TERMINATED).collect()))
+}
+
+pub fn with_phrase(segment: &Segment, field: Field, slots: &[Vec<String>], among: Among) -> Result<Vec<DocId>> {
+    let open = |terms: &Vec<String>| {
+        terms.iter().filter_map(|term| Cursor::open(segment, field, term).transpose()).collect::<Result<Vec<_>>>()
+    };
+    let mut slots = slots.iter().map(open).collect::<Result<Vec<_>>>()?;
+    let (mut reached, mut positions) = (Vec::new(), Vec::new());
+    Ok(kept(&listed(segment, among), |doc| {
+        reached.clear();
+        for (at, cursors) in slots.iter_mut().enumerate() {
+            positions.clear();
+            cursors.iter_mut().for_each(|cursor| _ = cursor.add_positions(doc, &mut positions));
+            positions.sort_unstable();
+            positions.retain(|position| at == 0 || reached.binary_search(&position.wrapping_sub(1)).is_ok());
+            std::mem::swap(&mut reached, &mut positions);
+            if reached.is_empty() {
+                break;
+            }
+        }
+        !reached.is_empty()
+    }))
+}
+
+pub fn with_value<T>(segment: &Segment, column: &Column<T>, range: RangeInclusive<T>, among: Among) -> Vec<DocId>
+where
+    T: PartialOrd + Copy + Debug + Send + Sync + 'static,
+{
+    if let Some(docs) = among.filter(|docs| docs.len() < segment.reader.num_docs() as usize) {
+        return kept(docs, |doc| column.values_for_doc(doc).any(|value| range.contains(&value)));
+    }
+    let mut docs = Vec::new();
+    column.get_docids_for_value_range(range, 0..segment.reader.max_doc(), &mut docs);
+    docs.dedup();
+    alive(segment, docs)
+}
+
+/// The publications with one term, to be asked about in ascending order.
+pub struct Cursor(SegmentPostings);
+
+impl Cursor {
+    pub fn open(segment: &Segment, field: Field, term: &str) -> Result<Option<Self>> {
+        let reader = segment.terms(field)?;
+        let Some(info) = reader.terms().get(term)? else { return Ok(None) };
+        Ok(Some(Self(reader.read_postings_from_terminfo(&info, IndexRecordOption::WithFreqsAndPositions)?)))
+    }
+
+    pub fn has(&mut self, doc: DocId) -> bool {
+        self.0.doc() <= doc && self.0.seek(doc) == doc
+    }
+
+    /// Adds the term's positions in a publication, and says whether there were any.
+    pub fn add_positions(&mut self, doc: DocId, positions: &mut Vec<u32>) -> bool {
+        let has = self.has(doc);
+        if has {
+            self.0.append_positions_with_offset(0, positions);
+        }
+        has
+    }
+}

@@ -1,0 +1,156 @@
+//! Finds where a query's words are in each match, for [`relevance`] to weigh.
+
+use std::collections::HashMap;
+
+use tantivy::DocId;
+use tantivy::schema::Field as IndexField;
+
+use super::Result;
+use super::layout::LAYOUT;
+use super::plan::{Plan, Planner};
+use super::postings::{Cursor, each_completion};
+use super::snapshot::{Segment, Snapshot};
+use crate::query::{Expansion, Field, Query, Shape, Sighting, relevance};
+use crate::text::search::{Word, inflections, is_stop_word, words};
+
+/// How closely each kind of form stands for the word typed.
+const AS_TYPED: f32 = 1.0;
+const RESPELT: f32 = 0.97;
+const COMPLETED: f32 = 0.9;
+const INFLECTED: f32 = 0.7;
+
+/// More than any match of words can score.
+const HAS_IDENTIFIER: f32 = 100.0;
+/// Of a prefix, the commonest. The others match without adding to the score.
+const COMPLETIONS_WEIGHED: usize = 16;
+
+struct Sought {
+    field: Field,
+    /// The closest first.
+    forms: Vec<(String, f32)>,
+    unseen: Sighting,
+}
+
+#[derive(Default)]
+pub struct Ranking {
+    typed: Vec<Sought>,
+    related: Vec<Sought>,
+    has_accents: bool,
+    identifiers: Vec<Plan>,
+}
+
+impl Ranking {
+    pub fn new(snapshot: &Snapshot, query: &Query, expansions: &[Expansion]) -> Result<Self> {
+        let related = expansions.iter().flat_map(|expansion| &expansion.also).flat_map(|label| words(label));
+        let mut ranking = Self::by_association(snapshot, &related.collect::<Vec<_>>())?;
+        for term in query.wanted() {
+            match term.text() {
+                Some((Field::Identifier, _)) => ranking.identifiers.push(Planner::new(snapshot).plan(term)?),
+                Some((field @ (Field::Any | Field::Title | Field::Author | Field::Subject), text)) => {
+                    let words = words(text);
+                    for (at, word) in words.iter().enumerate() {
+                        let goes_on = matches!(term, Query::Prefix(..)) && at + 1 == words.len();
+                        ranking.has_accents |= word.accented.is_some();
+                        ranking.typed.push(Sought::new(snapshot, field, word, goes_on)?);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(ranking)
+    }
+
+    /// Ranks by how many of the words a publication has, in any order.
+    pub fn by_association(snapshot: &Snapshot, words: &[Word]) -> Result<Self> {
+        let words = words.iter().filter(|word| !is_stop_word(&word.form));
+        let related = words.map(|word| Sought::new(snapshot, &Field::Any, word, false)).collect::<Result<_>>()?;
+        Ok(Self { related, ..Self::default() })
+    }
+
+    /// Gives each of the publications with its score.
+    pub fn score(&self, segment: &Segment, docs: &[DocId], mut visit: impl FnMut(DocId, f32)) -> Result<()> {
+        if docs.is_empty() {
+            return Ok(());
+        }
+        let sought = || self.typed.iter().chain(&self.related);
+        let mut trails = sought().map(|word| Trail::open(segment, word)).collect::<Result<Vec<_>>>()?;
+        let mut sightings: Vec<Sighting> = sought().map(|word| word.unseen.clone()).collect();
+        let identified = self.identifiers.iter().map(|plan| plan.narrow(segment, Some(docs)));
+        let identified = identified.collect::<Result<Vec<_>>>()?;
+        for &doc in docs {
+            trails.iter_mut().zip(&mut sightings).for_each(|(trail, sighting)| trail.look(doc, sighting));
+            let (typed, related) = sightings.split_at_mut(self.typed.len());
+            let titles = std::iter::once(doc).flat_map(|doc| segment.shapes.values_for_doc(doc)).map(Shape::unpack);
+            let is_identified = identified.iter().any(|docs| docs.binary_search(&doc).is_ok());
+            visit(doc, if is_identified { HAS_IDENTIFIER } else { relevance(typed, related, self.has_accents, titles) });
+        }
+        Ok(())
+    }
+}
+
+impl Sought {
+    fn new(snapshot: &Snapshot, field: &Field, word: &Word, goes_on: bool) -> Result<Self> {
+        let plain = if word.accented.is_some() { RESPELT } else { AS_TYPED };
+        let mut forms = Vec::from_iter(word.accented.clone().map(|form| (form, AS_TYPED)));
+        forms.push((word.form.clone(), plain));
+        forms.extend(word.variants.iter().map(|form| (form.clone(), RESPELT)));
+        match goes_on {
+            true => forms.extend(completions(snapshot, field, &word.form)?.into_iter().map(|form| (form, COMPLETED))),
+            false => forms.extend(inflections(&word.form).into_iter().map(|form| (form, INFLECTED))),
+        }
+        let mut commonest = 0;
+        for (form, _) in &forms {
+            commonest = commonest.max(snapshot.frequency(LAYOUT.words, form)?);
+        }
+        let is_stop_word = is_stop_word(&word.form) && !goes_on;
+        let weight = if is_stop_word { 0.1 } else { (2.0 + snapshot.size() as f32 / (1 + commonest) as f32).ln() };
+        Ok(Self { field: field.clone(), forms, unseen: Sighting::new(weight, is_stop_word) })
+    }
+}
+
+fn completions(snapshot: &Snapshot, field: &Field, prefix: &str) -> Result<Vec<String>> {
+    let mut frequencies: HashMap<String, u32> = HashMap::new();
+    for segment in &snapshot.segments {
+        each_completion(segment, LAYOUT.field(field), prefix, |term, info| {
+            *frequencies.entry(String::from_utf8_lossy(term).into_owned()).or_default() += info.doc_freq;
+        })?;
+    }
+    let mut terms: Vec<_> = frequencies.into_iter().map(|(term, frequency)| (std::cmp::Reverse(frequency), term)).collect();
+    terms.sort_unstable();
+    Ok(terms.into_iter().map(|(_, term)| term).filter(|term| term != prefix).take(COMPLETIONS_WEIGHED).collect())
+}
+
+/// One word's forms in the weighed fields of one segment.
+struct Trail {
+    title: Vec<(Cursor, f32)>,
+    author: Vec<(Cursor, f32)>,
+    subject: Vec<(Cursor, f32)>,
+    author_positions: Vec<u32>,
+}
+
+impl Trail {
+    fn open(segment: &Segment, word: &Sought) -> Result<Self> {
+        let open = |field: IndexField| -> Result<Vec<(Cursor, f32)>> {
+            let is_searched = word.field == Field::Any || LAYOUT.field(&word.field) == field;
+            let mut cursors = Vec::new();
+            for (form, closeness) in word.forms.iter().filter(|_| is_searched) {
+                cursors.extend(Cursor::open(segment, field, form)?.map(|cursor| (cursor, *closeness)));
+            }
+            Ok(cursors)
+        };
+        Ok(Self { title: open(LAYOUT.title)?, author: open(LAYOUT.author)?, subject: open(LAYOUT.subject)?, author_positions: Vec::new() })
+    }
+
+    fn look(&mut self, doc: DocId, sighting: &mut Sighting) {
+        let closest = |cursors: &mut [(Cursor, f32)], positions: &mut Vec<u32>| {
+            positions.clear();
+            let found = cursors.iter_mut().filter_map(|(cursor, closeness)| cursor.add_positions(doc, positions).then_some(*closeness));
+            found.fold(0.0, f32::max)
+        };
+        sighting.in_title = closest(&mut self.title, &mut sighting.title_positions);
+        sighting.in_author = closest(&mut self.author, &mut self.author_positions);
+        sighting.begins_first_author = self.author_positions.contains(&0);
+        let mut subjects = self.subject.iter_mut();
+        sighting.in_subject = subjects.find_map(|(cursor, closeness)| cursor.has(doc).then_some(*closeness)).unwrap_or(0.0);
+    }
+}

@@ -1,0 +1,177 @@
+//! Answers requests from one commit of the index.
+
+use std::sync::Arc;
+
+use tantivy::DocId;
+
+use super::counting::{Counts, Filters};
+use super::entry::counted_facets;
+use super::ordering::Matches;
+use super::plan::{Plan, Planner};
+use super::ranking::Ranking;
+use super::snapshot::{Segment, Snapshot};
+use super::{Index, IndexError, Result, spelling};
+use crate::model::{Publication, PublicationId, did_you_mean};
+use crate::query::{Collection, Correction, Expansion, Facet, Highlighter, Query, Refusal, Request, Results, Sort};
+use crate::store::Store;
+use crate::workspace::Workspace;
+
+pub struct Searcher<'a> {
+    pub(super) snapshot: Arc<Snapshot>,
+    store: &'a Store,
+    workspace: Arc<Workspace>,
+}
+
+/// A query as it was understood, and its matches before any filter.
+struct Reading {
+    typed: Query,
+    /// With the thesaurus's words.
+    widened: Query,
+    /// The membership of the collection searched.
+    scope: Query,
+    expansions: Vec<Expansion>,
+    correction: Option<Correction>,
+    docs: Vec<Vec<DocId>>,
+}
+
+impl<'a> Searcher<'a> {
+    pub fn new(index: &Index, store: &'a Store, workspace: Arc<Workspace>) -> Result<Self> {
+        let snapshot = match index.snapshot()? {
+            Some(snapshot) => snapshot,
+            None if store.read(|tx| tx.publication_changes(0, 1))?.is_empty() => Arc::default(),
+            None => return Err(IndexError::NotBuilt),
+        };
+        Ok(Self { snapshot, store, workspace })
+    }
+
+    pub fn search(&self, request: &Request) -> Result<Results> {
+        let reading = self.read(request)?;
+        let matches = self.matches(&reading.docs);
+        let filters = Filters::new(&self.snapshot, request)?;
+        let passed = filters.apply(matches)?;
+        let hits = self.matches(&passed);
+
+        let Request { filters: choices, years, facet_limit, sort, offset, limit, after, .. } = request;
+        let asked = (&reading.typed, &reading.widened, &reading.scope, choices, years);
+        let page_key = || format!("{:?}", (asked, sort, offset, limit, after));
+        let page = self.snapshot.pages.get(hits.count(), page_key, || self.page(request, &reading, hits))?;
+        let facets: Vec<Facet> = counted_facets(self.workspace.crosswalks.extra_fields()).collect();
+        let counts_key = || format!("{:?}", (asked, &facets, facet_limit));
+        let Counts { facets, years } = match facet_limit {
+            0 => Counts::default(),
+            _ => self.snapshot.counts.get(matches.count(), counts_key, || filters.count(&facets, request, matches, hits))?,
+        };
+        Ok(Results {
+            total: hits.count() as u64,
+            hits: self.publications(&page)?,
+            facets,
+            years,
+            highlighter: Highlighter::new(&reading.widened),
+            correction: reading.correction,
+            expansions: reading.expansions,
+        })
+    }
+
+    pub fn count(&self, request: &Request) -> Result<u64> {
+        Ok(self.matches(&self.hits(request)?).count() as u64)
+    }
+
+    /// Every hit, in ascending order, whatever page the request asks for.
+    pub fn ids(&self, request: &Request) -> Result<Vec<PublicationId>> {
+        Ok(self.matches(&self.hits(request)?).first_by(|_, _| Some(0), usize::MAX))
+    }
+
+    /// The collections that a publication is in, in the order of their names.
+    pub fn collections_of(&self, id: PublicationId) -> Result<Vec<&Collection>> {
+        let collections = &self.workspace.searching.collections;
+        let Some((segment, doc)) = self.snapshot.find(id)? else { return Ok(Vec::new()) };
+        let mut holding = Vec::new();
+        for collection in collections.all() {
+            let plan = Planner::new(&self.snapshot).plan(&collections.membership(&collection.id)?)?;
+            holding.extend(plan.narrow(segment, Some(&[doc]))?.first().map(|_| collection));
+        }
+        Ok(holding)
+    }
+
+    pub(super) fn matches<'m>(&'m self, docs: &'m [Vec<DocId>]) -> Matches<'m> {
+        Matches { snapshot: &self.snapshot, docs }
+    }
+
+    /// A publication that has left the store since the commit is left out.
+    pub(super) fn publications(&self, ids: &[PublicationId]) -> Result<Vec<Publication>> {
+        Ok(if ids.is_empty() { Vec::new() } else { self.store.read(|tx| tx.publications(ids))? })
+    }
+
+    fn hits(&self, request: &Request) -> Result<Vec<Vec<DocId>>> {
+        Filters::new(&self.snapshot, request)?.apply(self.matches(&self.read(request)?.docs))
+    }
+
+    fn read(&self, request: &Request) -> Result<Reading> {
+        self.check(request)?;
+        let collections = &self.workspace.searching.collections;
+        let scope = request.collection.as_ref().map_or(Ok(Query::All), |id| collections.membership(id))?;
+        let read = |text: &str| self.read_text(text, &scope, request.thesaurus);
+        let reading = read(&request.q)?;
+        if !request.spelling || self.matches(&reading.docs).count() > 0 {
+            return Ok(reading);
+        }
+        let count = |text: &str| match read(text) {
+            // A split word can take a query that was just within the limits past them.
+            Err(IndexError::Refused(_)) => Ok(0),
+            reading => Ok(self.matches(&reading?.docs).count()),
+        };
+        let Some(corrected) = spelling::correct(&self.snapshot, &request.q, &reading.typed, count)? else {
+            return Ok(reading);
+        };
+        let reading = read(&corrected)?;
+        Ok(Reading { correction: Some(Correction { typed: request.q.clone(), corrected }), ..reading })
+    }
+
+    fn check(&self, request: &Request) -> Result<(), Refusal> {
+        request.check_limits()?;
+        let extra = || self.workspace.crosswalks.extra_fields().iter().filter(|field| field.facet);
+        request.filters.iter().try_for_each(|(facet, _)| match facet {
+            Facet::Extra(name) if extra().all(|field| field.name != *name) => {
+                Err(Refusal::parameter("facet", name, did_you_mean(name, extra().map(|field| field.name.as_str()))))
+            }
+            _ => Ok(()),
+        })
+    }
+
+    fn read_text(&self, text: &str, scope: &Query, uses_thesaurus: bool) -> Result<Reading> {
+        let typed = Query::parse(text, self.workspace.crosswalks.extra_fields())?;
+        let (widened, expansions) = match uses_thesaurus {
+            true => self.workspace.searching.thesaurus.widen(&typed),
+            false => (typed.clone(), Vec::new()),
+        };
+        let strict = Planner::new(&self.snapshot);
+        let run = |planner: Planner| Plan::and([planner.plan(&widened)?, strict.plan(scope)?]).run(&self.snapshot);
+        let mut docs = run(strict)?;
+        if docs.iter().all(Vec::is_empty) {
+            docs = run(Planner { is_lenient: true, ..strict })?;
+        }
+        Ok(Reading { typed, widened, scope: scope.clone(), expansions, correction: None, docs })
+    }
+
+    fn page(&self, request: &Request, reading: &Reading, hits: Matches) -> Result<Vec<PublicationId>> {
+        if request.limit == 0 || request.offset >= hits.count() {
+            return Ok(Vec::new());
+        }
+        let wanted = request.offset + request.limit;
+        let by_year = |direction: i64| {
+            move |segment: &Segment, doc| Some(segment.years.first(doc).map_or(i64::MAX, |year| direction * year))
+        };
+        let first = match (request.after, request.sort) {
+            (Some(after), _) => hits.first_by(|segment, doc| (segment.id(doc) > after).then_some(0), wanted),
+            (_, Sort::Added) => hits.first_by(|segment, doc| Some(-segment.id(doc).0), wanted),
+            (_, Sort::Newest) => hits.first_by(by_year(-1), wanted),
+            (_, Sort::Oldest) => hits.first_by(by_year(1), wanted),
+            (_, Sort::Title) => hits.first_by_heading(&Facet::Title, wanted)?,
+            (_, Sort::Author) => hits.first_by_heading(&Facet::Contributor, wanted)?,
+            (_, Sort::Relevance) => {
+                hits.most_relevant(&Ranking::new(&self.snapshot, &reading.typed, &reading.expansions)?, wanted)?
+            }
+        };
+        Ok(first.into_iter().skip(request.offset).collect())
+    }
+}

@@ -1,0 +1,142 @@
+//! One commit of the index, open for reading, with what has been worked out from it.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use tantivy::columnar::Column;
+use tantivy::schema::{Field, IndexRecordOption};
+use tantivy::{DocId, IndexReader, InvertedIndexReader, ReloadPolicy, SegmentReader, Term};
+
+use super::counting::Counts;
+use super::headings::{COLUMNS, Headings, column_of};
+use super::layout::LAYOUT;
+use super::{IndexError, Result, unpoisoned};
+use crate::model::PublicationId;
+use crate::query::Facet;
+
+#[derive(Default)]
+pub struct Snapshot {
+    pub manifest: Vec<u8>,
+    pub segments: Vec<Arc<Segment>>,
+    pub counts: Memo<Counts>,
+    pub pages: Memo<Vec<PublicationId>>,
+}
+
+impl Snapshot {
+    /// Segments that `earlier` has open are shared with it.
+    pub fn open(folder: &Path, manifest: Vec<u8>, earlier: Option<&Self>) -> Result<Self> {
+        let index = tantivy::Index::open_in_dir(folder)?;
+        if index.schema() != LAYOUT.schema {
+            return Err(IndexError::NotBuilt);
+        }
+        let reader: IndexReader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
+        let open = |reader: &SegmentReader| {
+            let mut known = earlier.iter().flat_map(|earlier| &earlier.segments);
+            match known.find(|known| known.reader.segment_id() == reader.segment_id()) {
+                Some(known) if known.reader.num_docs() == reader.num_docs() => Ok(known.clone()),
+                known => Segment::open(reader, known.map(Arc::as_ref)).map(Arc::new),
+            }
+        };
+        let segments = reader.searcher().segment_readers().iter().map(open).collect::<Result<_>>()?;
+        Ok(Self { manifest, segments, ..Self::default() })
+    }
+
+    pub fn size(&self) -> u64 {
+        self.segments.iter().map(|segment| u64::from(segment.reader.num_docs())).sum()
+    }
+
+    pub fn find(&self, id: PublicationId) -> Result<Option<(&Segment, DocId)>> {
+        for segment in &self.segments {
+            let term = Term::from_field_i64(LAYOUT.id, id.0);
+            let entries = segment.terms(LAYOUT.id)?.read_block_postings(&term, IndexRecordOption::Basic)?;
+            let Some(mut entries) = entries else { continue };
+            while !entries.docs().is_empty() {
+                if let Some(&doc) = entries.docs().iter().find(|&&doc| !segment.reader.is_deleted(doc)) {
+                    return Ok(Some((segment, doc)));
+                }
+                entries.advance();
+            }
+        }
+        Ok(None)
+    }
+
+    /// How many publications have a term, counting those deleted since their segment was written.
+    pub fn frequency(&self, field: Field, term: &str) -> Result<u64> {
+        let in_segment = |segment: &Arc<Segment>| {
+            Ok(segment.terms(field)?.terms().get(term)?.map_or(0, |info| u64::from(info.doc_freq)))
+        };
+        self.segments.iter().map(in_segment).sum()
+    }
+}
+
+pub struct Segment {
+    pub reader: SegmentReader,
+    pub ids: Column<i64>,
+    pub works: Column<i64>,
+    pub years: Column<i64>,
+    pub shapes: Column<u64>,
+    pub digests: Column<u64>,
+    headings: Vec<Headings>,
+}
+
+impl Segment {
+    fn open(reader: &SegmentReader, earlier: Option<&Self>) -> Result<Self> {
+        let (columns, name) = (reader.fast_fields(), |field| LAYOUT.schema.get_field_name(field));
+        let headings = COLUMNS.iter().enumerate().map(|(at, name)| {
+            Headings::open(reader, name, earlier.map(|earlier| &earlier.headings[at]))
+        });
+        Ok(Self {
+            reader: reader.clone(),
+            ids: columns.i64(name(LAYOUT.id))?,
+            works: columns.i64(name(LAYOUT.work))?,
+            years: columns.i64(name(LAYOUT.year))?,
+            shapes: columns.u64(name(LAYOUT.shapes))?,
+            digests: columns.u64(name(LAYOUT.digest))?,
+            headings: headings.collect::<Result<_>>()?,
+        })
+    }
+
+    pub fn id(&self, doc: DocId) -> PublicationId {
+        PublicationId(self.ids.first(doc).unwrap_or_default())
+    }
+
+    pub fn terms(&self, field: Field) -> Result<Arc<InvertedIndexReader>> {
+        Ok(self.reader.inverted_index(field)?)
+    }
+
+    pub fn headings(&self, facet: &Facet) -> &Headings {
+        &self.headings[column_of(facet)]
+    }
+}
+
+/// Answers that took a pass over many publications. They go when the snapshot does, so none is ever stale.
+pub struct Memo<T>(Mutex<HashMap<String, T>>);
+
+impl<T> Default for Memo<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<T: Clone> Memo<T> {
+    const FEWEST_PUBLICATIONS: usize = 5000;
+    const MOST_KEPT: usize = 256;
+
+    pub fn get(&self, publications: usize, key: impl FnOnce() -> String, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if publications < Self::FEWEST_PUBLICATIONS {
+            return work();
+        }
+        let key = key();
+        if let Some(answer) = unpoisoned(&self.0).get(&key) {
+            return Ok(answer.clone());
+        }
+        let answer = work()?;
+        let mut kept = unpoisoned(&self.0);
+        if kept.len() >= Self::MOST_KEPT {
+            kept.clear();
+        }
+        kept.insert(key, answer.clone());
+        Ok(answer)
+    }
+}

@@ -1,0 +1,160 @@
+//! How well a publication answers a query, given where the query's words are in it.
+//!
+//! Catalog records are too short for word counts to say much. What tells the item that a patron means is how
+//! much of its title was typed, in order and from the start, and whether its authors account for the rest.
+
+/// What a word is worth in each field.
+const IN_TITLE: f32 = 1.0;
+const IN_AUTHOR: f32 = 0.9;
+const IN_SUBJECT: f32 = 0.7;
+const ELSEWHERE: f32 = 0.3;
+/// For a title word that a subject confirms.
+const ALSO_IN_SUBJECT: f32 = 0.15;
+/// The most that the words added by a thesaurus are worth together.
+const RELATED: f32 = 0.6;
+
+/// What a publication gains beyond its words, which are worth about 1 together.
+const BY_THAT_AUTHOR: f32 = 1.2;
+const TITLE_COVERED: f32 = 1.0;
+const TITLE_IN_ORDER: f32 = 0.6;
+const TITLE_BEGUN: f32 = 0.8;
+const MAIN_TITLE_WHOLE: f32 = 1.5;
+const TITLE_WHOLE: f32 = 1.5;
+/// Parts `The road` from `Road`, and `Resume` from `Résumé`.
+const AS_TYPED: f32 = 0.05;
+/// The share of these gains that a variant title earns.
+const OTHER_TITLE: f32 = 0.9;
+
+/// Where one of a publication's titles lies among its title words.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Shape {
+    pub start: u32,
+    pub length: u32,
+    /// Without the subtitle.
+    pub main_length: u32,
+    pub has_article: bool,
+    pub has_accents: bool,
+}
+
+impl Shape {
+    /// Words of a title past this many are found, but their order is not weighed.
+    const LONGEST: u32 = 63;
+
+    /// The title up to its subtitle, parallel title or alternative title.
+    pub fn main_title(title: &str) -> &str {
+        let ends = [": ", " :", "：", "; ", " = ", " / ", " - ", " -- ", " — ", ", or, "];
+        let mut marks = title.match_indices([':', '：', ';', ' ', ',']).map(|(at, _)| title.split_at(at));
+        marks.find(|(_, rest)| ends.iter().any(|end| rest.starts_with(end))).map_or(title, |(main, _)| main)
+    }
+
+    pub fn pack(self) -> u64 {
+        let [length, main_length] = [self.length, self.main_length].map(|length| u64::from(length.min(Self::LONGEST)));
+        u64::from(self.start) << 14 | length << 8 | main_length << 2 | u64::from(self.has_article) << 1 | u64::from(self.has_accents)
+    }
+
+    pub fn unpack(bits: u64) -> Self {
+        Self {
+            start: (bits >> 14) as u32,
+            length: (bits >> 8) as u32 & Self::LONGEST,
+            main_length: (bits >> 2) as u32 & Self::LONGEST,
+            has_article: bits & 2 != 0,
+            has_accents: bits & 1 != 0,
+        }
+    }
+}
+
+/// One word of a query, and where one publication has it.
+#[derive(Clone, Debug, Default)]
+pub struct Sighting {
+    /// Greater for a rarer word.
+    pub weight: f32,
+    pub is_stop_word: bool,
+    /// How closely each field has the word: 1 as typed, less for another form, 0 not at all.
+    pub in_title: f32,
+    pub in_author: f32,
+    pub in_subject: f32,
+    pub begins_first_author: bool,
+    pub title_positions: Vec<u32>,
+    /// A bit for each word of the title being weighed.
+    places: u64,
+}
+
+impl Sighting {
+    pub fn new(weight: f32, is_stop_word: bool) -> Self {
+        Self { weight, is_stop_word, ..Self::default() }
+    }
+
+    fn worth(&self) -> f32 {
+        let best = (IN_TITLE * self.in_title).max(IN_AUTHOR * self.in_author).max(IN_SUBJECT * self.in_subject);
+        best + ALSO_IN_SUBJECT * self.in_title.min(self.in_subject)
+    }
+}
+
+/// `typed` holds the query's words in order, and `related` those that are only associated with them.
+pub fn relevance(typed: &mut [Sighting], related: &[Sighting], has_accents: bool, titles: impl Iterator<Item = Shape>) -> f32 {
+    let mut score = RELATED * share(related, Sighting::worth);
+    if typed.is_empty() {
+        return score;
+    }
+    score += share(typed, |word| word.worth().max(ELSEWHERE));
+    if typed.iter().all(|word| word.in_author > 0.0) && typed.iter().any(|word| word.begins_first_author) {
+        score += BY_THAT_AUTHOR * share(typed, |word| word.in_author);
+    }
+    if typed.iter().any(|word| word.in_title > 0.0) {
+        score += titles.map(|title| title_gain(typed, has_accents, title)).fold(0.0, f32::max);
+    }
+    score
+}
+
+/// The mean of a measure over the words, by their weights.
+fn share(words: &[Sighting], measure: impl Fn(&Sighting) -> f32) -> f32 {
+    let (sum, weights) = words.iter().fold((0.0, 0.0), |(sum, all), word| (sum + word.weight * measure(word), all + word.weight));
+    if weights > 0.0 { sum / weights } else { 0.0 }
+}
+
+fn title_gain(words: &mut [Sighting], has_accents: bool, title: Shape) -> f32 {
+    for word in words.iter_mut() {
+        let places = word.title_positions.iter().filter_map(|position| position.checked_sub(title.start));
+        word.places = places.filter(|&place| place < title.length).fold(0, |bits, place| bits | 1 << place);
+    }
+    let covered = words.iter().fold(0, |bits, word| bits | word.places);
+    if covered == 0 {
+        return 0.0;
+    }
+    let accounted_for = share(words, |word| if word.places == 0 { word.in_author } else { word.in_title });
+    let coverage = (covered | u64::from(title.has_article)).count_ones() as f32 / title.length as f32;
+    let neighbours = words.windows(2).filter(|pair| pair[0].places << 1 & pair[1].places != 0).count();
+    let order = neighbours as f32 / (words.len() - 1).max(1) as f32;
+    let as_typed = u8::from(covered & 1 == 1) + u8::from(has_accents || !title.has_accents);
+    let opening = (0..words.len()).map(|first| opening_gain(words, first, title)).fold(0.0, f32::max);
+    let gain = opening + accounted_for * (TITLE_COVERED * coverage + TITLE_IN_ORDER * order + AS_TYPED * f32::from(as_typed));
+    if title.start == 0 { gain } else { OTHER_TITLE * gain }
+}
+
+/// The gain if the query, from its word `first`, follows the title from its start.
+fn opening_gain(words: &[Sighting], first: usize, title: Shape) -> f32 {
+    // A word typed as one may be two in the title (`groundwater`), and two typed may be one (`children s`).
+    let spread = |places: u64, word: &Sighting| places | places << 1 & word.places;
+    let mut reached = spread(words[first].places & if title.has_article { 0b11 } else { 0b1 }, &words[first]);
+    if reached == 0 {
+        return 0.0;
+    }
+    let mut end = first + 1;
+    for word in &words[first + 1..] {
+        match (reached | reached << 1) & word.places {
+            0 if word.is_stop_word => {}
+            0 => break,
+            places => reached = spread(places, word),
+        }
+        end += 1;
+    }
+    let (mut accounted_for, mut weights) = (0.0, 0.0);
+    for (at, word) in words.iter().enumerate() {
+        accounted_for += word.weight * if (first..end).contains(&at) { word.in_title } else { word.in_author };
+        weights += word.weight;
+    }
+    let length = u64::BITS - reached.leading_zeros();
+    let gain_if = |needed: u32, gain: f32| if length >= needed { gain } else { 0.0 };
+    let gain = TITLE_BEGUN + gain_if(title.main_length, MAIN_TITLE_WHOLE) + gain_if(title.length, TITLE_WHOLE);
+    gain * (accounted_for / weights).powi(2)
+}
