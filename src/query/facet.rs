@@ -8,6 +8,9 @@ use crate::text::fold::fold;
 /// The one value of the facets `online` and `available`.
 pub const YES: &str = "yes";
 
+/// Sets a workspace's own facets apart from every parameter that Sheaf has or will have.
+const EXTRA: &str = "extra.";
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Facet {
     /// Its values are the catalogs' short names.
@@ -37,7 +40,6 @@ impl Facet {
         Self::Available,
     ];
 
-    /// Its name in an address and in JSON.
     pub fn name(&self) -> &str {
         match self {
             Self::Library => "library",
@@ -50,6 +52,15 @@ impl Facet {
             Self::Title => "title",
             Self::Extra(name) => name,
         }
+    }
+
+    /// Its name in an address and among the facets of a JSON answer.
+    pub fn parameter(&self) -> String {
+        if let Self::Extra(name) = self { format!("{EXTRA}{name}") } else { self.name().to_owned() }
+    }
+
+    pub fn from_parameter(name: &str) -> Option<Self> {
+        name.strip_prefix(EXTRA).map(|name| Self::Extra(name.to_owned())).or_else(|| Self::named(name))
     }
 
     /// The built-in facet of this name.

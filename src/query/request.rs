@@ -95,9 +95,6 @@ impl Default for Request {
     }
 }
 
-/// Sets a workspace's own facets apart from every parameter that Sheaf has or will have.
-const EXTRA: &str = "extra.";
-
 impl Request {
     pub const MOST_HITS: usize = 1000;
     pub const MOST_FACET_VALUES: usize = 1000;
@@ -156,8 +153,7 @@ impl Request {
                 self.sort = sort.ok_or_else(|| refuse(&did_you_mean(value, Sort::ALL.map(Sort::name))))?;
             }
             _ => {
-                let extra = name.strip_prefix(EXTRA).map(|name| Facet::Extra(name.to_owned()));
-                let filter = match extra.or_else(|| Facet::named(name)) {
+                let filter = match Facet::from_parameter(name) {
                     Some(flag @ (Facet::Online | Facet::Available)) => {
                         switch()?.then_some((flag, super::YES))
                     }
@@ -194,10 +190,7 @@ impl Request {
             ("offset", number(self.offset, usual.offset)),
             ("after", self.after.map(|id| id.to_string())),
         ];
-        let filters = self.filters.iter().map(|(facet, value)| match facet {
-            Facet::Extra(name) => (format!("{EXTRA}{name}"), value.clone()),
-            _ => (facet.name().to_owned(), value.clone()),
-        });
+        let filters = self.filters.iter().map(|(facet, value)| (facet.parameter(), value.clone()));
         single
             .into_iter()
             .filter_map(|(name, value)| Some((name.to_owned(), value?)))

@@ -1,8 +1,11 @@
 //! The answers to a search, a browse and a half-typed query.
 
-use serde::Serialize;
+use std::collections::BTreeMap;
 
-use super::{Facet, Highlighter, Request};
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value, json};
+
+use super::{Facet, Fragment, Highlighter, Request};
 use crate::model::{Publication, PublicationId};
 
 #[derive(Clone, Debug, Default)]
@@ -17,6 +20,53 @@ pub struct Results {
     pub correction: Option<Correction>,
     pub expansions: Vec<Expansion>,
     pub highlighter: Highlighter,
+}
+
+/// The answer of `sheaf search --json` and of the API.
+impl Serialize for Results {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Answer<'a> {
+            total: u64,
+            hits: Vec<Hit<'a>>,
+            facets: Map<String, Value>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            correction: &'a Option<Correction>,
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            expansions: &'a [Expansion],
+        }
+        let facets = self.facets.iter().map(|counts| (counts.facet.parameter(), json!(counts.values)));
+        let years = (!self.facets.is_empty()).then(|| ("year".to_owned(), json!(self.years)));
+        let answer = Answer {
+            total: self.total,
+            hits: self.hits.iter().map(|publication| Hit::new(publication, &self.highlighter)).collect(),
+            facets: facets.chain(years).collect(),
+            correction: &self.correction,
+            expansions: &self.expansions,
+        };
+        answer.serialize(serializer)
+    }
+}
+
+#[derive(Serialize)]
+struct Hit<'a> {
+    #[serde(flatten)]
+    publication: &'a Publication,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    highlights: BTreeMap<&'static str, Vec<Fragment>>,
+}
+
+impl<'a> Hit<'a> {
+    const EXCERPT_LENGTH: usize = 240;
+
+    fn new(publication: &'a Publication, highlighter: &Highlighter) -> Self {
+        let mut highlights = BTreeMap::from([
+            ("title", highlighter.mark(&publication.merged.title)),
+            ("summary", highlighter.excerpt(&publication.merged.summary, Self::EXCERPT_LENGTH)),
+        ]);
+        highlights.retain(|_, fragments| fragments.iter().any(|fragment| fragment.marked));
+        Self { publication, highlights }
+    }
 }
 
 /// A facet's counts ignore the choices made in that facet, so that more can be chosen.
@@ -66,7 +116,7 @@ pub struct Suggestion {
 }
 
 /// A list that runs from A to Z.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Browse {
     Author,

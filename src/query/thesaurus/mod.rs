@@ -1,14 +1,26 @@
 //! Widens a query with the other names of the concepts in it.
 
+mod skos;
+mod table;
+
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::{Expansion, Field, Query};
+use crate::model::{Mistake, SourceFile};
 use crate::text::search::{Word, inflections, is_stop_word, words};
+
+/// In characters.
+const LONGEST_LABEL: usize = 300;
+
+/// The labels of each concept, which all mean the same.
+type Concepts = Vec<Vec<String>>;
 
 /// The concepts of all the workspace's thesauri.
 #[derive(Clone, Debug, Default)]
 pub struct Thesaurus {
-    concepts: Vec<Vec<String>>,
+    concepts: Concepts,
     /// The concepts that have each label, by its folded words.
     by_label: HashMap<String, Vec<usize>>,
     longest_label: usize,
@@ -18,8 +30,31 @@ impl Thesaurus {
     /// How many labels one query may gain.
     const MOST_ADDED: usize = 200;
 
-    /// Adds a concept by its labels, which all mean the same.
-    pub fn add(&mut self, labels: Vec<String>) {
+    /// Adds the concepts of a file, whose name tells its format.
+    pub fn read(&mut self, file: &SourceFile) -> Result<(), Mistake> {
+        let extension = file.name.rsplit('.').next().unwrap_or_default().to_lowercase();
+        let mut concepts = match extension.as_str() {
+            "csv" | "tsv" => table::read(file)?,
+            "ttl" | "nt" => skos::read_turtle(file)?,
+            "rdf" | "xml" | "skos" | "owl" => skos::read_xml(file)?,
+            _ => {
+                return Err(Mistake::in_file(&file.name, "this is no kind of thesaurus that Sheaf reads")
+                    .hint("save a table as .csv or .tsv, and SKOS as .ttl, .nt or .rdf"));
+            }
+        };
+        concepts.retain(|labels| labels.len() > 1);
+        if concepts.is_empty() {
+            return Err(Mistake::in_file(&file.name, "no concept here has two labels")
+                .hint("give words that mean the same on one row, or as `skos:prefLabel` and `skos:altLabel`"));
+        }
+        concepts.into_iter().for_each(|labels| self.add(labels));
+        Ok(())
+    }
+
+    fn add(&mut self, mut labels: Vec<String>) {
+        for label in &mut labels {
+            *label = label.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect();
+        }
         for label in &labels {
             let words = words(label);
             if words.iter().any(|word| !is_stop_word(&word.form)) {
