@@ -12,6 +12,7 @@ mod demo;
 mod export;
 mod harvest;
 mod live;
+mod union;
 
 // Edges
 mod index;

@@ -1,8 +1,127 @@
 //! `sheaf search`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use std::io::{self, Write};
+use std::path::Path;
 
-pub fn run(_root: &std::path::Path, _args: Args) -> anyhow::Result<super::Outcome> {
-    anyhow::bail!("this command is not built yet")
+use super::{Outcome, Usage};
+use crate::index::IndexError;
+use crate::model::{Publication, Record, did_you_mean};
+use crate::query::{Facet, Request, Results};
+use crate::union::Union;
+
+/// Search the union catalog
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  sheaf search pride and prejudice
+  sheaf search 'author:austen year:1800-1820' --sort oldest
+  sheaf search whales --filter type=book --filter language=eng --json")]
+pub struct Args {
+    /// What a patron would type; nothing matches everything
+    query: Vec<String>,
+    /// Print the hits and facets as JSON
+    #[arg(long)]
+    json: bool,
+    /// How many hits to print
+    #[arg(long, default_value_t = 10, value_name = "N")]
+    limit: usize,
+    /// How many hits to skip
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    offset: usize,
+    /// relevance, newest, oldest, title, author or added
+    #[arg(long, default_value = "relevance", value_name = "ORDER")]
+    sort: String,
+    /// Keep the hits with this value of a facet, or with `year=1990-1999`; may be repeated
+    #[arg(long, value_name = "FACET=VALUE")]
+    filter: Vec<String>,
+    /// Search within a collection
+    #[arg(long, value_name = "NAME")]
+    collection: Option<String>,
+    /// Do not widen the query with the thesauri
+    #[arg(long)]
+    no_thesaurus: bool,
+    /// Do not correct a query that finds nothing
+    #[arg(long)]
+    no_spelling: bool,
+}
+
+impl Args {
+    fn request(&self) -> Result<Request, Usage> {
+        let mut request = Request {
+            limit: self.limit,
+            offset: self.offset,
+            collection: self.collection.clone(),
+            facet_limit: if self.json { Request::default().facet_limit } else { 0 },
+            thesaurus: !self.no_thesaurus,
+            spelling: !self.no_spelling,
+            ..Request::new(self.query.join(" "))
+        };
+        let mut set = |name: &str, value: &str| request.set(name, value).map_err(|refusal| Usage(refusal.to_string()));
+        set("sort", &self.sort)?;
+        for filter in &self.filter {
+            let Some((name, value)) = filter.split_once('=') else {
+                return Err(Usage(format!("the filter `{filter}` has no value; write it as in `type=book`")));
+            };
+            if name != "year" && Facet::from_parameter(name).is_none() {
+                let facets = Facet::COUNTED;
+                let hint = did_you_mean(name, facets.iter().map(Facet::name).chain(["year", "extra.NAME"]));
+                return Err(Usage(format!("there is no facet `{name}`: {hint}")));
+            }
+            set(name, value)?;
+        }
+        Ok(request)
+    }
+}
+
+pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
+    let request = args.request()?;
+    let union = Union::open(root)?;
+    let results = match union.searcher()?.search(&request) {
+        Err(IndexError::Refused(refusal)) => return Err(Usage(refusal.to_string()).into()),
+        results => results?,
+    };
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    if args.json {
+        serde_json::to_writer(&mut out, &results)?;
+        writeln!(out)?;
+    } else {
+        print(&mut out, &results, request.offset)?;
+    }
+    out.flush()?;
+    Ok(Outcome::Done)
+}
+
+fn print(out: &mut impl Write, results: &Results, offset: usize) -> io::Result<()> {
+    if let Some(correction) = &results.correction {
+        writeln!(out, "Nothing matches {:?}. Showing results for {:?}.", correction.typed, correction.corrected)?;
+    }
+    for expansion in &results.expansions {
+        writeln!(out, "For {:?}, also searched: {}.", expansion.term, printable(&expansion.also.join(", ")))?;
+    }
+    match results.total {
+        0 => writeln!(out, "Nothing found.")?,
+        1 => writeln!(out, "1 publication")?,
+        total => writeln!(out, "{total} publications")?,
+    }
+    for (at, hit) in results.hits.iter().enumerate() {
+        let title = if hit.merged.title.is_empty() { "[no title]" } else { &hit.merged.title };
+        writeln!(out, "\n{:>3}. {}\n     {}", offset + at + 1, printable(title), printable(&details(hit)))?;
+    }
+    Ok(())
+}
+
+fn details(hit: &Publication) -> String {
+    const MOST_NAMES: usize = 3;
+    let Record { contributors, year, kind, .. } = &hit.merged;
+    let names: Vec<&str> = contributors.iter().take(MOST_NAMES).map(|person| person.name.as_str()).collect();
+    let mut libraries = Facet::Library.values(hit);
+    libraries.sort_unstable();
+    libraries.dedup();
+    let year = year.map(|year| year.to_string()).unwrap_or_default();
+    let parts = [names.join("; "), year, kind.clone(), libraries.join(", "), hit.id.to_string()];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
+}
+
+/// A member's text must not steer the terminal.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }

@@ -23,12 +23,6 @@ pub enum IndexError {
     Unwritable(TantivyError),
 }
 
-impl IndexError {
-    pub(super) fn unwritable(error: impl Into<TantivyError>) -> Self {
-        Self::Unwritable(error.into())
-    }
-}
-
 impl From<TantivyError> for IndexError {
     fn from(error: TantivyError) -> Self {
         Self::Damaged(error)

@@ -1,6 +1,6 @@
 //! Keeps the index up with the store's change log.
 
-use std::fs::{self, File};
+use std::fs;
 
 use serde::{Deserialize, Serialize};
 use tantivy::indexer::{IndexWriterOptions, LogMergePolicy};
@@ -9,7 +9,7 @@ use tantivy::{IndexWriter, Term};
 use super::entry::Entry;
 use super::layout::{LAYOUT, VERSION};
 use super::tape::{TOKENIZER, TapeTokenizer};
-use super::{Index, IndexError, Result};
+use super::{Index, IndexError, LOCK, Result};
 use crate::crosswalk::ExtraField;
 use crate::model::{Publication, PublicationId};
 use crate::store::Store;
@@ -36,28 +36,18 @@ impl Index {
     pub fn catch_up(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
         let extra = workspace.crosswalks.extra_fields();
         if let Some(cursor) = self.cursor(store, extra)?
-            && store.read(|tx| tx.publication_changes(cursor.sequence, 1))?.is_empty()
+            && cursor.sequence == store.read(|tx| tx.latest_publication_change())?
         {
             return Ok(0);
         }
-        let _only_writer = self.lock()?;
+        let _only_writer = store.lock(LOCK)?;
         self.follow(store, extra, self.cursor(store, extra)?)
     }
 
     /// Indexes everything anew. Searches see the old index until the new one is whole.
     pub fn rebuild(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
-        let _only_writer = self.lock()?;
+        let _only_writer = store.lock(LOCK)?;
         self.follow(store, workspace.crosswalks.extra_fields(), None)
-    }
-
-    /// Waits for any other thread or process that is writing.
-    pub(super) fn lock(&self) -> Result<File> {
-        let lock = || {
-            fs::create_dir_all(&self.folder)?;
-            let file = File::create(self.folder.with_extension("lock"))?;
-            file.lock().map(|()| file)
-        };
-        lock().map_err(IndexError::unwritable)
     }
 
     /// Where to go on from, or `None` if the index must start over.
@@ -71,7 +61,7 @@ impl Index {
         let cursor = manifest.payload.and_then(|payload| serde_json::from_str::<Cursor>(&payload).ok());
         let Some(cursor) = cursor.filter(|cursor| cursor.recipe == recipe(extra)) else { return Ok(None) };
         // A store restored from a backup has not reached the cursor.
-        let is_ahead = cursor.sequence > 0 && store.read(|tx| tx.publication_changes(cursor.sequence - 1, 1))?.is_empty();
+        let is_ahead = cursor.sequence > store.read(|tx| tx.latest_publication_change())?;
         Ok((!is_ahead).then_some(cursor))
     }
 
@@ -107,7 +97,8 @@ impl Index {
         {
             return Ok(index);
         }
-        fs::remove_dir_all(&self.folder).and_then(|()| fs::create_dir(&self.folder)).map_err(IndexError::unwritable)?;
+        let emptied = if self.folder.exists() { fs::remove_dir_all(&self.folder) } else { Ok(()) };
+        emptied.and_then(|()| fs::create_dir_all(&self.folder)).map_err(|error| IndexError::Unwritable(error.into()))?;
         tantivy::Index::create_in_dir(&self.folder, LAYOUT.schema.clone()).map_err(IndexError::Unwritable)
     }
 }

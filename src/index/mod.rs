@@ -33,6 +33,9 @@ use crate::workspace::Workspace;
 
 type Result<T, E = IndexError> = std::result::Result<T, E>;
 
+/// Held by whichever thread or process is writing.
+const LOCK: &str = "index";
+
 pub struct Index {
     folder: PathBuf,
     latest: Mutex<Option<Arc<Snapshot>>>,

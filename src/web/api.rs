@@ -1,0 +1,79 @@
+//! Searching, for programs: the JSON routes under `/api/v1`.
+
+use axum::extract::{Path, RawQuery, State};
+use axum::http::StatusCode;
+use axum::response::IntoResponse;
+use axum::routing::get;
+use axum::{Json, Router};
+use serde::Serialize;
+use serde_json::json;
+
+use super::parameters::Parameters;
+use super::{Answer, App, Failure};
+use crate::index::{IndexError, Searcher};
+use crate::model::PublicationId;
+use crate::query::{Browse, Refusal, Request};
+use crate::store::Resolution;
+
+pub fn routes() -> Router<App> {
+    Router::new()
+        .route("/api/v1/search", get(search))
+        .route("/api/v1/suggest", get(suggest))
+        .route("/api/v1/browse/{list}", get(browse))
+        .route("/api/v1/collections", get(collections))
+        .route("/api/v1/publications/{id}/similar", get(similar))
+}
+
+async fn search(State(app): State<App>, RawQuery(query): RawQuery) -> Answer {
+    answer(app, move |searcher| searcher.search(&Request::from_query_string(&query.unwrap_or_default())?)).await
+}
+
+async fn suggest(State(app): State<App>, RawQuery(query): RawQuery) -> Answer {
+    let asked = Parameters::parse(&query.unwrap_or_default());
+    answer(app, move |searcher| {
+        Ok(json!({"suggestions": searcher.suggest(asked.get("q").unwrap_or_default(), limit(&asked, 8)?)?}))
+    })
+    .await
+}
+
+async fn browse(State(app): State<App>, Path(list): Path<String>, RawQuery(query): RawQuery) -> Answer {
+    let list = Browse::named(&list).ok_or_else(Failure::not_found)?;
+    let asked = Parameters::parse(&query.unwrap_or_default());
+    answer(app, move |searcher| searcher.browse(list, asked.get("from").unwrap_or_default(), limit(&asked, 50)?)).await
+}
+
+async fn collections(State(app): State<App>) -> Answer {
+    let workspace = app.union.workspace();
+    Ok(Json(json!({"collections": workspace.searching.collections.all()})).into_response())
+}
+
+async fn similar(State(app): State<App>, Path(id): Path<String>, RawQuery(query): RawQuery) -> Answer {
+    let id: PublicationId = id.parse().map_err(|_| Failure::not_found())?;
+    let asked = Parameters::parse(&query.unwrap_or_default());
+    let found = app.work(move |union| {
+        Ok(union.store().read(|tx| match tx.resolve_publication(id)? {
+            Resolution::Live(id) => tx.publications(&[id]),
+            _ => Ok(Vec::new()),
+        })?)
+    });
+    let publication = found.await?.pop().ok_or_else(Failure::not_found)?;
+    answer(app, move |searcher| Ok(json!({"hits": searcher.similar(&publication, limit(&asked, 5)?)?}))).await
+}
+
+fn limit(asked: &Parameters, usual: usize) -> Result<usize, Refusal> {
+    asked.get("limit").map_or(Ok(usual), |text| {
+        text.parse().map_err(|_| Refusal::parameter("limit", text, "give a whole number"))
+    })
+}
+
+async fn answer<T: Serialize>(app: App, work: impl FnOnce(&Searcher) -> Result<T, IndexError> + Send + 'static) -> Answer {
+    app.work(|union| match union.searcher().and_then(|searcher| work(&searcher)) {
+        Ok(value) => Ok(Json(value).into_response()),
+        Err(IndexError::Refused(refusal @ Refusal::UnknownCollection { .. })) => {
+            Err(Failure::new(StatusCode::NOT_FOUND, "not_found").detail(refusal))
+        }
+        Err(IndexError::Refused(refusal)) => Err(Failure::bad_request(refusal)),
+        Err(error) => Err(error.into()),
+    })
+    .await
+}
