@@ -55,7 +55,8 @@ impl Args {
             spelling: !self.no_spelling,
             ..Request::new(self.query.join(" "))
         };
-        let mut set = |name: &str, value: &str| request.set(name, value).map_err(|refusal| Usage(refusal.to_string()));
+        let mut set =
+            |name: &str, value: &str| request.set(name, value).map_err(|refusal| Usage(refusal.to_string()));
         set("sort", &self.sort)?;
         for filter in &self.filter {
             let Some((name, value)) = filter.split_once('=') else {
@@ -92,7 +93,11 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
 
 fn print(out: &mut impl Write, results: &Results, offset: usize) -> io::Result<()> {
     if let Some(correction) = &results.correction {
-        writeln!(out, "Nothing matches {:?}. Showing results for {:?}.", correction.typed, correction.corrected)?;
+        writeln!(
+            out,
+            "Nothing matches {:?}. Showing results for {:?}.",
+            correction.typed, correction.corrected
+        )?;
     }
     for expansion in &results.expansions {
         writeln!(out, "For {:?}, also searched: {}.", expansion.term, printable(&expansion.also.join(", ")))?;

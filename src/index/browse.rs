@@ -45,7 +45,11 @@ impl Searcher<'_> {
         let headings = match list {
             Browse::Title => self.titles(listed)?,
             _ => {
-                let heading = |found: Spellings| Heading { count: found.count, value: found.into_label(), publication: None };
+                let heading = |found: Spellings| Heading {
+                    count: found.count,
+                    value: found.into_label(),
+                    publication: None,
+                };
                 listed.into_values().map(heading).collect()
             }
         };
@@ -53,7 +57,13 @@ impl Searcher<'_> {
     }
 
     /// The first headings of a stretch, or the last.
-    pub(super) fn listed(&self, facet: &Facet, stretch: &Range<String>, wanted: usize, from_end: bool) -> Result<Listed> {
+    pub(super) fn listed(
+        &self,
+        facet: &Facet,
+        stretch: &Range<String>,
+        wanted: usize,
+        from_end: bool,
+    ) -> Result<Listed> {
         let mut listed = Listed::new();
         for segment in &self.snapshot.segments {
             for (place, found) in listed_in(segment, facet, stretch, wanted, from_end)? {
@@ -70,7 +80,9 @@ impl Searcher<'_> {
 
     /// The index has only a title's key, so each label is taken from the oldest publication that bears it.
     pub(super) fn titles(&self, listed: Listed) -> Result<Vec<Heading>> {
-        let (Some(first), Some(last)) = (listed.keys().next(), listed.keys().next_back()) else { return Ok(Vec::new()) };
+        let (Some(first), Some(last)) = (listed.keys().next(), listed.keys().next_back()) else {
+            return Ok(Vec::new());
+        };
         let mut bearers = BTreeMap::new();
         for segment in &self.snapshot.segments {
             let titles = segment.headings(&Facet::Title);
@@ -78,24 +90,37 @@ impl Searcher<'_> {
             let (Some(&low), Some(&high)) = (ordinals.first(), ordinals.last()) else { continue };
             let entries = titles.entries(&ordinals)?;
             for doc in with_value(segment, titles.column.ords(), low..=high, None) {
-                for entry in titles.column.term_ords(doc).filter_map(|ordinal| entries.get((ordinal - low) as usize)) {
+                for entry in
+                    titles.column.term_ords(doc).filter_map(|ordinal| entries.get((ordinal - low) as usize))
+                {
                     let oldest = bearers.entry(entry.clone()).or_insert(segment.id(doc));
                     *oldest = segment.id(doc).min(*oldest);
                 }
             }
         }
-        let counts: BTreeMap<_, _> = bearers.iter().filter_map(|(entry, id)| Some((*id, listed.get(entry)?.count))).collect();
+        let counts: BTreeMap<_, _> =
+            bearers.iter().filter_map(|(entry, id)| Some((*id, listed.get(entry)?.count))).collect();
         let publications = self.publications(&bearers.into_values().collect::<Vec<_>>())?;
         let headings = publications.into_iter().filter_map(|publication| {
             let count = *counts.get(&publication.id)?;
-            Some(Heading { value: publication.merged.title, count, publication: (count == 1).then_some(publication.id) })
+            Some(Heading {
+                value: publication.merged.title,
+                count,
+                publication: (count == 1).then_some(publication.id),
+            })
         });
         Ok(headings.collect())
     }
 }
 
 /// Reads on until one heading more than wanted has begun, so that those wanted have all their spellings.
-fn listed_in(segment: &Segment, facet: &Facet, stretch: &Range<String>, wanted: usize, from_end: bool) -> Result<Listed> {
+fn listed_in(
+    segment: &Segment,
+    facet: &Facet,
+    stretch: &Range<String>,
+    wanted: usize,
+    from_end: bool,
+) -> Result<Listed> {
     let column = segment.headings(facet);
     let totals = column.totals(&segment.reader);
     let total = |ordinal: u64| totals.get(ordinal as usize).copied().unwrap_or(0);
@@ -110,7 +135,9 @@ fn listed_in(segment: &Segment, facet: &Facet, stretch: &Range<String>, wanted: 
         ordinals.sort_unstable();
         for (entry, ordinal) in column.entries(&ordinals)?.into_iter().zip(ordinals) {
             let (key, label) = headings::split(&entry);
-            let found = listed.entry(if *facet == Facet::Title { entry.clone() } else { format!("{key}\0") }).or_default();
+            let found = listed
+                .entry(if *facet == Facet::Title { entry.clone() } else { format!("{key}\0") })
+                .or_default();
             found.count += u64::from(total(ordinal));
             found.usual = std::mem::take(&mut found.usual).max((total(ordinal), label.to_owned()));
         }

@@ -41,7 +41,11 @@ impl Filters {
         self.apply_if(matches, |_| true)
     }
 
-    fn apply_if(&self, matches: Matches, applies: impl Fn(Option<&Facet>) -> bool) -> Result<Vec<Vec<DocId>>> {
+    fn apply_if(
+        &self,
+        matches: Matches,
+        applies: impl Fn(Option<&Facet>) -> bool,
+    ) -> Result<Vec<Vec<DocId>>> {
         let narrow = |(segment, docs): (&Segment, &[DocId])| {
             let mut plans = self.0.iter().filter(|(facet, _)| applies(facet.as_ref()));
             plans.try_fold(docs.to_vec(), |docs, (_, plan)| plan.narrow(segment, Some(&docs)))
@@ -50,7 +54,13 @@ impl Filters {
     }
 
     /// `hits` are the `matches` that pass every filter.
-    pub fn count(&self, facets: &[Facet], request: &Request, matches: Matches, hits: Matches) -> Result<Counts> {
+    pub fn count(
+        &self,
+        facets: &[Facet],
+        request: &Request,
+        matches: Matches,
+        hits: Matches,
+    ) -> Result<Counts> {
         // A facet's own choices are set aside while it is counted.
         let without = |own: Option<&Facet>| {
             let has_choices = self.0.iter().any(|(facet, _)| facet.as_ref() == own);
@@ -85,7 +95,8 @@ fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<Fac
             _ => 0..u64::MAX,
         };
         let ids = headings.ids()?;
-        let counted = count_ordinals(segment, headings, docs).into_iter().filter(|(ordinal, _)| own.contains(ordinal));
+        let counted =
+            count_ordinals(segment, headings, docs).into_iter().filter(|(ordinal, _)| own.contains(ordinal));
         tallies.extend(counted.filter_map(|(ordinal, count)| {
             Some(Tally { id: *ids.get(ordinal as usize)?, count, segment: at, ordinal })
         }));
@@ -107,7 +118,11 @@ fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<Fac
     }
 
     let room = request.facet_limit.saturating_sub(chosen.len());
-    let choices = chosen.into_iter().map(|(_, value, count)| FacetValue { value: value.to_owned(), count, selected: true });
+    let choices = chosen.into_iter().map(|(_, value, count)| FacetValue {
+        value: value.to_owned(),
+        count,
+        selected: true,
+    });
     let mut values: Vec<_> = choices.collect();
     for (Reverse(count), _, segment, ordinal) in commonest.into_sorted().into_iter().take(room) {
         for entry in matches.snapshot.segments[segment].headings(facet).entries(&[ordinal])? {
@@ -122,7 +137,8 @@ fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<Fac
 fn count_ordinals(segment: &Segment, headings: &Headings, docs: &[DocId]) -> Vec<(u64, u32)> {
     /// Sorting one publication's ordinals costs about as much as clearing and reading this many counters.
     const SORT_COST: usize = 64;
-    let present = |counts: &[u32]| (0..).zip(counts.iter().copied()).filter(|(_, count)| *count > 0).collect();
+    let present =
+        |counts: &[u32]| (0..).zip(counts.iter().copied()).filter(|(_, count)| *count > 0).collect();
     if docs.len() == segment.reader.num_docs() as usize {
         return present(headings.totals(&segment.reader));
     }

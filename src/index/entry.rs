@@ -61,7 +61,10 @@ impl Entry {
         }
         let Record { edition, place, summary, degree, .. } = record;
         let year = record.year.map(|year| year.to_string()).unwrap_or_default();
-        tapes.add(&Field::Any, [&year, edition, place, summary, &degree.name, &degree.discipline, &degree.grantor]);
+        tapes.add(
+            &Field::Any,
+            [&year, edition, place, summary, &degree.name, &degree.discipline, &degree.grantor],
+        );
         tapes.add_identifiers(publication);
         let Tapes { words, title, author, subject, labelled } = tapes;
         for (field, tape) in [
@@ -154,7 +157,9 @@ impl Tapes {
         let numbers = &publication.merged.identifiers;
         let numbers = [&numbers.isbn, &numbers.issn, &numbers.doi, &numbers.oclc, &numbers.lccn];
         let label = label(&Field::Identifier);
-        for identifier in numbers.into_iter().flatten().chain(publication.members.iter().map(|member| &member.id)) {
+        for identifier in
+            numbers.into_iter().flatten().chain(publication.members.iter().map(|member| &member.id))
+        {
             self.labelled.spelling(&label, &plain_identifier(identifier));
         }
     }

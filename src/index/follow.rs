@@ -67,7 +67,8 @@ impl Index {
 
     fn follow(&self, store: &Store, extra: &[ExtraField], cursor: Option<Cursor>) -> Result<u64> {
         let starts_over = cursor.is_none();
-        let index = if starts_over { self.open_or_replace()? } else { tantivy::Index::open_in_dir(&self.folder)? };
+        let index =
+            if starts_over { self.open_or_replace()? } else { tantivy::Index::open_in_dir(&self.folder)? };
         let mut writer = writer(&index, starts_over).map_err(IndexError::Unwritable)?;
         let mut cursor = cursor.unwrap_or_else(|| Cursor { recipe: recipe(extra), ..Cursor::default() });
         let (mut indexed, mut uncommitted) = (0, 0);
@@ -76,7 +77,9 @@ impl Index {
                 writer.delete_term(Term::from_field_i64(LAYOUT.id, id.0));
             }
             for publication in &batch.live {
-                writer.add_document(Entry::new(publication, extra).document).map_err(IndexError::Unwritable)?;
+                writer
+                    .add_document(Entry::new(publication, extra).document)
+                    .map_err(IndexError::Unwritable)?;
                 cursor.highest_id = cursor.highest_id.max(publication.id.0);
             }
             cursor.sequence = batch.sequence;
@@ -87,7 +90,9 @@ impl Index {
                 uncommitted = 0;
             }
         }
-        commit(&mut writer, &cursor).and_then(|()| writer.wait_merging_threads()).map_err(IndexError::Unwritable)?;
+        commit(&mut writer, &cursor)
+            .and_then(|()| writer.wait_merging_threads())
+            .map_err(IndexError::Unwritable)?;
         Ok(indexed)
     }
 
@@ -98,7 +103,9 @@ impl Index {
             return Ok(index);
         }
         let emptied = if self.folder.exists() { fs::remove_dir_all(&self.folder) } else { Ok(()) };
-        emptied.and_then(|()| fs::create_dir_all(&self.folder)).map_err(|error| IndexError::Unwritable(error.into()))?;
+        emptied
+            .and_then(|()| fs::create_dir_all(&self.folder))
+            .map_err(|error| IndexError::Unwritable(error.into()))?;
         tantivy::Index::create_in_dir(&self.folder, LAYOUT.schema.clone()).map_err(IndexError::Unwritable)
     }
 }

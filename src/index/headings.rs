@@ -71,7 +71,10 @@ pub fn title_entry(title: &str, language: Option<&str>) -> String {
 pub fn stretches(facet: &Facet, value: &str) -> Vec<Range<String>> {
     match facet {
         // Whether its first word was taken for an article depends on a language that is not known here.
-        Facet::Title => [None, Some("")].map(|language| title_entry(value, language)).map(|entry| entry.clone()..entry + "\0").into(),
+        Facet::Title => [None, Some("")]
+            .map(|language| title_entry(value, language))
+            .map(|entry| entry.clone()..entry + "\0")
+            .into(),
         _ => vec![starting_with(&(key(facet, value) + "\0"))],
     }
 }
@@ -106,14 +109,20 @@ pub struct Headings {
 
 impl Headings {
     pub fn open(reader: &SegmentReader, name: &str, earlier: Option<&Self>) -> Result<Self> {
-        let column = reader.fast_fields().bytes(name)?.unwrap_or_else(|| BytesColumn::empty(reader.max_doc()));
-        Ok(Self { column, ids: earlier.map(|earlier| earlier.ids.clone()).unwrap_or_default(), totals: OnceLock::new() })
+        let column =
+            reader.fast_fields().bytes(name)?.unwrap_or_else(|| BytesColumn::empty(reader.max_doc()));
+        Ok(Self {
+            column,
+            ids: earlier.map(|earlier| earlier.ids.clone()).unwrap_or_default(),
+            totals: OnceLock::new(),
+        })
     }
 
     pub fn ordinals(&self, stretch: &Range<String>) -> Result<Range<u64>> {
         use std::ops::Bound::{Excluded, Included, Unbounded};
         let end = self.column.num_terms() as u64;
-        let (from, to) = self.column.dictionary().term_bounds_to_ord(Included(&stretch.start), Excluded(&stretch.end))?;
+        let (from, to) =
+            self.column.dictionary().term_bounds_to_ord(Included(&stretch.start), Excluded(&stretch.end))?;
         let ordinal = |bound| match bound {
             Included(ordinal) | Excluded(ordinal) => end.min(ordinal),
             Unbounded => end,

@@ -84,7 +84,8 @@ impl<'a> Matches<'a> {
                 here.offer((headings.column.ords().first(doc).unwrap_or(u64::MAX), segment.id(doc)));
             }
             let here = here.into_sorted();
-            let mut ordinals: Vec<u64> = here.iter().map(|item| item.0).filter(|&ordinal| ordinal < u64::MAX).collect();
+            let mut ordinals: Vec<u64> =
+                here.iter().map(|item| item.0).filter(|&ordinal| ordinal < u64::MAX).collect();
             ordinals.dedup();
             let entries = headings.entries(&ordinals)?;
             for (ordinal, id) in here {

@@ -10,7 +10,9 @@ use super::snapshot::{Segment, Snapshot};
 use super::{Result, headings, postings};
 use crate::query::{Facet, Field, Query};
 use crate::text::languages;
-use crate::text::search::{Word, identifier_keys, inflections, is_article, is_stop_word, plain_identifier, words};
+use crate::text::search::{
+    Word, identifier_keys, inflections, is_article, is_stop_word, plain_identifier, words,
+};
 
 pub enum Plan {
     /// Any of these terms, and how many publications have one.
@@ -31,7 +33,8 @@ pub type Among<'a> = Option<&'a [DocId]>;
 
 impl Plan {
     pub fn and(parts: impl IntoIterator<Item = Self>) -> Self {
-        let flattened = parts.into_iter().flat_map(|part| if let Self::And(parts) = part { parts } else { vec![part] });
+        let flattened =
+            parts.into_iter().flat_map(|part| if let Self::And(parts) = part { parts } else { vec![part] });
         let mut parts: Vec<_> = flattened.collect();
         parts.sort_by_cached_key(Self::cost);
         Self::And(parts)
@@ -120,7 +123,8 @@ impl<'a> Planner<'a> {
             Query::Years(years) => Plan::Years(years.bounds().0.into()..=years.bounds().1.into()),
             Query::Is(facet, value) => heading(facet, value),
             Query::Words(Field::Identifier, text) | Query::Phrase(Field::Identifier, text) => {
-                let labelled = identifier_keys(text).into_iter().chain(identifier_keys(&format!("oclc {text}")));
+                let labelled =
+                    identifier_keys(text).into_iter().chain(identifier_keys(&format!("oclc {text}")));
                 self.terms(&Field::Identifier, labelled.chain([plain_identifier(text)]))?
             }
             Query::Prefix(Field::Identifier, text) => {
@@ -132,9 +136,11 @@ impl<'a> Planner<'a> {
                 [] => Plan::Or(Vec::new()),
                 words @ [.., last] if last.continues_run => self.words(field, words)?,
                 [leading @ .., last] => {
-                    let prefixes = last.spellings().map(|form| Plan::Prefix(LAYOUT.field(field), label(field) + form));
+                    let prefixes =
+                        last.spellings().map(|form| Plan::Prefix(LAYOUT.field(field), label(field) + form));
                     let leading = leading.iter().filter(|word| !is_stop_word(&word.form));
-                    let leading: Vec<_> = leading.map(|word| self.word(field, word)).collect::<Result<_>>()?;
+                    let leading: Vec<_> =
+                        leading.map(|word| self.word(field, word)).collect::<Result<_>>()?;
                     Plan::and(leading.into_iter().chain([Plan::Or(prefixes.collect())]))
                 }
             },
@@ -142,17 +148,24 @@ impl<'a> Planner<'a> {
     }
 
     fn words(&self, field: &Field, words: &[Word]) -> Result<Plan> {
-        let is_slight = |word: &Word| is_stop_word(&word.form) || self.is_lenient && is_article(&word.form, None);
+        let is_slight =
+            |word: &Word| is_stop_word(&word.form) || self.is_lenient && is_article(&word.form, None);
         let has_substance = !words.iter().all(is_slight);
         // The last word of `vitamin a` is no article.
-        let is_needed = |word: &Word| !has_substance || !is_slight(word) || word.form.len() == 1 && words.last() == Some(word);
+        let is_needed = |word: &Word| {
+            !has_substance || !is_slight(word) || word.form.len() == 1 && words.last() == Some(word)
+        };
         let stands_apart = |word: &Word| self.is_lenient && word.form.starts_with(|c| c >= '\u{3400}');
         let runs = words.chunk_by(|_, word| word.continues_run && !stands_apart(word));
         let parts = runs.filter(|run| run.iter().any(is_needed)).map(|run| match run {
             [word] => self.word(field, word),
             run => self.phrase(field, run),
         });
-        Ok(if words.is_empty() { Plan::Or(Vec::new()) } else { Plan::and(parts.collect::<Result<Vec<_>>>()?) })
+        Ok(if words.is_empty() {
+            Plan::Or(Vec::new())
+        } else {
+            Plan::and(parts.collect::<Result<Vec<_>>>()?)
+        })
     }
 
     fn word(&self, field: &Field, word: &Word) -> Result<Plan> {
@@ -161,7 +174,8 @@ impl<'a> Planner<'a> {
 
     fn phrase(&self, field: &Field, words: &[Word]) -> Result<Plan> {
         let slot = |word: &Word| word.spellings().map(|form| label(field) + form).collect();
-        let order = (words.len() != 1).then(|| Plan::Phrase(LAYOUT.field(field), words.iter().map(slot).collect()));
+        let order =
+            (words.len() != 1).then(|| Plan::Phrase(LAYOUT.field(field), words.iter().map(slot).collect()));
         let each = words.iter().map(|word| self.terms(field, word.spellings().map(str::to_owned)));
         Ok(Plan::and(each.chain(order.map(Ok)).collect::<Result<Vec<_>>>()?))
     }
@@ -186,5 +200,10 @@ fn heading(facet: &Facet, value: &str) -> Plan {
         (Facet::Language, name) if name.len() != 3 => languages::code(name).map_or(name.into(), Into::into),
         _ => value.to_owned(),
     };
-    Plan::Or(headings::stretches(facet, &value).into_iter().map(|stretch| Plan::Heading(facet.clone(), stretch)).collect())
+    Plan::Or(
+        headings::stretches(facet, &value)
+            .into_iter()
+            .map(|stretch| Plan::Heading(facet.clone(), stretch))
+            .collect(),
+    )
 }

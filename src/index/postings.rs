@@ -43,7 +43,12 @@ pub fn with_prefix(segment: &Segment, field: Field, prefix: &str, among: Among) 
     with_any(segment, field, &found, among)
 }
 
-pub fn each_completion(segment: &Segment, field: Field, prefix: &str, mut visit: impl FnMut(&[u8], &TermInfo)) -> Result<()> {
+pub fn each_completion(
+    segment: &Segment,
+    field: Field,
+    prefix: &str,
+    mut visit: impl FnMut(&[u8], &TermInfo),
+) -> Result<()> {
     let reader = segment.terms(field)?;
     let mut stream = reader.terms().range().ge(prefix).lt(format!("{prefix}{}", char::MAX)).into_stream()?;
     while let Some((term, info)) = stream.next() {
@@ -67,7 +72,7 @@ fn with_any(segment: &Segment, field: Field, terms: &[TermInfo], among: Among) -
     for term in terms {
         let mut blocks = reader.read_block_postings_from_terminfo(term, IndexRecordOption::Basic)?;
         while !blocks.docs().is_empty() {
-            blocks.docs().iter().for_each(|&doc| found.insert(doc));
+            blocks.docs().iter().for_each(|&doc| _ = found.insert(doc));
             blocks.advance();
         }
     }
@@ -79,9 +84,17 @@ fn with_any(segment: &Segment, field: Field, terms: &[TermInfo], among: Among) -
     Ok(alive(segment, docs.take_while(|&doc| doc != TERMINATED).collect()))
 }
 
-pub fn with_phrase(segment: &Segment, field: Field, slots: &[Vec<String>], among: Among) -> Result<Vec<DocId>> {
+pub fn with_phrase(
+    segment: &Segment,
+    field: Field,
+    slots: &[Vec<String>],
+    among: Among,
+) -> Result<Vec<DocId>> {
     let open = |terms: &Vec<String>| {
-        terms.iter().filter_map(|term| Cursor::open(segment, field, term).transpose()).collect::<Result<Vec<_>>>()
+        terms
+            .iter()
+            .filter_map(|term| Cursor::open(segment, field, term).transpose())
+            .collect::<Result<Vec<_>>>()
     };
     let mut slots = slots.iter().map(open).collect::<Result<Vec<_>>>()?;
     let (mut reached, mut positions) = (Vec::new(), Vec::new());
@@ -101,7 +114,12 @@ pub fn with_phrase(segment: &Segment, field: Field, slots: &[Vec<String>], among
     }))
 }
 
-pub fn with_value<T>(segment: &Segment, column: &Column<T>, range: RangeInclusive<T>, among: Among) -> Vec<DocId>
+pub fn with_value<T>(
+    segment: &Segment,
+    column: &Column<T>,
+    range: RangeInclusive<T>,
+    among: Among,
+) -> Vec<DocId>
 where
     T: PartialOrd + Copy + Debug + Send + Sync + 'static,
 {

@@ -63,7 +63,8 @@ impl Ranking {
     /// Ranks by how many of the words a publication has, in any order.
     pub fn by_association(snapshot: &Snapshot, words: &[Word]) -> Result<Self> {
         let words = words.iter().filter(|word| !is_stop_word(&word.form));
-        let related = words.map(|word| Sought::new(snapshot, &Field::Any, word, false)).collect::<Result<_>>()?;
+        let related =
+            words.map(|word| Sought::new(snapshot, &Field::Any, word, false)).collect::<Result<_>>()?;
         Ok(Self { related, ..Self::default() })
     }
 
@@ -80,9 +81,17 @@ impl Ranking {
         for &doc in docs {
             trails.iter_mut().zip(&mut sightings).for_each(|(trail, sighting)| trail.look(doc, sighting));
             let (typed, related) = sightings.split_at_mut(self.typed.len());
-            let titles = std::iter::once(doc).flat_map(|doc| segment.shapes.values_for_doc(doc)).map(Shape::unpack);
+            let titles =
+                std::iter::once(doc).flat_map(|doc| segment.shapes.values_for_doc(doc)).map(Shape::unpack);
             let is_identified = identified.iter().any(|docs| docs.binary_search(&doc).is_ok());
-            visit(doc, if is_identified { HAS_IDENTIFIER } else { relevance(typed, related, self.has_accents, titles) });
+            visit(
+                doc,
+                if is_identified {
+                    HAS_IDENTIFIER
+                } else {
+                    relevance(typed, related, self.has_accents, titles)
+                },
+            );
         }
         Ok(())
     }
@@ -95,7 +104,8 @@ impl Sought {
         forms.push((word.form.clone(), plain));
         forms.extend(word.variants.iter().map(|form| (form.clone(), RESPELT)));
         match goes_on {
-            true => forms.extend(completions(snapshot, field, &word.form)?.into_iter().map(|form| (form, COMPLETED))),
+            true => forms
+                .extend(completions(snapshot, field, &word.form)?.into_iter().map(|form| (form, COMPLETED))),
             false => forms.extend(inflections(&word.form).into_iter().map(|form| (form, INFLECTED))),
         }
         let mut commonest = 0;
@@ -103,7 +113,8 @@ impl Sought {
             commonest = commonest.max(snapshot.frequency(LAYOUT.words, form)?);
         }
         let is_stop_word = is_stop_word(&word.form) && !goes_on;
-        let weight = if is_stop_word { 0.1 } else { (2.0 + snapshot.size() as f32 / (1 + commonest) as f32).ln() };
+        let weight =
+            if is_stop_word { 0.1 } else { (2.0 + snapshot.size() as f32 / (1 + commonest) as f32).ln() };
         Ok(Self { field: field.clone(), forms, unseen: Sighting::new(weight, is_stop_word) })
     }
 }
@@ -115,9 +126,15 @@ fn completions(snapshot: &Snapshot, field: &Field, prefix: &str) -> Result<Vec<S
             *frequencies.entry(String::from_utf8_lossy(term).into_owned()).or_default() += info.doc_freq;
         })?;
     }
-    let mut terms: Vec<_> = frequencies.into_iter().map(|(term, frequency)| (std::cmp::Reverse(frequency), term)).collect();
+    let mut terms: Vec<_> =
+        frequencies.into_iter().map(|(term, frequency)| (std::cmp::Reverse(frequency), term)).collect();
     terms.sort_unstable();
-    Ok(terms.into_iter().map(|(_, term)| term).filter(|term| term != prefix).take(COMPLETIONS_WEIGHED).collect())
+    Ok(terms
+        .into_iter()
+        .map(|(_, term)| term)
+        .filter(|term| term != prefix)
+        .take(COMPLETIONS_WEIGHED)
+        .collect())
 }
 
 /// One word's forms in the weighed fields of one segment.
@@ -138,19 +155,27 @@ impl Trail {
             }
             Ok(cursors)
         };
-        Ok(Self { title: open(LAYOUT.title)?, author: open(LAYOUT.author)?, subject: open(LAYOUT.subject)?, author_positions: Vec::new() })
+        Ok(Self {
+            title: open(LAYOUT.title)?,
+            author: open(LAYOUT.author)?,
+            subject: open(LAYOUT.subject)?,
+            author_positions: Vec::new(),
+        })
     }
 
     fn look(&mut self, doc: DocId, sighting: &mut Sighting) {
         let closest = |cursors: &mut [(Cursor, f32)], positions: &mut Vec<u32>| {
             positions.clear();
-            let found = cursors.iter_mut().filter_map(|(cursor, closeness)| cursor.add_positions(doc, positions).then_some(*closeness));
+            let found = cursors
+                .iter_mut()
+                .filter_map(|(cursor, closeness)| cursor.add_positions(doc, positions).then_some(*closeness));
             found.fold(0.0, f32::max)
         };
         sighting.in_title = closest(&mut self.title, &mut sighting.title_positions);
         sighting.in_author = closest(&mut self.author, &mut self.author_positions);
         sighting.begins_first_author = self.author_positions.contains(&0);
         let mut subjects = self.subject.iter_mut();
-        sighting.in_subject = subjects.find_map(|(cursor, closeness)| cursor.has(doc).then_some(*closeness)).unwrap_or(0.0);
+        sighting.in_subject =
+            subjects.find_map(|(cursor, closeness)| cursor.has(doc).then_some(*closeness)).unwrap_or(0.0);
     }
 }

@@ -12,7 +12,9 @@ use super::ranking::Ranking;
 use super::snapshot::{Segment, Snapshot};
 use super::{Index, IndexError, Result, spelling};
 use crate::model::{Publication, PublicationId, did_you_mean};
-use crate::query::{Collection, Correction, Expansion, Facet, Highlighter, Query, Refusal, Request, Results, Sort};
+use crate::query::{
+    Collection, Correction, Expansion, Facet, Highlighter, Query, Refusal, Request, Results, Sort,
+};
 use crate::store::Store;
 use crate::workspace::Workspace;
 
@@ -59,7 +61,10 @@ impl<'a> Searcher<'a> {
         let counts_key = || format!("{:?}", (asked, &facets, facet_limit));
         let Counts { facets, years } = match facet_limit {
             0 => Counts::default(),
-            _ => self.snapshot.counts.get(matches.count(), counts_key, || filters.count(&facets, request, matches, hits))?,
+            _ => self
+                .snapshot
+                .counts
+                .get(matches.count(), counts_key, || filters.count(&facets, request, matches, hits))?,
         };
         Ok(Results {
             total: hits.count() as u64,
@@ -131,9 +136,11 @@ impl<'a> Searcher<'a> {
         request.check_limits()?;
         let extra = || self.workspace.crosswalks.extra_fields().iter().filter(|field| field.facet);
         request.filters.iter().try_for_each(|(facet, _)| match facet {
-            Facet::Extra(name) if extra().all(|field| field.name != *name) => {
-                Err(Refusal::parameter("facet", name, did_you_mean(name, extra().map(|field| field.name.as_str()))))
-            }
+            Facet::Extra(name) if extra().all(|field| field.name != *name) => Err(Refusal::parameter(
+                "facet",
+                name,
+                did_you_mean(name, extra().map(|field| field.name.as_str())),
+            )),
             _ => Ok(()),
         })
     }
@@ -145,7 +152,8 @@ impl<'a> Searcher<'a> {
             false => (typed.clone(), Vec::new()),
         };
         let strict = Planner::new(&self.snapshot);
-        let run = |planner: Planner| Plan::and([planner.plan(&widened)?, strict.plan(scope)?]).run(&self.snapshot);
+        let run =
+            |planner: Planner| Plan::and([planner.plan(&widened)?, strict.plan(scope)?]).run(&self.snapshot);
         let mut docs = run(strict)?;
         if docs.iter().all(Vec::is_empty) {
             docs = run(Planner { is_lenient: true, ..strict })?;
@@ -159,7 +167,9 @@ impl<'a> Searcher<'a> {
         }
         let wanted = request.offset + request.limit;
         let by_year = |direction: i64| {
-            move |segment: &Segment, doc| Some(segment.years.first(doc).map_or(i64::MAX, |year| direction * year))
+            move |segment: &Segment, doc| {
+                Some(segment.years.first(doc).map_or(i64::MAX, |year| direction * year))
+            }
         };
         let first = match (request.after, request.sort) {
             (Some(after), _) => hits.first_by(|segment, doc| (segment.id(doc) > after).then_some(0), wanted),
@@ -168,9 +178,8 @@ impl<'a> Searcher<'a> {
             (_, Sort::Oldest) => hits.first_by(by_year(1), wanted),
             (_, Sort::Title) => hits.first_by_heading(&Facet::Title, wanted)?,
             (_, Sort::Author) => hits.first_by_heading(&Facet::Contributor, wanted)?,
-            (_, Sort::Relevance) => {
-                hits.most_relevant(&Ranking::new(&self.snapshot, &reading.typed, &reading.expansions)?, wanted)?
-            }
+            (_, Sort::Relevance) => hits
+                .most_relevant(&Ranking::new(&self.snapshot, &reading.typed, &reading.expansions)?, wanted)?,
         };
         Ok(first.into_iter().skip(request.offset).collect())
     }

@@ -43,13 +43,21 @@ impl Searcher<'_> {
             }
         }
         let fields = [LAYOUT.title, LAYOUT.author, LAYOUT.subject];
-        let mut docs = Plan::Or(fields.map(|field| Plan::Terms(field, terms.clone(), candidates)).into()).run(&self.snapshot)?;
+        let mut docs = Plan::Or(fields.map(|field| Plan::Terms(field, terms.clone(), candidates)).into())
+            .run(&self.snapshot)?;
         for (segment, docs) in self.snapshot.segments.iter().zip(&mut docs) {
             docs.retain(|&doc| segment.works.first(doc) != Some(publication.work.0));
         }
         let telling: Vec<_> = telling.into_iter().map(|(_, word)| word).collect();
-        let ids = self.matches(&docs).most_relevant(&Ranking::by_association(&self.snapshot, &telling)?, 3 * limit)?;
+        let ids = self
+            .matches(&docs)
+            .most_relevant(&Ranking::by_association(&self.snapshot, &telling)?, 3 * limit)?;
         let mut works = HashSet::new();
-        Ok(self.publications(&ids)?.into_iter().filter(|other| works.insert(other.work)).take(limit).collect())
+        Ok(self
+            .publications(&ids)?
+            .into_iter()
+            .filter(|other| works.insert(other.work))
+            .take(limit)
+            .collect())
     }
 }

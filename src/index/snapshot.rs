@@ -83,9 +83,10 @@ pub struct Segment {
 impl Segment {
     fn open(reader: &SegmentReader, earlier: Option<&Self>) -> Result<Self> {
         let (columns, name) = (reader.fast_fields(), |field| LAYOUT.schema.get_field_name(field));
-        let headings = COLUMNS.iter().enumerate().map(|(at, name)| {
-            Headings::open(reader, name, earlier.map(|earlier| &earlier.headings[at]))
-        });
+        let headings = COLUMNS
+            .iter()
+            .enumerate()
+            .map(|(at, name)| Headings::open(reader, name, earlier.map(|earlier| &earlier.headings[at])));
         Ok(Self {
             reader: reader.clone(),
             ids: columns.i64(name(LAYOUT.id))?,
@@ -123,7 +124,12 @@ impl<T: Clone> Memo<T> {
     const FEWEST_PUBLICATIONS: usize = 5000;
     const MOST_KEPT: usize = 256;
 
-    pub fn get(&self, publications: usize, key: impl FnOnce() -> String, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn get(
+        &self,
+        publications: usize,
+        key: impl FnOnce() -> String,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
         if publications < Self::FEWEST_PUBLICATIONS {
             return work();
         }

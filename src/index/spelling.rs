@@ -33,8 +33,14 @@ struct Mend {
 }
 
 /// `count` says how many hits a text has.
-pub fn correct(snapshot: &Snapshot, text: &str, query: &Query, count: impl Fn(&str) -> Result<usize>) -> Result<Option<String>> {
-    let terms = query.wanted().into_iter().filter(|term| !matches!(term, Query::Prefix(..))).filter_map(Query::text);
+pub fn correct(
+    snapshot: &Snapshot,
+    text: &str,
+    query: &Query,
+    count: impl Fn(&str) -> Result<usize>,
+) -> Result<Option<String>> {
+    let terms =
+        query.wanted().into_iter().filter(|term| !matches!(term, Query::Prefix(..))).filter_map(Query::text);
     let terms = terms.filter(|(field, _)| !matches!(field, Field::Identifier | Field::CallNumber));
     let typed: Vec<Word> = terms.flat_map(|(_, text)| words(text)).collect();
     let mut best: Option<(usize, usize, String)> = None;
@@ -110,7 +116,8 @@ fn is_spelt(form: &str) -> bool {
 
 /// The catalog's words within some slips of this one, and its splits into two words, the likeliest first.
 fn mends(snapshot: &Snapshot, word: &str, most_slips: u8) -> Result<Vec<Mend>> {
-    let automaton = FuzzyTermQuery::new(Term::from_field_text(LAYOUT.words, word), most_slips, true).automaton()?;
+    let automaton =
+        FuzzyTermQuery::new(Term::from_field_text(LAYOUT.words, word), most_slips, true).automaton()?;
     let mut near: HashMap<String, u64> = HashMap::new();
     for segment in &snapshot.segments {
         let reader = segment.terms(LAYOUT.words)?;
@@ -122,7 +129,8 @@ fn mends(snapshot: &Snapshot, word: &str, most_slips: u8) -> Result<Vec<Mend>> {
     near.retain(|term, _| term != word && is_spelt(term));
     for (first, second) in word.char_indices().map(|(at, _)| word.split_at(at)) {
         if [first, second].iter().all(|half| is_spelt(half) || is_stop_word(half) && half.len() > 1) {
-            let frequency = snapshot.frequency(LAYOUT.words, first)?.min(snapshot.frequency(LAYOUT.words, second)?);
+            let frequency =
+                snapshot.frequency(LAYOUT.words, first)?.min(snapshot.frequency(LAYOUT.words, second)?);
             near.extend((frequency > 0).then(|| (format!("{first} {second}"), frequency)));
         }
     }
@@ -145,7 +153,8 @@ fn apply(text: &str, mends: &[Mend]) -> String {
         let wrong = mends.iter().find_map(|mend| {
             let found = words.get(at..at + mend.wrong.len())?;
             let span = found.first()?.span.start..found.last()?.span.end;
-            (span.start >= done && found.iter().map(|word| &word.form).eq(&mend.wrong)).then_some((span, mend))
+            (span.start >= done && found.iter().map(|word| &word.form).eq(&mend.wrong))
+                .then_some((span, mend))
         });
         if let Some((span, mend)) = wrong {
             mended.push_str(&text[done..span.start]);

@@ -33,7 +33,10 @@ impl Searcher<'_> {
                 text,
             }));
         }
-        let titles = self.likeliest_titles(typed, limit)?.into_iter().take(limit.saturating_sub(headings.len()).max(1));
+        let titles = self
+            .likeliest_titles(typed, limit)?
+            .into_iter()
+            .take(limit.saturating_sub(headings.len()).max(1));
         let titles = titles.map(|text| Suggestion {
             query: Query::Phrase(Field::Title, text.clone()).to_string(),
             kind: Browse::Title,

@@ -30,7 +30,8 @@ impl Index {
         let mut differences = Vec::new();
         if self.manifest()?.is_some() {
             let damaged = tantivy::Index::open_in_dir(&self.folder)?.validate_checksum()?;
-            differences.extend(damaged.iter().map(|file| Difference::DamagedFile(file.display().to_string())));
+            differences
+                .extend(damaged.iter().map(|file| Difference::DamagedFile(file.display().to_string())));
         }
         if !differences.is_empty() {
             return Ok(differences);
@@ -50,7 +51,9 @@ impl Index {
                 let digest = Entry::new(&publication, workspace.crosswalks.extra_fields()).digest;
                 match indexed.remove(&publication.id) {
                     None => differences.push(Difference::Missing(publication.id)),
-                    Some(found) if found != Some(digest) => differences.push(Difference::Outdated(publication.id)),
+                    Some(found) if found != Some(digest) => {
+                        differences.push(Difference::Outdated(publication.id))
+                    }
                     Some(_) => {}
                 }
             }

@@ -48,8 +48,13 @@ impl Shape {
     }
 
     pub fn pack(self) -> u64 {
-        let [length, main_length] = [self.length, self.main_length].map(|length| u64::from(length.min(Self::LONGEST)));
-        u64::from(self.start) << 14 | length << 8 | main_length << 2 | u64::from(self.has_article) << 1 | u64::from(self.has_accents)
+        let [length, main_length] =
+            [self.length, self.main_length].map(|length| u64::from(length.min(Self::LONGEST)));
+        u64::from(self.start) << 14
+            | length << 8
+            | main_length << 2
+            | u64::from(self.has_article) << 1
+            | u64::from(self.has_accents)
     }
 
     pub fn unpack(bits: u64) -> Self {
@@ -85,13 +90,19 @@ impl Sighting {
     }
 
     fn worth(&self) -> f32 {
-        let best = (IN_TITLE * self.in_title).max(IN_AUTHOR * self.in_author).max(IN_SUBJECT * self.in_subject);
+        let best =
+            (IN_TITLE * self.in_title).max(IN_AUTHOR * self.in_author).max(IN_SUBJECT * self.in_subject);
         best + ALSO_IN_SUBJECT * self.in_title.min(self.in_subject)
     }
 }
 
 /// `typed` holds the query's words in order, and `related` those that are only associated with them.
-pub fn relevance(typed: &mut [Sighting], related: &[Sighting], has_accents: bool, titles: impl Iterator<Item = Shape>) -> f32 {
+pub fn relevance(
+    typed: &mut [Sighting],
+    related: &[Sighting],
+    has_accents: bool,
+    titles: impl Iterator<Item = Shape>,
+) -> f32 {
     let mut score = RELATED * share(related, Sighting::worth);
     if typed.is_empty() {
         return score;
@@ -108,7 +119,9 @@ pub fn relevance(typed: &mut [Sighting], related: &[Sighting], has_accents: bool
 
 /// The mean of a measure over the words, by their weights.
 fn share(words: &[Sighting], measure: impl Fn(&Sighting) -> f32) -> f32 {
-    let (sum, weights) = words.iter().fold((0.0, 0.0), |(sum, all), word| (sum + word.weight * measure(word), all + word.weight));
+    let (sum, weights) = words
+        .iter()
+        .fold((0.0, 0.0), |(sum, all), word| (sum + word.weight * measure(word), all + word.weight));
     if weights > 0.0 { sum / weights } else { 0.0 }
 }
 
@@ -127,7 +140,9 @@ fn title_gain(words: &mut [Sighting], has_accents: bool, title: Shape) -> f32 {
     let order = neighbours as f32 / (words.len() - 1).max(1) as f32;
     let as_typed = u8::from(covered & 1 == 1) + u8::from(has_accents || !title.has_accents);
     let opening = (0..words.len()).map(|first| opening_gain(words, first, title)).fold(0.0, f32::max);
-    let gain = opening + accounted_for * (TITLE_COVERED * coverage + TITLE_IN_ORDER * order + AS_TYPED * f32::from(as_typed));
+    let gain = opening
+        + accounted_for
+            * (TITLE_COVERED * coverage + TITLE_IN_ORDER * order + AS_TYPED * f32::from(as_typed));
     if title.start == 0 { gain } else { OTHER_TITLE * gain }
 }
 
@@ -150,11 +165,13 @@ fn opening_gain(words: &[Sighting], first: usize, title: Shape) -> f32 {
     }
     let (mut accounted_for, mut weights) = (0.0, 0.0);
     for (at, word) in words.iter().enumerate() {
-        accounted_for += word.weight * if (first..end).contains(&at) { word.in_title } else { word.in_author };
+        accounted_for +=
+            word.weight * if (first..end).contains(&at) { word.in_title } else { word.in_author };
         weights += word.weight;
     }
     let length = u64::BITS - reached.leading_zeros();
     let gain_if = |needed: u32, gain: f32| if length >= needed { gain } else { 0.0 };
-    let gain = TITLE_BEGUN + gain_if(title.main_length, MAIN_TITLE_WHOLE) + gain_if(title.length, TITLE_WHOLE);
+    let gain =
+        TITLE_BEGUN + gain_if(title.main_length, MAIN_TITLE_WHOLE) + gain_if(title.length, TITLE_WHOLE);
     gain * (accounted_for / weights).powi(2)
 }

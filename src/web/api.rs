@@ -13,7 +13,7 @@ use super::{Answer, App, Failure};
 use crate::index::{IndexError, Searcher};
 use crate::model::PublicationId;
 use crate::query::{Browse, Refusal, Request};
-use crate::store::Resolution;
+use crate::store::publications::Resolution;
 
 pub fn routes() -> Router<App> {
     Router::new()

@@ -18,7 +18,8 @@ impl Searching {
     pub fn load(root: &Path, crosswalks: &Library) -> Result<Self, Mistakes> {
         let mut thesaurus = Thesaurus::default();
         let thesauri = read_folder(root, "thesauri")?;
-        let mut mistakes: Vec<Mistake> = thesauri.iter().filter_map(|file| thesaurus.read(file).err()).collect();
+        let mut mistakes: Vec<Mistake> =
+            thesauri.iter().filter_map(|file| thesaurus.read(file).err()).collect();
         match Collections::load(&read_folder(root, "collections")?, crosswalks.extra_fields()) {
             Ok(collections) if mistakes.is_empty() => return Ok(Self { collections, thesaurus }),
             Ok(_) => {}

@@ -81,7 +81,10 @@ impl Query {
         if let Some((name, _)) = unknown {
             let (fields, facets) = (Field::BUILT_IN, Facet::COUNTED);
             let known = fields.iter().map(Field::name).chain(facets.iter().map(Facet::name));
-            let hint = did_you_mean(name, known.chain(["year"]).chain(extra.iter().map(|field| field.name.as_str())));
+            let hint = did_you_mean(
+                name,
+                known.chain(["year"]).chain(extra.iter().map(|field| field.name.as_str())),
+            );
             return Err((format!("there is no field `{name}`"), hint));
         }
         Ok(query)

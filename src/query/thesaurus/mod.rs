@@ -44,8 +44,9 @@ impl Thesaurus {
         };
         concepts.retain(|labels| labels.len() > 1);
         if concepts.is_empty() {
-            return Err(Mistake::in_file(&file.name, "no concept here has two labels")
-                .hint("give words that mean the same on one row, or as `skos:prefLabel` and `skos:altLabel`"));
+            return Err(Mistake::in_file(&file.name, "no concept here has two labels").hint(
+                "give words that mean the same on one row, or as `skos:prefLabel` and `skos:altLabel`",
+            ));
         }
         concepts.into_iter().for_each(|labels| self.add(labels));
         Ok(())

@@ -48,9 +48,14 @@ fn check_entities(file: &SourceFile) -> Result<(), Mistake> {
     const LONGEST_DECLARATION: usize = 300;
     for (at, _) in file.text.match_indices("<!ENTITY") {
         let declaration = file.text[at..].split_inclusive(['"', '\'']).take(2);
-        if declaration.clone().map(str::len).sum::<usize>() > LONGEST_DECLARATION || declaration.into_iter().any(|part| part.contains('&')) {
-            let message = format!("an entity refers to another or is longer than {LONGEST_DECLARATION} bytes");
-            return Err(file.mistake(at..at, message).hint("write its text out, or save the thesaurus as Turtle"));
+        if declaration.clone().map(str::len).sum::<usize>() > LONGEST_DECLARATION
+            || declaration.into_iter().any(|part| part.contains('&'))
+        {
+            let message =
+                format!("an entity refers to another or is longer than {LONGEST_DECLARATION} bytes");
+            return Err(file
+                .mistake(at..at, message)
+                .hint("write its text out, or save the thesaurus as Turtle"));
         }
     }
     Ok(())
@@ -82,7 +87,9 @@ impl Labels {
 
     fn into_concepts(self) -> Concepts {
         let text = |label: &Term| match self.literal_forms.get(label).unwrap_or(label) {
-            Term::Literal(literal) if literal.value().chars().count() <= LONGEST_LABEL => Some(literal.value().to_owned()),
+            Term::Literal(literal) if literal.value().chars().count() <= LONGEST_LABEL => {
+                Some(literal.value().to_owned())
+            }
             _ => None,
         };
         self.concepts.iter().map(|labels| labels.iter().filter_map(text).collect()).collect()

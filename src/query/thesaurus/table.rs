@@ -6,17 +6,40 @@ use crate::text::languages;
 
 /// A first row is a header if each of its cells begins with one of these or names a language.
 const LABEL_HEADS: [&str; 12] = [
-    "term", "label", "pref", "alt", "hidden", "synonym", "variant", "translation", "concept", "heading", "use", "uf",
+    "term",
+    "label",
+    "pref",
+    "alt",
+    "hidden",
+    "synonym",
+    "variant",
+    "translation",
+    "concept",
+    "heading",
+    "use",
+    "uf",
 ];
 const OTHER_HEADS: [&str; 12] = [
-    "id", "uri", "url", "notation", "note", "scope", "definition", "comment", "source", "broader", "narrower", "related",
+    "id",
+    "uri",
+    "url",
+    "notation",
+    "note",
+    "scope",
+    "definition",
+    "comment",
+    "source",
+    "broader",
+    "narrower",
+    "related",
 ];
 
 pub fn read(file: &SourceFile) -> Result<Concepts, Mistake> {
     // The separator is the one that splits the most rows. A comma is the likeliest to be part of a label.
     let tables = [b',', b';', b'\t'].map(|separator| rows(&file.text, separator));
     let mut rows = tables.into_iter().max_by_key(Vec::len).unwrap_or_default().into_iter().peekable();
-    let header = rows.next_if(|(_, cells)| cells.iter().all(|cell| cell.is_empty() || holds_labels(cell).is_some()));
+    let header =
+        rows.next_if(|(_, cells)| cells.iter().all(|cell| cell.is_empty() || holds_labels(cell).is_some()));
     let header = header.map(|(_, cells)| cells).unwrap_or_default();
     let is_wanted: Vec<bool> = header.iter().map(|head| holds_labels(head) != Some(false)).collect();
     let concept = |(start, cells): (usize, Vec<String>)| {
@@ -41,7 +64,8 @@ fn rows(text: &str, separator: u8) -> Vec<(usize, Vec<String>)> {
         (start, row.iter().map(|cell| cell.trim().to_owned()).collect::<Vec<_>>())
     });
     let is_several = |cells: &[String]| {
-        cells.iter().filter(|cell| !cell.is_empty()).count() > 1 || cells.iter().any(|cell| cell.contains(['|', '\n']))
+        cells.iter().filter(|cell| !cell.is_empty()).count() > 1
+            || cells.iter().any(|cell| cell.contains(['|', '\n']))
     };
     rows.filter(|(_, cells)| is_several(cells)).collect()
 }
@@ -49,9 +73,11 @@ fn rows(text: &str, separator: u8) -> Vec<(usize, Vec<String>)> {
 /// Whether a column with this head holds labels, or `None` if it is no head.
 fn holds_labels(head: &str) -> Option<bool> {
     let head = head.to_lowercase();
-    let word = head.trim_start_matches("skos:").split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+    let word =
+        head.trim_start_matches("skos:").split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
     let is = |known: &&str| {
-        word.strip_prefix(known).is_some_and(|rest| matches!(rest, "" | "s" | "label" | "erred" | "ernative" | "note"))
+        word.strip_prefix(known)
+            .is_some_and(|rest| matches!(rest, "" | "s" | "label" | "erred" | "ernative" | "note"))
     };
     if OTHER_HEADS.iter().any(is) {
         return Some(false);
