@@ -1,15 +1,13 @@
 //! Searching, for programs: the JSON routes under `/api/v1`.
 
 use axum::extract::{Path, RawQuery, State};
-use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use axum::routing::get;
 use axum::{Json, Router};
 use serde::Serialize;
 use serde_json::json;
 
-use super::parameters::Parameters;
-use super::{Answer, App, Failure};
+use super::{Answer, App, Failure, Visit};
 use crate::index::{IndexError, Searcher};
 use crate::model::PublicationId;
 use crate::query::{Browse, Refusal, Request};
@@ -25,21 +23,23 @@ pub fn routes() -> Router<App> {
 }
 
 async fn search(State(app): State<App>, RawQuery(query): RawQuery) -> Answer {
-    answer(app, move |searcher| searcher.search(&Request::from_query_string(&query.unwrap_or_default())?)).await
+    answer(app, move |searcher| searcher.search(&Request::from_query_string(&query.unwrap_or_default())?))
+        .await
 }
 
-async fn suggest(State(app): State<App>, RawQuery(query): RawQuery) -> Answer {
-    let asked = Parameters::parse(&query.unwrap_or_default());
+async fn suggest(State(app): State<App>, asked: Visit) -> Answer {
     answer(app, move |searcher| {
-        Ok(json!({"suggestions": searcher.suggest(asked.get("q").unwrap_or_default(), limit(&asked, 8)?)?}))
+        Ok(json!({"suggestions": searcher.suggest(&asked.parameter("q").unwrap_or_default(), limit(&asked, 8)?)?}))
     })
     .await
 }
 
-async fn browse(State(app): State<App>, Path(list): Path<String>, RawQuery(query): RawQuery) -> Answer {
+async fn browse(State(app): State<App>, Path(list): Path<String>, asked: Visit) -> Answer {
     let list = Browse::named(&list).ok_or_else(Failure::not_found)?;
-    let asked = Parameters::parse(&query.unwrap_or_default());
-    answer(app, move |searcher| searcher.browse(list, asked.get("from").unwrap_or_default(), limit(&asked, 50)?)).await
+    answer(app, move |searcher| {
+        searcher.browse(list, &asked.parameter("from").unwrap_or_default(), limit(&asked, 50)?)
+    })
+    .await
 }
 
 async fn collections(State(app): State<App>) -> Answer {
@@ -47,9 +47,8 @@ async fn collections(State(app): State<App>) -> Answer {
     Ok(Json(json!({"collections": workspace.searching.collections.all()})).into_response())
 }
 
-async fn similar(State(app): State<App>, Path(id): Path<String>, RawQuery(query): RawQuery) -> Answer {
+async fn similar(State(app): State<App>, Path(id): Path<String>, asked: Visit) -> Answer {
     let id: PublicationId = id.parse().map_err(|_| Failure::not_found())?;
-    let asked = Parameters::parse(&query.unwrap_or_default());
     let found = app.work(move |union| {
         Ok(union.store().read(|tx| match tx.resolve_publication(id)? {
             Resolution::Live(id) => tx.publications(&[id]),
@@ -60,20 +59,15 @@ async fn similar(State(app): State<App>, Path(id): Path<String>, RawQuery(query)
     answer(app, move |searcher| Ok(json!({"hits": searcher.similar(&publication, limit(&asked, 5)?)?}))).await
 }
 
-fn limit(asked: &Parameters, usual: usize) -> Result<usize, Refusal> {
-    asked.get("limit").map_or(Ok(usual), |text| {
-        text.parse().map_err(|_| Refusal::parameter("limit", text, "give a whole number"))
+fn limit(asked: &Visit, usual: usize) -> Result<usize, Refusal> {
+    asked.parameter("limit").map_or(Ok(usual), |text| {
+        text.parse().map_err(|_| Refusal::parameter("limit", &text, "give a whole number"))
     })
 }
 
-async fn answer<T: Serialize>(app: App, work: impl FnOnce(&Searcher) -> Result<T, IndexError> + Send + 'static) -> Answer {
-    app.work(|union| match union.searcher().and_then(|searcher| work(&searcher)) {
-        Ok(value) => Ok(Json(value).into_response()),
-        Err(IndexError::Refused(refusal @ Refusal::UnknownCollection { .. })) => {
-            Err(Failure::new(StatusCode::NOT_FOUND, "not_found").detail(refusal))
-        }
-        Err(IndexError::Refused(refusal)) => Err(Failure::bad_request(refusal)),
-        Err(error) => Err(error.into()),
-    })
-    .await
+async fn answer<T: Serialize>(
+    app: App,
+    work: impl FnOnce(&Searcher) -> Result<T, IndexError> + Send + 'static,
+) -> Answer {
+    app.work(|union| Ok(Json(work(&union.searcher()?)?).into_response())).await
 }

@@ -1,1 +1,79 @@
-//! The pages and the API.
+//! The web server. Each area is a module with `routes()`; what they share is [`App`], [`Visit`] for pages,
+//! and [`Failure`] for everything that goes wrong.
+
+mod api;
+mod assets;
+mod failure;
+mod guard;
+mod live;
+mod operations;
+mod patron;
+mod server;
+mod templates;
+mod theme;
+mod visit;
+mod workers;
+
+use std::io;
+use std::net::TcpListener;
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::DefaultBodyLimit;
+use axum::middleware::from_fn_with_state;
+use tokio_util::sync::CancellationToken;
+
+use crate::union::Union;
+use failure::{Answer, Failure};
+use visit::Visit;
+use workers::Workers;
+
+/// A route that takes uploads raises this with its own `DefaultBodyLimit`.
+const MOST_BODY_BYTES: usize = 256 << 10;
+
+#[derive(Clone)]
+pub struct App {
+    pub union: Union,
+    /// For work on the store and the index.
+    workers: Workers,
+    /// For work that waits on members, kept apart so that a slow member cannot stall searching.
+    callers: Workers,
+}
+
+impl App {
+    fn new(union: Union) -> Self {
+        let cores = std::thread::available_parallelism().map_or(2, usize::from);
+        Self { union, workers: Workers::new(2 * cores, 256), callers: Workers::new(32, 32) }
+    }
+
+    /// Runs blocking work on the store or the index, or answers 503 when too much of it is waiting.
+    async fn work<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&Union) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        let union = self.union.clone();
+        self.workers.run(move || job(&union)).await
+    }
+}
+
+/// Serves until `stop` is cancelled, then lets running requests finish for a few seconds.
+pub fn serve(listener: TcpListener, union: Union, stop: CancellationToken) -> io::Result<()> {
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_name("web").build()?;
+    let outcome = runtime.block_on(server::run(listener, router(App::new(union)), server::LIMITS, stop));
+    runtime.shutdown_timeout(Duration::from_secs(1));
+    outcome
+}
+
+fn router(app: App) -> Router {
+    let routes = Router::new()
+        .merge(patron::routes())
+        .merge(assets::routes())
+        .merge(api::routes())
+        .merge(live::routes())
+        .merge(operations::routes())
+        .fallback(async || Failure::not_found())
+        .layer(DefaultBodyLimit::max(MOST_BODY_BYTES))
+        .with_state(app.clone());
+    // The guard takes the path prefix off, so it has to stand outside the routing.
+    Router::new().fallback_service(routes).layer(from_fn_with_state(app, guard::guard))
+}

@@ -1,7 +1,7 @@
 //! The interface's text in each language: the shipped files, then the workspace's `locales/` folder.
 //!
-//! A language has any number of files, `LANGUAGE.toml` or `LANGUAGE/ANYTHING.toml`. Text that a language
-//! lacks is taken from English.
+//! The shipped text of a language is every file in its folder here; a workspace adds `locales/LANGUAGE.toml`.
+//! Text that a language lacks is taken from English.
 
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -1,0 +1,94 @@
+//! What every request passes through: the path prefix, the limits, error pages and security headers.
+
+use std::io;
+use std::panic::AssertUnwindSafe;
+use std::time::Duration;
+
+use axum::body::{Body, HttpBody};
+use axum::extract::{Request, State};
+use axum::http::header::{CONTENT_SECURITY_POLICY, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS};
+use axum::http::{HeaderValue, StatusCode, Uri};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use futures_util::{FutureExt, StreamExt, stream};
+use tokio::time::{Instant, timeout_at};
+
+use super::{App, Failure, Visit, failure, server};
+
+/// Room for the longest query in three-byte characters, with its filters.
+const MOST_ADDRESS_BYTES: usize = 16 << 10;
+const BODY_PATIENCE: Duration = Duration::from_secs(20);
+
+/// A page that needs more adds directives to this in a header of its own.
+pub const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; \
+    connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+pub async fn guard(State(app): State<App>, request: Request, next: Next) -> Response {
+    let (mut head, body) = request.into_parts();
+    let workspace = app.union.workspace();
+    let too_long = head.uri.path_and_query().is_some_and(|target| target.as_str().len() > MOST_ADDRESS_BYTES);
+    if let Some(inner) = without_prefix(&head.uri, &workspace.settings.site.address.prefix) {
+        head.uri = inner;
+    }
+    if too_long {
+        // The error page links to itself in other languages, and must not repeat the address.
+        head.uri = Uri::from_static(if head.uri.path().starts_with("/api/") { "/api/" } else { "/" });
+    }
+    let visit = Visit::new(app, workspace, &head);
+    head.extensions.insert(visit.clone());
+
+    let response = if too_long {
+        Failure::new(StatusCode::URI_TOO_LONG, "too_long").into_response()
+    } else {
+        let answer = AssertUnwindSafe(next.run(Request::from_parts(head, paced(body)))).catch_unwind();
+        answer.await.unwrap_or_else(|_| Failure::internal("its handler panicked").into_response())
+    };
+
+    let mut response = failure::explain(&visit, response);
+    let headers = response.headers_mut();
+    headers.entry(CONTENT_SECURITY_POLICY).or_insert(HeaderValue::from_static(POLICY));
+    headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    // What a patron searched for is not told to the sites that records link to.
+    headers.insert(REFERRER_POLICY, HeaderValue::from_static("same-origin"));
+    response
+}
+
+/// Some proxies pass the prefix on and some take it off, so it is optional.
+fn without_prefix(uri: &Uri, prefix: &str) -> Option<Uri> {
+    let rest = uri.path_and_query()?.as_str().strip_prefix(prefix).filter(|_| !prefix.is_empty())?;
+    match rest.chars().next() {
+        Some('/') => rest.parse().ok(),
+        Some('?') | None => format!("/{rest}").parse().ok(),
+        Some(_) => None,
+    }
+}
+
+/// Fails a body that trickles in more slowly than any real line would bring it.
+fn paced(body: Body) -> Body {
+    if body.is_end_stream() {
+        return body;
+    }
+    let start = (body.into_data_stream(), BODY_PATIENCE);
+    Body::from_stream(stream::try_unfold(start, async |(mut chunks, patience)| {
+        let deadline = Instant::now() + patience;
+        let Some(chunk) = timeout_at(deadline, chunks.next()).await? else { return Ok(None) };
+        let chunk = chunk.map_err(io::Error::other)?;
+        let left = deadline.saturating_duration_since(Instant::now()) + server::time_earned(chunk.len());
+        io::Result::Ok(Some((chunk, (chunks, left.min(BODY_PATIENCE)))))
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_prefix_comes_off_only_at_the_end_of_a_segment() {
+        let inner = |uri| without_prefix(&Uri::from_static(uri), "/union").map(|uri| uri.to_string());
+        assert_eq!(inner("/union/search?q=a").as_deref(), Some("/search?q=a"));
+        assert_eq!(inner("/union").as_deref(), Some("/"));
+        assert_eq!(inner("/union?lang=en").as_deref(), Some("/?lang=en"));
+        assert_eq!(inner("/unionist"), None);
+        assert_eq!(inner("/search"), None);
+    }
+}

@@ -1,0 +1,51 @@
+//! The advanced form. It is sent to `/search`, where its lines become a query that could have been typed.
+
+use minijinja::{Value, context};
+
+use super::facets;
+use crate::query::{Facet, Field, Request};
+use crate::text::fold::fold;
+use crate::web::{Answer, Visit};
+
+const MOST_CHOICES: usize = 300;
+
+pub fn page(visit: &Visit) -> Answer {
+    let built_in = Field::BUILT_IN.map(|field| {
+        context! { value => field.name(), label => visit.text(&format!("fields.{}", field.name()), &[]) }
+    });
+    let extra = visit.workspace.crosswalks.extra_fields().iter().filter(|field| field.searchable);
+    let extra =
+        extra.map(|field| context! { value => field.name.as_str(), label => visit.extra_label(&field.name) });
+
+    let request = Request { limit: 0, facet_limit: MOST_CHOICES, ..Request::default() };
+    let everything = visit.union().searcher()?.search(&request)?;
+    let limits = everything.facets.iter().filter(|counts| !counts.values.is_empty()).filter_map(|counts| {
+        let facet = &counts.facet;
+        let name = match facet {
+            Facet::Library | Facet::Type | Facet::Language => facet.name().to_owned(),
+            Facet::Extra(name) if !counts.more => format!("extra.{name}"),
+            _ => return None,
+        };
+        let choices =
+            counts.values.iter().map(|each| (&*each.value, facets::value_label(visit, facet, &each.value)));
+        Some(limit(&name, facets::label(visit, facet), choices))
+    });
+    let collections = visit.workspace.searching.collections.all();
+    let collection = (!collections.is_empty()).then(|| {
+        let choices = collections.iter().map(|collection| (&*collection.id, collection.name.clone()));
+        limit("collection", visit.text("facets.collection", &[]), choices)
+    });
+    let context = context! {
+        fields => built_in.into_iter().chain(extra).collect::<Value>(),
+        limits => limits.chain(collection).collect::<Value>(),
+    };
+    visit.page("patron/advanced.html", context)
+}
+
+/// A list to choose from, in the order of its labels.
+fn limit<'a>(name: &str, label: String, choices: impl Iterator<Item = (&'a str, String)>) -> Value {
+    let mut choices: Vec<_> = choices.collect();
+    choices.sort_by_cached_key(|(_, label)| fold(label));
+    let choices: Value = choices.into_iter().map(|(value, label)| context! { value, label }).collect();
+    context! { name, label, choices }
+}

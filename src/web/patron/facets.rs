@@ -1,0 +1,142 @@
+//! The facets beside a list of results, and the filters in force above it.
+
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+
+use super::histogram;
+use super::scope::Scope;
+use crate::query::{Facet, FacetCounts, Request, Results, YearCount, Years};
+use crate::web::Visit;
+
+const LONG_LIST: usize = 200;
+
+pub struct Refiner<'a> {
+    pub visit: &'a Visit,
+    pub scope: Scope<'a>,
+    /// The first page of the search as it stands.
+    pub start: &'a Request,
+}
+
+impl Refiner<'_> {
+    /// Online and available stand together at the top, and the years before the long lists.
+    pub fn facets(&self, results: &Results) -> Value {
+        let (mut access, mut short, mut long) = (Vec::new(), Vec::new(), Vec::new());
+        for counts in results.facets.iter().filter(|counts| !counts.values.is_empty()) {
+            match (&counts.facet, self.scope) {
+                (Facet::Library, Scope::Library(_)) => {}
+                (Facet::Online | Facet::Available, _) => access.extend(self.values(counts)),
+                (Facet::Library | Facet::Type, _) => short.push(self.list(counts)),
+                _ => long.push(self.list(counts)),
+            }
+        }
+        let label = self.visit.text("facets.access", &[]);
+        let access = (!access.is_empty()).then(|| context! { id => "access", label, choices => access });
+        access.into_iter().chain(short).chain(self.years(&results.years)).chain(long).collect()
+    }
+
+    /// Each filter in force, with the link that lifts it.
+    pub fn chosen(&self) -> Value {
+        let Self { visit, start, .. } = *self;
+        let chip = |facet: String, label: String, without: Request| context! { facet, label, href => self.url(&without) };
+        let filters = start.filters.iter().map(|(facet, value)| {
+            chip(label(visit, facet), value_label(visit, facet, value), start.toggled(facet, value))
+        });
+        let years = span_label(visit, start.years).map(|span| {
+            chip(visit.text("facets.year", &[]), span, Request { years: Years::default(), ..start.clone() })
+        });
+        let collection =
+            start.collection.as_ref().and_then(|id| visit.workspace.searching.collections.get(id));
+        let collection = collection.map(|collection| {
+            let without = Request { collection: None, ..start.clone() };
+            chip(visit.text("facets.collection", &[]), collection.name.clone(), without)
+        });
+        collection.into_iter().chain(filters).chain(years).collect()
+    }
+
+    fn url(&self, request: &Request) -> String {
+        self.scope.url(self.visit, request)
+    }
+
+    fn list(&self, counts: &FacetCounts) -> Value {
+        let has_more = counts.more && self.start.facet_limit < LONG_LIST;
+        context! {
+            id => match &counts.facet {
+                Facet::Extra(name) => format!("extra-{name}"),
+                facet => facet.name().to_owned(),
+            },
+            label => label(self.visit, &counts.facet),
+            choices => self.values(counts),
+            more => has_more.then(|| self.url(&Request { facet_limit: LONG_LIST, ..self.start.clone() })),
+        }
+    }
+
+    /// Chosen values come first, so that none is folded away.
+    fn values(&self, FacetCounts { facet, values, .. }: &FacetCounts) -> Vec<Value> {
+        let (chosen, rest): (Vec<_>, Vec<_>) = values.iter().partition(|value| value.selected);
+        let views = chosen.into_iter().chain(rest).map(|value| {
+            context! {
+                label => value_label(self.visit, facet, &value.value),
+                count => value.count,
+                chosen => value.selected,
+                href => self.url(&self.start.toggled(facet, &value.value)),
+            }
+        });
+        views.collect()
+    }
+
+    fn years(&self, counts: &[YearCount]) -> Option<Value> {
+        let (first, last, chosen) = (counts.first()?.year, counts.last()?.year, self.start.years);
+        let bars = histogram::bars(counts);
+        let tallest = bars.iter().map(|bar| bar.count).max()?.max(1);
+        let (from, to) = chosen.bounds();
+        let bars = bars.iter().map(|bar| {
+            let years = Years { from: Some(bar.from), to: Some(bar.to) };
+            context! {
+                label => span_label(self.visit, years),
+                count => bar.count,
+                // In hundredths, and never too low to be seen.
+                height => if bar.count == 0 { 0 } else { (100 * bar.count / tallest).max(3) },
+                chosen => bar.from <= to && from <= bar.to,
+                href => self.url(&Request { years, ..self.start.clone() }),
+            }
+        });
+        Some(context! {
+            id => "year",
+            label => self.visit.text("facets.year", &[]),
+            bars => bars.collect::<Value>(),
+            first,
+            last,
+            from => chosen.from,
+            to => chosen.to,
+            kept => Serde(Request { years: Years::default(), ..self.start.clone() }.parameters()),
+        })
+    }
+}
+
+pub fn label(visit: &Visit, facet: &Facet) -> String {
+    match facet {
+        Facet::Extra(name) => visit.extra_label(name),
+        Facet::Online | Facet::Available => visit.text("facets.access", &[]),
+        _ => visit.text(&format!("facets.{}", facet.name()), &[]),
+    }
+}
+
+pub fn value_label(visit: &Visit, facet: &Facet, value: &str) -> String {
+    match facet {
+        Facet::Library => visit.library_name(value),
+        Facet::Type => visit.term("types", value),
+        Facet::Language => visit.term("languages", value),
+        Facet::Online | Facet::Available => visit.text(&format!("facets.{}", facet.name()), &[]),
+        _ => value.to_owned(),
+    }
+}
+
+fn span_label(visit: &Visit, years: Years) -> Option<String> {
+    Some(match (years.from, years.to, years.bounds()) {
+        (None, None, _) => return None,
+        (Some(from), None, _) => visit.text("facets.since", &[("year", &from.to_string())]),
+        (None, Some(to), _) => visit.text("facets.until", &[("year", &to.to_string())]),
+        (_, _, (from, to)) if from == to => from.to_string(),
+        (_, _, (from, to)) => format!("{from}–{to}"),
+    })
+}

@@ -1,0 +1,107 @@
+//! A publication as a list shows it, for the macros in `patron/hits.html`.
+
+use minijinja::{Value, context};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::scope::url_of_value;
+use crate::model::{Publication, Record};
+use crate::query::{Facet, Fragment, Highlighter};
+use crate::web::Visit;
+use crate::web::templates::escape;
+
+const MOST_NAMES: usize = 3;
+const MOST_LIBRARIES: usize = 4;
+const TITLE_LENGTH: usize = 300;
+const EXCERPT_LENGTH: usize = 200;
+/// As many as home.css has colours.
+pub const CLOTHS: u64 = 7;
+
+pub fn view(visit: &Visit, publication: &Publication, highlighter: &Highlighter) -> Value {
+    let record = &publication.merged;
+    let marked = |text: &str| markup(&highlighter.mark(&shortened(text, TITLE_LENGTH)));
+    let names = record.contributors.iter().take(MOST_NAMES).map(|person| {
+        context! { name => marked(&person.name), href => url_of_value(visit, &Facet::Contributor, &person.name) }
+    });
+    let libraries = libraries(publication);
+    context! {
+        id => publication.id.to_string(),
+        href => visit.url(&format!("/publications/{}", publication.id)),
+        cover => cover(record),
+        title => marked(&record.title),
+        other_title => other_title(record, highlighter).map(marked),
+        names => names.collect::<Value>(),
+        more_names => record.contributors.len().saturating_sub(MOST_NAMES),
+        kind => visit.term("types", &record.kind),
+        year => record.year,
+        edition => record.edition.as_str(),
+        source => marked(if record.container.title.is_empty() { &record.publisher } else { &record.container.title }),
+        carrier => (!matches!(record.carrier.as_str(), "print" | "online")).then(|| visit.term("carriers", &record.carrier)),
+        form => visit.term("carriers", &record.carrier),
+        language => record.languages.first().map(|code| visit.term("languages", code)),
+        excerpt => excerpt(record, highlighter),
+        libraries => libraries.iter().take(MOST_LIBRARIES).map(|name| visit.library_name(name)).collect::<Value>(),
+        more_libraries => libraries.len().saturating_sub(MOST_LIBRARIES),
+        online => !Facet::Online.values(publication).is_empty(),
+        available => !Facet::Available.values(publication).is_empty(),
+    }
+}
+
+/// The catalogs that hold it, each once, in the order of their short names.
+pub fn libraries(publication: &Publication) -> Vec<&str> {
+    let mut names = Facet::Library.values(publication);
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+/// The title's first letter on a colour that the title picks, so that a book looks the same on every page.
+pub fn cover(record: &Record) -> Value {
+    let title = ["The ", "A ", "An "].iter().find_map(|article| record.title.strip_prefix(article));
+    let letter = title.unwrap_or(&record.title).chars().find(|letter| letter.is_alphanumeric());
+    context! {
+        letter => letter.and_then(|letter| letter.to_uppercase().next()),
+        cloth => xxh3_64(record.title.as_bytes()) % CLOTHS,
+    }
+}
+
+pub fn shortened(text: &str, length: usize) -> String {
+    match text.char_indices().nth(length) {
+        Some((end, _)) => format!("{}…", text[..end].trim_end()),
+        None => text.to_owned(),
+    }
+}
+
+/// The title in another script, or else a variant that shows why the query found this.
+fn other_title<'a>(record: &'a Record, highlighter: &Highlighter) -> Option<&'a str> {
+    let is_found = |title: &str| has_mark(&highlighter.mark(title));
+    let titles = || record.other_titles.iter().map(String::as_str);
+    let found = titles().find(|title| !is_found(&record.title) && is_found(title));
+    found.or_else(|| titles().find(|title| is_in_latin_script(title) != is_in_latin_script(&record.title)))
+}
+
+pub fn is_in_latin_script(text: &str) -> bool {
+    text.chars()
+        .filter(|c| c.is_alphabetic())
+        .all(|c| matches!(c, '\0'..='\u{36f}' | '\u{1e00}'..='\u{1eff}'))
+}
+
+/// The summary or, where only a subject shows why the query found this, that subject.
+fn excerpt(record: &Record, highlighter: &Highlighter) -> Value {
+    let summary = highlighter.excerpt(&record.summary, EXCERPT_LENGTH);
+    let is_explained = has_mark(&summary) || has_mark(&highlighter.mark(&record.title));
+    let mut subjects = record.subjects.iter().map(|subject| highlighter.excerpt(subject, EXCERPT_LENGTH));
+    let subject = if is_explained { None } else { subjects.find(|fragments| has_mark(fragments)) };
+    markup(&subject.unwrap_or(summary))
+}
+
+fn has_mark(fragments: &[Fragment]) -> bool {
+    fragments.iter().any(|fragment| fragment.marked)
+}
+
+fn markup(fragments: &[Fragment]) -> Value {
+    let pieces = fragments.iter().map(|Fragment { text, marked }| match marked {
+        true => format!("<mark>{}</mark>", escape(text)),
+        false => escape(text).into_owned(),
+    });
+    Value::from_safe_string(pieces.collect())
+}

@@ -1,0 +1,86 @@
+//! The staff view: each record of a publication as its library gave it.
+
+use std::ops::ControlFlow;
+
+use minijinja::{Value, context};
+
+use super::publication;
+use crate::formats::{self, marc};
+use crate::model::{Member, Node};
+use crate::store::StoredOriginal;
+use crate::web::{Answer, Visit};
+
+const MOST_RECORDS: usize = 100;
+const MOST_LINES: usize = 2000;
+
+pub fn page(visit: &Visit, id: &str) -> Answer {
+    let publication = match publication::find(visit, id, "/originals")? {
+        ControlFlow::Continue(publication) => publication,
+        ControlFlow::Break(redirect) => return Ok(redirect),
+    };
+    let originals = visit.union().store().read(|tx| {
+        let mut views = Vec::new();
+        for member in publication.members.iter().take(MOST_RECORDS) {
+            let Some(key) = tx.record_key(&member.catalog, &member.id)? else { continue };
+            views.extend(tx.original(key)?.map(|stored| view(visit, member, &stored)));
+        }
+        Ok(views)
+    })?;
+    let context = context! {
+        id,
+        title => publication.merged.title.as_str(),
+        originals,
+        left_out => publication.members.len().saturating_sub(MOST_RECORDS),
+    };
+    visit.page("patron/originals.html", context)
+}
+
+fn view(visit: &Visit, member: &Member, stored: &StoredOriginal) -> Value {
+    let options =
+        visit.workspace.catalog(&member.catalog).map(|catalog| catalog.read_options()).unwrap_or_default();
+    let lines = match formats::read(&stored.original, &options) {
+        Ok(tree) if marc::is_marc(&tree) => {
+            tree.root().children().take(MOST_LINES + 1).map(marc_line).collect()
+        }
+        Ok(tree) => outline(tree.root()),
+        Err(error) => vec![context! { text => error.to_string() }],
+    };
+    context! {
+        library => visit.library_name(&member.catalog),
+        id => member.id.as_str(),
+        schema => stored.schema.as_str(),
+        repairs => stored.repairs.clone(),
+        is_cut => lines.len() > MOST_LINES,
+        lines,
+    }
+}
+
+/// A field as cataloguers read it, with `#` for a blank indicator.
+fn marc_line(field: Node) -> Value {
+    let indicators: String = field.attributes().map(|indicator| indicator.text().replace(' ', "#")).collect();
+    let parts =
+        field.children().map(|part| context! { code => format!("${}", part.name()), text => part.text() });
+    let text = field.children().next().is_none().then(|| field.text());
+    context! { name => format!("{} {indicators}", field.name()), text, parts => parts.collect::<Value>() }
+}
+
+/// A line for each element that has text or attributes, named by its path from the root.
+fn outline(root: Node) -> Vec<Value> {
+    let mut lines = Vec::new();
+    let mut waiting = vec![(String::new(), root)];
+    while let Some((path, node)) = waiting.pop().filter(|_| lines.len() <= MOST_LINES) {
+        let inside = waiting.len();
+        let separator = if path.is_empty() { "" } else { " › " };
+        waiting.extend(node.children().map(|child| (format!("{path}{separator}{}", child.name()), child)));
+        waiting[inside..].reverse();
+        let text = if waiting.len() == inside { node.text().trim() } else { "" };
+        let parts = node
+            .attributes()
+            .map(|part| context! { code => format!("@{}", part.name()), text => part.text() });
+        let parts: Vec<_> = parts.collect();
+        if !text.is_empty() || !parts.is_empty() {
+            lines.push(context! { name => if path.is_empty() { node.name() } else { &path }, text, parts });
+        }
+    }
+    lines
+}

@@ -1,0 +1,177 @@
+//! The templates, and the words that every one of them can use:
+//!
+//! | | |
+//! |---|---|
+//! | `t("key", name=value)` | Interface text; `count` also picks the plural form |
+//! | `term("types", value)` | The visitor's word for a value from a record |
+//! | `url("/path", name=value)` | A link within the site, under its prefix |
+//! | `asset("site.css")` | The link to a file under `assets/` |
+//! | `library(catalog)` | A catalog's name as patrons know it |
+//! | `n \| number` | Digits in groups |
+//! | `address \| outside` | The address if it is safe to link to, else none |
+//! | `status is available` | Whether a copy's status says that it is on the shelf |
+//! | `site`, `page` | See [`frame`] |
+
+use std::sync::LazyLock;
+
+use include_dir::{Dir, include_dir};
+use minijinja::syntax::SyntaxConfig;
+use minijinja::value::{Kwargs, Object};
+use minijinja::{AutoEscape, Environment, Error, ErrorKind, State, Value, context};
+
+use super::{Visit, assets};
+use crate::workspace::locales;
+
+static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/templates");
+
+static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
+    let mut environment = Environment::new();
+    let syntax = SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build();
+    environment.set_syntax(syntax.unwrap_or_default());
+    environment.set_loader(|name| Ok(FILES.get_file(name).and_then(|file| file.contents_utf8())));
+    environment.set_auto_escape_callback(|_| AutoEscape::Html);
+    environment.set_formatter(|out, _, value| {
+        let written = match value.as_str() {
+            _ if value.is_none() || value.is_undefined() => Ok(()),
+            Some(html) if value.is_safe() => out.write_str(html),
+            Some(text) => out.write_str(&escape(text)),
+            None => out.write_str(&escape(&value.to_string())),
+        };
+        Ok(written?)
+    });
+    environment.add_function("t", translate);
+    environment.add_function("url", link);
+    environment.add_function("term", |state: &State, vocabulary: &str, value: &str| {
+        visit(state).map(|visit| visit.term(vocabulary, value))
+    });
+    environment
+        .add_function("library", |state: &State, name: &str| visit(state).map(|v| v.library_name(name)));
+    environment
+        .add_function("asset", |state: &State, name: &str| visit(state).map(|v| assets::url(&v, name)));
+    environment.add_filter("number", |state: &State, number: i64| visit(state).map(|v| grouped(&v, number)));
+    environment.add_filter("outside", |address: Option<&str>| address.and_then(outside).map(String::from));
+    environment.add_test("available", |status: &str| crate::query::is_available(status));
+    environment
+});
+
+pub fn render(visit: &Visit, template: &str, context: Value) -> Result<String, Error> {
+    ENVIRONMENT.get_template(template)?.render(context! { ..context, ..frame(visit) })
+}
+
+/// Safe between tags and inside quoted attributes.
+pub fn escape(text: &str) -> std::borrow::Cow<'_, str> {
+    html_escape::encode_quoted_attribute(text)
+}
+
+/// An address from a record, if following it can only fetch a document: never `javascript:` or `data:`.
+pub fn outside(address: &str) -> Option<url::Url> {
+    url::Url::parse(address).ok().filter(|url| matches!(url.scheme(), "http" | "https" | "ftp"))
+}
+
+/// What the layout needs on every page.
+fn frame(visit: &Visit) -> Value {
+    let workspace = &visit.workspace;
+    let site = &workspace.settings.site;
+    let languages: Value = workspace.locales.languages().map(|(tag, name)| context! { tag, name }).collect();
+    context! {
+        site => context! {
+            name => site.name.as_str(),
+            description => site.description.as_str(),
+            has_logo => workspace.logo.is_some(),
+            has_collections => !workspace.searching.collections.all().is_empty(),
+            languages,
+        },
+        page => context! {
+            language => visit.language.as_str(),
+            path => visit.path.as_str(),
+            query => visit.query.as_str(),
+        },
+        _visit => Value::from_object(Visitor(visit.clone())),
+    }
+}
+
+/// Carries the visit to the functions above; templates cannot look inside.
+struct Visitor(Visit);
+
+impl Object for Visitor {}
+
+impl std::fmt::Debug for Visitor {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Visitor")
+    }
+}
+
+fn visit(state: &State) -> Result<Visit, Error> {
+    let visitor = state.lookup("_visit").and_then(|value| value.downcast_object::<Visitor>());
+    visitor.map(|visitor| visitor.0.clone()).ok_or(ErrorKind::UndefinedError.into())
+}
+
+fn translate(state: &State, key: &str, values: Kwargs) -> Result<Value, Error> {
+    let visit = visit(state)?;
+    let count = values.get::<Option<i64>>("count")?;
+    let text = visit.workspace.locales.text(&visit.language, key, count);
+    let text = text.ok_or_else(|| Error::new(ErrorKind::UndefinedError, format!("no text `{key}`")))?;
+    let mut html = String::new();
+    for (run, name) in locales::pieces(text) {
+        html += &escape(run);
+        html += &match (name, count) {
+            (None, _) => continue,
+            (Some("count"), Some(count)) => escape(&grouped(&visit, count)).into_owned(),
+            (Some(name), _) => match values.get::<Value>(name)? {
+                markup if markup.is_safe() => markup.to_string(),
+                value => escape(&value.to_string()).into_owned(),
+            },
+        };
+    }
+    Ok(Value::from_safe_string(html))
+}
+
+fn link(state: &State, path: &str, values: Kwargs) -> Result<String, Error> {
+    let mut parameters = Vec::new();
+    for name in values.args() {
+        parameters.extend(values.get::<Option<Value>>(name)?.map(|value| (name, value.to_string())));
+    }
+    Ok(visit(state)?.url_with(path, &parameters))
+}
+
+fn grouped(visit: &Visit, number: i64) -> String {
+    let separator = visit.workspace.locales.text(&visit.language, "language.thousands", None).unwrap_or(",");
+    let digits = number.unsigned_abs().to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{}{}", if number < 0 { "−" } else { "" }, groups.join(separator))
+}
+
+#[cfg(test)]
+mod tests {
+    use include_dir::File;
+
+    use super::*;
+    use crate::workspace::locales::Locales;
+
+    fn files(folder: &'static Dir) -> Vec<&'static File<'static>> {
+        folder.files().chain(folder.dirs().flat_map(files)).collect()
+    }
+
+    #[test]
+    fn every_template_compiles_and_every_text_it_names_exists() {
+        let locales = Locales::load(&[], "en").unwrap();
+        let call = regex::Regex::new(r#"\bt\("([\w.]+)"[,)]"#).unwrap();
+        for file in files(&FILES) {
+            let name = file.path().to_str().unwrap();
+            ENVIRONMENT.get_template(name).unwrap();
+            for found in call.captures_iter(file.contents_utf8().unwrap()) {
+                assert!(locales.text("en", &found[1], None).is_some(), "{name} names {}", &found[1]);
+            }
+        }
+    }
+
+    #[test]
+    fn only_addresses_of_documents_are_linked_to() {
+        assert!(outside("https://example.org/a b").is_some());
+        for address in
+            ["javascript:alert(1)", " JaVa\nScript:x", "data:text/html,x", "//example.org", "/staff"]
+        {
+            assert_eq!(outside(address), None, "{address}");
+        }
+    }
+}
