@@ -21,6 +21,9 @@ const INFLECTED: f32 = 0.7;
 
 /// More than any match of words can score.
 const HAS_IDENTIFIER: f32 = 100.0;
+/// Bound the work on each match. Further words must match, but add nothing to the score.
+const TYPED_WORDS_WEIGHED: usize = 64;
+const RELATED_WORDS_WEIGHED: usize = 32;
 /// Of a prefix, the commonest. The others match without adding to the score.
 const COMPLETIONS_WEIGHED: usize = 16;
 
@@ -48,7 +51,7 @@ impl Ranking {
                 Some((Field::Identifier, _)) => ranking.identifiers.push(Planner::new(snapshot).plan(term)?),
                 Some((field @ (Field::Any | Field::Title | Field::Author | Field::Subject), text)) => {
                     let words = words(text);
-                    for (at, word) in words.iter().enumerate() {
+                    for (at, word) in words.iter().enumerate().take(TYPED_WORDS_WEIGHED - ranking.typed.len()) {
                         let goes_on = matches!(term, Query::Prefix(..)) && at + 1 == words.len();
                         ranking.has_accents |= word.accented.is_some();
                         ranking.typed.push(Sought::new(snapshot, field, word, goes_on)?);
@@ -62,7 +65,7 @@ impl Ranking {
 
     /// Ranks by how many of the words a publication has, in any order.
     pub fn by_association(snapshot: &Snapshot, words: &[Word]) -> Result<Self> {
-        let words = words.iter().filter(|word| !is_stop_word(&word.form));
+        let words = words.iter().filter(|word| !is_stop_word(&word.form)).take(RELATED_WORDS_WEIGHED);
         let related =
             words.map(|word| Sought::new(snapshot, &Field::Any, word, false)).collect::<Result<_>>()?;
         Ok(Self { related, ..Self::default() })

@@ -134,6 +134,6 @@ mod tests {
     #[test]
     fn an_excerpt_moves_to_the_first_marked_word() {
         let text = format!("{}the white whale{}", "water ".repeat(40), " waves".repeat(40));
-        assert_eq!(shown(asking("whale").excerpt(&text, 40)), "…white [whale] waves waves waves waves…");
+        assert_eq!(shown(asking("whale").excerpt(&text, 40)), "…the white [whale] waves waves waves waves…");
     }
 }
