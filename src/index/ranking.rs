@@ -51,7 +51,8 @@ impl Ranking {
                 Some((Field::Identifier, _)) => ranking.identifiers.push(Planner::new(snapshot).plan(term)?),
                 Some((field @ (Field::Any | Field::Title | Field::Author | Field::Subject), text)) => {
                     let words = words(text);
-                    for (at, word) in words.iter().enumerate().take(TYPED_WORDS_WEIGHED - ranking.typed.len()) {
+                    for (at, word) in words.iter().enumerate().take(TYPED_WORDS_WEIGHED - ranking.typed.len())
+                    {
                         let goes_on = matches!(term, Query::Prefix(..)) && at + 1 == words.len();
                         ranking.has_accents |= word.accented.is_some();
                         ranking.typed.push(Sought::new(snapshot, field, word, goes_on)?);

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::{Answer, App, Failure, Visit};
 use crate::index::{IndexError, Searcher};
-use crate::model::PublicationId;
+use crate::model::Publication;
 use crate::query::{Browse, Refusal, Request};
 use crate::store::publications::Resolution;
 
@@ -19,6 +19,7 @@ pub fn routes() -> Router<App> {
         .route("/api/v1/suggest", get(suggest))
         .route("/api/v1/browse/{list}", get(browse))
         .route("/api/v1/collections", get(collections))
+        .route("/api/v1/publications/{id}/collections", get(collections_of))
         .route("/api/v1/publications/{id}/similar", get(similar))
 }
 
@@ -47,16 +48,26 @@ async fn collections(State(app): State<App>) -> Answer {
     Ok(Json(json!({"collections": workspace.searching.collections.all()})).into_response())
 }
 
+async fn collections_of(State(app): State<App>, Path(id): Path<String>) -> Answer {
+    let id = publication(&app, &id).await?.id;
+    answer(app, move |searcher| Ok(json!({"collections": searcher.collections_of(id)?}))).await
+}
+
 async fn similar(State(app): State<App>, Path(id): Path<String>, asked: Visit) -> Answer {
-    let id: PublicationId = id.parse().map_err(|_| Failure::not_found())?;
+    let publication = publication(&app, &id).await?;
+    answer(app, move |searcher| Ok(json!({"hits": searcher.similar(&publication, limit(&asked, 5)?)?}))).await
+}
+
+/// An id that was merged away stands for the publication that it joined.
+async fn publication(app: &App, id: &str) -> Result<Publication, Failure> {
+    let id = id.parse().map_err(|_| Failure::not_found())?;
     let found = app.work(move |union| {
         Ok(union.store().read(|tx| match tx.resolve_publication(id)? {
             Resolution::Live(id) => tx.publications(&[id]),
-            _ => Ok(Vec::new()),
+            Resolution::Deleted | Resolution::Unknown => Ok(Vec::new()),
         })?)
     });
-    let publication = found.await?.pop().ok_or_else(Failure::not_found)?;
-    answer(app, move |searcher| Ok(json!({"hits": searcher.similar(&publication, limit(&asked, 5)?)?}))).await
+    found.await?.pop().ok_or_else(Failure::not_found)
 }
 
 fn limit(asked: &Visit, usual: usize) -> Result<usize, Refusal> {

@@ -75,12 +75,17 @@ fn a_thesaurus_widens_a_query_visibly_and_can_be_turned_off() {
 
 #[test]
 fn a_field_added_to_the_schema_is_searched_and_counted_after_the_next_harvest() {
-    let workspace = library(&["Wolf Hall | C1 Booker Prize | C2 Bound in calf", "Beloved | C1 Pulitzer Prize", "Prize roses"]);
+    let workspace = library(&[
+        "Wolf Hall | C1 Booker Prize | C2 Bound in calf",
+        "Beloved | C1 Pulitzer Prize",
+        "Prize roses",
+    ]);
     workspace.write(
         "crosswalks/sheaf.schema",
         "schema sheaf\nextend sheaf\nfields {\n  award set label \"Award\" searchable facet\n  binding set facet\n}\n",
     );
-    workspace.write("crosswalks/ris.crosswalk", "crosswalk ris -> sheaf\nextend ris\naward = C1\nbinding = C2\n");
+    workspace
+        .write("crosswalks/ris.crosswalk", "crosswalk ris -> sheaf\nextend ris\naward = C1\nbinding = C2\n");
     workspace.ok(&["harvest"]);
     assert_eq!(sorted_titles(&workspace.search("award:prize")), ["Beloved", "Wolf Hall"]);
     assert_eq!(titles(&workspace.search("pulitzer")), ["Beloved"]);
