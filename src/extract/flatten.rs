@@ -1,0 +1,202 @@
+//! Repairs HTML as a browser would, and lays it out as a [`Page`].
+
+use std::sync::OnceLock;
+
+use ego_tree::iter::Edge;
+use scraper::{Html, Node};
+
+use super::page::{Element, ElementId, Page, PageError};
+
+const MOST_TAGS: usize = 400_000;
+const DEEPEST: usize = 1_000;
+
+const UNSEEN: &str = "head script style template select textarea iframe noscript noframes svg";
+const BLOCKS: &str = "address article aside blockquote body br caption center dd details dir div dl dt \
+    fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 header hr legend li main menu nav ol p pre \
+    section summary table tbody td tfoot th thead tr ul";
+/// Tags that have no end, or whose end may be left out.
+const SELF_ENDING: &str = "area base br col dd dt embed frame hr img input li link meta option p param \
+    source tbody td th tr wbr a";
+
+/// Whether a list of words parted by spaces holds this one.
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
+}
+
+pub fn flatten(html: &str) -> Result<Page, PageError> {
+    check_nesting(html)?;
+    let mut layout = Layout::default();
+    for edge in Html::parse_document(html).tree.root().traverse() {
+        match edge {
+            Edge::Open(node) => match node.value() {
+                Node::Element(element) => layout.open(element)?,
+                Node::Text(text) => layout.write(text),
+                _ => {}
+            },
+            Edge::Close(node) if node.value().is_element() => layout.close(),
+            Edge::Close(_) => {}
+        }
+    }
+    Ok(layout.finish())
+}
+
+/// The parser's time grows with the square of the depth, so the depth is estimated before it runs.
+fn check_nesting(html: &str) -> Result<(), PageError> {
+    let mut open: Vec<String> = Vec::new();
+    for (count, tag) in html.split('<').skip(1).enumerate() {
+        if count >= MOST_TAGS {
+            return Err(PageError::TooManyTags(MOST_TAGS));
+        }
+        let rest = tag.strip_prefix('/').unwrap_or(tag);
+        let name: String =
+            rest.chars().take_while(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect();
+        let innermost = |name: &str| open.iter().rposition(|it| it == name);
+        if matches!(name.as_str(), "td" | "th" | "tr") {
+            open.truncate(innermost("table").map_or(open.len(), |table| table + 1));
+        } else if name.is_empty() || is_among(&name, SELF_ENDING) {
+            continue;
+        } else if tag.starts_with('/') {
+            open.truncate(innermost(&name).unwrap_or(open.len()));
+        } else {
+            open.push(name);
+        }
+        if open.len() > DEEPEST {
+            return Err(PageError::TooDeep(DEEPEST));
+        }
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Layout {
+    elements: Vec<Element>,
+    text: String,
+    verbatim: String,
+    attributes: String,
+    open: Vec<ElementId>,
+    /// How many of the innermost open elements have no text yet.
+    unstarted: usize,
+    /// The white space owed before the next letter.
+    gap: Option<char>,
+    unseen: usize,
+    preformatted: usize,
+}
+
+impl Layout {
+    fn open(&mut self, source: &scraper::node::Element) -> Result<(), PageError> {
+        if self.open.len() > 2 * DEEPEST {
+            return Err(PageError::TooDeep(DEEPEST));
+        }
+        if self.elements.len() > MOST_TAGS {
+            return Err(PageError::TooManyTags(MOST_TAGS));
+        }
+        let tag = source.name();
+        let is_block = is_among(tag, BLOCKS);
+        if is_block {
+            self.gap = Some('\n');
+            self.part_verbatim(tag);
+        }
+        self.unseen += usize::from(is_among(tag, UNSEEN));
+        self.preformatted += usize::from(tag == "pre");
+        let attributes = source.attrs().map(|(name, value)| {
+            self.attributes.push('\n');
+            let start = self.attributes.len();
+            self.attributes.push_str(value.trim());
+            (name.to_owned(), start..self.attributes.len())
+        });
+        let attributes = attributes.collect();
+        let parent = self.open.last().copied();
+        let is_hidden = parent.is_some_and(|parent| self.elements[parent].is_hidden)
+            || source.attr("hidden").is_some()
+            || source.attr("style").is_some_and(|style| style.replace(' ', "").contains("display:none"));
+        self.open.push(self.elements.len());
+        self.unstarted += 1;
+        self.elements.push(Element {
+            tag: tag.to_owned(),
+            parent,
+            end: 0,
+            text: self.text.len()..self.text.len(),
+            verbatim: self.verbatim.len()..self.verbatim.len(),
+            attributes,
+            is_block,
+            is_hidden,
+        });
+        Ok(())
+    }
+
+    fn close(&mut self) {
+        let Some(id) = self.open.pop() else { return };
+        self.unstarted = self.unstarted.saturating_sub(1);
+        let end = self.elements.len();
+        let element = &mut self.elements[id];
+        element.end = end;
+        element.text.end = self.text.len();
+        element.verbatim.end = self.verbatim.len();
+        self.unseen -= usize::from(is_among(&element.tag, UNSEEN));
+        self.preformatted -= usize::from(element.tag == "pre");
+        if element.is_block {
+            self.gap = Some('\n');
+        }
+    }
+
+    fn part_verbatim(&mut self, tag: &str) {
+        let parent = self.open.last().map(|&parent| (parent, self.elements[parent].tag.as_str()));
+        match (tag, parent) {
+            ("td" | "th", Some((row, _))) if row + 1 == self.elements.len() => {}
+            ("td" | "th" | "dd", _) => self.verbatim.push('\t'),
+            ("div" | "p" | "br", Some((_, "td" | "th"))) if self.unstarted > 0 => {}
+            _ => self.verbatim.push('\n'),
+        }
+    }
+
+    fn write(&mut self, text: &str) {
+        if self.unseen > 0 {
+            return;
+        }
+        self.write_verbatim(text);
+        let mut letters = text.chars().peekable();
+        while let Some(letter) = letters.next() {
+            // In preformatted text an indented line continues the one before.
+            if letter == '\n' && self.preformatted > 0 && letters.peek() != Some(&' ') {
+                self.gap = Some('\n');
+            } else if letter.is_whitespace() {
+                self.gap.get_or_insert(' ');
+            } else {
+                self.text.extend(self.gap.take().filter(|_| !self.text.is_empty()));
+                for &id in self.open.iter().rev().take(std::mem::take(&mut self.unstarted)) {
+                    self.elements[id].text.start = self.text.len();
+                }
+                self.text.push(letter);
+            }
+        }
+    }
+
+    fn write_verbatim(&mut self, text: &str) {
+        let between_cells = self.open.last().is_some_and(|&id| is_among(&self.elements[id].tag, "tr dl"));
+        let kept = if self.preformatted > 0 || between_cells {
+            if between_cells { String::new() } else { text.to_owned() }
+        } else if text.contains('\n') {
+            let lines = text.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
+            lines.map(|line| format!("{line} ")).collect()
+        } else {
+            text.replace('\t', " ")
+        };
+        self.verbatim.push_str(&kept.replace('\u{a0}', " "));
+    }
+
+    fn finish(mut self) -> Page {
+        self.text.push('\n');
+        let offset = self.text.len();
+        self.text.push_str(&self.attributes);
+        // Elements are searched by where their text starts, so an empty one must not precede its parent.
+        let mut latest = 0;
+        for element in &mut self.elements {
+            latest = element.text.start.max(latest);
+            element.text = latest..element.text.end.max(latest);
+            for (_, value) in &mut element.attributes {
+                *value = value.start + offset..value.end + offset;
+            }
+        }
+        Page { elements: self.elements, text: self.text, verbatim: self.verbatim, headings: OnceLock::new() }
+    }
+}

@@ -1,0 +1,286 @@
+//! A common structure, and reading a page by it.
+
+use serde_json::{Map, Value};
+
+use super::drift::{Change, Shape, Tally};
+use super::levels::{AuxiliaryTable, Levels};
+use super::no_hits;
+use super::page::{Page, Scope, Span};
+use super::path::Path;
+use super::rule::{Context, Rules};
+use crate::model::{Node, SourceFile, Tree, TreeBuilder};
+
+/// A description of a family of pages, by which records are read from them.
+#[derive(Clone, Debug)]
+pub struct Structure {
+    pub(super) file: SourceFile,
+    pub(super) name: String,
+    pub(super) schema: String,
+    pub(super) record_structure: Option<String>,
+    pub(super) recognise: Vec<Path>,
+    pub(super) table: AuxiliaryTable,
+    pub(super) no_hits: Vec<String>,
+    pub(super) next: Rules,
+    pub(super) link: Rules,
+    pub(super) marc: Option<Path>,
+    pub(super) record: Tuple,
+    pub(super) shape: Shape,
+}
+
+/// A record, or a member of a set inside one.
+#[derive(Clone, Debug, Default)]
+pub struct Tuple {
+    pub repetition: Repetition,
+    pub fields: Vec<(String, Rules)>,
+    pub sets: Vec<(String, Tuple)>,
+}
+
+/// Where a tuple repeats.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Repetition {
+    /// Without it there is one tuple, the whole of what holds it.
+    pub at: Option<Path>,
+    pub having: Option<Path>,
+    /// Each tuple is a run of siblings, from one match up to the next.
+    pub run: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Scraped {
+    pub tree: Tree,
+    /// The record's own page, as the link is written: perhaps relative.
+    pub link: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Fits,
+    NoHits,
+    /// The page is not of the family that the structure describes, so its records cannot be trusted.
+    Changed {
+        field: String,
+        why: String,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Extraction {
+    pub records: Vec<Scraped>,
+    /// The next page, as the link is written: perhaps relative.
+    pub next: Option<String>,
+    pub verdict: Verdict,
+    /// How the fields were filled, to be summed over a run.
+    pub tally: Tally,
+}
+
+/// What a tuple's rules found in one place.
+pub struct Reading {
+    pub scope: Scope,
+    pub fields: Vec<(String, Vec<Span>)>,
+    pub sets: Vec<(String, Vec<Reading>)>,
+}
+
+impl Structure {
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The structure of the record pages that this list's records link to.
+    pub fn record_structure(&self) -> Option<&str> {
+        self.record_structure.as_deref()
+    }
+
+    /// Whether a page holds many records, rather than one.
+    pub fn is_list(&self) -> bool {
+        self.record.repetition.at.is_some()
+    }
+
+    pub fn table(&self) -> &AuxiliaryTable {
+        &self.table
+    }
+
+    /// What the pages were like when the structure was made.
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    pub fn extract(&self, page: &Page) -> Extraction {
+        let levels = Levels::new(page, &self.table);
+        let link = |rules: &Rules, scope: &Scope| {
+            let spans = rules.read(Context { levels: &levels, scope, earlier: &[], is_member: false });
+            spans.first().map(|span| page.text(span).to_owned()).filter(|link| leads_somewhere(link))
+        };
+        let readings = self.record.read(&levels, &page.whole(), false);
+        let places = readings.len();
+        let (mut records, mut tally) = (Vec::new(), Tally::default());
+        for reading in readings {
+            if let Some(tree) = self.tree(&levels, &reading) {
+                tally.count(&levels, &reading, &self.record);
+                records.push(Scraped { tree, link: link(&self.link, &reading.scope) });
+            }
+        }
+        let verdict = if no_hits::is_said(page, &self.no_hits, records.len()) {
+            (records, tally) = Default::default();
+            Verdict::NoHits
+        } else {
+            let change = if records.is_empty() { Some(self.absence(places)) } else { self.shape.compare(&tally) };
+            change.map_or(Verdict::Fits, |Change { field, why }| Verdict::Changed { field, why })
+        };
+        Extraction { records, next: link(&self.next, &page.whole()), verdict, tally }
+    }
+
+    /// Nothing where the record lacks its MARC display, or else its first field.
+    fn tree(&self, levels: &Levels, reading: &Reading) -> Option<Tree> {
+        let page = levels.page;
+        let mut tree = match &self.marc {
+            Some(path) => {
+                let mut displays = path.find(levels, &reading.scope).into_iter();
+                let marc = displays.find_map(|id| crate::formats::marc::from_display(page.verbatim(id)))?;
+                let mut tree = TreeBuilder::new(marc.root().name(), marc.namespace());
+                copy_content(marc.root(), &mut tree);
+                tree
+            }
+            None if reading.has_first_field() => TreeBuilder::new(&self.schema, ""),
+            None => return None,
+        };
+        reading.write(page, &mut tree);
+        Some(tree.finish())
+    }
+
+    fn absence(&self, places: usize) -> Change {
+        let first = self.record.fields.first().map_or("record", |(name, _)| name);
+        let (field, why) = match &self.record.repetition.at {
+            Some(path) if places == 0 => (first, format!("no record stands at `{path}`")),
+            _ if self.marc.is_some() => ("marc", "the page shows no MARC record there".to_owned()),
+            _ => (first, "no record on the page has it".to_owned()),
+        };
+        Change { field: field.to_owned(), why }
+    }
+}
+
+fn leads_somewhere(link: &str) -> bool {
+    !link.starts_with('#') && !link.to_ascii_lowercase().starts_with("javascript:")
+}
+
+fn copy_content(node: Node, tree: &mut TreeBuilder) {
+    node.attributes().for_each(|attribute| tree.attribute(attribute.name(), attribute.text()));
+    if node.children().next().is_none() {
+        tree.text(node.text());
+    }
+    for child in node.children() {
+        tree.open(child.name());
+        copy_content(child, tree);
+        tree.close();
+    }
+}
+
+impl Repetition {
+    pub fn scopes(&self, levels: &Levels, outer: &Scope) -> Vec<Scope> {
+        let page = levels.page;
+        let Some(path) = &self.at else { return vec![outer.clone()] };
+        let has_mark = |id| self.having.as_ref().is_none_or(|it| !it.find(levels, &page.scope(id)).is_empty());
+        let starts: Vec<_> = path.find(levels, outer).into_iter().filter(|&id| has_mark(id)).collect();
+        let scope = |(index, &start): (usize, &usize)| {
+            let parent = page.scope(page[start].parent.filter(|_| self.run)?);
+            let end = match starts.get(index + 1).filter(|next| parent.inside.contains(next)) {
+                Some(&next) => (next, page[next].text.start),
+                None => (parent.inside.end.min(outer.inside.end), parent.text.end.min(outer.text.end)),
+            };
+            let text = page[start].text.start..end.1.max(page[start].text.start);
+            Some(Scope { element: None, inside: start..end.0, text: page.trim(text, char::is_whitespace) })
+        };
+        starts.iter().enumerate().map(|start| scope(start).unwrap_or_else(|| page.scope(*start.1))).collect()
+    }
+}
+
+impl Tuple {
+    pub fn read(&self, levels: &Levels, outer: &Scope, is_member: bool) -> Vec<Reading> {
+        let scopes = self.repetition.scopes(levels, outer);
+        let mut readings: Vec<Reading> = Vec::new();
+        for reading in scopes.into_iter().map(|scope| self.read_one(levels, scope, is_member)) {
+            // Layout tables nest: a match that only wraps another would repeat its values.
+            let wraps = |outer: &Reading| {
+                outer.scope.inside.contains(&reading.scope.inside.start)
+                    && reading.first_value().is_some_and(|value| outer.first_value() == Some(value))
+            };
+            readings.pop_if(|outer| wraps(outer));
+            if !is_member || !reading.values().is_empty() {
+                readings.push(reading);
+            }
+        }
+        readings
+    }
+
+    /// Whether the named field, here or in a set, is found by counting places.
+    pub fn is_positional(&self, field: &str) -> bool {
+        let mut rules = self.fields.iter().filter(|(name, _)| name == field).flat_map(|(_, rules)| &rules.0);
+        rules.any(|rule| rule.label.is_empty() && rule.column.is_empty() && rule.at.as_ref().is_none_or(Path::counts_places))
+            || self.sets.iter().any(|(_, set)| set.is_positional(field))
+    }
+
+    pub fn read_one(&self, levels: &Levels, scope: Scope, is_member: bool) -> Reading {
+        let mut fields = Vec::with_capacity(self.fields.len());
+        for (name, rules) in &self.fields {
+            let values = rules.read(Context { levels, scope: &scope, earlier: &fields, is_member });
+            fields.push((name.clone(), values));
+        }
+        let sets = self.sets.iter().map(|(name, set)| (name.clone(), set.read(levels, &scope, true))).collect();
+        Reading { scope, fields, sets }
+    }
+}
+
+impl Reading {
+    pub fn has_first_field(&self) -> bool {
+        self.fields.first().map_or_else(|| !self.values().is_empty(), |(_, values)| !values.is_empty())
+    }
+
+    fn first_value(&self) -> Option<&Span> {
+        self.fields.iter().find_map(|(_, values)| values.first())
+    }
+
+    /// Every value with its field's name, those of the sets included.
+    pub fn values(&self) -> Vec<(&str, &Span)> {
+        let own = self.fields.iter().flat_map(|(name, values)| values.iter().map(|it| (name.as_str(), it)));
+        own.chain(self.sets.iter().flat_map(|(_, members)| members).flat_map(Self::values)).collect()
+    }
+
+    fn write(&self, page: &Page, tree: &mut TreeBuilder) {
+        for (name, values) in &self.fields {
+            values.iter().for_each(|value| tree.leaf(name, &page.value(value)));
+        }
+        for (name, members) in &self.sets {
+            for member in members {
+                tree.open(name);
+                member.write(page, tree);
+                tree.close();
+            }
+        }
+    }
+}
+
+impl Scraped {
+    /// The record in the form of an example: each field by its name, a list where it repeats.
+    pub fn flat(&self) -> Map<String, Value> {
+        let entry = |(name, mut values): (String, Vec<String>)| {
+            (name, if values.len() == 1 { values.remove(0).into() } else { values.into() })
+        };
+        leaves(&self.tree).into_iter().map(entry).collect()
+    }
+}
+
+/// A tree's values by field name. A MARC subfield is named after its field too: `245a`.
+pub fn leaves(tree: &Tree) -> Vec<(String, Vec<String>)> {
+    let mut fields: Vec<(String, Vec<String>)> = Vec::new();
+    for top in tree.root().children() {
+        let is_marc = top.name().bytes().all(|byte| byte.is_ascii_digit());
+        for leaf in std::iter::once(top).chain(top.descendants()).filter(|it| it.children().next().is_none()) {
+            let prefix = if is_marc && leaf.index() != top.index() { top.name() } else { "" };
+            let name = format!("{prefix}{}", leaf.name());
+            match fields.iter_mut().find(|(known, _)| *known == name) {
+                Some((_, values)) => values.push(leaf.text().to_owned()),
+                None => fields.push((name, vec![leaf.text().to_owned()])),
+            }
+        }
+    }
+    fields
+}
