@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::levels::Levels;
-use super::structure::{Reading, Tuple};
+use super::structure::{Reading, Tuple, leaves};
+use crate::model::Tree;
 
 /// How many records show that a field which was always filled is gone.
 const FEW: usize = 8;
@@ -150,6 +151,15 @@ impl Tally {
             ours.headings.add(&theirs.headings);
             ours.linked.add(&theirs.linked);
             ours.is_positional |= theirs.is_positional;
+        }
+    }
+
+    /// Counts a record that was scraped before.
+    pub fn add_record(&mut self, record: &Tree) {
+        self.records += 1;
+        for (name, values) in leaves(record) {
+            let kinds = &mut self.fields.entry(name).or_default().kinds;
+            values.iter().take(1).for_each(|value| kinds.count(Kind::of(value)));
         }
     }
 

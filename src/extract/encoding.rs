@@ -10,9 +10,9 @@ use regex::bytes::Regex;
 /// A guess from fewer bytes outside ASCII is weaker than a declaration that decodes.
 const ENOUGH_TO_GUESS: usize = 24;
 
-pub fn decode<'b>(bytes: &'b [u8], charset: Option<&str>) -> Cow<'b, str> {
+pub fn decode<'b>(bytes: &'b [u8], charset: Option<&str>) -> (Cow<'b, str>, &'static Encoding) {
     if let Some((encoding, _)) = Encoding::for_bom(bytes) {
-        return encoding.decode_with_bom_removal(bytes).0;
+        return (encoding.decode_with_bom_removal(bytes).0, encoding);
     }
     let declared: Vec<&'static Encoding> = [charset.map(str::as_bytes), meta_charset(bytes)]
         .into_iter()
@@ -21,15 +21,16 @@ pub fn decode<'b>(bytes: &'b [u8], charset: Option<&str>) -> Cow<'b, str> {
         .map(Encoding::output_encoding)
         .collect();
     if bytes.is_ascii() && memchr::memmem::find(bytes, b"\x1b$").is_some() {
-        return ISO_2022_JP.decode_without_bom_handling(bytes).0;
+        return (ISO_2022_JP.decode_without_bom_handling(bytes).0, ISO_2022_JP);
     }
     if let Ok(text) = str::from_utf8(bytes) {
-        return text.into();
+        return (text.into(), declared.first().copied().filter(|_| text.is_ascii()).unwrap_or(UTF_8));
     }
     if is_mostly_utf8(bytes) {
-        return utf8_with_stray_bytes(bytes).into();
+        return (utf8_with_stray_bytes(bytes).into(), UTF_8);
     }
-    legacy_encoding(bytes, &declared).decode_without_bom_handling(bytes).0
+    let encoding = legacy_encoding(bytes, &declared);
+(encoding.decode_without_bom_handling(bytes).0, encoding)
 }
 
 fn meta_charset(bytes: &[u8]) -> Option<&[u8]> {
@@ -101,7 +102,7 @@ mod tests {
         for (encoding, text) in pages {
             let bytes = encoding.encode(text).0;
             for said in [None, Some(encoding.name()), Some("utf-8"), Some("iso-8859-1"), Some("gbk"), Some("?")] {
-                assert_eq!(decode(&bytes, said), text, "{} said to be {said:?}", encoding.name());
+                assert_eq!(decode(&bytes, said).0, text, "{} said to be {said:?}", encoding.name());
             }
         }
     }
@@ -109,12 +110,12 @@ mod tests {
     #[test]
     fn the_page_s_own_declaration_beats_a_server_s_default() {
         let text = "<meta charset=windows-1250><p>Čapek";
-        assert_eq!(decode(&WINDOWS_1250.encode(text).0, Some("iso-8859-1")), text);
+        assert_eq!(decode(&WINDOWS_1250.encode(text).0, Some("iso-8859-1")).0, text);
     }
 
     #[test]
     fn a_stray_latin_1_byte_does_not_spoil_a_utf_8_page() {
         let bytes = ["Größe, Bücher, ".as_bytes(), b"caf\xe9"].concat();
-        assert_eq!(decode(&bytes, None), "Größe, Bücher, café");
+        assert_eq!(decode(&bytes, None).0, "Größe, Bücher, café");
     }
 }

@@ -25,7 +25,7 @@ struct WrittenStructure {
     #[serde(deserialize_with = "texts")]
     no_hits: Vec<String>,
     next: Rules,
-    marc: Option<Path>,
+    marc: Rules,
     table: AuxiliaryTable,
     record: Option<WrittenRecord>,
     fields: Named<Rules>,
@@ -61,7 +61,7 @@ impl Structure {
     pub fn parse(file: &SourceFile) -> Result<Self, Mistakes> {
         let written: WrittenStructure = file.parse_toml().map_err(with_own_hint)?;
         let mut checker = Checker { file, mistakes: Vec::new() };
-        if written.fields.is_empty() && written.sets.is_empty() && written.marc.is_none() {
+        if written.fields.is_empty() && written.sets.is_empty() && written.marc.0.is_empty() {
             let hint = "add a table `[fields]` with a line such as `title = \"2.1\"`";
             checker.mistakes.push(Mistake::in_file(&file.name, "the structure reads no fields").hint(hint));
         }

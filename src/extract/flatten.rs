@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use ego_tree::iter::Edge;
+use encoding_rs::Encoding;
 use scraper::{Html, Node};
 
 use super::page::{Element, ElementId, Page, PageError};
@@ -23,10 +24,10 @@ pub fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
-pub fn flatten(html: &str) -> Result<Page, PageError> {
-    check_nesting(html)?;
+pub fn flatten(source: String, encoding: &'static Encoding) -> Result<Page, PageError> {
+    check_nesting(&source)?;
     let mut layout = Layout::default();
-    for edge in Html::parse_document(html).tree.root().traverse() {
+    for edge in Html::parse_document(&source).tree.root().traverse() {
         match edge {
             Edge::Open(node) => match node.value() {
                 Node::Element(element) => layout.open(element)?,
@@ -37,7 +38,7 @@ pub fn flatten(html: &str) -> Result<Page, PageError> {
             Edge::Close(_) => {}
         }
     }
-    Ok(layout.finish())
+    Ok(layout.finish(source, encoding))
 }
 
 /// The parser's time grows with the square of the depth, so the depth is estimated before it runs.
@@ -172,9 +173,11 @@ impl Layout {
     }
 
     fn write_verbatim(&mut self, text: &str) {
-        let between_cells = self.open.last().is_some_and(|&id| is_among(&self.elements[id].tag, "tr dl"));
-        let kept = if self.preformatted > 0 || between_cells {
-            if between_cells { String::new() } else { text.to_owned() }
+        if self.open.last().is_some_and(|&id| is_among(&self.elements[id].tag, "table tbody tr dl")) {
+            return;
+        }
+        let kept = if self.preformatted > 0 {
+            text.to_owned()
         } else if text.contains('\n') {
             let lines = text.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
             lines.map(|line| format!("{line} ")).collect()
@@ -184,7 +187,7 @@ impl Layout {
         self.verbatim.push_str(&kept.replace('\u{a0}', " "));
     }
 
-    fn finish(mut self) -> Page {
+    fn finish(mut self, source: String, encoding: &'static Encoding) -> Page {
         self.text.push('\n');
         let offset = self.text.len();
         self.text.push_str(&self.attributes);
@@ -197,6 +200,6 @@ impl Layout {
                 *value = value.start + offset..value.end + offset;
             }
         }
-        Page { elements: self.elements, text: self.text, verbatim: self.verbatim, headings: OnceLock::new() }
+        Page { source, encoding, elements: self.elements, text: self.text, verbatim: self.verbatim, headings: OnceLock::new() }
     }
 }

@@ -6,6 +6,8 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use encoding_rs::Encoding;
+
 use super::headings::Headings;
 use super::{encoding, flatten};
 
@@ -51,6 +53,8 @@ pub struct Scope {
 }
 
 pub struct Page {
+pub(super) source: String,
+pub(super) encoding: &'static Encoding,
     pub(super) elements: Vec<Element>,
     /// The visible text, and after it the attribute values.
     pub(super) text: String,
@@ -65,7 +69,18 @@ impl Page {
         if bytes.len() > MOST_BYTES {
             return Err(PageError::TooLarge);
         }
-        flatten::flatten(&encoding::decode(bytes, charset))
+        let (source, encoding) = encoding::decode(bytes, charset);
+        flatten::flatten(source.into_owned(), encoding)
+    }
+
+    /// The page's markup, decoded.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// The encoding that the page turned out to be in, in which its forms are sent.
+    pub fn encoding(&self) -> &'static Encoding {
+        self.encoding
     }
 
     /// The address that the page's relative links start from, where it names one.

@@ -8,6 +8,7 @@ use super::no_hits;
 use super::page::{Page, Scope, Span};
 use super::path::Path;
 use super::rule::{Context, Rules};
+use crate::formats::marc;
 use crate::model::{Node, SourceFile, Tree, TreeBuilder};
 
 /// A description of a family of pages, by which records are read from them.
@@ -22,7 +23,7 @@ pub struct Structure {
     pub(super) no_hits: Vec<String>,
     pub(super) next: Rules,
     pub(super) link: Rules,
-    pub(super) marc: Option<Path>,
+    pub(super) marc: Rules,
     pub(super) record: Tuple,
     pub(super) shape: Shape,
 }
@@ -132,16 +133,17 @@ impl Structure {
     /// Nothing where the record lacks its MARC display, or else its first field.
     fn tree(&self, levels: &Levels, reading: &Reading) -> Option<Tree> {
         let page = levels.page;
-        let mut tree = match &self.marc {
-            Some(path) => {
-                let mut displays = path.find(levels, &reading.scope).into_iter();
-                let marc = displays.find_map(|id| crate::formats::marc::from_display(page.verbatim(id)))?;
-                let mut tree = TreeBuilder::new(marc.root().name(), marc.namespace());
-                copy_content(marc.root(), &mut tree);
-                tree
-            }
-            None if reading.has_first_field() => TreeBuilder::new(&self.schema, ""),
-            None => return None,
+        let mut tree = if self.marc.0.is_empty() {
+            reading.has_first_field().then(|| TreeBuilder::new(&self.schema, ""))?
+        } else {
+            let context = Context { levels, scope: &reading.scope, earlier: &[], is_member: false };
+            let places = self.marc.0.iter().flat_map(|rule| rule.places(context));
+            let displays = places.filter_map(|place| marc::from_display(page.verbatim(place.element?)));
+            // Of equals the last is taken, which is the innermost.
+            let marc = displays.max_by_key(|display| display.root().children().count())?;
+            let mut tree = TreeBuilder::new(marc.root().name(), marc.namespace());
+            copy_content(marc.root(), &mut tree);
+            tree
         };
         reading.write(page, &mut tree);
         Some(tree.finish())
@@ -151,7 +153,7 @@ impl Structure {
         let first = self.record.fields.first().map_or("record", |(name, _)| name);
         let (field, why) = match &self.record.repetition.at {
             Some(path) if places == 0 => (first, format!("no record stands at `{path}`")),
-            _ if self.marc.is_some() => ("marc", "the page shows no MARC record there".to_owned()),
+            _ if !self.marc.0.is_empty() => ("marc", "the page shows no MARC record there".to_owned()),
             _ => (first, "no record on the page has it".to_owned()),
         };
         Change { field: field.to_owned(), why }
