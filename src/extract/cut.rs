@@ -98,6 +98,8 @@ pub fn occurrences(text: &str, delimiters: &[String]) -> Vec<Range<usize>> {
 pub struct Pattern(Regex);
 
 impl Pattern {
+pub fn as_str(&self) -> &str { self.0.as_str() }
+
     pub fn find(&self, text: &str) -> Option<Range<usize>> {
         let groups = self.0.captures(&text.replace('\n', " ")).map(|it| it.get(1).or(it.get(0)).map(|m| m.range()));
         groups.flatten()

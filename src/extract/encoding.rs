@@ -7,6 +7,8 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, WINDOWS_1252};
 use regex::bytes::Regex;
 
+use crate::text::decode::{is_mostly_utf8, mend_utf8};
+
 /// A guess from fewer bytes outside ASCII is weaker than a declaration that decodes.
 const ENOUGH_TO_GUESS: usize = 24;
 
@@ -27,7 +29,7 @@ pub fn decode<'b>(bytes: &'b [u8], charset: Option<&str>) -> (Cow<'b, str>, &'st
         return (text.into(), declared.first().copied().filter(|_| text.is_ascii()).unwrap_or(UTF_8));
     }
     if is_mostly_utf8(bytes) {
-        return (utf8_with_stray_bytes(bytes).into(), UTF_8);
+        return (mend_utf8(bytes).into(), UTF_8);
     }
     let encoding = legacy_encoding(bytes, &declared);
 (encoding.decode_without_bom_handling(bytes).0, encoding)
@@ -39,25 +41,6 @@ fn meta_charset(bytes: &[u8]) -> Option<&[u8]> {
             .expect("the pattern is valid")
     });
     Some(DECLARATION.captures(bytes)?.get(1)?.as_bytes())
-}
-
-fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let (mut good, mut bad) = (0, 0);
-    for chunk in bytes.utf8_chunks() {
-        good += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-        bad += chunk.invalid().len();
-    }
-    good >= 2 * bad
-}
-
-/// A UTF-8 page whose template, or a few of whose records, are in Latin-1.
-fn utf8_with_stray_bytes(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-    }
-    text
 }
 
 fn legacy_encoding(bytes: &[u8], declared: &[&'static Encoding]) -> &'static Encoding {

@@ -21,6 +21,7 @@ type Named<T> = BTreeMap<Spanned<String>, T>;
 struct WrittenStructure {
     schema: Option<Spanned<String>>,
     record_structure: Option<Spanned<String>>,
+    required: Option<Spanned<String>>,
     recognise: Vec<Path>,
     #[serde(deserialize_with = "texts")]
     no_hits: Vec<String>,
@@ -70,9 +71,16 @@ impl Structure {
             (Repetition { at: Some(record.at), having: record.having, run: record.run }, record.link)
         });
         let record = checker.tuple(repetition, written.fields, written.sets);
+let names: Vec<&str> = record.all_fields().into_iter().map(|(name, _)| name.as_str()).collect();
+        if let Some(unknown) = written.required.as_ref().filter(|it| !names.contains(&it.get_ref().as_str())) {
+            let hint = did_you_mean(unknown.get_ref(), names.iter().copied());
+            checker.report(unknown, format!("there is no field `{}`", unknown.get_ref()), hint);
+        }
+        let first = names.first().filter(|_| written.marc.0.is_empty()).map_or("marc", |name| name);
+        let required = written.required.map_or_else(|| first.to_owned(), Spanned::into_inner);
         // A field that has been removed would otherwise be missed on every page.
         let mut shape = written.shape;
-        shape.fields.retain(|name, _| reads(&record, name));
+        shape.fields.retain(|name, _| names.contains(&name.as_str()));
         if !checker.mistakes.is_empty() {
             return Err(Mistakes(checker.mistakes));
         }
@@ -89,13 +97,10 @@ impl Structure {
             link: link.into_link(),
             marc: written.marc,
             record,
+required,
             shape,
         })
     }
-}
-
-fn reads(tuple: &Tuple, field: &str) -> bool {
-    tuple.fields.iter().any(|(name, _)| name == field) || tuple.sets.iter().any(|(_, set)| reads(set, field))
 }
 
 /// Serde passes on only a message, so the values' own errors carry their hint on a second line.

@@ -25,6 +25,8 @@ pub struct Structure {
     pub(super) link: Rules,
     pub(super) marc: Rules,
     pub(super) record: Tuple,
+/// The field without which a match is no record.
+pub(super) required: String,
     pub(super) shape: Shape,
 }
 
@@ -130,11 +132,11 @@ impl Structure {
         Extraction { records, next: link(&self.next, &page.whole()), verdict, tally }
     }
 
-    /// Nothing where the record lacks its MARC display, or else its first field.
+    /// Nothing where the record lacks its MARC display, or else the required field.
     fn tree(&self, levels: &Levels, reading: &Reading) -> Option<Tree> {
         let page = levels.page;
         let mut tree = if self.marc.0.is_empty() {
-            reading.has_first_field().then(|| TreeBuilder::new(&self.schema, ""))?
+            reading.has(&self.required).then(|| TreeBuilder::new(&self.schema, ""))?
         } else {
             let context = Context { levels, scope: &reading.scope, earlier: &[], is_member: false };
             let places = self.marc.0.iter().flat_map(|rule| rule.places(context));
@@ -150,7 +152,7 @@ impl Structure {
     }
 
     fn absence(&self, places: usize) -> Change {
-        let first = self.record.fields.first().map_or("record", |(name, _)| name);
+        let first = self.required.as_str();
         let (field, why) = match &self.record.repetition.at {
             Some(path) if places == 0 => (first, format!("no record stands at `{path}`")),
             _ if !self.marc.0.is_empty() => ("marc", "the page shows no MARC record there".to_owned()),
@@ -213,6 +215,11 @@ impl Tuple {
         readings
     }
 
+    /// Every field with its rules, those of the sets included.
+    pub fn all_fields(&self) -> Vec<&(String, Rules)> {
+        self.fields.iter().chain(self.sets.iter().flat_map(|(_, set)| set.all_fields())).collect()
+    }
+
     /// Whether the named field, here or in a set, is found by counting places.
     pub fn is_positional(&self, field: &str) -> bool {
         let mut rules = self.fields.iter().filter(|(name, _)| name == field).flat_map(|(_, rules)| &rules.0);
@@ -232,8 +239,8 @@ impl Tuple {
 }
 
 impl Reading {
-    pub fn has_first_field(&self) -> bool {
-        self.fields.first().map_or_else(|| !self.values().is_empty(), |(_, values)| !values.is_empty())
+    pub fn has(&self, field: &str) -> bool {
+        self.values().iter().any(|(name, _)| *name == field)
     }
 
     fn first_value(&self) -> Option<&Span> {
