@@ -98,10 +98,13 @@ pub fn occurrences(text: &str, delimiters: &[String]) -> Vec<Range<usize>> {
 pub struct Pattern(Regex);
 
 impl Pattern {
-pub fn as_str(&self) -> &str { self.0.as_str() }
+    pub fn as_str(&self) -> &str {
+        self.0.as_str()
+    }
 
     pub fn find(&self, text: &str) -> Option<Range<usize>> {
-        let groups = self.0.captures(&text.replace('\n', " ")).map(|it| it.get(1).or(it.get(0)).map(|m| m.range()));
+        let groups =
+            self.0.captures(&text.replace('\n', " ")).map(|it| it.get(1).or(it.get(0)).map(|m| m.range()));
         groups.flatten()
     }
 }
@@ -141,7 +144,9 @@ mod tests {
 
     #[test]
     fn a_year_as_a_delimiter_takes_its_marks_with_it() {
-        for (text, date) in [("Bard, c1908", "c1908"), ("Bard [2018], ©2017", "[2018], ©2017"), ("Inc 196-?", "196-")] {
+        for (text, date) in
+            [("Bard, c1908", "c1908"), ("Bard [2018], ©2017", "[2018], ©2017"), ("Inc 196-?", "196-")]
+        {
             assert_eq!(dates(text).into_iter().map(|range| &text[range]).collect::<Vec<_>>(), [date]);
         }
     }

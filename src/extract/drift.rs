@@ -183,7 +183,11 @@ impl Tally {
         let field = |tally: &FieldTally| FieldShape {
             filled: (100.0 * tally.kinds.total() as f64 / self.records as f64).round() / 100.0,
             kind: tally.kinds.usual(),
-            under: tally.headings.only().flatten().filter(|it| tally.is_positional && it.contains(char::is_alphabetic)),
+            under: tally
+                .headings
+                .only()
+                .flatten()
+                .filter(|it| tally.is_positional && it.contains(char::is_alphabetic)),
             linked: tally.linked.only().filter(|_| tally.is_positional),
         };
         let any_positional = self.fields.values().any(|tally| tally.is_positional);
@@ -233,7 +237,9 @@ impl Shape {
     fn emptied(&self, was: &FieldShape, field: &FieldTally, now: &Tally) -> Option<String> {
         let filled = field.kinds.total();
         let is_gone = was.filled >= 0.98 && filled == 0 && self.records.min(now.records) >= FEW;
-        let is_rare = now.records >= MANY && was.filled >= 0.3 && (filled as f64) < now.records as f64 * was.filled / 10.0;
+        let is_rare = now.records >= MANY
+            && was.filled >= 0.3
+            && (filled as f64) < now.records as f64 * was.filled / 10.0;
         (is_gone || is_rare).then(|| {
             format!("{:.0}% of records had it, and now {filled} of {} do", 100.0 * was.filled, now.records)
         })

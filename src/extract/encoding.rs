@@ -32,7 +32,7 @@ pub fn decode<'b>(bytes: &'b [u8], charset: Option<&str>) -> (Cow<'b, str>, &'st
         return (mend_utf8(bytes).into(), UTF_8);
     }
     let encoding = legacy_encoding(bytes, &declared);
-(encoding.decode_without_bom_handling(bytes).0, encoding)
+    (encoding.decode_without_bom_handling(bytes).0, encoding)
 }
 
 fn meta_charset(bytes: &[u8]) -> Option<&[u8]> {
@@ -84,7 +84,9 @@ mod tests {
         ];
         for (encoding, text) in pages {
             let bytes = encoding.encode(text).0;
-            for said in [None, Some(encoding.name()), Some("utf-8"), Some("iso-8859-1"), Some("gbk"), Some("?")] {
+            for said in
+                [None, Some(encoding.name()), Some("utf-8"), Some("iso-8859-1"), Some("gbk"), Some("?")]
+            {
                 assert_eq!(decode(&bytes, said).0, text, "{} said to be {said:?}", encoding.name());
             }
         }

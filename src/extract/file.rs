@@ -71,8 +71,9 @@ impl Structure {
             (Repetition { at: Some(record.at), having: record.having, run: record.run }, record.link)
         });
         let record = checker.tuple(repetition, written.fields, written.sets);
-let names: Vec<&str> = record.all_fields().into_iter().map(|(name, _)| name.as_str()).collect();
-        if let Some(unknown) = written.required.as_ref().filter(|it| !names.contains(&it.get_ref().as_str())) {
+        let names: Vec<&str> = record.all_fields().into_iter().map(|(name, _)| name.as_str()).collect();
+        if let Some(unknown) = written.required.as_ref().filter(|it| !names.contains(&it.get_ref().as_str()))
+        {
             let hint = did_you_mean(unknown.get_ref(), names.iter().copied());
             checker.report(unknown, format!("there is no field `{}`", unknown.get_ref()), hint);
         }
@@ -97,7 +98,7 @@ let names: Vec<&str> = record.all_fields().into_iter().map(|(name, _)| name.as_s
             link: link.into_link(),
             marc: written.marc,
             record,
-required,
+            required,
             shape,
         })
     }
@@ -155,13 +156,20 @@ impl Checker<'_> {
         }
         let known = || above.fields.iter().map(|(name, _)| name.as_str());
         for rule in &rules.0 {
-            if rule.attribute.is_some() && rule.at.is_none() && rule.inside.is_none() && !rule.label.is_empty() {
+            if rule.attribute.is_some()
+                && rule.at.is_none()
+                && rule.inside.is_none()
+                && !rule.label.is_empty()
+            {
                 let hint = "add the element that has it, such as `inside = \"a\"`";
                 self.report(name, "a label's value has no attributes".to_owned(), hint);
             }
             for other in rule.follows.iter().chain(&rule.precedes) {
                 if !known().any(|name| name == other) {
-                    let hint = format!("move `{other}` up if it stands below; else {}", did_you_mean(other, known()));
+                    let hint = format!(
+                        "move `{other}` up if it stands below; else {}",
+                        did_you_mean(other, known())
+                    );
                     self.report(name, format!("no field `{other}` stands above this one"), hint);
                 }
             }

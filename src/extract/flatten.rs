@@ -200,6 +200,13 @@ impl Layout {
                 *value = value.start + offset..value.end + offset;
             }
         }
-        Page { source, encoding, elements: self.elements, text: self.text, verbatim: self.verbatim, headings: OnceLock::new() }
+        Page {
+            source,
+            encoding,
+            elements: self.elements,
+            text: self.text,
+            verbatim: self.verbatim,
+            headings: OnceLock::new(),
+        }
     }
 }

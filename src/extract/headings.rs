@@ -39,7 +39,10 @@ pub fn wording(text: &str) -> String {
 /// Whether a heading's key is the wanted one, in which a final `*` stands for any ending.
 pub fn is_worded(key: &str, wanted: &str) -> bool {
     let wanted = key_of(wanted);
-    wanted.strip_suffix('*').filter(|stem| !stem.is_empty()).map_or(key == wanted, |stem| key.starts_with(stem))
+    wanted
+        .strip_suffix('*')
+        .filter(|stem| !stem.is_empty())
+        .map_or(key == wanted, |stem| key.starts_with(stem))
 }
 
 pub fn key_of(text: &str) -> String {
@@ -82,7 +85,9 @@ fn labels(page: &Page) -> Vec<Label> {
     for id in page.whole().inside.filter(|&id| !page[id].text.is_empty()) {
         let text = &page[id].text;
         let before = &page.text[..text.start];
-        if text.len() <= LONGEST_LABEL && (before.is_empty() || before.ends_with('\n') || has_colon(page, text)) {
+        if text.len() <= LONGEST_LABEL
+            && (before.is_empty() || before.ends_with('\n') || has_colon(page, text))
+        {
             spans.push(text.clone());
         }
         if page[id].tag == "pre" {
@@ -146,7 +151,8 @@ fn value_of(page: &Page, label: &Span, tagged: &[usize]) -> Option<Scope> {
     let start = page.text.len() - rest.len();
     let line = start..start + rest.find('\n')?;
     if has_words(page.text(&line)) {
-        let holder = page.lineage(page.holder(&(start..start))).take_while(|&id| page[id].text.start == start);
+        let holder =
+            page.lineage(page.holder(&(start..start))).take_while(|&id| page[id].text.start == start);
         let end = holder.map(|id| page[id].text.end).fold(line.end, usize::max);
         let next_label = tagged.get(tagged.partition_point(|&next| next < start));
         let end = next_label.map_or(end, |&next| next.min(end));
@@ -157,7 +163,8 @@ fn value_of(page: &Page, label: &Span, tagged: &[usize]) -> Option<Scope> {
         page.lineage(page.holder(label)).take_while(|&id| fills(page, id, label)).collect();
     let both = wrappers.last().map_or(Some(page.holder(label)), |&outermost| page[outermost].parent)?;
     let has_own_empty_cell = |&id: &ElementId| {
-        page[id].parent != Some(both) && page.later_siblings(id).any(|next| is_among(&page[next].tag, "td dd"))
+        page[id].parent != Some(both)
+            && page.later_siblings(id).any(|next| is_among(&page[next].tag, "td dd"))
     };
     let line = page.lines(&(line.end.min(page[both].text.end)..page[both].text.end)).next()?;
     if wrappers.iter().any(has_own_empty_cell) || tagged.binary_search(&line.start).is_ok() {
@@ -210,7 +217,8 @@ fn headers(page: &Page) -> BTreeMap<ElementId, Header> {
             } else if let Some((above, is_marked)) = &heading
                 && page.children(row).nth(1).is_some()
             {
-                for (cell, header) in columns.iter().zip(above).filter_map(|(&cell, &above)| cell.zip(above)) {
+                for (cell, header) in columns.iter().zip(above).filter_map(|(&cell, &above)| cell.zip(above))
+                {
                     let text = page[header].text.clone();
                     if has_words(page.text(&text)) {
                         let key = key_of(page.text(&text));

@@ -32,7 +32,8 @@ impl Structures {
             for structure in structures.0.values() {
                 if let Some(name) = structure.record_structure().filter(|it| structures.get(it).is_none()) {
                     let start = structure.file.text.find("record_structure").unwrap_or_default();
-                    let mistake = structure.file.mistake(start..usize::MAX, format!("there is no structure `{name}`"));
+                    let mistake =
+                        structure.file.mistake(start..usize::MAX, format!("there is no structure `{name}`"));
                     mistakes.push(mistake.hint(did_you_mean(name, structures.names())));
                 }
             }

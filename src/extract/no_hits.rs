@@ -36,6 +36,9 @@ static USUAL_WORDS: LazyLock<Regex> = LazyLock::new(|| {
         r"geen resultaten",
     ];
     let chinese_and_japanese = "查無|查无|沒有找到|没有找到|見つかりませんでした";
-    Regex::new(&format!(r"(?im)^(?:(?:.{{0,80}} )?(?:{})|.{{0,40}}(?:{chinese_and_japanese})).{{0,80}}$", words.join("|")))
-        .expect("the pattern is valid")
+    Regex::new(&format!(
+        r"(?im)^(?:(?:.{{0,80}} )?(?:{})|.{{0,40}}(?:{chinese_and_japanese})).{{0,80}}$",
+        words.join("|")
+    ))
+    .expect("the pattern is valid")
 });

@@ -53,8 +53,8 @@ pub struct Scope {
 }
 
 pub struct Page {
-pub(super) source: String,
-pub(super) encoding: &'static Encoding,
+    pub(super) source: String,
+    pub(super) encoding: &'static Encoding,
     pub(super) elements: Vec<Element>,
     /// The visible text, and after it the attribute values.
     pub(super) text: String,

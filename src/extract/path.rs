@@ -68,7 +68,9 @@ impl Path {
     }
 
     pub fn counts_places(&self) -> bool {
-        self.steps.iter().any(|step| matches!(step, Step::Position(_) | Step::Anchor(Anchor { place: Some(_), .. })))
+        self.steps
+            .iter()
+            .any(|step| matches!(step, Step::Position(_) | Step::Anchor(Anchor { place: Some(_), .. })))
     }
 
     pub fn as_str(&self) -> &str {
@@ -127,7 +129,9 @@ impl Anchor {
                     (Ok(0), _) => return Err(wrong("counts from 0, but places count from 1")),
                     (Ok(place), _) => anchor.place = Some(place),
                     (_, Some((key, value))) => {
-                        anchor.attributes.push((name(key)?, Some(value.trim_matches(['"', '\'']).to_owned())));
+                        anchor
+                            .attributes
+                            .push((name(key)?, Some(value.trim_matches(['"', '\'']).to_owned())));
                     }
                     (_, None) => anchor.attributes.push((name(test)?, None)),
                 }

@@ -132,7 +132,11 @@ impl Rule {
         }
         if let Some(name) = &self.attribute {
             let value = |place: &Scope| page.attribute_span(place.element?, name);
-            places = places.iter().filter_map(value).map(|text| Scope { element: None, inside: 0..0, text }).collect();
+            places = places
+                .iter()
+                .filter_map(value)
+                .map(|text| Scope { element: None, inside: 0..0, text })
+                .collect();
         }
         places
     }
@@ -159,13 +163,18 @@ impl Rule {
                 && has(&self.containing, &|_| true)
                 && has(&self.ending, &|mark| mark.end == piece.len())
         });
-        if self.split.is_empty() { pieces } else { pieces.iter().flat_map(|it| self.parts(page, it)).collect() }
+        if self.split.is_empty() {
+            pieces
+        } else {
+            pieces.iter().flat_map(|it| self.parts(page, it)).collect()
+        }
     }
 
     fn narrowed(&self, context: Context, place: &Scope) -> Span {
         let page = context.levels.page;
         let Span { mut start, mut end } = place.text.clone();
-        let tags = |path: &Option<Path>| path.as_ref().map(|it| it.find(context.levels, place)).unwrap_or_default();
+        let tags =
+            |path: &Option<Path>| path.as_ref().map(|it| it.find(context.levels, place)).unwrap_or_default();
         if let Some(&tag) = tags(&self.after_tag).first() {
             start = page[tag].text.end.clamp(start, end);
         }
@@ -226,7 +235,8 @@ impl Rule {
             span = within(&span, pattern.find(page.text(&span))?);
         }
         let was_cut = span != piece && self.pattern.is_none();
-        let is_spare = |c: char| c.is_whitespace() || self.trim.contains(c) || (was_cut && SEPARATORS.contains(c));
+        let is_spare =
+            |c: char| c.is_whitespace() || self.trim.contains(c) || (was_cut && SEPARATORS.contains(c));
         span = page.trim(span, is_spare);
         let text = page.text(&span);
         let is_excepted = self.except.iter().any(|unwanted| is_worded(&key_of(text), unwanted));
@@ -261,7 +271,8 @@ fn under(page: &Page, places: &[Scope], wanted: &str, own_only: bool) -> Vec<Sco
     for place in places {
         let is_row = place.element.is_some_and(|id| page[id].tag == "tr");
         let is_own = |cell: ElementId| !(own_only && is_row) || page[cell].parent == place.element;
-        let found = page.cells_in(place).filter(|(cell, header)| is_worded(&header.key, wanted) && is_own(*cell));
+        let found =
+            page.cells_in(place).filter(|(cell, header)| is_worded(&header.key, wanted) && is_own(*cell));
         cells.extend(found.map(|(cell, _)| page.scope(cell)));
     }
     cells

@@ -25,8 +25,8 @@ pub struct Structure {
     pub(super) link: Rules,
     pub(super) marc: Rules,
     pub(super) record: Tuple,
-/// The field without which a match is no record.
-pub(super) required: String,
+    /// The field without which a match is no record.
+    pub(super) required: String,
     pub(super) shape: Shape,
 }
 
@@ -126,7 +126,8 @@ impl Structure {
             (records, tally) = Default::default();
             Verdict::NoHits
         } else {
-            let change = if records.is_empty() { Some(self.absence(places)) } else { self.shape.compare(&tally) };
+            let change =
+                if records.is_empty() { Some(self.absence(places)) } else { self.shape.compare(&tally) };
             change.map_or(Verdict::Fits, |Change { field, why }| Verdict::Changed { field, why })
         };
         Extraction { records, next: link(&self.next, &page.whole()), verdict, tally }
@@ -182,7 +183,8 @@ impl Repetition {
     pub fn scopes(&self, levels: &Levels, outer: &Scope) -> Vec<Scope> {
         let page = levels.page;
         let Some(path) = &self.at else { return vec![outer.clone()] };
-        let has_mark = |id| self.having.as_ref().is_none_or(|it| !it.find(levels, &page.scope(id)).is_empty());
+        let has_mark =
+            |id| self.having.as_ref().is_none_or(|it| !it.find(levels, &page.scope(id)).is_empty());
         let starts: Vec<_> = path.find(levels, outer).into_iter().filter(|&id| has_mark(id)).collect();
         let scope = |(index, &start): (usize, &usize)| {
             let parent = page.scope(page[start].parent.filter(|_| self.run)?);
@@ -223,8 +225,11 @@ impl Tuple {
     /// Whether the named field, here or in a set, is found by counting places.
     pub fn is_positional(&self, field: &str) -> bool {
         let mut rules = self.fields.iter().filter(|(name, _)| name == field).flat_map(|(_, rules)| &rules.0);
-        rules.any(|rule| rule.label.is_empty() && rule.column.is_empty() && rule.at.as_ref().is_none_or(Path::counts_places))
-            || self.sets.iter().any(|(_, set)| set.is_positional(field))
+        rules.any(|rule| {
+            rule.label.is_empty()
+                && rule.column.is_empty()
+                && rule.at.as_ref().is_none_or(Path::counts_places)
+        }) || self.sets.iter().any(|(_, set)| set.is_positional(field))
     }
 
     pub fn read_one(&self, levels: &Levels, scope: Scope, is_member: bool) -> Reading {
@@ -233,7 +238,8 @@ impl Tuple {
             let values = rules.read(Context { levels, scope: &scope, earlier: &fields, is_member });
             fields.push((name.clone(), values));
         }
-        let sets = self.sets.iter().map(|(name, set)| (name.clone(), set.read(levels, &scope, true))).collect();
+        let sets =
+            self.sets.iter().map(|(name, set)| (name.clone(), set.read(levels, &scope, true))).collect();
         Reading { scope, fields, sets }
     }
 }
@@ -282,7 +288,8 @@ pub fn leaves(tree: &Tree) -> Vec<(String, Vec<String>)> {
     let mut fields: Vec<(String, Vec<String>)> = Vec::new();
     for top in tree.root().children() {
         let is_marc = top.name().bytes().all(|byte| byte.is_ascii_digit());
-        for leaf in std::iter::once(top).chain(top.descendants()).filter(|it| it.children().next().is_none()) {
+        for leaf in std::iter::once(top).chain(top.descendants()).filter(|it| it.children().next().is_none())
+        {
             let prefix = if is_marc && leaf.index() != top.index() { top.name() } else { "" };
             let name = format!("{prefix}{}", leaf.name());
             match fields.iter_mut().find(|(known, _)| *known == name) {
