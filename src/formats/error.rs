@@ -25,6 +25,20 @@ pub enum ReadError {
     BrokenDirectory,
     #[error("these bytes are not a MARC record; export the file again")]
     NotMarc,
+    #[error(
+        "the record is ISO 2709 without subfields, so neither MARC 21 nor UNIMARC; export it as one of these"
+    )]
+    NoSubfields,
+    #[error("the row has more cells than the header; put quotes around a value that holds the separator")]
+    TooManyCells,
+    #[error("the row is a single cell, like a note; delete it, or give it the header's separators")]
+    LoneCell,
+    #[error("the record is not valid JSON ({0}); correct it or export it again")]
+    BrokenJson(String),
+    #[error("the record is not a JSON object; write each record as {{\"title\": …}}")]
+    NotAnObject,
+    #[error("the BibTeX entry has {0}; correct it")]
+    BrokenBibtex(&'static str),
 }
 
 /// Why a file cannot be read any further.
@@ -48,4 +62,12 @@ pub enum FileError {
     UnknownFormat,
     #[error("the file is {0}, and holds no records")]
     NoRecords(String),
+    #[error(
+        "the table's first row holds data; add a row above it that names the columns, such as Title and Author"
+    )]
+    NoHeader,
+    #[error("the record at line {line} is larger than {RECORD_MEGABYTES} MB, or never ends; correct it")]
+    RecordTooLarge { line: usize },
+    #[error("line {line} is not valid JSON; correct it or export the file again")]
+    BrokenJson { line: usize },
 }

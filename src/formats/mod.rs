@@ -3,13 +3,20 @@
 //! A reader first finds where a record begins and ends, and only then decodes and parses it. Damage
 //! therefore stays inside one record, and [`read`] gives the same tree from the stored original.
 
+mod bibtex;
+mod csv;
+mod detect;
 mod error;
+mod identifier;
 mod input;
+pub mod json;
 mod limits;
+mod lines;
 pub mod marc;
 pub mod oai;
 mod records;
 mod repair;
+mod ris;
 pub mod sru;
 pub mod xml;
 
@@ -37,10 +44,16 @@ pub fn read(original: &Original, options: &ReadOptions) -> Result<Tree, ReadErro
 
 fn read_noting(original: &Original, options: &ReadOptions, repairs: &mut Repairs) -> Result<Tree, ReadError> {
     let bytes = &original.bytes;
+    if bytes.len() > limits::RECORD_BYTES {
+        return Err(ReadError::TooLarge);
+    }
     match original.syntax {
         Syntax::Xml => xml::read(bytes, repairs),
         Syntax::Iso2709 => marc::read(bytes, options.encoding, repairs),
-        _ => Err(ReadError::NoElement),
+        Syntax::Json => json::read(bytes),
+        Syntax::Csv => csv::read(bytes),
+        Syntax::Bibtex => bibtex::read(bytes),
+        Syntax::Ris => Ok(ris::read(bytes)),
     }
 }
 

@@ -27,7 +27,7 @@ pub enum Repair {
     WrongDirectory,
     BrokenField,
     Marc8DespiteLabel,
-    BadMarc8,
+    EncodedTwice,
 }
 
 impl fmt::Display for Repair {
@@ -56,7 +56,7 @@ impl fmt::Display for Repair {
             Self::WrongDirectory => "found the fields by their terminators, as the directory is wrong",
             Self::BrokenField => "mended a field's indicators or subfield codes",
             Self::Marc8DespiteLabel => "read as MARC-8, though labelled UTF-8",
-            Self::BadMarc8 => "mended invalid MARC-8",
+            Self::EncodedTwice => "undid a mistaken conversion from Latin-1",
         })
     }
 }

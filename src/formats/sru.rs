@@ -1,10 +1,11 @@
 //! SRU searchRetrieve answers, of versions 1.1 to 2.0.
 
+use super::identifier::own_id;
 use super::input::Input;
 use super::oai::describe;
 use super::repair::Repairs;
 use super::xml::{self, Cursor, Markup, Piece, Step, Token};
-use super::{FileError, ReadError, entry, limits, records, unreadable};
+use super::{FileError, ReadError, entry, limits, unreadable};
 use crate::model::{Content, Entry, Node};
 
 pub(super) const ROOT: &str = "searchRetrieveResponse";
@@ -128,7 +129,7 @@ fn record(piece: &Piece, place: String) -> Entry {
         content => content,
     };
     let mut id = match &content {
-        Content::Live { tree, .. } if super::marc::is_marc(tree) => records::own_id(tree, None),
+        Content::Live { tree, .. } if super::marc::is_marc(tree) => own_id(tree, None),
         _ => String::new(),
     };
     if id.is_empty()

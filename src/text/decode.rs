@@ -61,6 +61,7 @@ pub fn decode<'b>(bytes: &'b [u8], declared: Option<&'static Encoding>) -> (Cow<
         _ if declared.is_some() && !is_mostly_utf8(bytes) => {
             (WINDOWS_1252.decode_without_bom_handling(bytes).0, Reading::Clean)
         }
+        _ if utf8_census(bytes).0 == 0 => (Cow::Owned(mend_utf8(bytes)), Reading::Guessed(WINDOWS_1252)),
         _ => (Cow::Owned(mend_utf8(bytes)), Reading::Mended),
     }
 }

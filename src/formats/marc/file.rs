@@ -49,6 +49,13 @@ impl<'r> MarcFile<'r> {
     }
 }
 
+/// Whether a file holds ISO 2709, even if its first record is damaged.
+pub fn is_iso2709(beginning: &[u8]) -> bool {
+    let start = &beginning[padding(beginning)..];
+    let has_directory = number(start, 27..36).is_some() && number(start, 12..17).is_some();
+    has_directory || memchr_iter(FIELD_END, start).any(|at| at >= 9 && number(start, at - 9..at).is_some())
+}
+
 /// Line ends, block padding and byte-order marks between records.
 fn padding(bytes: &[u8]) -> usize {
     let is_padding =

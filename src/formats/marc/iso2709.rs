@@ -1,47 +1,46 @@
-//! One ISO 2709 record: a leader, a directory and the fields.
+//! One ISO 2709 record, as a tree.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use encoding_rs::Encoding;
-use memchr::memchr;
+use unicode_normalization::UnicodeNormalization;
 
+use super::charset::Charset;
+use super::directory::{self, Field};
 use crate::formats::ReadError;
 use crate::formats::repair::{Repair, Repairs};
 use crate::model::{Tree, TreeBuilder};
-use crate::text::decode::decode;
 
 pub const RECORD_END: u8 = 0x1D;
 pub const FIELD_END: u8 = 0x1E;
-const SUBFIELD: u8 = 0x1F;
+pub const SUBFIELD: u8 = 0x1F;
 pub const LEADER: usize = 24;
-const ENTRY: usize = 12;
-
-struct Field<'r> {
-    tag: &'r [u8],
-    data: &'r [u8],
-}
 
 pub fn read(
     record: &[u8],
     encoding: Option<&'static Encoding>,
     repairs: &mut Repairs,
 ) -> Result<Tree, ReadError> {
-    let (leader, rest) = record.split_at_checked(LEADER).ok_or(ReadError::NotMarc)?;
-    let fields = fields(rest, repairs)?;
-    if number(leader, 0..5) != Some(record.len()) {
+    let fields = directory::fields(record, repairs)?;
+    if !record.contains(&SUBFIELD) && fields.iter().any(|field| !field.tag.starts_with(b"00")) {
+        return Err(ReadError::NoSubfields);
+    }
+    if number(record, 0..5) != Some(record.len()) {
         repairs.note(Repair::WrongLength);
     }
+    let has = |tag: &[u8]| fields.iter().any(|field| field.tag == tag);
+    let charset = Charset::of(record, !has(b"245") && has(b"200"), encoding, repairs);
+    let needs_cleaning = charset != Charset::Utf8 || may_need_cleaning(record);
+
     let mut tree = super::builder(record.len());
-    tree.leaf("leader", &leader.iter().map(|&byte| printable(byte)).collect::<String>());
-    for field in fields {
-        let tag: String = field.tag.iter().map(|&byte| printable(byte)).collect();
-        add_field(&mut tree, &tag, field.data, encoding, repairs);
+    tree.leaf("leader", &printable(&record[..LEADER]));
+    for Field { tag, data } in fields {
+        let text = charset.decode(data, repairs);
+        let text = if needs_cleaning { clean(text, repairs) } else { text };
+        add_field(&mut tree, &printable(tag), &text, repairs);
     }
     Ok(super::finish(tree))
-}
-
-fn printable(byte: u8) -> char {
-    if byte.is_ascii_graphic() { char::from(byte) } else { ' ' }
 }
 
 pub fn number(bytes: &[u8], place: Range<usize>) -> Option<usize> {
@@ -50,43 +49,78 @@ pub fn number(bytes: &[u8], place: Range<usize>) -> Option<usize> {
     bytes.get(place)?.iter().try_fold(0, add_digit)
 }
 
-fn fields<'r>(after_leader: &'r [u8], repairs: &mut Repairs) -> Result<Vec<Field<'r>>, ReadError> {
-    let length = memchr(FIELD_END, after_leader).ok_or(ReadError::NotMarc)?;
-    let (directory, data) = (&after_leader[..length], &after_leader[length + 1..]);
-    let mut entries: Vec<&[u8]> = directory.chunks_exact(ENTRY).collect();
-    let located = |entry: &&'r [u8]| {
-        let start = number(entry, 7..12)?;
-        let data = data.get(start..start + number(entry, 3..7)?)?.strip_suffix(&[FIELD_END])?;
-        Some(Field { tag: &entry[..3], data })
-    };
-    if let Some(fields) = entries.iter().map(located).collect() {
-        return Ok(fields);
+fn printable(bytes: &[u8]) -> Cow<'_, str> {
+    let is_printable = |byte: &u8| (b' '..=b'~').contains(byte);
+    match std::str::from_utf8(bytes) {
+        Ok(text) if bytes.iter().all(is_printable) => Cow::Borrowed(text),
+        _ => bytes.iter().map(|byte| if is_printable(byte) { char::from(*byte) } else { ' ' }).collect(),
     }
-    repairs.note(Repair::WrongDirectory);
-    entries.sort_by_key(|entry| number(entry, 7..12));
-    Ok(entries
-        .iter()
-        .zip(data.split(|&b| b == FIELD_END))
-        .map(|(entry, data)| Field { tag: &entry[..3], data })
-        .collect())
 }
 
-fn add_field(
-    tree: &mut TreeBuilder,
-    tag: &str,
-    data: &[u8],
-    encoding: Option<&'static Encoding>,
-    _: &mut Repairs,
-) {
-    let text = decode(data, encoding).0;
+/// Without an early exit the compiler checks many bytes at a time. 0xC2 starts the C1 controls.
+fn may_need_cleaning(record: &[u8]) -> bool {
+    record.iter().fold(false, |any, &byte| any | (byte < RECORD_END) | (byte == 0xC2) | (byte == b'#'))
+}
+
+/// Resolves the `&#x…;` that stand for characters outside MARC-8, and takes out control characters.
+fn clean<'t>(text: Cow<'t, str>, repairs: &mut Repairs) -> Cow<'t, str> {
+    let is_unwanted = |letter: char| letter.is_control() && letter != char::from(SUBFIELD);
+    if !text.contains(is_unwanted) && !text.contains("&#x") {
+        return text;
+    }
+    let (mut cleaned, mut rest) = (String::with_capacity(text.len()), text.chars());
+    while let Some(letter) = rest.next() {
+        if let Some((letter, after)) = reference(letter, rest.as_str()) {
+            cleaned.push(letter);
+            rest = after.chars();
+        } else if !is_unwanted(letter) {
+            cleaned.push(letter);
+        } else if !super::is_sorting_mark(letter) {
+            // A space keeps the positions in coded fields.
+            cleaned.push(' ');
+            if !letter.is_ascii_whitespace() {
+                repairs.note(Repair::IllegalCharacter);
+            }
+        }
+    }
+    Cow::Owned(cleaned)
+}
+
+fn reference(first: char, rest: &str) -> Option<(char, &str)> {
+    let rest = rest.strip_prefix("#x").filter(|_| first == '&')?;
+    let (digits, rest) = rest.split_at(rest.bytes().take(7).position(|byte| byte == b';')?);
+    let letter = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
+    (!letter.is_control()).then(|| (letter, &rest[1..]))
+}
+
+fn add_field(tree: &mut TreeBuilder, tag: &str, text: &str, repairs: &mut Repairs) {
     let mut parts = text.split(char::from(SUBFIELD));
     let head = parts.next().unwrap_or_default();
-    if tag.starts_with("00") {
+    let has_subfields = head.len() < text.len();
+    if !has_subfields && (tag.starts_with("00") || !tag.bytes().all(|byte| byte.is_ascii_digit())) {
         return tree.leaf(tag, head);
     }
-    super::open_data_field(tree, tag, head.get(..1).unwrap_or(""), head.get(1..2).unwrap_or(""));
-    for (code, text) in parts.filter_map(|part| part.split_at_checked(1)) {
-        tree.leaf(code, text);
+    let is_indicator = |byte: &u8| byte.is_ascii_digit() || b" #_\\".contains(byte);
+    let count = if head.len() <= 2 && head.is_ascii() {
+        head.len()
+    } else {
+        head.bytes().take(2).take_while(is_indicator).count()
+    };
+    let (indicators, unmarked) = head.split_at(count);
+    super::open_data_field(tree, tag, indicators.get(..1).unwrap_or(""), indicators.get(1..).unwrap_or(""));
+    if head.len() != 2 {
+        repairs.note(Repair::BrokenField);
+    }
+    if unmarked.trim().chars().nth(1).is_some() {
+        tree.leaf("a", unmarked);
+    }
+    for part in parts {
+        if let Some((code, text)) = part.split_at_checked(1) {
+            tree.leaf(code, text);
+        } else if let Some(code) = part.chars().next() {
+            repairs.note(Repair::BrokenField);
+            tree.leaf(&code.nfd().take(1).collect::<String>(), &part[code.len_utf8()..]);
+        }
     }
     tree.close();
 }

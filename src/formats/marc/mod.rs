@@ -1,14 +1,19 @@
 //! MARC 21 and UNIMARC. However a record arrives, its tree is
 //! `record(leader="…" 001="…" 245(@ind1="1" @ind2="0" a="…"))`.
 
+mod charset;
+mod directory;
 mod display;
 mod file;
 mod iso2709;
+mod iso5426;
+mod marc8;
+pub(super) mod mnemonic;
 
 use std::borrow::Cow;
 
 pub use display::from_display;
-pub(super) use file::MarcFile;
+pub(super) use file::{MarcFile, is_iso2709};
 pub(super) use iso2709::read;
 
 use crate::model::{Node, Tree, TreeBuilder};
@@ -22,6 +27,11 @@ pub fn is_marc(tree: &Tree) -> bool {
 
 pub(super) fn builder(bytes: usize) -> TreeBuilder {
     TreeBuilder::for_input("record", MARC21, bytes)
+}
+
+/// The control characters around words that filing ignores, such as "The".
+pub(super) fn is_sorting_mark(letter: char) -> bool {
+    matches!(letter, '\u{88}' | '\u{89}' | '\u{98}' | '\u{9c}')
 }
 
 /// A tag with the leading zeros that some exports drop.

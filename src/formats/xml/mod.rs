@@ -24,7 +24,7 @@ pub use write::write;
 
 use super::input::Input;
 use super::repair::Repairs;
-use super::{FileError, ReadError, limits};
+use super::{FileError, ReadError};
 use crate::model::Tree;
 use crate::text::decode::decode;
 
@@ -52,9 +52,6 @@ impl Piece<'_> {
 
 /// Reads one element that stands alone.
 pub(super) fn read(bytes: &[u8], repairs: &mut Repairs) -> Result<Tree, ReadError> {
-    if bytes.len() > limits::RECORD_BYTES {
-        return Err(ReadError::TooLarge);
-    }
     let declaration = bytes.starts_with(b"<?").then(|| Markup::new(bytes).next()).flatten();
     let (text, reading) = decode(bytes, declaration.as_ref().and_then(declared_encoding));
     repairs.note_reading(reading);

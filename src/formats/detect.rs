@@ -1,0 +1,73 @@
+//! Tells a file's format from its first bytes.
+
+use super::lines::unindented;
+use super::xml::Markup;
+use super::{FileError, bibtex, marc, ris};
+
+pub enum Format {
+    Iso2709,
+    Xml,
+    Json,
+    Ris,
+    Bibtex,
+    Mnemonic,
+    /// What is left, if it proves to be a table.
+    Csv,
+}
+
+const UNPACK: &str = "unpack it, or compress it with gzip instead";
+
+/// Files that staff are likely to try: their first bytes, what they are, and what to do.
+const UNSUPPORTED: [(&[u8], &str, &str); 9] = [
+    (b"PK\x03\x04", "a ZIP archive or a workbook", "unpack it, or save the sheet as CSV UTF-8"),
+    (b"\xD0\xCF\x11\xE0", "an Excel or Word document", "save the sheet as CSV UTF-8"),
+    (b"%PDF", "a PDF document", "export the records as MARC, XML or CSV"),
+    (b"BZh9", "compressed with bzip2", UNPACK),
+    (b"\xFD7zXZ", "compressed with xz", UNPACK),
+    (b"\x28\xB5\x2F\xFD", "compressed with Zstandard", UNPACK),
+    (b"7z\xBC\xAF", "a 7-Zip archive", UNPACK),
+    (b"\x1F\x8B", "gzipped twice", "unpack it once"),
+    (b"\0\0\xFE\xFF", "UTF-32 text", "save it again as UTF-8"),
+];
+
+pub fn detect(beginning: &[u8]) -> Result<Format, FileError> {
+    if let Some(&(_, kind, advice)) = UNSUPPORTED.iter().find(|(magic, ..)| beginning.starts_with(magic)) {
+        return Err(FileError::Unsupported { kind, advice });
+    } else if beginning.get(257..262) == Some(b"ustar") {
+        return Err(FileError::Unsupported { kind: "a tar archive", advice: UNPACK });
+    }
+    let head = &beginning[..beginning.len().min(4096)];
+    let holds = |text: &str| memchr::memmem::find(head, text.as_bytes()).is_some();
+    Ok(match unindented(beginning) {
+        [] => return Err(FileError::Empty),
+        [b'<', ..] if is_web_page(head) && !holds("OAI-PMH xmlns") => {
+            let advice = "save the export itself, or read catalog pages with `sheaf structure`";
+            return Err(FileError::Unsupported { kind: "a web page", advice });
+        }
+        [b'<', ..] => Format::Xml,
+        _ if marc::is_iso2709(beginning) => Format::Iso2709,
+        _ if head.contains(&0) && !head.ends_with(&[0]) => return Err(FileError::UnknownFormat),
+        _ if is_json(head) => Format::Json,
+        _ if marc::mnemonic::is_mnemonic(head) => Format::Mnemonic,
+        _ if ris::is_ris(beginning) => Format::Ris,
+        _ if bibtex::is_bibtex(beginning) => Format::Bibtex,
+        _ if holds("\n<?xml ") => Format::Xml,
+        _ => Format::Csv,
+    })
+}
+
+fn is_web_page(head: &[u8]) -> bool {
+    Markup::new(head).next_tag().is_some_and(|tag| tag.name.eq_ignore_ascii_case(b"html"))
+}
+
+/// A CSV header may start with a bracket too, but not with what JSON puts after one.
+fn is_json(head: &[u8]) -> bool {
+    let mut rest = unindented(head);
+    while rest.starts_with(b"//") || rest.starts_with(b"#") {
+        rest = rest[memchr::memchr(b'\n', rest).unwrap_or(rest.len())..].trim_ascii_start();
+    }
+    match rest {
+        [b'[', after @ ..] => !after.first().is_some_and(u8::is_ascii_alphabetic),
+        _ => rest.starts_with(b"{"),
+    }
+}

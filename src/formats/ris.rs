@@ -1,0 +1,69 @@
+//! RIS citations: `ris(TY="JOUR" TI="…" AU="…")`.
+
+use super::FileError;
+use super::lines::{TextFile, is_blank, lines, unindented};
+use crate::model::{Entry, Syntax, Tree, TreeBuilder};
+
+/// Tags that list one value a line, without repeating the tag.
+const LISTS: [&str; 7] = ["KW", "UR", "L1", "AU", "A1", "A2", "ED"];
+
+pub fn is_ris(beginning: &[u8]) -> bool {
+    lines(beginning, true).take(100).any(|(_, line)| tagged(line).is_some_and(|(tag, _)| tag == b"TY"))
+}
+
+/// A line's tag and value. The standard has two spaces before the hyphen; exports have one, too.
+fn tagged(line: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (tag, rest) = unindented(line).split_at_checked(2)?;
+    if !tag[0].is_ascii_uppercase() || !(tag[1].is_ascii_uppercase() || tag[1].is_ascii_digit()) {
+        return None;
+    }
+    let is_marker = tag == b"TY" || tag == b"ER";
+    match rest.trim_ascii_end() {
+        [b' ', b' ', b'-', value @ ..] | [b' ' | b'\t', b'-', b' ' | b'\t', value @ ..] => Some((tag, value)),
+        [b' ', b'-'] => Some((tag, b"")),
+        [] | [b'-'] if is_marker => Some((tag, b"")),
+        _ => None,
+    }
+}
+
+pub fn next(file: &mut TextFile) -> Result<Option<Entry>, FileError> {
+    let start = file.scan(|bytes, is_whole| {
+        let mut lines = lines(bytes, is_whole);
+        lines.find(|(_, line)| tagged(line).is_some_and(|(tag, _)| tag != b"ER")).map(|(at, _)| at)
+    })?;
+    let Some(start) = start else { return Ok(None) };
+    file.input.consume(start);
+    let length = file.scan(record_length)?.ok_or(FileError::Truncated)?;
+    Ok(Some(file.take(length, Syntax::Ris, "")))
+}
+
+/// A record ends at its `ER`, or else before the next one's `TY`.
+fn record_length(bytes: &[u8], is_whole: bool) -> Option<usize> {
+    let mut has_type = false;
+    lines(bytes, is_whole).find_map(|(at, line)| match tagged(line)?.0 {
+        b"ER" => Some(at + line.len()),
+        b"TY" => std::mem::replace(&mut has_type, true).then_some(at),
+        _ => None,
+    })
+}
+
+pub fn read(bytes: &[u8]) -> Tree {
+    let text = |bytes| String::from_utf8_lossy(bytes).trim_matches(is_blank).to_owned();
+    let mut fields: Vec<(String, String)> = Vec::new();
+    for (_, line) in lines(bytes, true) {
+        match (tagged(line), fields.last_mut()) {
+            (Some((tag, value)), _) => fields.push((text(tag), text(value))),
+            (None, Some((tag, _))) if LISTS.contains(&tag.as_str()) => {
+                let tag = tag.clone();
+                fields.push((tag, text(line)));
+            }
+            (None, Some((_, value))) => value.extend([" ", &text(line)]),
+            (None, None) => {}
+        }
+    }
+    let mut tree = TreeBuilder::for_input("ris", "", bytes.len());
+    for (tag, value) in fields.iter().filter(|(tag, value)| tag != "ER" && !value.trim().is_empty()) {
+        tree.leaf(tag, value.trim());
+    }
+    tree.finish()
+}
