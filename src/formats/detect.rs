@@ -46,7 +46,7 @@ pub fn detect(beginning: &[u8]) -> Result<Format, FileError> {
         }
         [b'<', ..] => Format::Xml,
         _ if marc::is_iso2709(beginning) => Format::Iso2709,
-        _ if head.contains(&0) && !head.ends_with(&[0]) => return Err(FileError::UnknownFormat),
+        _ if is_binary(head) => return Err(FileError::UnknownFormat),
         _ if is_json(head) => Format::Json,
         _ if marc::mnemonic::is_mnemonic(head) => Format::Mnemonic,
         _ if ris::is_ris(beginning) => Format::Ris,
@@ -56,6 +56,12 @@ pub fn detect(beginning: &[u8]) -> Result<Format, FileError> {
     })
 }
 
+fn is_binary(head: &[u8]) -> bool {
+    const MOST_STRAY_CONTROLS: usize = 8;
+    let text = &head[..head.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
+    text.iter().filter(|&&byte| byte < b'\t').count() > MOST_STRAY_CONTROLS
+}
+
 fn is_web_page(head: &[u8]) -> bool {
     Markup::new(head).next_tag().is_some_and(|tag| tag.name.eq_ignore_ascii_case(b"html"))
 }
@@ -63,7 +69,7 @@ fn is_web_page(head: &[u8]) -> bool {
 /// A CSV header may start with a bracket too, but not with what JSON puts after one.
 fn is_json(head: &[u8]) -> bool {
     let mut rest = unindented(head);
-    while rest.starts_with(b"//") || rest.starts_with(b"#") {
+    while matches!(rest, [b'/' | b'#' | b'`', ..]) {
         rest = rest[memchr::memchr(b'\n', rest).unwrap_or(rest.len())..].trim_ascii_start();
     }
     match rest {

@@ -33,6 +33,8 @@ pub enum ReadError {
     TooManyCells,
     #[error("the row is a single cell, like a note; delete it, or give it the header's separators")]
     LoneCell,
+    #[error("the row is a sum, not a record; delete it")]
+    SumRow,
     #[error("the record is not valid JSON ({0}); correct it or export it again")]
     BrokenJson(String),
     #[error("the record is not a JSON object; write each record as {{\"title\": …}}")]

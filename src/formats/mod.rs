@@ -18,6 +18,8 @@ mod records;
 mod repair;
 mod ris;
 pub mod sru;
+#[cfg(test)]
+mod tests;
 pub mod xml;
 
 use encoding_rs::Encoding;
@@ -50,7 +52,7 @@ fn read_noting(original: &Original, options: &ReadOptions, repairs: &mut Repairs
     match original.syntax {
         Syntax::Xml => xml::read(bytes, repairs),
         Syntax::Iso2709 => marc::read(bytes, options.encoding, repairs),
-        Syntax::Json => json::read(bytes),
+        Syntax::Json => json::read(bytes, repairs),
         Syntax::Csv => csv::read(bytes),
         Syntax::Bibtex => bibtex::read(bytes),
         Syntax::Ris => Ok(ris::read(bytes)),

@@ -28,6 +28,7 @@ pub enum Repair {
     BrokenField,
     Marc8DespiteLabel,
     EncodedTwice,
+    SloppyJson,
 }
 
 impl fmt::Display for Repair {
@@ -56,6 +57,7 @@ impl fmt::Display for Repair {
             Self::WrongDirectory => "found the fields by their terminators, as the directory is wrong",
             Self::BrokenField => "mended a field's indicators or subfield codes",
             Self::Marc8DespiteLabel => "read as MARC-8, though labelled UTF-8",
+            Self::SloppyJson => "mended a comma or a character that JSON does not allow",
             Self::EncodedTwice => "undid a mistaken conversion from Latin-1",
         })
     }

@@ -11,19 +11,27 @@ pub fn is_ris(beginning: &[u8]) -> bool {
     lines(beginning, true).take(100).any(|(_, line)| tagged(line).is_some_and(|(tag, _)| tag == b"TY"))
 }
 
-/// A line's tag and value. The standard has two spaces before the hyphen; exports have one, too.
+/// A line's tag and value. The standard has two spaces before the hyphen; exports and word processors vary both.
 fn tagged(line: &[u8]) -> Option<(&[u8], &[u8])> {
     let (tag, rest) = unindented(line).split_at_checked(2)?;
     if !tag[0].is_ascii_uppercase() || !(tag[1].is_ascii_uppercase() || tag[1].is_ascii_digit()) {
         return None;
     }
-    let is_marker = tag == b"TY" || tag == b"ER";
-    match rest.trim_ascii_end() {
-        [b' ', b' ', b'-', value @ ..] | [b' ' | b'\t', b'-', b' ' | b'\t', value @ ..] => Some((tag, value)),
-        [b' ', b'-'] => Some((tag, b"")),
-        [] | [b'-'] if is_marker => Some((tag, b"")),
-        _ => None,
+    let after_spaces = skip_spaces(rest);
+    let value =
+        ["-", "–"].iter().find_map(|dash| after_spaces.strip_prefix(dash.as_bytes())).unwrap_or(after_spaces);
+    let (spaces, has_dash) = (rest.len() - after_spaces.len(), value.len() < after_spaces.len());
+    let is_set_off = skip_spaces(value).len() < value.len() || value.trim_ascii().is_empty();
+    let is_bare_end = tag == b"ER" && value.trim_ascii().is_empty();
+    (is_bare_end || (has_dash && (spaces > 1 || (spaces == 1 && is_set_off)))).then_some((tag, value))
+}
+
+fn skip_spaces(mut bytes: &[u8]) -> &[u8] {
+    while let Some(rest) = [" ", "\t", "\u{a0}"].iter().find_map(|space| bytes.strip_prefix(space.as_bytes()))
+    {
+        bytes = rest;
     }
+    bytes
 }
 
 pub fn next(file: &mut TextFile) -> Result<Option<Entry>, FileError> {

@@ -72,10 +72,19 @@ pub fn is_mostly_utf8(bytes: &[u8]) -> bool {
     characters >= faults
 }
 
+/// Counts multi-byte characters and faults. Characters that touch a fault are left out: East Asian and
+/// Cyrillic code pages produce a few of them by chance.
 fn utf8_census(bytes: &[u8]) -> (usize, usize) {
+    const BY_CHANCE: usize = 3;
     bytes.utf8_chunks().fold((0, 0), |(characters, faults), chunk| {
-        let leading_bytes = chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count();
-        (characters + leading_bytes, faults + usize::from(!chunk.invalid().is_empty()))
+        let (text, has_fault) = (chunk.valid(), !chunk.invalid().is_empty());
+        let is_wide = |letter: &char| !letter.is_ascii();
+        let after_fault =
+            if faults > 0 { text.chars().take(BY_CHANCE).take_while(is_wide).count() } else { 0 };
+        let before_fault =
+            if has_fault { text.chars().rev().take(BY_CHANCE).take_while(is_wide).count() } else { 0 };
+        let all = text.bytes().filter(|&byte| byte >= 0xC0).count();
+        (characters + all.saturating_sub(after_fault + before_fault), faults + usize::from(has_fault))
     })
 }
 

@@ -129,6 +129,16 @@ pub fn column_name(header: &str) -> String {
     words.collect::<Vec<_>>().join("_").to_lowercase()
 }
 
+/// The word "Total" and then only numbers, in a row that is not full.
+fn is_sum(row: &Row) -> bool {
+    let mut texts = row.texts().filter(|text| !text.is_empty());
+    let is_label =
+        |text: &str| ["total", "totals", "grand_total", "sum"].contains(&column_name(text).as_str());
+    texts.next().is_some_and(|first| first.len() < 16 && is_label(&first))
+        && texts.all(|text| !text.contains(char::is_alphabetic))
+        && row.filled() < row.width()
+}
+
 pub fn read(bytes: &[u8]) -> Result<Tree, ReadError> {
     let (separator, length) = stated_separator(bytes).unwrap_or((b',', 0));
     let header = Row::first(&bytes[length..], separator, true).ok_or(ReadError::CutOff)?;
@@ -137,6 +147,8 @@ pub fn read(bytes: &[u8]) -> Result<Tree, ReadError> {
         return Err(ReadError::TooManyCells);
     } else if row.width() == 1 && header.filled() > 2 {
         return Err(ReadError::LoneCell);
+    } else if is_sum(&row) {
+        return Err(ReadError::SumRow);
     }
     let mut tree = TreeBuilder::for_input("row", "", bytes.len());
     for (at, (name, text)) in

@@ -77,8 +77,9 @@ impl<'b> Row<'b> {
         })
     }
 
+    /// How many cells hold more than a dash or a rule.
     pub fn filled(&self) -> usize {
-        self.texts().filter(|text| !text.is_empty()).count()
+        self.texts().filter(|text| !text.trim_matches(['-', '=', '_']).is_empty()).count()
     }
 }
 

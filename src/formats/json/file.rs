@@ -64,11 +64,11 @@ impl JsonFile {
         Ok(&bytes[..bytes.len().min(SAMPLE)])
     }
 
-    /// Passes over white space, commas, colons and comment lines, and returns the byte after them.
+    /// Passes over white space, commas, colons and comment and fence lines, and returns the byte after them.
     fn skip_blanks(&mut self) -> Result<Option<u8>, FileError> {
         while let Some(first) = self.file.scan(|bytes, _| bytes.first().copied())? {
             let length = match first {
-                b'/' | b'#' => {
+                b'/' | b'#' | b'`' => {
                     self.file.scan(|bytes, is_whole| Some(lines(bytes, is_whole).next()?.1.len()))?
                 }
                 ..=b' ' | b',' | b':' | 0xEF | 0xBB | 0xBF => Some(1),

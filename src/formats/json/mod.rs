@@ -10,13 +10,36 @@ use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visi
 pub(super) use file::JsonFile;
 pub use write::write;
 
+use super::repair::{Repair, Repairs};
 use super::{ReadError, limits, marc};
 use crate::model::{Node, Tree, TreeBuilder};
 
-pub(super) fn read(bytes: &[u8]) -> Result<Tree, ReadError> {
+pub(super) fn read(bytes: &[u8], repairs: &mut Repairs) -> Result<Tree, ReadError> {
     if !bytes.starts_with(b"{") {
         return Err(ReadError::NotAnObject);
     }
+    parse(bytes)
+        .or_else(|error| parse(&mend(bytes)).inspect(|_| repairs.note(Repair::SloppyJson)).or(Err(error)))
+}
+
+/// Mends the slips of JSON written by hand: a comma before a closing bracket, and a raw control character.
+fn mend(bytes: &[u8]) -> Vec<u8> {
+    let mut mended = Vec::with_capacity(bytes.len());
+    let (mut is_in_string, mut is_escaped) = (false, false);
+    for (at, &byte) in bytes.iter().enumerate() {
+        match byte {
+            b',' if !is_in_string
+                && matches!(bytes[at + 1..].trim_ascii_start().first(), Some(b'}' | b']')) => {}
+            ..b' ' if byte != b'\n' => mended.push(b' '),
+            _ => mended.push(byte),
+        }
+        is_in_string ^= byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    mended
+}
+
+fn parse(bytes: &[u8]) -> Result<Tree, ReadError> {
     let mut tree = TreeBuilder::for_input("object", "", bytes.len());
     let mut parser = serde_json::Deserializer::from_slice(bytes);
     let parsed = Value { tree: &mut tree, name: None }.deserialize(&mut parser).and_then(|()| parser.end());

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, WINDOWS_1252};
 use unicode_normalization::char::{compose, is_combining_mark};
 
-use super::iso2709::number;
+use super::iso2709::{SUBFIELD, number};
 use super::{iso5426, marc8};
 use crate::formats::repair::{Repair, Repairs};
 use crate::text::decode::{guess_code_page, is_mostly_utf8, mend_utf8};
@@ -65,7 +65,7 @@ impl Charset {
     fn of_other(record: &[u8], is_unimarc: bool, claims_utf8: bool) -> Self {
         if is_mostly_utf8(record) {
             return Self::Utf8;
-        } else if is_unimarc && is_iso5426(record) {
+        } else if is_iso5426(record, is_unimarc) {
             return Self::Iso5426;
         }
         let benefit_of_doubt = isize::from(!claims_utf8 && !is_unimarc);
@@ -116,6 +116,9 @@ fn marc8_evidence(record: &[u8]) -> isize {
     const LIGATURE_HALVES: [u8; 4] = [0xEB, 0xEC, 0xFA, 0xFB];
     let vote = |at: usize, byte: u8| {
         let Some(letter) = marc8::ansel(byte) else { return -1 };
+        if at > 0 && record[at - 1] == SUBFIELD {
+            return -1;
+        }
         let mut following = record[at + 1..].iter().take(3).filter_map(|&next| match next {
             ..0x80 => Some(char::from(next)),
             _ => marc8::ansel(next),
@@ -133,7 +136,10 @@ fn marc8_evidence(record: &[u8]) -> isize {
             (0xB9 | 0xC2 | 0xC3, '0'..='9') => 1,
             (0xA9, '0'..='9') => -1,
             _ if !is_combining_mark(letter) => 0,
+            _ if record[at + 1..].starts_with(b"&#x") => 1,
             _ if !base.is_alphabetic() => -1,
+            _ if base.is_ascii_uppercase() => 1,
+            (0xE4, 'n') if at > 0 && b"aeiou".contains(&record[at - 1]) => 1,
             (0xE1..=0xE6 | 0xE8 | 0xEA | 0xEE, 'a' | 'e' | 'i' | 'o' | 'u') | (0xF0, 'c' | 's' | 't') => 1,
             _ if compose(base, letter).is_some() || !base.is_ascii() => 0,
             _ => -1,
@@ -142,11 +148,12 @@ fn marc8_evidence(record: &[u8]) -> isize {
     record.iter().enumerate().filter(|(_, byte)| !byte.is_ascii()).map(|(at, &byte)| vote(at, byte)).sum()
 }
 
-fn is_iso5426(record: &[u8]) -> bool {
-    let fits = |pair: &[u8]| match iso5426::letter(pair[0]) {
-        Some(mark) if is_combining_mark(mark) => usize::from(compose(char::from(pair[1]), mark).is_some()),
-        _ => 0,
+/// ISO 5426's accents are Latin-1's capitals, so outside UNIMARC only one in the middle of a word counts.
+fn is_iso5426(record: &[u8], is_unimarc: bool) -> bool {
+    let is_accent = |&&[before, mark, letter]: &&[u8; 3]| {
+        mark >= 0xC0
+            && (is_unimarc || before.is_ascii_lowercase() || (before == b' ' && mark <= 0xC2))
+            && iso5426::letter(mark).is_some_and(|mark| compose(char::from(letter), mark).is_some())
     };
-    let accents: usize = record.windows(2).filter(|pair| pair[0] >= 0xC0).map(fits).sum();
-    accents * 2 > record.iter().filter(|&&byte| byte >= 0xC0).count()
+    record.array_windows().filter(is_accent).count() * 2 > record.iter().filter(|&&byte| byte >= 0xC0).count()
 }

@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::charset::Charset;
 use super::directory::{self, Field};
+use super::marc8;
 use crate::formats::ReadError;
 use crate::formats::repair::{Repair, Repairs};
 use crate::model::{Tree, TreeBuilder};
@@ -70,9 +71,11 @@ fn clean<'t>(text: Cow<'t, str>, repairs: &mut Repairs) -> Cow<'t, str> {
     }
     let (mut cleaned, mut rest) = (String::with_capacity(text.len()), text.chars());
     while let Some(letter) = rest.next() {
-        if let Some((letter, after)) = reference(letter, rest.as_str()) {
+        if letter == '&'
+            && let Some((letter, length)) = marc8::reference(rest.as_str().as_bytes())
+        {
             cleaned.push(letter);
-            rest = after.chars();
+            rest = rest.as_str()[length..].chars();
         } else if !is_unwanted(letter) {
             cleaned.push(letter);
         } else if !super::is_sorting_mark(letter) {
@@ -84,13 +87,6 @@ fn clean<'t>(text: Cow<'t, str>, repairs: &mut Repairs) -> Cow<'t, str> {
         }
     }
     Cow::Owned(cleaned)
-}
-
-fn reference(first: char, rest: &str) -> Option<(char, &str)> {
-    let rest = rest.strip_prefix("#x").filter(|_| first == '&')?;
-    let (digits, rest) = rest.split_at(rest.bytes().take(7).position(|byte| byte == b';')?);
-    let letter = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
-    (!letter.is_control()).then(|| (letter, &rest[1..]))
 }
 
 fn add_field(tree: &mut TreeBuilder, tag: &str, text: &str, repairs: &mut Repairs) {

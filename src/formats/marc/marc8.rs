@@ -86,6 +86,11 @@ pub fn decode(mut bytes: &[u8]) -> (String, bool) {
                 sets = [ASCII, ANSEL];
                 Some(char::from(SUBFIELD))
             }
+            b'&' if set == ASCII => {
+                let (letter, length) = reference(rest).unwrap_or(('&', 0));
+                bytes = &rest[length..];
+                Some(letter)
+            }
             ..=b' ' => Some(char::from(*byte)),
             0x80..=0xA0 => ansel(*byte).or((*byte == 0xA0).then_some(' ')),
             _ if set == EAST_ASIAN => {
@@ -99,6 +104,14 @@ pub fn decode(mut bytes: &[u8]) -> (String, bool) {
         text.push(letter.unwrap_or(char::REPLACEMENT_CHARACTER));
     }
     (text.finish(), is_damaged)
+}
+
+/// MARC-8 writes a character that it lacks as `&#x03B1;`. Gives the character and its length after the `&`.
+pub fn reference(after_ampersand: &[u8]) -> Option<(char, usize)> {
+    let rest = after_ampersand.strip_prefix(b"#x")?;
+    let digits = &rest[..rest.iter().take(7).position(|&byte| byte == b';')?];
+    let letter = char::from_u32(u32::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok()?)?;
+    (!letter.is_control()).then_some((letter, "#x;".len() + digits.len()))
 }
 
 fn single(set: u8, byte: u8) -> Option<char> {

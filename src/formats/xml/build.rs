@@ -63,19 +63,27 @@ fn inside(reader: &mut Reader<&[u8]>, tree: &mut TreeBuilder, is_marc: bool) -> 
                 keeps_space = !is_marc || tree.depth() > 2;
             }
             Event::Text(text) if keeps_space || !text.trim_ascii().is_empty() => {
-                tree.text(&text.xml10_content())
+                add_text(tree, &text.xml10_content(), is_marc)
             }
             Event::CData(text) => tree.text(&text.xml10_content()),
-            Event::GeneralRef(reference) => resolve(&reference, tree).ok_or(ReadError::BrokenXml)?,
+            Event::GeneralRef(reference) => resolve(&reference, tree, is_marc).ok_or(ReadError::BrokenXml)?,
             Event::Eof | Event::Decl(_) => return Err(ReadError::BrokenXml),
             Event::Text(_) | Event::Comment(_) | Event::PI(_) | Event::DocType(_) => {}
         }
     }
 }
 
-fn resolve(reference: &BytesRef, tree: &mut TreeBuilder) -> Option<()> {
+fn add_text(tree: &mut TreeBuilder, text: &str, is_marc: bool) {
+    if is_marc && !text.is_ascii() {
+        text.split(marc::is_sorting_mark).for_each(|part| tree.text(part));
+    } else {
+        tree.text(text);
+    }
+}
+
+fn resolve(reference: &BytesRef, tree: &mut TreeBuilder, is_marc: bool) -> Option<()> {
     match reference.resolve_char_ref().ok()? {
-        Some(letter) => is_legal(letter).then(|| tree.text(letter.encode_utf8(&mut [0; 4]))),
+        Some(letter) => is_legal(letter).then(|| add_text(tree, letter.encode_utf8(&mut [0; 4]), is_marc)),
         None => resolve_xml_entity(reference).map(|text| tree.text(text)),
     }
 }

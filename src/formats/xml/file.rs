@@ -134,7 +134,11 @@ const NOISE: [&str; 2] = ["br", "b"];
 
 fn has_oai_header(mut inside: Markup) -> bool {
     let is_oai = |tag: Token| ["identifier", "datestamp", "setSpec"].iter().any(|name| tag.opens(name));
-    inside.next_tag().is_some_and(|tag| tag.opens("header")) && inside.next_tag().is_some_and(is_oai)
+    inside.next_tag().is_some_and(|tag| tag.opens("header"))
+        && std::iter::from_fn(|| inside.next_tag())
+            .take(50)
+            .take_while(|tag| !tag.closes("header"))
+            .any(is_oai)
 }
 
 fn nature(envelope: Envelope) -> Option<String> {
