@@ -32,6 +32,8 @@ impl<'b> Row<'b> {
     pub fn first(bytes: &'b [u8], separator: u8, is_whole: bool) -> Option<Self> {
         /// A quote that stays open for this long is a stray one.
         const LONGEST_CELL: usize = 1 << 20;
+        /// Twice as many as a spreadsheet has columns.
+        const MOST_CELLS: usize = 1 << 15;
         bytes.first()?;
         let mut row = Self { cells: Vec::new(), length: 0, has_open_quote: false };
         let mut rest = bytes;
@@ -48,6 +50,7 @@ impl<'b> Row<'b> {
                 }
             }
             let end = memchr::memchr3(separator, b'\n', b'\r', rest).or(is_whole.then_some(rest.len()))?;
+            row.cells.truncate(MOST_CELLS);
             row.cells.push(Cell { bytes: quoted.unwrap_or(&rest[..end]), is_quoted: quoted.is_some() });
             rest = match &rest[end..] {
                 [first, after @ ..] if *first == separator => after,

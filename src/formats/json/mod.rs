@@ -14,6 +14,9 @@ use super::repair::{Repair, Repairs};
 use super::{ReadError, limits, marc};
 use crate::model::{Node, Tree, TreeBuilder};
 
+/// An array repeats its key for each value, so the names have a limit of their own.
+const NAMES_BYTES: usize = 2 * limits::RECORD_BYTES;
+
 pub(super) fn read(bytes: &[u8], repairs: &mut Repairs) -> Result<Tree, ReadError> {
     if !bytes.starts_with(b"{") {
         return Err(ReadError::NotAnObject);
@@ -42,7 +45,10 @@ fn mend(bytes: &[u8]) -> Vec<u8> {
 fn parse(bytes: &[u8]) -> Result<Tree, ReadError> {
     let mut tree = TreeBuilder::for_input("object", "", bytes.len());
     let mut parser = serde_json::Deserializer::from_slice(bytes);
-    let parsed = Value { tree: &mut tree, name: None }.deserialize(&mut parser).and_then(|()| parser.end());
+    let mut room = NAMES_BYTES;
+    let parsed = Value { tree: &mut tree, name: None, room: &mut room }
+        .deserialize(&mut parser)
+        .and_then(|()| parser.end());
     if let Err(error) = parsed {
         // The line and column would set apart causes that are the same.
         let message = error.to_string();
@@ -62,6 +68,7 @@ fn parse(bytes: &[u8]) -> Result<Tree, ReadError> {
 struct Value<'v> {
     tree: &'v mut TreeBuilder,
     name: Option<&'v str>,
+    room: &'v mut usize,
 }
 
 impl Value<'_> {
@@ -92,14 +99,18 @@ impl<'de> Visitor<'de> for Value<'_> {
         }
         self.name.inspect(|name| self.tree.open(name));
         while let Some(key) = members.next_key::<String>()? {
-            members.next_value_seed(Value { tree: self.tree, name: Some(key.trim()) })?;
+            members.next_value_seed(Value { tree: self.tree, name: Some(key.trim()), room: self.room })?;
         }
         self.tree.close();
         Ok(())
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        while items.next_element_seed(Value { tree: self.tree, name: self.name })?.is_some() {}
+        while items.next_element_seed(Value { tree: self.tree, name: self.name, room: self.room })?.is_some()
+        {
+            let room = self.room.checked_sub(self.name.map_or(0, str::len));
+            *self.room = room.ok_or_else(|| A::Error::custom("too many values under one key"))?;
+        }
         Ok(())
     }
 

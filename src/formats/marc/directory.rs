@@ -46,9 +46,12 @@ pub fn fields<'r>(record: &'r [u8], repairs: &mut Repairs) -> Result<Vec<Field<'
 fn by_directory<'r>(directory: &'r [u8], data: &'r [u8]) -> Option<Vec<Field<'r>>> {
     let (entries, []) = directory.as_chunks::<ENTRY>() else { return None };
     let mut fields = Vec::with_capacity(entries.len());
+    // Entries that overlap could make a small record into a huge tree.
+    let mut unclaimed = data.len();
     for entry in entries {
         let (start, length) = (number(entry, 7..12)?, number(entry, 3..7)?);
         let content = data.get(start..start + length)?.strip_suffix(&[FIELD_END])?;
+        unclaimed = unclaimed.checked_sub(length)?;
         if start > 0 && data[start - 1] != FIELD_END {
             return None;
         }

@@ -85,7 +85,8 @@ fn record_length(bytes: &[u8], is_whole: bool) -> Option<usize> {
             return None;
         }
         let after = &after[padding(after)..];
-        if bytes[..end - 1].ends_with(&[FIELD_END]) || after.is_empty() || starts_record(after) {
+        if matches!(bytes[..end], [.., FIELD_END | RECORD_END, _]) || after.is_empty() || starts_record(after)
+        {
             return Some(inner_record(&bytes[..end]).unwrap_or(end));
         }
     }

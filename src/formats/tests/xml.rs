@@ -29,10 +29,11 @@ fn the_records_of_any_xml_are_found() {
     assert_eq!(file(format!("<library>{emma}</library>")), both[..1]);
     assert_eq!(file(format!("<all>{emma}<map><title>Kent</title></map>{kim}</all>")).len(), 3);
     assert_eq!(file("<rows><r id='1' title='Emma'/><r id='2' title='Kim'/></rows>").len(), 2);
+    assert_eq!(file(format!("<collection><shelf>{emma}{kim}</shelf></collection>")), both);
     assert_eq!(file("<collection/>"), [""; 0]);
 
-    let authors = "<author><first>A</first><last>B</last></author>".repeat(3);
-    assert_lines(&file(format!("<book><title>Emma</title>{authors}</book>")), &["book(title="]);
+    let chapters = "<chapter><title>I</title><pages>9</pages></chapter>".repeat(3);
+    assert_lines(&file(format!("<book><title>Emma</title>{chapters}</book>")), &["book(title="]);
 }
 
 #[test]
@@ -84,9 +85,9 @@ fn gzip_that_grows_without_bound_is_refused() {
 
 #[test]
 fn entities_are_neither_fetched_nor_expanded_in_each_other() {
-    let document = "<!DOCTYPE b [<!ENTITY secret SYSTEM 'secret.txt'><!ENTITY a 'Austen'><!ENTITY many '&a;&a;'>]>\
-                    <b><title>&secret; &a; &many;</title></b>";
-    assert_eq!(file(document), [r#"b(title="&secret; Austen &a;&a;")"#]);
+    let document = "<!DOCTYPE book [<!ENTITY secret SYSTEM 'secret.txt'><!ENTITY a 'Austen'><!ENTITY many '&a;&a;'>]>\
+                    <book><title>&secret; &a; &many;</title></book>";
+    assert_eq!(file(document), [r#"book(title="&secret; Austen &a;&a;")"#]);
 }
 
 #[test]

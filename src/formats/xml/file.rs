@@ -1,33 +1,12 @@
 //! The records of an XML file: a collection, a single record, or saved OAI-PMH or SRU answers.
 
-use std::collections::HashMap;
-
 use super::cursor::{Cursor, Step};
+use super::layout::{NOISE, RECORDS, parent_of_records};
 use super::markup::{Kind, Markup, Token};
 use crate::formats::input::Input;
 use crate::formats::repair::Repairs;
 use crate::formats::{FileError, ReadError, ReadOptions, content, entry, oai, sru, unreadable};
-use crate::model::{Entry, Node};
-
-/// Elements that are one record, however much repeats inside them.
-const RECORDS: [&str; 12] = [
-    "record",
-    "mods",
-    "mets",
-    "dc",
-    "qualifieddc",
-    "dim",
-    "resource",
-    "thesis",
-    "oai_marc",
-    "DIDL",
-    "ead",
-    "lom",
-];
-
-/// Elements that hold records, however few.
-const COLLECTIONS: [&str; 7] =
-    ["collection", "modsCollection", "records", "dcCollection", "ListRecords", "GetRecord", "RDF"];
+use crate::model::Entry;
 
 enum Envelope {
     Oai(Box<oai::Envelope>),
@@ -129,9 +108,6 @@ impl<'r> XmlFile<'r> {
     }
 }
 
-/// What PHP wraps its notices in.
-const NOISE: [&str; 2] = ["br", "b"];
-
 fn has_oai_header(mut inside: Markup) -> bool {
     let is_oai = |tag: Token| ["identifier", "datestamp", "setSpec"].iter().any(|name| tag.opens(name));
     inside.next_tag().is_some_and(|tag| tag.opens("header"))
@@ -160,73 +136,4 @@ fn is_note(element: &[u8]) -> bool {
     let mut markup = Markup::new(element);
     let has_few_attributes = markup.next_tag().is_some_and(|tag| tag.attributes().count() < 2);
     has_few_attributes && markup.next_tag().is_none_or(|tag| tag.kind == Kind::End)
-}
-
-/// Judges by the beginning of a file which element holds the records.
-fn parent_of_records(beginning: &[u8]) -> Option<String> {
-    let mut markup = Markup::new(beginning);
-    let is_root = |tag: &Token| tag.is_opening() && !NOISE.iter().any(|noise| tag.opens(noise));
-    let root = std::iter::from_fn(|| markup.next_tag()).find(is_root)?;
-    if let Some(collection) = COLLECTIONS.iter().find(|name| root.opens(name)) {
-        return Some((*collection).to_owned());
-    } else if RECORDS.iter().chain(&[oai::ROOT, sru::ROOT]).any(|name| root.opens(name)) {
-        return None;
-    }
-    let sample = super::read(&closed(&beginning[root.start..]), &mut Repairs::default()).ok()?;
-    if sample.namespace().contains("xoai") {
-        return None;
-    }
-    let mut node = sample.root();
-    loop {
-        if COLLECTIONS.contains(&node.name()) {
-            return Some(node.name().to_owned());
-        }
-        let (child, count) = main_child(node)?;
-        let is_plural = node.name().len() > child.name().len() && node.name().starts_with(child.name());
-        let wraps_one = child.children().any(is_title) || RECORDS.contains(&child.name());
-        if count > 1 || is_plural || wraps_one {
-            return Some(node.name().to_owned());
-        }
-        node = child;
-    }
-}
-
-/// The beginning of a document, ended with the end tags that it lacks.
-fn closed(beginning: &[u8]) -> Vec<u8> {
-    let mut markup = Markup::new(beginning);
-    let (mut open, mut end) = (Vec::new(), 0);
-    while let Some(tag) = markup.next_tag() {
-        end = tag.end();
-        if tag.kind == Kind::Start && open.len() < crate::formats::limits::DEPTH {
-            open.push(tag.name);
-        } else if let Some(depth) = open.iter().rposition(|name| tag.kind == Kind::End && *name == tag.name) {
-            open.truncate(depth);
-        }
-        if open.is_empty() {
-            break;
-        }
-    }
-    let end_tags = open.iter().rev().flat_map(|name| [b"</", *name, b">"]);
-    std::iter::once(&beginning[..end]).chain(end_tags).flatten().copied().collect()
-}
-
-/// The kind of child that makes up most of an element, with how often it occurs. An element with a title
-/// of its own and little else in its children is a record, and has none.
-fn main_child(node: Node<'_>) -> Option<(Node<'_>, usize)> {
-    let size = |node: Node| node.descendants().count() + node.attributes().count().saturating_sub(1);
-    let mut kinds: HashMap<&str, (usize, usize)> = HashMap::new();
-    for child in node.children() {
-        let (total, count) = kinds.entry(child.name()).or_default();
-        (*total, *count) = (*total + size(child), *count + 1);
-    }
-    let child = node.children().max_by_key(|child| kinds[child.name()].0)?;
-    let (total, count) = kinds[child.name()];
-    let holds_titles = child.descendants().chain(child.attributes()).any(is_title);
-    let is_most = total * 2 > size(node) - node.children().count();
-    let is_record = node.children().any(is_title) && !(holds_titles && count > 1);
-    (total > 0 && !is_record && (is_most || holds_titles)).then_some((child, count))
-}
-
-fn is_title(node: Node) -> bool {
-    node.name().to_ascii_lowercase().contains("title")
 }

@@ -1,6 +1,6 @@
 //! Finds the markup in XML that may be broken. It never fails: what is not markup is text.
 
-use memchr::{memchr, memchr2, memmem};
+use memchr::{memchr, memchr3, memmem};
 
 pub const CDATA_OPEN: &[u8] = b"<![CDATA[";
 const COMMENT_OPEN: &[u8] = b"<!--";
@@ -130,16 +130,26 @@ impl<'b> Markup<'b> {
         (Kind::Unclosed, opener.len())
     }
 
+    /// Only the definitions of entities make a DOCTYPE longer than one tag.
     fn doctype(&mut self, rest: &[u8]) -> (Kind, usize) {
-        let length = match memchr2(b'[', b'>', rest) {
-            Some(at) if rest[at] == b'>' => Some(at + 1),
-            Some(_) => memchr::memchr_iter(b']', rest).find_map(|at| {
-                let after = rest[at + 1..].trim_ascii_start();
-                after.starts_with(b">").then(|| rest.len() - after.len() + 1)
-            }),
-            None => None,
+        let Some(at) = memchr3(b'[', b'>', b'<', &rest[1..]).map(|at| at + 1) else {
+            return (Kind::Stray, 1);
         };
-        self.is_starved |= length.is_none();
+        let length = match (rest[at], rest[at + 1..].trim_ascii_start()) {
+            (b'>', _) => Some(at + 1),
+            (b'[', [b'<', b'!' | b'?', ..] | [b']' | b'%', ..] | []) => {
+                let subset_end = memchr::memchr_iter(b']', rest).find_map(|at| {
+                    let after = rest[at + 1..].trim_ascii_start();
+                    after.starts_with(b">").then(|| rest.len() - after.len() + 1)
+                });
+                self.is_starved |= subset_end.is_none();
+                subset_end.filter(|&end| {
+                    memmem::find(&rest[..end], b"</").is_none()
+                        || memmem::find(&rest[..end], b"<!ENTITY").is_some()
+                })
+            }
+            _ => None,
+        };
         length.map_or((Kind::Stray, 1), |length| (Kind::Doctype, length))
     }
 

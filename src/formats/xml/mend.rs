@@ -7,6 +7,9 @@ use super::references::{push_literal, push_mended};
 use crate::formats::ReadError;
 use crate::formats::repair::{Repair, Repairs};
 
+/// Bounds the memory that mending takes.
+const MOST_TOKENS: usize = 1 << 20;
+
 /// What becomes of a tag.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Fate {
@@ -20,7 +23,11 @@ enum Fate {
 }
 
 pub fn mend(text: &str, repairs: &mut Repairs) -> Result<String, ReadError> {
-    let tokens: Vec<Token> = Markup::new(text.as_bytes()).skip_while(|token| !token.is_opening()).collect();
+    let tokens = Markup::new(text.as_bytes()).skip_while(|token| !token.is_opening());
+    let tokens: Vec<Token> = tokens.take(MOST_TOKENS).collect();
+    if tokens.len() == MOST_TOKENS {
+        return Err(ReadError::BrokenXml);
+    }
     if tokens.is_empty() {
         return Err(ReadError::NoElement);
     }

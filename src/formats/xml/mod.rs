@@ -7,6 +7,7 @@ mod build;
 mod cursor;
 mod file;
 mod frame;
+mod layout;
 mod markup;
 mod mend;
 mod payload;
