@@ -2,7 +2,7 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::profile::{Extent, Profile};
+use super::profile::Profile;
 
 /// A block with more records than this is a crowd, in which only records of one variant are compared.
 pub const CROWD: usize = 40;
@@ -18,7 +18,8 @@ pub struct Key(pub i64);
 #[derive(Clone, Copy)]
 enum Kind {
     Title,
-    Identifier,
+    /// Its records are compared whatever their years.
+    Timeless,
     Other,
 }
 
@@ -102,24 +103,34 @@ impl Keys {
             ("oclc", &profile.oclc),
             ("lccn", &profile.lccn),
         ] {
-            keys.extend(values.iter().map(|value| Key::new(Kind::Identifier, label, [value.as_str()])));
+            keys.extend(values.iter().map(|value| Key::new(Kind::Timeless, label, [value.as_str()])));
         }
 
-        // Two ways to meet a record whose title is worded differently: by its author, or by its pages.
-        let opening = || title.main_words().take(2);
-        if let Some(name) = profile.names.first() {
-            let length = if name.is_body { 6 } else { 1 };
-            let words = std::iter::once(name.family.as_str()).chain(title.main_words().take(length));
-            keys.push(Key::new(Kind::Other, "name", words));
+        // Three ways to meet a record whose title is worded differently.
+        keys.push(Key::new(Kind::Other, "opening", title.words.iter().take(3)));
+        let name = profile.names.first();
+        if let Some(name) = name {
+            let length = if name.is_body { 2 } else { 1 };
+            keys.push(Key::new(Kind::Other, name.family.as_str(), title.words.iter().take(length)));
         }
-        if let Some(pages) = pages(profile) {
-            keys.push(match (profile.volume, profile.year) {
-                (Some(volume), year) => Key::new(Kind::Other, &format!("{year:?} {volume} {pages}"), []),
-                (None, _) => Key::new(Kind::Other, &pages, opening()),
-            });
-        } else {
-            keys.push(Key::new(Kind::Other, "ending", title.words.iter().rev().take(4)));
-        }
+        keys.push(match (profile.volume, name, pages(profile)) {
+            (Some(volume), _, Some(page)) => {
+                Key::new(Kind::Other, &format!("{:?} {volume}", profile.year), [page.as_str()])
+            }
+            (None, Some(name), Some(pages)) if !name.is_body => {
+                Key::new(Kind::Timeless, name.family.as_str(), [pages.as_str()])
+            }
+            (None, _, Some(pages)) if !profile.is_component() => {
+                Key::new(Kind::Other, &pages, title.words.iter().take(1))
+            }
+            _ if profile.is_component() && name.is_some() => {
+                // Bibliographies do not all keep the order of authors.
+                let mut families: Vec<_> = profile.names.iter().map(|name| name.family.as_str()).collect();
+                families.sort_unstable();
+                Key::new(Kind::Other, &format!("{:?}", profile.year), families.into_iter().take(3))
+            }
+            _ => Key::new(Kind::Other, "ending", title.words.iter().rev().take(4)),
+        });
         keys.sort_unstable();
         keys.dedup();
         Self { variant, keys }
@@ -128,11 +139,7 @@ impl Keys {
 
 /// The first page of a component, or how many a monograph has.
 fn pages(profile: &Profile) -> Option<String> {
-    match (profile.pages, profile.extent) {
-        (Some(pages), _) => Some(pages.first.to_string()),
-        (None, Some(Extent::Pages(count))) => Some(count.to_string()),
-        _ => None,
-    }
+    profile.pages.map(|pages| pages.first).or(profile.extent.pages).map(|page| page.to_string())
 }
 
 /// The records that share a key. Of a crowd it holds only the first `CROWD + 1`, which show it to be one.
@@ -155,7 +162,7 @@ impl<R: Copy> Block<R> {
 
     /// In a block that is no crowd, those to compare with a record of this variant.
     pub fn mates(&self, key: Key, variant: Variant) -> impl Iterator<Item = R> {
-        let may_match = move |other: Variant| key.is(Kind::Identifier) || variant.is_contemporary(other);
+        let may_match = move |other: Variant| key.is(Kind::Timeless) || variant.is_contemporary(other);
         self.0.iter().filter(move |&&(other, _)| may_match(other)).map(|&(_, record)| record)
     }
 }

@@ -14,6 +14,8 @@ pub struct Candidate<'a> {
     pub has_common_title: bool,
 }
 
+const ISSUES_A_YEAR: u32 = 53;
+
 type Check = fn(&Profile, &Profile) -> Option<Finding>;
 
 /// The cheap ones that often veto come first.
@@ -73,9 +75,21 @@ fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
             .max_by_key(|other| other.shared)
             .unwrap_or(relation);
     }
+    let is_long = relation.shared >= 6;
+    if let (Some(this), Some(that)) = (a.issue, b.issue)
+        && this != that
+        // Higher numbers run on through the volumes, and one catalog may cite those.
+        && (is_common || (!is_long && this.max(that) <= ISSUES_A_YEAR))
+        && relation.likeness < Likeness::Reworded
+// A column starts on the same low page in every issue.
+&& !a.pages.zip(b.pages).is_some_and(|(this, that)| this == that && this.first > 50 && !is_common)
+    {
+        return vec![Finding::OtherInstalment];
+    }
     let agreement = match relation.shared {
         _ if is_common => Finding::CommonTitle,
-        ..4 => Finding::ShortTitle,
+        ..3 => Finding::ShortTitle,
+        3..6 => Finding::SameTitle,
         _ => Finding::LongTitle,
     };
     match relation.likeness {
@@ -83,8 +97,13 @@ fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
         Likeness::Spelling => vec![agreement, Finding::TitleSpelling],
         Likeness::Subtitle => vec![agreement, Finding::TitleSubtitle],
         Likeness::Insertion => vec![agreement, Finding::TitleInsertion],
-        Likeness::Variant => vec![agreement, Finding::TitleVariant],
-        Likeness::Reworded => vec![agreement, Finding::TitleReworded],
+        Likeness::Within => vec![agreement, Finding::TitleWithin],
+        // An agency issues whole runs of reports whose titles differ in one word, a place or a species.
+        Likeness::Variant if a.has_personal_author() && b.has_personal_author() => {
+            vec![agreement, Finding::TitleVariant]
+        }
+        Likeness::Reworded if a.is_component() && b.is_component() => vec![agreement, Finding::TitleRetold],
+        Likeness::Variant | Likeness::Reworded => vec![agreement, Finding::TitleReworded],
         Likeness::OtherNumber => vec![Finding::OtherNumber],
         Likeness::OtherPart => vec![Finding::OtherPart],
         Likeness::Different => vec![Finding::OtherTitle],
@@ -102,6 +121,7 @@ fn contributors(a: &Profile, b: &Profile) -> Option<Finding> {
         Overlap::Same => Some(Finding::SameNames),
         Overlap::Some => Some(Finding::SomeNames),
         Overlap::None => Some(Finding::OtherNames),
+        Overlap::OtherBodies => Some(Finding::OtherBodies),
         Overlap::Incomparable => None,
     }
 }
@@ -112,9 +132,16 @@ fn year(a: &Profile, b: &Profile) -> Option<Finding> {
     Some(match a.year?.abs_diff(b.year?) {
         0 => Finding::SameYear,
         1 => Finding::NextYear,
-        _ if is_numbered_alike() => Finding::Reprinted,
+        _ if is_numbered_alike() || is_same_setting(a, b) => Finding::Reprinted,
         _ => Finding::OtherYear,
     })
+}
+
+/// Before there were ISBNs, a later printing is known by having the same author, publisher and pages.
+fn is_same_setting(a: &Profile, b: &Profile) -> bool {
+    a.setting().is_some_and(|setting| Some(setting) == b.setting())
+        && publisher(a, b) == Some(Finding::SamePublisher)
+        && a.edition == b.edition
 }
 
 fn edition(a: &Profile, b: &Profile) -> Option<Finding> {
@@ -161,24 +188,34 @@ fn publisher(a: &Profile, b: &Profile) -> Option<Finding> {
 }
 
 fn place(a: &Profile, b: &Profile) -> Option<Finding> {
-    (shared_share(&a.place, &b.place)? == 0 && !a.is_component() && !b.is_component())
-        .then_some(Finding::OtherPlace)
+    // A publisher has offices in several places, and catalogs differ in which they name.
+    let matters = !a.is_component() && !b.is_component() && publisher(a, b) != Some(Finding::SamePublisher);
+    (shared_share(&a.place, &b.place)? == 0 && matters).then_some(Finding::OtherPlace)
 }
 
 fn extent(a: &Profile, b: &Profile) -> Option<Finding> {
-    Some(match (a.extent?, b.extent?) {
-        (this, that) if this == that => Finding::SameExtent,
+    let (a, b) = (a.extent, b.extent);
+    let (Some(this), Some(that)) = (a.pages, b.pages) else {
+        let is_known = |extent: Extent| extent != Extent::default();
+        let finding = if a.volumes == b.volumes { Finding::SameVolumeCount } else { Finding::OtherExtent };
+        return (is_known(a) && is_known(b)).then_some(finding);
+    };
+    let is_slip = || this.min(that) >= 100 && strsim::hamming(&this.to_string(), &that.to_string()) == Ok(1);
+    Some(match this.abs_diff(that) {
+        0 if this < 10 => Finding::SameFewPages,
+        0 => Finding::SameExtent,
         // Cataloguers differ on whether the last, unnumbered pages count.
-        (Extent::Pages(this), Extent::Pages(that)) if this.abs_diff(that) <= 2 + this.min(that) / 50 => {
-            Finding::NearExtent
-        }
+        gap if gap <= 2 + this.min(that) / 50 && gap * 4 < this.min(that) => Finding::NearExtent,
+        gap if gap <= this.min(that) / 8 || is_slip() => Finding::UnevenExtent,
         _ => Finding::OtherExtent,
     })
 }
 
 fn series(a: &Profile, b: &Profile) -> Option<Finding> {
     let (this, that) = (&a.series_number, &b.series_number);
-    let differs = !this.ends_with(that) && !that.ends_with(this);
+    // `no. 32` is within `no. 32-34`, and `no. 9` within `v. 7, no. 9`.
+    let is_within = |part: &[u32], whole: &[u32]| whole.starts_with(part) || whole.ends_with(part);
+    let differs = !is_within(this, that) && !is_within(that, this);
     (differs && shared_share(&a.series, &b.series)? >= 50).then_some(Finding::OtherSeriesNumber)
 }
 
@@ -202,7 +239,10 @@ fn container(a: &Profile, b: &Profile) -> Option<Finding> {
     }
     // A journal goes by many names; the same volume and page show it to be the same one.
     let is_same_spot = volume(a, b) == Some(Finding::SameVolume) && pages(a, b) == Some(Finding::SamePages);
-    (!is_same_spot).then_some(Finding::OtherContainer)
+    let differs_in_kind =
+        a.is_in_proceedings.zip(b.is_in_proceedings).is_some_and(|(this, that)| this != that);
+    let is_other = differs_in_kind || share(&a.issn, &b.issn) == Some(false);
+    (!is_same_spot).then_some(if is_other { Finding::OtherContainer } else { Finding::OtherContainerName })
 }
 
 fn volume(a: &Profile, b: &Profile) -> Option<Finding> {

@@ -50,27 +50,32 @@ macro_rules! findings {
 }
 
 findings! {
-    LongTitle = Points(70), "title", "the titles agree in four words or more";
+    LongTitle = Points(75), "title", "the titles agree, and are long";
+    SameTitle = Points(65), "title", "the titles agree";
     ShortTitle = Points(55), "title", "the titles agree, but are short";
     CommonTitle = Points(20), "title", "the titles agree, but many publications bear this title";
     TitleSpelling = Points(-5), "title", "the titles are spelled differently";
-    TitleSubtitle = Points(-15), "title", "one title goes on where the other ends";
+    TitleSubtitle = Points(-5), "title", "one title goes on where the other ends";
     TitleInsertion = Points(-25), "title", "one title has more words";
     TitleVariant = Points(-50), "title", "the subtitles differ in some words";
-    TitleReworded = Points(-65), "title", "each title has words that the other lacks";
+    TitleWithin = Points(-55), "title", "one title is a small part of the other";
+    TitleRetold = Points(-65), "title", "the titles are worded differently, as two translations may be";
+    TitleReworded = Points(-85), "title", "each title has words that the other lacks";
     NoTitle = Veto, "title", "a title is missing";
     OtherTitle = Veto, "title", "the titles differ";
     OtherNumber = Veto, "title", "the numbers in the titles differ";
-    OtherPart = Veto, "title", "the titles name different volumes or parts";
+    OtherPart = Veto, "title", "the titles name different volumes, parts or supplements";
+    OtherInstalment = Veto, "title", "the title recurs in different issues";
 
     SameTeam = Points(40), "contributors", "three or more contributors agree";
     SameNames = Points(30), "contributors", "the contributors agree";
     SomeNames = Points(15), "contributors", "some contributors agree";
-    OtherNames = Points(-50), "contributors", "no contributor agrees";
+    OtherBodies = Points(-25), "contributors", "the bodies named differ";
+    OtherNames = Points(-40), "contributors", "no contributor agrees";
 
     SameYear = Points(20), "year", "the years agree";
     NextYear = Points(-25), "year", "the years are one apart";
-    Reprinted = Points(-40), "year", "the years differ, as those of two printings may";
+    Reprinted = Points(-35), "year", "the years differ, as those of two printings may";
     OtherYear = Veto, "year", "the years differ";
 
     SameEdition = Points(5), "edition", "the editions agree";
@@ -78,11 +83,14 @@ findings! {
     OtherEdition = Veto, "edition", "the editions differ";
 
     SamePublisher = Points(15), "publisher", "the publishers agree";
-    OtherPublisher = Points(-35), "publisher", "the publishers differ";
-    OtherPlace = Points(-15), "place", "the places differ";
+    OtherPublisher = Points(-45), "publisher", "the publishers differ";
+    OtherPlace = Points(-25), "place", "the places differ";
 
-    SameExtent = Points(30), "extent", "the extents agree";
+    SameExtent = Points(40), "extent", "the page counts agree";
+    SameVolumeCount = Points(30), "extent", "the numbers of volumes agree";
+    SameFewPages = Points(15), "extent", "the page counts agree, but are small";
     NearExtent = Points(-5), "extent", "the extents are a few pages apart";
+    UnevenExtent = Points(-30), "extent", "the page counts differ, perhaps by a slip";
     OtherExtent = Points(-70), "extent", "the extents differ";
 
     OtherSeriesNumber = Veto, "series", "the numbers in the series differ";
@@ -91,7 +99,8 @@ findings! {
     OtherLanguage = Points(-40), "languages", "the languages differ";
 
     SameContainer = Points(10), "container", "the journals or proceedings agree";
-    OtherContainer = Points(-25), "container", "the journals or proceedings differ";
+    OtherContainerName = Points(-5), "container", "the journals or proceedings are named differently";
+    OtherContainer = Points(-50), "container", "the journals or proceedings differ, also in ISSN or kind";
     SameVolume = Points(15), "container", "the volumes agree";
     OtherVolume = Veto, "container", "the volumes differ";
     OtherIssue = Points(-10), "container", "the issues differ";

@@ -11,6 +11,8 @@ mod lineage;
 mod names;
 mod overrides;
 mod profile;
+#[cfg(test)]
+mod tests;
 mod title;
 mod view;
 mod words;

@@ -1,6 +1,6 @@
 //! Whether two lists of contributors name the same people.
 
-use super::words::{Words, alike};
+use super::words::{Words, abbreviates, alike};
 use crate::model::Contributor;
 
 /// Names read of one record. Databases cut long lists short, each in its own place.
@@ -23,7 +23,9 @@ pub enum Overlap {
     Same,
     Some,
     None,
-    /// One lists only people and the other only bodies.
+    /// One of them names no person. Which body a report is entered under varies between catalogs.
+    OtherBodies,
+    /// One lists nobody, or only people where the other lists only bodies.
     Incomparable,
 }
 
@@ -38,8 +40,13 @@ pub fn overlap(a: &[Name], b: &[Name]) -> Overlap {
     let shared = found(a, b).min(found(b, a));
     let (fewer, more) = (a.len().min(b.len()), a.len().max(b.len()));
     if shared == 0 {
-        let comparable = a.iter().any(|this| b.iter().any(|that| this.is_body == that.is_body));
-        if comparable { Overlap::None } else { Overlap::Incomparable }
+        let both_name =
+            |is_body: bool| [a, b].iter().all(|names| names.iter().any(|name| name.is_body == is_body));
+        match (both_name(false), both_name(true)) {
+            (true, _) => Overlap::None,
+            (false, true) => Overlap::OtherBodies,
+            (false, false) => Overlap::Incomparable,
+        }
     } else if shared >= 3 && shared * 4 >= more * 3 {
         Overlap::Team
     } else if shared * 4 >= fewer * 3 {
@@ -90,8 +97,13 @@ impl Name {
     fn is(&self, other: &Self) -> bool {
         if self.is_body || other.is_body {
             let within = |this: &Self, that: &Self| {
-                let mut words = this.family.iter().chain(this.given.iter());
-                words.all(|word| that.family.iter().any(|known| alike(word, known)))
+                let mut words = this.family.iter().chain(this.given.iter()).filter(|word| word.len() > 1);
+                let is_known = |word| {
+                    that.family.iter().any(|known| {
+                        alike(word, known) || abbreviates(word, known) && word.len().min(known.len()) > 3
+                    })
+                };
+                this.family.as_str().len() > 1 && words.all(is_known)
             };
             return within(self, other) || within(other, self);
         }
@@ -131,7 +143,7 @@ fn is_body_word(word: &str) -> bool {
         "of" | "for" | "and" | "on" | "united" | "national" | "international" | "university" | "institute"
             | "society" | "association" | "committee" | "commission" | "council" | "department" | "dept"
             | "office" | "bureau" | "agency" | "service" | "survey" | "center" | "centre" | "laboratory"
-            | "library" | "museum" | "group" | "company" | "inc" | "corporation" | "organization" | "congress"
+            | "library" | "museum" | "group" | "company" | "co" | "ltd" | "firm" | "inc" | "corporation" | "organization" | "congress"
             | "conference" | "symposium" | "ministry" | "foundation" | "administration" | "program" | "board"
             | "college" | "academy" | "institut" | "universitat" | "universite" | "universidad" | "gesellschaft"
     )

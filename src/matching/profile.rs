@@ -22,13 +22,14 @@ pub struct Profile {
     pub(super) edition: Edition,
     pub(super) publisher: Words,
     pub(super) place: Words,
-    pub(super) extent: Option<Extent>,
+    pub(super) extent: Extent,
     pub(super) series: Words,
     pub(super) series_number: Vec<u32>,
     pub(super) form: Option<Form>,
     pub(super) carrier: String,
     pub(super) languages: Vec<String>,
     pub(super) container: Words,
+    pub(super) is_in_proceedings: Option<bool>,
     pub(super) volume: Option<u32>,
     pub(super) issue: Option<u32>,
     pub(super) pages: Option<Pages>,
@@ -47,10 +48,12 @@ pub(super) struct Edition {
     pub words: Words,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Extent {
-    Pages(u32),
-    Volumes(u32),
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Extent {
+    /// The longest run.
+    pub pages: Option<u32>,
+    /// Where there are several.
+    pub volumes: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,6 +103,8 @@ impl Profile {
                 .cloned()
                 .collect(),
             container: Words::of(&record.container.title).significant().take(MOST_WORDS).collect(),
+            is_in_proceedings: matches!(record.kind.as_str(), "article" | "conference_paper")
+                .then(|| record.kind != "article"),
             volume: Words::of(&record.container.volume).iter().find_map(number),
             issue: Words::of(&record.container.issue).numbers().next(),
             pages: Pages::of(&record.container.pages),
@@ -114,6 +119,17 @@ impl Profile {
     /// Whether it appeared inside something else, whose ISBN and ISSN it may carry.
     pub(super) fn is_component(&self) -> bool {
         self.form == Some(Form::Component) || !self.container.is_empty()
+    }
+
+    /// The author and the page count of a book from the time before ISBNs.
+    pub(super) fn setting(&self) -> Option<(&str, u32)> {
+        let author = self.names.first().filter(|name| !name.is_body)?;
+        (self.year? < 1970 && !self.is_serial())
+            .then_some((author.family.as_str(), self.extent.pages.filter(|&pages| pages > 48)?))
+    }
+
+    pub(super) fn has_personal_author(&self) -> bool {
+        self.names.first().is_some_and(|name| !name.is_body)
     }
 
     pub(super) fn is_serial(&self) -> bool {
@@ -145,29 +161,45 @@ impl Edition {
 }
 
 impl Extent {
-    /// The longest run of pages in `xii, 302 p., [4] leaves of plates`, or the volumes of `3 v.`.
-    fn of(statement: &str) -> Option<Self> {
-        let statement = Words::of(statement.split([':', ';', '+']).next()?);
-        let words: Vec<&str> = statement.iter().collect();
-        let (mut pages, mut volumes) = (None, None);
+    /// Reads `xii, 302 p., [4] leaves of plates`, `2 v. (1,040 p.)` and `1 online resource (48 pages)`.
+    fn of(statement: &str) -> Self {
+        let statement =
+            Words::of(&without_thousands_marks(statement.split([':', ';', '+']).next().unwrap_or("")));
+        let words: Vec<&str> = statement.iter().take(MOST_WORDS).collect();
+        let mut extent = Self::default();
         for (at, word) in words.iter().enumerate() {
             let Ok(count) = word.parse::<u32>() else { continue };
-            match words.get(at + 1).copied().unwrap_or_default() {
+            let unit = &words[at + 1..];
+            let mut phrase = unit.iter().take_while(|word| number(word).is_none()).take(4);
+            match unit.first().copied().unwrap_or_default() {
                 "v" | "vol" | "vols" | "volume" | "volumes" | "bd" | "bande" if at == 0 => {
-                    volumes = Some(count)
+                    extent.volumes = Some(count).filter(|&count| count > 1);
                 }
-                "online" | "electronic" | "computer" | "microfiche" | "microfiches" | "microfilm" | "cm"
-                | "mm" | "sheet" | "map" | "maps" | "videodisc" | "audio" | "sound" | "cd" | "dvd"
-                | "pdf" | "file" | "bytes" | "kb" | "mb" | "atlas" | "score" | "folded" | "streaming"
-                | "poster" => {}
-                _ => pages = pages.max(Some(count)),
+                _ if phrase.any(|word| matches!(*word, "plates" | "pl")) => {}
+                // Blank and preliminary leaves, which stand alone only in a statement that was cut short.
+                "l" | "" if count < 5 => {}
+                "p" if unit.get(1) == Some(&"l") => {}
+                "p" | "pp" | "page" | "pages" | "s" | "seiten" | "l" | "leaves" | "numb" | "unnumbered"
+                | "" => {
+                    extent.pages = extent.pages.max(Some(count));
+                }
+                next if number(next).is_some() => extent.pages = extent.pages.max(Some(count)),
+                _ => {}
             }
         }
-        match volumes {
-            Some(count) if count > 1 => Some(Self::Volumes(count)),
-            _ => pages.map(Self::Pages),
-        }
+        extent
     }
+}
+
+fn without_thousands_marks(text: &str) -> String {
+    let mut pieces = text.split(',');
+    let mut joined = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let is_group = piece.bytes().take_while(u8::is_ascii_digit).count() == 3
+            && joined.bytes().rev().take_while(u8::is_ascii_digit).count() == 1;
+        joined.extend([if is_group { "" } else { "," }, piece]);
+    }
+    joined
 }
 
 impl Pages {

@@ -1,5 +1,7 @@
 //! How two titles relate, word by word.
 
+use std::borrow::Cow;
+
 use super::words::{Words, alike, is_part_word, is_stop_word, number};
 use crate::text::languages;
 
@@ -12,6 +14,8 @@ pub struct Title {
     pub words: Words,
     /// How many of the words stand before the subtitle.
     main: usize,
+    /// A bit for each of the first words, set where punctuation stands before it.
+    pauses: u64,
     /// What follows `volume`, `part` and the like.
     pub parts: Vec<String>,
 }
@@ -28,6 +32,8 @@ pub enum Likeness {
     Insertion,
     /// The main titles agree and the subtitles mostly do.
     Variant,
+    /// One is a small part of the other.
+    Within,
     /// Most words are shared, yet each has some of its own.
     Reworded,
     OtherNumber,
@@ -46,40 +52,18 @@ impl Title {
     pub fn of(text: &str) -> Self {
         let text = without_notes(text);
         let (main, rest) = text.split_at(main_title_end(&text));
-        let mut title = Self::default();
-        let mut kept = Vec::new();
-        let (main, rest) = (Words::of(main), Words::of(rest));
-        title.read(&main, &mut kept);
-        title.main = kept.len();
-        title.read(&rest, &mut kept);
-        title.words = kept.iter().map(AsRef::as_ref).collect();
-        if title.words.is_empty() {
-            title.words = main;
-        }
-        if title.main == 0 {
-            title.main = title.words.iter().count();
-        }
-        title
-    }
-
-    fn read<'a>(&mut self, words: &'a Words, kept: &mut Vec<std::borrow::Cow<'a, str>>) {
-        let mut previous = "";
-        for word in words.iter() {
-            let value = number(word);
-            let is_part = is_part_word(previous) && (value.is_some() || word.len() == 1);
-            let is_ordinal_ending = matches!(word, "st" | "nd" | "rd" | "th" | "d")
-                && previous.starts_with(|c: char| c.is_ascii_digit());
-            let spelling = value.map_or(word.into(), |value| value.to_string().into());
-            if is_part {
-                // `Vol. 2` and `Volume II` are one designation.
-                kept.pop();
-                self.parts.push(String::from(std::borrow::Cow::clone(&spelling)));
-            }
-            if is_part || !(is_stop_word(word) || is_ordinal_ending) {
-                kept.push(spelling);
-            }
-            previous = if is_part { "" } else { word };
-        }
+        let phrases = |text: &str| {
+            text.split([',', '.', ':', ';', '/', '(', '?', '=']).map(Words::of).collect::<Vec<_>>()
+        };
+        let (main, rest) = (phrases(main), phrases(rest));
+        let mut reader = Reader::default();
+        reader.read(&main);
+        let main = reader.kept.len();
+        reader.read(&rest);
+        let Reader { kept, parts, pauses, .. } = reader;
+        // `To be or not to be` nearly vanishes, and `The The` does.
+        let words = if kept.is_empty() { Words::of(&text) } else { kept.iter().map(Cow::as_ref).collect() };
+        Self { main: if main == 0 { words.iter().count() } else { main }, words, pauses, parts }
     }
 
     pub fn main_words(&self) -> impl Iterator<Item = &str> {
@@ -100,6 +84,8 @@ impl Title {
             return Relation { likeness: Likeness::Same, shared: a.len() };
         }
         let (left, right) = unmatched(&a, &b);
+        let is_offshoot =
+            left.iter().map(|&at| a[at]).chain(right.iter().map(|&at| b[at])).any(marks_offshoot);
         let shared = (a.len() - left.len()).min(b.len() - right.len());
         let numbers = |words: &[&str], own: &[usize]| own.iter().filter(|&&at| is_numeral(words[at])).count();
         let (left_numbers, right_numbers) = (numbers(&a, &left), numbers(&b, &right));
@@ -110,13 +96,15 @@ impl Title {
             Likeness::Different
         } else if (left_numbers > 0 && right_numbers > 0) || left_numbers + right_numbers == own {
             Likeness::OtherNumber
+        } else if is_offshoot && own <= 6 {
+            Likeness::OtherPart
         } else if left.is_empty() {
-            self.addition(other, &right, shared)
+            Self::addition(other, &right, shared)
         } else if right.is_empty() {
-            other.addition(self, &left, shared)
+            Self::addition(self, &left, shared)
         } else if is_cut_short(&a, &left, &b, &right) || is_cut_short(&b, &right, &a, &left) {
             Likeness::Subtitle
-        } else if left[0] >= self.main && right[0] >= other.main && shared >= own {
+        } else if left[0] >= self.main && right[0] >= other.main && (shared >= own || shared >= 8) {
             Likeness::Variant
         } else if shared * 2 >= own {
             Likeness::Reworded
@@ -126,22 +114,84 @@ impl Title {
         Relation { likeness, shared }
     }
 
-    /// How `longer` relates to this title, given the places of the words that it adds.
-    fn addition(&self, longer: &Self, added: &[usize], shared: usize) -> Likeness {
-        let follows = added.first().is_some_and(|&first| first >= shared);
-        let in_subtitle = added.first().is_some_and(|&first| first >= longer.main);
-        if in_subtitle || (follows && shared >= 4) {
+    /// How a title relates to a shorter one, given the places of the words that it adds.
+    fn addition(longer: &Self, added: &[usize], shared: usize) -> Likeness {
+        let first = added.first().copied().unwrap_or(0);
+        let follows_pause = first < 64 && longer.pauses >> first & 1 == 1;
+        if first >= longer.main || (first >= shared && (follows_pause || shared >= 5)) {
             Likeness::Subtitle
-        } else if shared >= added.len() || shared >= 4 {
+        } else if shared >= added.len() || shared >= 4 || (first >= shared && shared >= 2) {
             Likeness::Insertion
         } else {
-            Likeness::Reworded
+            Likeness::Within
+        }
+    }
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    kept: Vec<Cow<'a, str>>,
+    parts: Vec<String>,
+    pauses: u64,
+    previous: &'a str,
+}
+
+impl<'a> Reader<'a> {
+    fn read(&mut self, phrases: &'a [Words]) {
+        for phrase in phrases {
+            self.pause();
+            for word in phrase.iter() {
+                // Some records run the statement of responsibility into the title.
+                if word == "by" {
+                    self.pause();
+                }
+                self.read_word(word);
+            }
+        }
+    }
+
+    fn pause(&mut self) {
+        if self.kept.len() < 64 {
+            self.pauses |= 1 << self.kept.len();
+        }
+    }
+
+    fn read_word(&mut self, word: &'a str) {
+        let previous = std::mem::replace(&mut self.previous, word);
+        let value = number(word);
+        let spelling = match value {
+            // `1914-18`
+            Some(_) if word.len() == 2 && is_numeral(word) && previous.len() == 4 && is_numeral(previous) => {
+                Cow::Owned(format!("{}{word}", &previous[..2]))
+            }
+            Some(value) => Cow::Owned(value.to_string()),
+            None => Cow::Borrowed(word),
+        };
+        let is_ordinal_ending = matches!(word, "st" | "nd" | "rd" | "th" | "d") && is_numeral(previous);
+        if is_part_word(previous) && (value.is_some() || word.len() == 1) {
+            // `Vol. 2` and `Volume II` are one designation.
+            self.kept.pop();
+            self.parts.push(spelling.to_string());
+            self.kept.push(spelling);
+            self.previous = "";
+        } else if !is_stop_word(word) && !is_ordinal_ending {
+            self.kept.push(spelling);
         }
     }
 }
 
 fn is_numeral(word: &str) -> bool {
-    word.starts_with(|c: char| c.is_ascii_digit())
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// A word by which a text about, or belonging to, another is told from it.
+#[rustfmt::skip]
+fn marks_offshoot(word: &str) -> bool {
+    matches!(
+        word,
+        "erratum" | "errata" | "corrigendum" | "retraction" | "reply" | "rejoinder" | "addendum" | "supplement"
+            | "supplemental" | "draft" | "summary" | "appendices" | "appendixes" | "workbook" | "abridged"
+    )
 }
 
 /// Whether the numbers stand in one order: `1, 2` is not `2, 1`.
@@ -190,7 +240,11 @@ fn main_title_end(text: &str) -> usize {
     for (at, c) in text.char_indices() {
         let ends_sentence = c == '.' && letters > 3 && text[at..].starts_with(". ");
         let is_dash = c == '-' && letters == 0 && text[at..].starts_with("- ");
-        if ends_sentence || is_dash || (at > 0 && matches!(c, ':' | ';' | '=' | '(' | '?' | '—' | '：')) {
+        if ends_sentence
+            || is_dash
+            || text[at..].starts_with(" / ")
+            || (at > 0 && matches!(c, ':' | ';' | '=' | '(' | '?' | '—' | '：'))
+        {
             return at;
         }
         letters = if c.is_alphanumeric() { letters + 1 } else { 0 };
@@ -203,11 +257,16 @@ fn without_notes(text: &str) -> String {
     let end = text.char_indices().nth(LONGEST).map_or(text.len(), |(at, _)| at);
     let mut rest = &text[..end];
     let mut kept = String::with_capacity(rest.len());
-    while let Some((before, opened)) = rest.split_once('[')
-        && let Some((inside, after)) = opened.split_once(']')
-    {
-        kept.push_str(before);
-        kept.push_str(if is_note(inside) { ": " } else { inside });
+    while let Some((before, opened)) = rest.split_once('[') {
+        let mut depth = 1;
+        let closes = |c| {
+            depth += i32::from(c == '[') - i32::from(c == ']');
+            depth == 0
+        };
+        let (inside, after) = opened.split_once(closes).unwrap_or((opened, ""));
+        // Brackets around a whole title mark it as a translation.
+        let is_dropped = before.contains(char::is_alphanumeric) || !kept.is_empty();
+        kept.extend([before, if is_dropped && is_note(inside) { ": " } else { inside }]);
         rest = after;
     }
     kept + rest
@@ -216,11 +275,15 @@ fn without_notes(text: &str) -> String {
 #[rustfmt::skip]
 fn is_note(text: &str) -> bool {
     let words = Words::of(text);
-    let is_language = text.len() > 3 && languages::code(text).is_some();
-    is_language || words.iter().next_back().is_some_and(|last| matches!(
-        last,
-        "sic" | "refs" | "review" | "abstract" | "resource" | "microform" | "recording" | "videorecording"
-    ))
+    let opens_note = |word| matches!(
+        word,
+        "sic" | "see" | "abstract" | "article" | "review" | "letter" | "comment" | "erratum" | "published"
+            | "retraction" | "reprint" | "republished" | "update" | "corrected"
+    );
+    let ends_note = |word| matches!(word, "refs" | "resource" | "microform" | "recording" | "videorecording");
+    words.iter().next().is_some_and(opens_note)
+        || words.iter().next_back().is_some_and(ends_note)
+        || text.split(',').all(|name| name.len() > 3 && languages::code(name.trim()).is_some())
 }
 
 #[rustfmt::skip]

@@ -110,9 +110,12 @@ pub fn alike(a: &str, b: &str) -> bool {
         return true;
     }
     let shorter = a.len().min(b.len());
+    let plural =
+        |one: &str, many: &str| many.strip_prefix(one).is_some_and(|ending| matches!(ending, "s" | "es"));
+    if shorter > 2 && (plural(a, b) || plural(b, a)) {
+        return true;
+    }
     let slips = match shorter {
-        0..=2 => return false,
-        3 => return a.strip_suffix('s') == Some(b) || b.strip_suffix('s') == Some(a),
         4..=8 => 1,
         9..=40 => 2,
         _ => return false,

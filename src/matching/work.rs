@@ -31,7 +31,7 @@ impl WorkClaim {
             None => profile.publisher.as_str().to_owned(),
         };
         // A book's subtitle changes between editions. Reports and articles differ in little else.
-        let is_personal_book = author.is_some_and(|name| !name.is_body) && !profile.is_component();
+        let is_personal_book = profile.has_personal_author() && !profile.is_component();
         let hash = if is_personal_book {
             hash(&creator, title.main_words().chain(profile.title.parts.iter().map(String::as_str)))
         } else {

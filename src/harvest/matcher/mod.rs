@@ -4,14 +4,22 @@
 //! order in which they came. A batch rematches just the records that its changes can reach.
 
 mod blocks;
+mod inquiry;
 mod neighbourhood;
 mod orders;
 mod settle;
+mod staff;
+mod subject;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 
+pub use self::inquiry::{Explanation, Reason, explain, review};
 use self::neighbourhood::{Change, Neighbourhood};
 use self::settle::Settlement;
+pub use self::staff::{Receipt, Request, decide, undo};
+pub use self::subject::{RequestError, Subject};
 use crate::matching::RULES_VERSION;
 use crate::store::{Result, Store, Transaction};
 

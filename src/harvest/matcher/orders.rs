@@ -15,7 +15,7 @@ pub struct Orders {
 impl Orders {
     pub fn of(decisions: &[Decision]) -> Self {
         let mut orders = Self::default();
-        for decision in decisions.iter().filter(|decision| decision.undone_at.is_none()) {
+        for decision in decisions.iter().filter(|decision| decision.is_in_force()) {
             orders.add(&decision.ruling);
         }
         orders

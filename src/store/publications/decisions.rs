@@ -61,6 +61,12 @@ pub struct Decision {
     pub undone_at: Option<i64>,
 }
 
+impl Decision {
+    pub fn is_in_force(&self) -> bool {
+        self.undone_at.is_none()
+    }
+}
+
 impl Transaction<'_> {
     /// All of them, undone ones too, oldest first.
     pub fn decisions(&self) -> Result<Vec<Decision>> {
