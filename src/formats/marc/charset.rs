@@ -50,7 +50,9 @@ impl Charset {
     }
 
     fn of_utf8(text: &str, claims_utf8: bool) -> Self {
-        let Some(narrow) = narrowed(text) else { return Self::Utf8 };
+        // A second conversion turns every continuation byte into 0xC2 and itself.
+        let is_suspect = text.as_bytes().contains(&0xC2) || number(text.as_bytes(), 0..5) != Some(text.len());
+        let Some(narrow) = is_suspect.then(|| narrowed(text)).flatten() else { return Self::Utf8 };
         // The leader still gives the length from before the conversion.
         let was_converted = !claims_utf8 && number(&narrow, 0..5) == Some(narrow.len());
         if std::str::from_utf8(&narrow).is_ok() {

@@ -90,7 +90,9 @@ fn clean<'t>(text: Cow<'t, str>, repairs: &mut Repairs) -> Cow<'t, str> {
 }
 
 fn add_field(tree: &mut TreeBuilder, tag: &str, text: &str, repairs: &mut Repairs) {
-    let mut parts = text.split(char::from(SUBFIELD));
+    let mut start = 0;
+    let ends = memchr::memchr_iter(SUBFIELD, text.as_bytes()).chain([text.len()]);
+    let mut parts = ends.map(|end| &text[std::mem::replace(&mut start, end + 1)..end]);
     let head = parts.next().unwrap_or_default();
     let has_subfields = head.len() < text.len();
     if !has_subfields && (tag.starts_with("00") || !tag.bytes().all(|byte| byte.is_ascii_digit())) {
@@ -107,7 +109,7 @@ fn add_field(tree: &mut TreeBuilder, tag: &str, text: &str, repairs: &mut Repair
     if head.len() != 2 {
         repairs.note(Repair::BrokenField);
     }
-    if unmarked.trim().chars().nth(1).is_some() {
+    if unmarked.len() > 1 && unmarked.trim().chars().nth(1).is_some() {
         tree.leaf("a", unmarked);
     }
     for part in parts {

@@ -36,7 +36,7 @@ pub(super) fn is_sorting_mark(letter: char) -> bool {
 
 /// A tag with the leading zeros that some exports drop.
 pub(super) fn tag(written: &str) -> Cow<'_, str> {
-    match written.trim() {
+    match written.trim_ascii() {
         tag if tag.len() >= 3 => Cow::Borrowed(tag),
         tag => Cow::Owned(format!("{tag:0>3}")),
     }

@@ -107,6 +107,21 @@ proptest! {
     }
 
     #[test]
+    fn plain_marcxml_is_read_as_the_general_parser_reads_it(
+        fields in vec(("[0-9]{1,3}", "[0-9 #]?", "[a-z]?", "([a-z>é\u{98} \r\n]|&amp;|&#x41;){0,5}"), 1..5),
+    ) {
+        let field = |(tag, indicator, code, text): &(String, String, String, String)| match code.as_str() {
+            "" => format!("<m:controlfield tag=\"{tag}\">{text}</m:controlfield>\n"),
+            _ => format!(
+                "<m:datafield ind1=\"{indicator}\" tag=\"{tag}\"> <m:subfield code=\"{code}\">{text}</m:subfield></m:datafield>"
+            ),
+        };
+        let plain = format!("<m:record>{}</m:record>", fields.iter().map(field).collect::<String>());
+        // Single quotes are a surprise, which only the general parser reads.
+        prop_assert_eq!(xml::parse(plain.as_bytes(), None).unwrap(), xml::parse(plain.replace('"', "'").as_bytes(), None).unwrap());
+    }
+
+    #[test]
     fn a_tree_written_as_xml_reads_back_the_same(
         steps in vec((0..4u8, "[a-z0-9_x: é$<]{0,6}", "[a-z<>&\"'\\]\t\r\n é𝔸]{0,6}"), 0..12),
     ) {

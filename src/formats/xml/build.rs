@@ -8,6 +8,7 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::markup::{self, Markup};
+use super::plain_marc;
 use super::references::is_legal;
 use super::write::unescape_name;
 use crate::formats::{ReadError, limits, marc};
@@ -23,7 +24,14 @@ pub fn build(text: &str) -> Result<Tree, ReadError> {
             _ => {}
         }
     };
-    let is_marc = is_marc(&root, &text.as_bytes()[reader.buffer_position() as usize..]);
+    let after_root = text.get(reader.buffer_position() as usize..).unwrap_or_default();
+    let is_marc = is_marc(&root, after_root.as_bytes());
+    if is_marc
+        && !is_empty
+        && let Some(tree) = plain_marc::read(root.name().into_inner(), after_root)
+    {
+        return Ok(tree);
+    }
     let mut tree = if is_marc {
         marc::builder(text.len() / 3)
     } else {
@@ -73,7 +81,7 @@ fn inside(reader: &mut Reader<&[u8]>, tree: &mut TreeBuilder, is_marc: bool) -> 
     }
 }
 
-fn add_text(tree: &mut TreeBuilder, text: &str, is_marc: bool) {
+pub fn add_text(tree: &mut TreeBuilder, text: &str, is_marc: bool) {
     if is_marc && !text.is_ascii() {
         text.split(marc::is_sorting_mark).for_each(|part| tree.text(part));
     } else {

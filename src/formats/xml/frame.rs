@@ -1,5 +1,7 @@
 //! Finds where an element ends, even when its inside is broken.
 
+use memchr::{memmem, memrchr};
+
 use super::markup::{Kind, Markup, Token};
 use crate::formats::limits;
 
@@ -25,12 +27,40 @@ pub fn frame(bytes: &[u8], is_whole: bool, is_fence: Fence) -> Frame {
     if root.kind == Kind::Empty {
         return Frame::Ends(root.end());
     }
+    if let Some(end) = by_name_alone(bytes, &root, is_fence) {
+        return Frame::Ends(end);
+    }
     let inside = markup.clone();
     match balance(&root, &mut markup, is_fence) {
         _ if markup.is_starved && !is_whole => Frame::RunsOn,
         Some(end) => Frame::Ends(end),
         None => up_to_fence(&root, inside, is_whole, is_fence),
     }
+}
+
+/// The usual case, found without looking at the tags inside: no comment or CDATA section could hide
+/// anything, and the first fence of the element's own name comes directly after its end tag.
+fn by_name_alone(bytes: &[u8], root: &Token, is_fence: Fence) -> Option<usize> {
+    let (mut depth, mut searched) = (1, root.end());
+    for at in memmem::find_iter(&bytes[root.end()..], root.local_name()).map(|at| at + root.end()) {
+        let from = std::mem::replace(&mut searched, at);
+        let Some(start) = memrchr(b'<', &bytes[from..at]).map(|start| start + from) else { continue };
+        let mut markup = Markup::new(&bytes[start..]);
+        let Some(tag) = markup.next().filter(|tag| tag.local_name() == root.local_name()) else { continue };
+        match tag.kind {
+            Kind::End if depth == 1 => {
+                let end = start + tag.end();
+                let is_plain = tag.name == root.name && memmem::find(&bytes[..end], b"<!").is_none();
+                let next = markup.find(|token| token.kind != Kind::Text)?;
+                return (is_plain && is_fence(&next, &markup)).then_some(end);
+            }
+            Kind::End => depth -= 1,
+            _ if is_fence(&tag, &markup) => return None,
+            Kind::Start => depth += 1,
+            _ => {}
+        }
+    }
+    None
 }
 
 fn balance<'b>(root: &Token<'b>, markup: &mut Markup<'b>, is_fence: Fence) -> Option<usize> {

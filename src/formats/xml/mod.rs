@@ -11,6 +11,7 @@ mod layout;
 mod markup;
 mod mend;
 mod payload;
+mod plain_marc;
 mod references;
 mod scope;
 mod write;
