@@ -1,0 +1,132 @@
+// What the browser tests share: the running binary, Chromium, and the accessibility check.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join, resolve } from "node:path";
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+/** @import { Browser, BrowserContextOptions, Page } from "playwright-core" */
+/** @typedef {{ url: string, stop: () => Promise<void> }} Server */
+
+const ROOT = resolve(import.meta.dirname, "../..");
+const SHEAF = resolve(ROOT, process.env.SHEAF ?? "target/debug/sheaf");
+
+export const PHONE = { width: 360, height: 740 };
+export const DESKTOP = { width: 1280, height: 900 };
+
+/** Starts `sheaf demo`. */
+export function serveDemo() {
+  return start(scratchFolder(), "demo");
+}
+
+/**
+ * Harvests and serves a copy of a workspace under `fixtures/`.
+ * @param {string} name
+ * @param {string} settings The text of its sheaf.toml.
+ */
+export function serveFixture(name, settings) {
+  const folder = scratchFolder();
+  cpSync(join(ROOT, "fixtures", name), folder, { recursive: true });
+  writeFileSync(join(folder, "sheaf.toml"), settings);
+  execFileSync(SHEAF, ["-C", folder, "harvest"], { stdio: "pipe" });
+  return start(folder, "serve");
+}
+
+function scratchFolder() {
+  return mkdtempSync(join(tmpdir(), "sheaf-browser-"));
+}
+
+/**
+ * @param {string} folder Removed when the server stops.
+ * @param {string} command
+ * @returns {Promise<Server>}
+ */
+function start(folder, command) {
+  const child = spawn(SHEAF, ["-C", folder, command, "--listen", "127.0.0.1:0"], { cwd: folder });
+  const ended = once(child, "exit");
+  const stop = async () => {
+    child.kill();
+    await ended;
+    rmSync(folder, { recursive: true, force: true });
+  };
+  return new Promise((found, failed) => {
+    let log = "";
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on("data", (text) => {
+        log += text;
+        const url = /Serving.*?(http:\/\/[\d.]+:\d+).*\n/.exec(log)?.[1];
+        if (url) found({ url, stop });
+      });
+    }
+    ended.then(() => failed(new Error(`sheaf ${command} ended:\n${log}`)), failed);
+  });
+}
+
+/** Starts `$CHROMIUM`, or the one on the path. It can look up no host, so it stays on loopback. */
+export function launch() {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  const names = ["chromium", "chromium-browser", "google-chrome"];
+  const installed = names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+  const executablePath = process.env.CHROMIUM ?? installed;
+  assert.ok(executablePath, "install Chromium, or set CHROMIUM to its path");
+  const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+  return chromium.launch({ executablePath, args });
+}
+
+/**
+ * Runs `use` in a fresh window, and fails if a page threw, broke its security policy or opened a dialog.
+ * @param {Browser} browser
+ * @param {BrowserContextOptions} options
+ * @param {(page: Page, elsewhere: string[]) => Promise<void>} use `elsewhere` gathers the requests to
+ *   other sites, none of which is sent. Any still in it at the end fail the test too.
+ */
+export async function inWindow(browser, options, use) {
+  const context = await browser.newContext({ viewport: DESKTOP, locale: "en-GB", ...options });
+  /** @type {string[]} */
+  const troubles = [];
+  /** @type {string[]} */
+  const elsewhere = [];
+  try {
+    await context.route(
+      (url) => url.hostname !== "127.0.0.1",
+      (route) => {
+        elsewhere.push(route.request().url());
+        return route.abort();
+      },
+    );
+    const page = await context.newPage();
+    page.on("pageerror", (error) => troubles.push(error.message));
+    page.on("dialog", (dialog) => {
+      troubles.push(`a dialog said ${dialog.message()}`);
+      return dialog.dismiss();
+    });
+    page.on("console", (message) => {
+      if (message.text().includes("Content Security Policy")) troubles.push(message.text());
+    });
+    await use(page, elsewhere);
+    assert.deepEqual([...troubles, ...elsewhere], []);
+  } finally {
+    await context.close();
+  }
+}
+
+/**
+ * Fails on any violation of WCAG 2.1 AA that axe-core finds, and on a page wider than its window.
+ * @param {Page} page
+ */
+export async function assertAccessible(page) {
+  await page.evaluate(axe.source);
+  const violations = await page.evaluate(async () => {
+    const checker = /** @type {typeof axe} */ (Reflect.get(window, "axe"));
+    const tags = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"];
+    const { violations } = await checker.run({ runOnly: tags, resultTypes: ["violations"], preload: false });
+    return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
+  });
+  assert.deepEqual(violations, [], page.url());
+  const overflow = await page.evaluate(() => document.documentElement.scrollWidth - window.innerWidth);
+  assert.ok(overflow <= 0, `${page.url()} is ${overflow} pixels too wide`);
+}
