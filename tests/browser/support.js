@@ -73,28 +73,30 @@ export function launch() {
   const installed = names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
   const executablePath = process.env.CHROMIUM ?? installed;
   assert.ok(executablePath, "install Chromium, or set CHROMIUM to its path");
-  const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+  const args = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  ];
   return chromium.launch({ executablePath, args });
 }
 
 /**
- * Runs `use` in a fresh window, and fails if a page threw, broke its security policy or opened a dialog.
+ * Runs `use` in a fresh window, and fails if a page threw, broke its security policy, opened a dialog or
+ * asked another site for anything. Such a request is not sent.
  * @param {Browser} browser
  * @param {BrowserContextOptions} options
- * @param {(page: Page, elsewhere: string[]) => Promise<void>} use `elsewhere` gathers the requests to
- *   other sites, none of which is sent. Any still in it at the end fail the test too.
+ * @param {(page: Page) => Promise<void>} use
  */
 export async function inWindow(browser, options, use) {
   const context = await browser.newContext({ viewport: DESKTOP, locale: "en-GB", ...options });
   /** @type {string[]} */
   const troubles = [];
-  /** @type {string[]} */
-  const elsewhere = [];
   try {
     await context.route(
       (url) => url.hostname !== "127.0.0.1",
       (route) => {
-        elsewhere.push(route.request().url());
+        troubles.push(`a page asked for ${route.request().url()}`);
         return route.abort();
       },
     );
@@ -107,8 +109,8 @@ export async function inWindow(browser, options, use) {
     page.on("console", (message) => {
       if (message.text().includes("Content Security Policy")) troubles.push(message.text());
     });
-    await use(page, elsewhere);
-    assert.deepEqual([...troubles, ...elsewhere], []);
+    await use(page);
+    assert.deepEqual(troubles, []);
   } finally {
     await context.close();
   }
@@ -124,7 +126,9 @@ export async function assertAccessible(page) {
     const checker = /** @type {typeof axe} */ (Reflect.get(window, "axe"));
     const tags = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"];
     const { violations } = await checker.run({ runOnly: tags, resultTypes: ["violations"], preload: false });
-    return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
+    return violations.flatMap(({ id, nodes }) =>
+      nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`),
+    );
   });
   assert.deepEqual(violations, [], page.url());
   const overflow = await page.evaluate(() => document.documentElement.scrollWidth - window.innerWidth);

@@ -17,7 +17,8 @@ fn libraries() -> Workspace {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/pages");
     for folder in ["catalogs", "collections", "records", "thesauri"] {
         for file in fs::read_dir(fixtures.join(folder)).unwrap().map(Result::unwrap) {
-            workspace.write(&format!("{folder}/{}", file.file_name().display()), fs::read(file.path()).unwrap());
+            workspace
+                .write(&format!("{folder}/{}", file.file_name().display()), fs::read(file.path()).unwrap());
         }
     }
     workspace

@@ -20,7 +20,10 @@ fn search_engines_get_schema_org_data_and_a_sitemap() {
     let site = Site::new();
     let data: Value = serde_json::from_str(&site.publication("9780000000019").text("[type$=json]")).unwrap();
     assert_eq!((&data["@type"], &data["isbn"]), (&json!("Book"), &json!(["9780000000019"])));
-    assert_eq!((&data["author"], &data["inLanguage"]), (&json!([{"name": "Melville, Herman"}]), &json!(["en"])));
+    assert_eq!(
+        (&data["author"], &data["inLanguage"]),
+        (&json!([{"name": "Melville, Herman"}]), &json!(["en"]))
+    );
 
     assert!(site.get("/robots.txt").text().contains(&format!("Sitemap: {}", site.address("/sitemap.xml"))));
     assert_eq!(site.page("/sitemap.xml").texts("loc"), [site.address("/sitemaps/1.xml")]);
@@ -74,12 +77,16 @@ fn markup_and_script_links_in_a_record_or_a_query_stay_text() {
 fn an_id_that_was_merged_away_redirects_and_a_deleted_one_is_gone() {
     let workspace = libraries();
     let hill = workspace.read("records/hill.xml");
-    workspace.write("records/hill.xml", hill.replace("Moby-Dick, or, The whale", "Typee").replace("0019", "0026"));
+    workspace
+        .write("records/hill.xml", hill.replace("Moby-Dick, or, The whale", "Typee").replace("0019", "0026"));
     let site = Site::of(workspace);
-    let path = |query| format!("/publications/{}", site.workspace.search(query)["hits"][0]["publication"].as_str().unwrap());
+    let path = |query| {
+        format!("/publications/{}", site.workspace.search(query)["hits"][0]["publication"].as_str().unwrap())
+    };
     let (before, deleted) = ([path("9780000000019"), path("typee")], path("reed"));
 
-    let records: Vec<_> = hill.split_inclusive("</record>").filter(|record| !record.contains("Reed")).collect();
+    let records: Vec<_> =
+        hill.split_inclusive("</record>").filter(|record| !record.contains("Reed")).collect();
     site.workspace.write("records/hill.xml", records.concat());
     site.workspace.ok(&["harvest", "--full", "--allow-deletions"]);
 
@@ -93,14 +100,19 @@ fn an_id_that_was_merged_away_redirects_and_a_deleted_one_is_gone() {
 #[test]
 fn a_field_that_the_workspace_adds_is_shown_counted_and_offered_in_the_form() {
     let workspace = libraries();
-    let schema = "schema sheaf\nextend sheaf\nfields {\n  award set label \"Award\" searchable facet displayed\n}\n";
+    let schema =
+        "schema sheaf\nextend sheaf\nfields {\n  award set label \"Award\" searchable facet displayed\n}\n";
     workspace.write("crosswalks/sheaf.schema", schema);
-    workspace.write("crosswalks/marc21.crosswalk", "crosswalk marc21 -> sheaf\nextend marc21\naward = 586.a\n");
+    workspace
+        .write("crosswalks/marc21.crosswalk", "crosswalk marc21 -> sheaf\nextend marc21\naward = 586.a\n");
     let site = Site::of(workspace);
 
     let page = site.publication("award:harpoon");
     assert!(page.texts(".facts dt").contains(&"Award".to_owned()));
     let awarded = site.click(&page, ".facts a", "Golden Harpoon");
-    assert_eq!((awarded.text("h1"), awarded.text("#facet-extra-award h2")), ("1 result".into(), "Award".into()));
+    assert_eq!(
+        (awarded.text("h1"), awarded.text("#facet-extra-award h2")),
+        ("1 result".into(), "Award".into())
+    );
     assert_eq!(site.page("/advanced").texts("option[value=award]")[0], "Award");
 }

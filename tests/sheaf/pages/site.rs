@@ -18,12 +18,14 @@ fn under_a_prefix_every_link_keeps_it_and_leads_somewhere() {
         // One address for each path and set of parameters stands for the endless rest.
         let url = url::Url::parse(&site.address(&address)).unwrap();
         let names: BTreeSet<_> = url.query_pairs().map(|(name, _)| name.into_owned()).collect();
-        if names.len() > 1 || url.path() == "/union/language" || !seen.insert((url.path().to_owned(), names)) {
+        if names.len() > 1 || url.path() == "/union/language" || !seen.insert((url.path().to_owned(), names))
+        {
             continue;
         }
         let page = site.page(&address);
         let links = ["href", "src", "action", "data-suggest"].map(|name| page.attributes("*", name)).concat();
-        waiting.extend(links.into_iter().filter(|link| !link.starts_with('#') && !link.starts_with("https://")));
+        waiting
+            .extend(links.into_iter().filter(|link| !link.starts_with('#') && !link.starts_with("https://")));
     }
     assert!(seen.len() > 30, "{seen:?}");
 
@@ -36,7 +38,8 @@ fn under_a_prefix_every_link_keeps_it_and_leads_somewhere() {
 fn the_name_logo_and_colour_come_from_the_settings() {
     let workspace = libraries();
     let logo = "<svg xmlns=\"http://www.w3.org/2000/svg\"/>";
-    workspace.write("sheaf.toml", "[site]\nname = \"Coast & Hill\"\nlogo = \"mark.svg\"\ncolour = \"#603\"\n");
+    workspace
+        .write("sheaf.toml", "[site]\nname = \"Coast & Hill\"\nlogo = \"mark.svg\"\ncolour = \"#603\"\n");
     workspace.run(&["check"]).says(2, &["the logo `mark.svg` cannot be read"]);
     workspace.write("mark.svg", logo);
     let site = Site::of(workspace);
@@ -53,7 +56,8 @@ fn the_name_logo_and_colour_come_from_the_settings() {
 fn the_language_is_the_patrons_choice_then_the_browsers_then_the_sites() {
     let workspace = libraries();
     workspace.write("sheaf.toml", "[site]\nlanguage = \"fr\"\n");
-    workspace.write("locales/fr.toml", "language.name = \"Français\"\nresults.count = \"{count} résultats\"\n");
+    workspace
+        .write("locales/fr.toml", "language.name = \"Français\"\nresults.count = \"{count} résultats\"\n");
     let site = Site::of(workspace);
     let heading = |headers: &[_]| Page::of(&send("GET", &site.address("/search"), headers, b"")).text("h1");
     assert_eq!(heading(&[("accept-language", "de")]), "6 résultats");
