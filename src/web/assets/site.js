@@ -93,6 +93,7 @@ function suggestIn(input) {
 
 /**
  * Fills an element with a slow part of the page. What it held, a link as a rule, stays if that fails.
+ * The part may hold further fragments, and `data-replaces="ID"` around a new state of another element.
  * @param {Element} element
  */
 async function fill(element) {
@@ -100,8 +101,14 @@ async function fill(element) {
   const html = await fetch(element.getAttribute("data-fragment") ?? "")
     .then((answer) => (answer.ok ? answer.text() : null))
     .catch(() => null);
-  if (html !== null) element.innerHTML = html;
   element.removeAttribute("aria-busy");
+  if (html === null) return;
+  element.innerHTML = html;
+  for (const update of element.querySelectorAll("[data-replaces]")) {
+    document.getElementById(update.getAttribute("data-replaces") ?? "")?.replaceWith(...update.children);
+    update.remove();
+  }
+  element.querySelectorAll("[data-fragment]").forEach(fill);
 }
 
 const box = document.querySelector("input[data-suggest]");
