@@ -1,18 +1,29 @@
 //! The command line.
 
+mod add;
+mod check;
 mod demo;
 mod duplicates;
+mod export;
+mod harvest;
+mod init;
+mod rejected;
 mod search;
 mod serve;
+mod status;
 mod structure;
+mod terminal;
 mod translate;
+mod upkeep;
 
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::model::{Mistake, Mistakes};
+use crate::union::{OpenError, Union};
 
 /// One catalog over all the members of a library consortium
 #[derive(Parser)]
@@ -35,11 +46,26 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Demo(demo::Args),
+    Init(init::Args),
+    Add(add::Args),
+    Check(check::Args),
+    Harvest(harvest::Args),
+    Status(status::Args),
     Search(search::Args),
     Serve(serve::Args),
+    Export(export::Args),
     Translate(translate::Args),
     Structure(structure::Args),
     Duplicates(duplicates::Args),
+    Rejected(rejected::Args),
+    Rebuild(upkeep::Rebuild),
+    Verify(upkeep::Verify),
+    Backup(upkeep::Backup),
+    Restore(upkeep::Restore),
+    Forget(upkeep::Forget),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  sheaf completions bash > ~/.local/share/bash-completion/completions/sheaf")]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// How a command ended, short of an error.
@@ -58,29 +84,66 @@ struct Usage(String);
 /// Runs the `sheaf` command with this process's arguments.
 pub fn run() -> ExitCode {
     let Cli { workspace: root, command } = Cli::parse();
+    terminal::start_log();
     let result = match command {
         Command::Demo(args) => demo::run(args),
+        Command::Init(args) => init::run(&root, args),
+        Command::Add(args) => add::run(&root, args),
+        Command::Check(args) => check::run(&root, args),
+        Command::Harvest(args) => harvest::run(&root, args),
+        Command::Status(args) => status::run(&root, args),
+        Command::Export(args) => export::run(&root, args),
+        Command::Rejected(args) => rejected::run(&root, args),
         Command::Search(args) => search::run(&root, args),
         Command::Serve(args) => serve::run(&root, args),
         Command::Translate(args) => translate::run(&root, args),
         Command::Structure(args) => structure::run(&root, args),
         Command::Duplicates(args) => duplicates::run(&root, args),
+        Command::Rebuild(args) => upkeep::rebuild(&root, args),
+        Command::Verify(args) => upkeep::verify(&root, args),
+        Command::Backup(args) => upkeep::back_up(&root, args),
+        Command::Restore(args) => upkeep::restore(&root, args),
+        Command::Forget(args) => upkeep::forget(&root, args),
+        Command::Completions { shell } => completions(shell),
     };
     match result {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Incomplete) => ExitCode::from(1),
         Err(error) if reader_has_left(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error:#}");
+            eprintln!("error: {}", describe(&error));
             let wrong_use = error.is::<Usage>() || error.is::<Mistake>() || error.is::<Mistakes>();
             ExitCode::from(if wrong_use { 2 } else { 1 })
         }
     }
 }
 
+/// Opens the workspace, with its mistakes unwrapped so that they end the command with status 2.
+fn open(root: &Path) -> anyhow::Result<Union> {
+    Union::open(root).map_err(|error| match error {
+        OpenError::Mistakes(mistakes) => mistakes.into(),
+        OpenError::Store(error) => error.into(),
+    })
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<Outcome> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "sheaf", &mut script);
+    std::io::stdout().write_all(&script)?;
+    Ok(Outcome::Done)
+}
+
+/// An error with each cause that its own message does not already hold.
+fn describe(error: &anyhow::Error) -> String {
+    let messages = error.chain().map(ToString::to_string);
+    messages.reduce(|told, cause| if told.contains(&cause) { told } else { format!("{told}: {cause}") }).unwrap_or_default()
+}
+
 /// As with `sheaf export | head`.
 fn reader_has_left(error: &anyhow::Error) -> bool {
-    let io = error.downcast_ref::<std::io::Error>().map(std::io::Error::kind);
-    let json = error.downcast_ref::<serde_json::Error>().and_then(serde_json::Error::io_error_kind);
-    io.or(json) == Some(std::io::ErrorKind::BrokenPipe)
+    error.chain().any(|cause| {
+        let io = cause.downcast_ref::<std::io::Error>().map(std::io::Error::kind);
+        let json = cause.downcast_ref::<serde_json::Error>().and_then(serde_json::Error::io_error_kind);
+        io.or(json) == Some(std::io::ErrorKind::BrokenPipe)
+    })
 }

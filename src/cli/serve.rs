@@ -1,8 +1,46 @@
 //! `sheaf serve`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use std::net::TcpListener;
+use std::path::Path;
 
-pub fn run(_root: &std::path::Path, _args: Args) -> anyhow::Result<super::Outcome> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::Context;
+
+use super::Outcome;
+use crate::harvest::{self, scheduler};
+use crate::net::{self, Stop};
+use crate::union::Union;
+use crate::web;
+
+/// Serve the pages and the API, and harvest each catalog on its schedule
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sheaf serve --listen 0.0.0.0:8080")]
+pub struct Args {
+    /// The address and port to listen on
+    #[arg(long, default_value = "127.0.0.1:8080", value_name = "ADDR")]
+    listen: String,
+}
+
+pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
+    serve(&super::open(root)?, listen(&args.listen)?, &net::stop_on_signal()?)
+}
+
+pub(super) fn listen(address: &str) -> anyhow::Result<TcpListener> {
+    TcpListener::bind(address)
+        .with_context(|| super::Usage(format!("cannot listen on {address}; choose another with `--listen HOST:PORT`")))
+}
+
+/// Serves until `stop`.
+pub(super) fn serve(union: &Union, listener: TcpListener, stop: &Stop) -> anyhow::Result<Outcome> {
+    // Pages that need no index still work, and the scheduler keeps trying.
+    if let Err(error) = harvest::catch_up(union) {
+        tracing::error!("{error}");
+    }
+    let prefix = &union.workspace().settings.site.address.prefix;
+    println!("Serving the catalog at http://{}{prefix}/", listener.local_addr()?);
+    std::thread::scope(|scope| {
+        scope.spawn(|| scheduler::run(union, stop));
+        let _ends_the_scheduler = stop.clone().drop_guard();
+        web::serve(listener, union.clone(), stop.clone())
+    })?;
+    Ok(Outcome::Done)
 }

@@ -1,3 +1,82 @@
-//! The harvest.
+//! Brings members' records into the store, and keeps the store's followers up to date.
 
+pub mod add;
+pub mod backup;
+mod batch;
+mod intake;
+mod listing;
 pub mod matcher;
+pub mod notify;
+pub mod reapply;
+mod run;
+pub mod scheduler;
+pub mod status;
+mod sweep;
+pub mod upkeep;
+
+use std::sync::Mutex;
+use std::sync::PoisonError;
+
+pub use run::{Options, Report, Watcher, harvest};
+
+use crate::index::IndexError;
+use crate::net::Stop;
+use crate::store::{Lock, Store, StoreError};
+use crate::union::Union;
+use crate::workspace::Catalog;
+
+#[derive(Debug, thiserror::Error)]
+pub enum HarvestError {
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error(transparent)]
+    Index(#[from] IndexError),
+    #[error("{0} is being harvested; try again when that run has ended")]
+    Busy(String),
+}
+
+/// Harvests catalogs side by side. The reports come in the catalogs' order.
+pub fn harvest_all(
+    union: &Union,
+    catalogs: &[&Catalog],
+    options: Options,
+    watcher: &dyn Watcher,
+    stop: &Stop,
+) -> Vec<Result<Report, StoreError>> {
+    let queue = Mutex::new(catalogs.iter().enumerate());
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let work = || {
+        let taken = std::iter::from_fn(next);
+        taken.map(|(place, catalog)| (place, harvest(union, catalog, options, watcher, stop))).collect::<Vec<_>>()
+    };
+    let workers = catalogs.len().min(union.workspace().settings.parallel_harvests.get().into());
+    let mut reports: Vec<_> = std::thread::scope(|scope| {
+        let threads: Vec<_> = (0..workers).map(|_| scope.spawn(work)).collect();
+        threads.into_iter().flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+    });
+    reports.sort_by_key(|(place, _)| *place);
+    reports.into_iter().map(|(_, report)| report).collect()
+}
+
+/// Matches and indexes whatever has changed in the store, whoever changed it.
+pub fn catch_up(union: &Union) -> Result<(), HarvestError> {
+    matcher::catch_up(union.store())?;
+    union.index().catch_up(union.store(), &union.workspace())?;
+    Ok(())
+}
+
+/// The right to change a catalog's records and state; absent while a run has it.
+fn lock(store: &Store, catalog: &str) -> Result<Option<Lock>, StoreError> {
+    // Someone who only looks at a catalog's status holds this for a moment.
+    for _ in 0..5 {
+        if let Some(lock) = store.try_lock(&lock_name(catalog))? {
+            return Ok(Some(lock));
+        }
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    Ok(None)
+}
+
+fn lock_name(catalog: &str) -> String {
+    format!("catalog-{catalog}")
+}

@@ -155,6 +155,14 @@ impl Client {
         }
     }
 
+    /// Waits before a retry of the caller's own, counted from 0. False where no more are allowed.
+    pub fn back_off(&self, retry: u8) -> Result<bool, NetError> {
+        if retry >= self.retries {
+            return Ok(false);
+        }
+        super::pause(&self.stop, retry::backoff(self.backoff, retry)).map(|()| true)
+    }
+
     fn attempt(&self, request: &Request) -> Result<Response, NetError> {
         let mut response = super::block_on(&self.stop, async {
             let Some(deadline) = self.deadline else { return self.follow(request.clone()).await };

@@ -53,7 +53,7 @@ pub struct Taken {
 
 /// Takes what a source lists, and remembers for it, so that no source holds a catalog in memory.
 pub trait Sink {
-    /// Stores a batch and its resume point together.
+    /// Stores a batch and its resume point together. After an empty point, the next run starts afresh.
     fn commit(&mut self, entries: Vec<Entry>, resume: &str) -> Result<Taken, Halt>;
 
     /// Starts a pass: a walk, within the listing, that should name each record once.

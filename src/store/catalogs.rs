@@ -26,17 +26,18 @@ pub struct CatalogState {
     pub rules: u64,
     /// Where the last complete run left off, in the source's own terms.
     pub bookmark: Option<String>,
-    pub completed_at: Option<i64>,
+    /// When a run was last complete or, before any was, when the first began.
+    pub fresh_at: Option<i64>,
     /// When everything was last listed.
     pub reconciled_at: Option<i64>,
-    /// The member asked not to be called before this time.
+    /// The last run was cut short, by the member's wish or by a stop, and goes on no sooner than this.
     pub not_before: Option<i64>,
     /// The number of the latest pass over the catalog.
     pub pass: i64,
     /// A listing that has begun and not ended.
     pub listing: Option<Listing>,
-    /// A sweep that waits for approval: the first pass of the listing that asked for it.
-    pub held_sweep: Option<i64>,
+    /// How many records a sweep would delete, while it waits for approval.
+    pub held_sweep: Option<u64>,
     /// The trouble that staff were last told of, so that they hear of it once.
     pub reported_trouble: Option<String>,
 }
@@ -47,6 +48,8 @@ pub struct Listing {
     pub first_pass: i64,
     /// It lists everything, and not just the changes.
     pub full: bool,
+    /// The catalog's live records when it began.
+    pub records_before: u64,
     /// Where to go on, in the source's own terms.
     pub resume: Option<String>,
 }

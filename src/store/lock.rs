@@ -12,8 +12,26 @@ pub struct Lock {
 
 impl Lock {
     pub(super) fn wait(folder: &Path, name: &str) -> Result<Self> {
+        Self::take(folder, name, File::lock)
+    }
+
+    /// Any number may hold it at once; they only keep [`attempt`](Self::attempt) out.
+    pub(super) fn share(folder: &Path, name: &str) -> Result<Self> {
+        Self::take(folder, name, File::lock_shared)
+    }
+
+    pub(super) fn attempt(folder: &Path, name: &str) -> Result<Option<Self>> {
         let file = open(folder, name)?;
-        file.lock().map_err(|error| StoreError::file(folder, error))?;
+        match file.try_lock() {
+            Ok(()) => Ok(Some(Self { _file: file })),
+            Err(TryLockError::WouldBlock) => Ok(None),
+            Err(TryLockError::Error(error)) => Err(StoreError::file(folder, error)),
+        }
+    }
+
+    fn take(folder: &Path, name: &str, lock: fn(&File) -> std::io::Result<()>) -> Result<Self> {
+        let file = open(folder, name)?;
+        lock(&file).map_err(|error| StoreError::file(folder, error))?;
         Ok(Self { _file: file })
     }
 }
@@ -26,12 +44,7 @@ impl Store {
 
     /// Takes the lock of this name, unless someone holds it.
     pub fn try_lock(&self, name: &str) -> Result<Option<Lock>> {
-        let file = open(&self.0.folder, name)?;
-        match file.try_lock() {
-            Ok(()) => Ok(Some(Lock { _file: file })),
-            Err(TryLockError::WouldBlock) => Ok(None),
-            Err(TryLockError::Error(error)) => Err(StoreError::file(&self.0.folder, error)),
-        }
+        Lock::attempt(&self.0.folder, name)
     }
 }
 

@@ -36,6 +36,7 @@ pub use sql::Transaction;
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 
 const DATABASE_FILE: &str = "sheaf.db";
+const IN_USE: &str = "in-use";
 /// Longer than any one transaction of another process takes.
 const PATIENCE: Duration = Duration::from_secs(120);
 
@@ -44,6 +45,8 @@ pub struct Store(Arc<Shared>);
 
 struct Shared {
     folder: PathBuf,
+    /// Keeps a restore from replacing the database under this process.
+    _in_use: Lock,
     /// One connection writes, so that threads queue here instead of polling SQLite's lock.
     writer: Mutex<Connection>,
     idle_readers: Mutex<Vec<Connection>>,
@@ -68,6 +71,7 @@ impl Store {
         migrations::migrate(&mut writer)?;
         Ok(Self(Arc::new(Shared {
             folder: folder.to_owned(),
+            _in_use: Lock::share(folder, IN_USE)?,
             writer: Mutex::new(writer),
             idle_readers: Mutex::default(),
             dictionaries: packing::Dictionaries::default(),

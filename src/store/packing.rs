@@ -51,6 +51,10 @@ impl Packer {
         xxh3_64(&original.bytes)
     }
 
+    pub fn record_digest(record: &Record) -> Result<u64> {
+        Ok(xxh3_64(super::sql::to_json(record)?.as_bytes()))
+    }
+
     pub fn is_trained(&self) -> bool {
         self.dictionary.is_some()
     }

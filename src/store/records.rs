@@ -134,7 +134,7 @@ impl Transaction<'_> {
     }
 
     pub fn live_records(&self, catalog: CatalogKey) -> Result<u64> {
-        self.unlisted_count(catalog, i64::MAX)
+        self.count("SELECT records FROM catalogs WHERE key = ?1", args![catalog])
     }
 
     pub fn held(&self, catalog: CatalogKey, id: &str) -> Result<Option<(RecordKey, Held)>> {
@@ -186,7 +186,12 @@ impl Transaction<'_> {
                 )?;
             }
         }
-        Ok(())
+        let gain = |kept: &Kept| i64::from(kept.after.live) - i64::from(kept.before.is_some_and(|(_, held)| held.live));
+        self.add_to_live_records(catalog, changes.iter().map(gain).sum())
+    }
+
+    fn add_to_live_records(&self, catalog: CatalogKey, gain: i64) -> Result<()> {
+        self.execute("UPDATE catalogs SET records = records + ?2 WHERE key = ?1", args![catalog, gain]).map(drop)
     }
 
     /// How many live records no pass since `first_pass` has listed.
@@ -207,6 +212,7 @@ impl Transaction<'_> {
         for (key, sequence) in keys.iter().zip(self.reserve(LOG, keys.len())?..) {
             self.execute("UPDATE records SET live = 0, sequence = ?2 WHERE key = ?1", args![key, sequence])?;
         }
+        self.add_to_live_records(catalog, -(keys.len() as i64))?;
         self.drop_unlisted_rejections(catalog, first_pass)?;
         Ok(keys.len() as u64)
     }

@@ -89,6 +89,8 @@ pub struct Run {
     pub expected: Option<u64>,
     /// The catalog's live records at the end.
     pub records: u64,
+    /// Someone asked it to stop.
+    pub stopped: bool,
     /// Why it is not complete, and what to do.
     pub problem: Option<String>,
     /// Its rejected records, by cause.

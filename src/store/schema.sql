@@ -6,9 +6,10 @@ CREATE TABLE counters (
 );
 
 CREATE TABLE catalogs (
-    key   INTEGER PRIMARY KEY,
-    name  TEXT NOT NULL UNIQUE,
-    state TEXT NOT NULL -- JSON
+    key     INTEGER PRIMARY KEY,
+    name    TEXT NOT NULL UNIQUE,
+    records BIGINT NOT NULL DEFAULT 0, -- the live ones, so that nobody has to count them
+    state   TEXT NOT NULL              -- JSON
 );
 
 -- One narrow row for every id that a catalog has ever listed. Every listing rewrites these rows,

@@ -39,6 +39,11 @@ impl Store {
         })
     }
 
+    /// Says whether any process has the store in this data folder open.
+    pub fn is_in_use(folder: &Path) -> Result<bool> {
+        Ok(folder.exists() && super::Lock::attempt(folder, super::IN_USE)?.is_none())
+    }
+
     /// Copies a backup's database into an empty data folder.
     pub fn restore(backup: &Path, folder: &Path) -> Result<()> {
         let path: PathBuf = folder.join(DATABASE_FILE);

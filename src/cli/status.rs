@@ -1,0 +1,54 @@
+//! `sheaf status`.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::Outcome;
+use super::terminal::plain;
+use crate::harvest::status::{self, CatalogStatus, local_time};
+use crate::workspace::Workspace;
+
+/// Show each catalog's records, last run, next run and problems
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sheaf status --json")]
+pub struct Args {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
+    let union = super::open(root)?;
+    let catalogs = status::all(&union)?;
+    let publications = union.store().read(|tx| tx.publication_count())?;
+    let records: u64 = catalogs.iter().map(|catalog| catalog.records).sum();
+    let mut out = std::io::stdout().lock();
+    if args.json {
+        writeln!(out, "{}", serde_json::json!({ "records": records, "publications": publications, "catalogs": catalogs }))?;
+        return Ok(Outcome::Done);
+    }
+    for catalog in &catalogs {
+        describe(&mut out, &union.workspace(), catalog)?;
+    }
+    writeln!(out, "Catalogs: {}. Records: {records}. Publications: {publications}.", catalogs.len())?;
+    Ok(Outcome::Done)
+}
+
+fn describe(out: &mut impl Write, workspace: &Workspace, catalog: &CatalogStatus) -> std::io::Result<()> {
+    writeln!(out, "{} ({}): {}", catalog.id, plain(&catalog.name), <&str>::from(catalog.health))?;
+    writeln!(out, "  records   {}", catalog.records)?;
+    if let Some(run) = &catalog.last_run {
+        writeln!(out, "  last run  {}, {}", local_time(workspace, run.started), status::summary(run))?;
+    }
+    match catalog.next_run {
+        Some(due) if due <= chrono::Utc::now() => writeln!(out, "  next run  due now")?,
+        Some(due) => writeln!(out, "  next run  {}", local_time(workspace, due))?,
+        None if catalog.schedule.is_none() => writeln!(out, "  next run  not scheduled")?,
+        None => {}
+    }
+    for group in &catalog.rejected {
+        writeln!(out, "  rejected  {}, such as {}: {}", group.count, plain(&group.example), plain(&group.cause))?;
+    }
+    catalog.problems.iter().try_for_each(|problem| writeln!(out, "  problem   {}", plain(problem)))?;
+    writeln!(out)
+}

@@ -1,0 +1,117 @@
+//! `sheaf rebuild`, `verify`, `backup`, `restore` and `forget`.
+
+use std::io::{Write, stdout};
+use std::path::{Path, PathBuf};
+
+use super::terminal::{plain, step};
+use super::{Outcome, Usage};
+use crate::harvest::{self, backup, reapply, upkeep};
+use crate::workspace::Catalog;
+
+const LONGEST_VALUE: usize = 200;
+
+/// Make records, publications and the index again from the stored originals, with no network
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sheaf rebuild --dry-run")]
+pub struct Rebuild {
+    /// Only show what the present crosswalks would change
+    #[arg(long)]
+    dry_run: bool,
+}
+
+/// Check the database, and the index against it
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sheaf verify")]
+pub struct Verify {}
+
+/// Copy the workspace's files and database into a new folder; safe while Sheaf runs
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sheaf backup /var/backups/sheaf-2026-03-01")]
+pub struct Backup {
+    folder: PathBuf,
+}
+
+/// Bring a backup back; the data that is there is set aside, not deleted
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sheaf -C consortium restore /var/backups/sheaf-2026-03-01")]
+pub struct Restore {
+    folder: PathBuf,
+}
+
+/// Delete the records of a catalog whose file has been removed
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  rm catalogs/harbour.toml && sheaf forget harbour")]
+pub struct Forget {
+    name: String,
+}
+
+pub fn rebuild(root: &Path, Rebuild { dry_run }: Rebuild) -> anyhow::Result<Outcome> {
+    let union = super::open(root)?;
+    let workspace = union.workspace();
+    for catalog in &workspace.catalogs {
+        let effect = step(&format!("translating {}", catalog.id), || match dry_run {
+            true => Ok(reapply::preview(union.store(), &workspace, catalog)?),
+            false => upkeep::retranslate(&union, catalog),
+        })?;
+        writeln!(stdout(), "{}: {effect}", catalog.id)?;
+        for (field, change) in &effect.fields {
+            writeln!(stdout(), "  {field}: {} changed, such as {}", change.count, plain(&change.id))?;
+            writeln!(stdout(), "    - {}\n    + {}", shortened(&change.before), shortened(&change.after))?;
+        }
+    }
+    match dry_run {
+        true => eprintln!("This was a dry run: nothing has been changed."),
+        false => step("matching and indexing", || upkeep::rebuild_followers(&union))?,
+    }
+    Ok(Outcome::Done)
+}
+
+fn shortened(value: &serde_json::Value) -> String {
+    let text = if value.is_null() { "(empty)".to_owned() } else { plain(&value.to_string()) };
+    text.char_indices().nth(LONGEST_VALUE).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+pub fn verify(root: &Path, Verify {}: Verify) -> anyhow::Result<Outcome> {
+    let union = super::open(root)?;
+    let faults = step("verifying", || upkeep::verify(&union))?;
+    if faults.is_empty() {
+        writeln!(stdout(), "The database is sound, and the index agrees with it.")?;
+        return Ok(Outcome::Done);
+    }
+    faults.iter().try_for_each(|fault| writeln!(stdout(), "{fault}"))?;
+    eprintln!("No record is lost. Run `sheaf rebuild` to make the index again from the database.");
+    Ok(Outcome::Incomplete)
+}
+
+pub fn back_up(root: &Path, Backup { folder }: Backup) -> anyhow::Result<Outcome> {
+    let union = super::open(root)?;
+    step("backing up", || backup::back_up(&union, &folder))?;
+    eprintln!("Wrote a backup to {}.", folder.display());
+    Ok(Outcome::Done)
+}
+
+pub fn restore(root: &Path, Restore { folder }: Restore) -> anyhow::Result<Outcome> {
+    let restored = step("restoring", || backup::restore(&folder, root))?;
+    if let Some(aside) = restored.set_aside {
+        eprintln!("The data that was there is now in {}; delete it when you no longer need it.", aside.display());
+    }
+    for name in restored.kept {
+        eprintln!("{} differs from the backup's, and was left as it is.", name.display());
+    }
+    let union = super::open(root)?;
+    step("indexing", || harvest::catch_up(&union))?;
+    eprintln!("Restored {}.", folder.display());
+    Ok(Outcome::Done)
+}
+
+pub fn forget(root: &Path, Forget { name }: Forget) -> anyhow::Result<Outcome> {
+    let union = super::open(root)?;
+    if union.workspace().catalog(&name).is_some() {
+        let file = Catalog::file_name(&name);
+        return Err(Usage(format!("{file} still declares this catalog; remove that file first")).into());
+    }
+    let deleted = upkeep::forget(&union, &name)?;
+    let deleted = deleted.ok_or_else(|| Usage(format!("no catalog `{name}` was ever harvested; see `sheaf status`")))?;
+    eprintln!("Deleted {name}'s records: {deleted}.");
+    Ok(Outcome::Done)
+}

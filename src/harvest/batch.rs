@@ -1,0 +1,209 @@
+//! Decides what a batch of entries does to the store. Each id gets one outcome.
+
+use std::collections::HashMap;
+
+use crate::crosswalk::Library;
+use crate::model::{Content, Entry, Original};
+use crate::sources::Taken;
+use crate::store::{self, CatalogKey, Held, Kept, Packer, RecordKey, Rejection, Transaction};
+
+/// Longer than any real identifier, and short enough for an index and an address.
+const LONGEST_ID: usize = 1000;
+/// Opens the id of a rejected record whose own id could not be read.
+pub(super) const NAMELESS: char = '#';
+
+/// Where a batch stands in its catalog's listing.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    pub catalog: CatalogKey,
+    pub first_pass: i64,
+    pub pass: i64,
+    /// Files reuse ids for different records; a protocol's id always means one record.
+    pub ids_may_clash: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Batch {
+    pub slots: Vec<Slot>,
+    by_id: HashMap<String, usize>,
+    pub taken: Taken,
+    /// Mentions beyond the first of each id.
+    pub repeated: u64,
+    /// Each with the id that it concerns.
+    pub notes: Vec<(&'static str, String)>,
+}
+
+/// One id of a batch.
+pub(super) struct Slot {
+    id: String,
+    before: Option<(RecordKey, Held)>,
+    /// An earlier batch of this listing named the id.
+    named_before: bool,
+    mentioned: bool,
+    /// What the listing has so far said of the id.
+    version: Option<Version>,
+    /// The entry that said it, if that was in this batch.
+    pub entry: Option<Entry>,
+}
+
+#[derive(Clone, Copy)]
+struct Version {
+    datestamp: Option<i64>,
+    live: bool,
+    digest: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Outcome {
+    New,
+    Changed,
+    Unchanged,
+    Deleted,
+    Rejected,
+    Repeated,
+}
+
+pub(super) struct Settled {
+    pub kept: Kept,
+    pub outcome: Outcome,
+    pub rejection: Option<Rejection>,
+    /// Repairs, and the crosswalk's warnings.
+    pub notes: Vec<String>,
+}
+
+impl Batch {
+    pub fn gather(tx: &Transaction, position: Position, entries: Vec<Entry>) -> store::Result<Self> {
+        let mut batch = Self::default();
+        for entry in entries {
+            batch.add(tx, position, entry)?;
+        }
+        // A slot may have been made only to find that its id was taken.
+        batch.slots.retain(|slot| slot.mentioned);
+        Ok(batch)
+    }
+
+    fn add(&mut self, tx: &Transaction, position: Position, mut entry: Entry) -> store::Result<()> {
+        let digest = original_of(&entry.content).map_or(0, Packer::digest);
+        let version = Version { datestamp: entry.datestamp, live: !matches!(entry.content, Content::Deleted), digest };
+        name(&mut entry, digest);
+        let mut index = self.slot(tx, position, &entry.id)?;
+        let clashes = |earlier: Version| earlier.live && version.live && earlier.digest != digest;
+        if position.ids_may_clash && self.slots[index].version.is_some_and(clashes) {
+            self.notes.push(("different records share an id; each later one is kept with a suffix", entry.id.clone()));
+            entry.id = format!("{}#{:08x}", entry.id, digest >> 32);
+            index = self.slot(tx, position, &entry.id)?;
+        }
+        let slot = &mut self.slots[index];
+        if slot.before.is_some_and(|(_, held)| held.pass == position.pass) {
+            self.taken.again += 1;
+        }
+        let Some(earlier) = slot.version else {
+            self.taken.fresh += 1;
+            (slot.version, slot.entry, slot.mentioned) = (Some(version), Some(entry), true);
+            return Ok(());
+        };
+        let ever_accepted = slot.entry.is_some() || slot.before.is_some_and(|(_, held)| held.datestamp.is_some());
+        if earlier.live != version.live && ever_accepted && !position.ids_may_clash {
+            self.notes.push(("a record is listed both as deleted and as live; the later datestamp wins", entry.id.clone()));
+        }
+        let supersedes = match position.ids_may_clash {
+            true => earlier.live != version.live,
+            false => (version.datestamp, version.live) > (earlier.datestamp, earlier.live),
+        };
+        // A slot counts as one mention, whatever its outcome.
+        self.repeated += u64::from(std::mem::replace(&mut slot.mentioned, true));
+        if supersedes {
+            (slot.version, slot.entry) = (Some(version), Some(entry));
+        }
+        Ok(())
+    }
+
+    fn slot(&mut self, tx: &Transaction, position: Position, id: &str) -> store::Result<usize> {
+        if let Some(&index) = self.by_id.get(id) {
+            return Ok(index);
+        }
+        let before = tx.held(position.catalog, id)?;
+        let named = before.map(|(_, held)| held).filter(|held| held.pass >= position.first_pass);
+        let version = named.map(|held| Version { datestamp: held.datestamp, live: held.live, digest: held.original_digest });
+        self.by_id.insert(id.to_owned(), self.slots.len());
+        self.slots.push(Slot { id: id.to_owned(), before, named_before: named.is_some(), mentioned: false, version, entry: None });
+        Ok(self.slots.len() - 1)
+    }
+}
+
+fn original_of(content: &Content) -> Option<&Original> {
+    match content {
+        Content::Live { original, .. } => Some(original),
+        Content::Unreadable { original, .. } => original.as_ref(),
+        Content::Deleted => None,
+    }
+}
+
+/// A record without a usable id of its own is known by its content.
+fn name(entry: &mut Entry, digest: u64) {
+    if entry.id.len() > LONGEST_ID {
+        let cause = format!("its identifier is longer than {LONGEST_ID} bytes; ask the member to correct it");
+        entry.content = Content::Unreadable { original: original_of(&entry.content).cloned(), cause };
+        entry.id.clear();
+    }
+    if entry.id.is_empty() {
+        entry.id = match &entry.content {
+            Content::Live { .. } => format!("{digest:016x}"),
+            _ if digest == 0 => format!("{NAMELESS}{}", entry.place),
+            _ => format!("{NAMELESS}{digest:016x}"),
+        };
+    }
+}
+
+/// What turns a tree into a stored record.
+#[derive(Clone, Copy)]
+pub(super) struct Rules<'a> {
+    pub library: &'a Library,
+    pub crosswalk: Option<&'a str>,
+    pub packer: &'a Packer,
+}
+
+impl Slot {
+    /// Translates and packs only what has changed. Touches no database, so slots settle in parallel.
+    pub fn settle(self, rules: Rules, pass: i64) -> store::Result<Settled> {
+        let held = self.before.map(|(_, held)| held).unwrap_or_default();
+        let kept = Kept { id: self.id, before: self.before, after: Held { pass, ..held }, contents: None };
+        let mut settled = Settled { kept, outcome: Outcome::Repeated, rejection: None, notes: Vec::new() };
+        let Some(Entry { id, place, datestamp, content, .. }) = self.entry else { return Ok(settled) };
+        let after = &mut settled.kept.after;
+        let same_original = held.live && self.version.is_some_and(|version| version.digest == held.original_digest);
+        let accepted = match content {
+            Content::Deleted => {
+                after.live = false;
+                Ok(if held.live { Outcome::Deleted } else { Outcome::Unchanged })
+            }
+            Content::Live { .. } if same_original => Ok(Outcome::Unchanged),
+            Content::Live { original, tree, repairs } => match rules.library.translate(&tree, rules.crosswalk) {
+                Ok(translation) => {
+                    let packed = rules.packer.pack(&original, &translation.record, &translation.schema, &repairs)?;
+                    (after.live, after.original_digest, after.record_digest) = (true, packed.original_digest, packed.record_digest);
+                    settled.kept.contents = Some(packed);
+                    settled.notes = repairs.iter().map(|repair| format!("repaired: {repair}")).chain(translation.warnings).collect();
+                    Ok(if held.live { Outcome::Changed } else { Outcome::New })
+                }
+                Err(untranslatable) => Err((Some(original), untranslatable.to_string())),
+            },
+            Content::Unreadable { original, cause } => Err((original, cause)),
+        };
+        settled.outcome = match accepted {
+            Ok(outcome) => {
+                settled.kept.after.datestamp = datestamp;
+                outcome
+            }
+            // The last good version stays as it is.
+            Err((original, cause)) => {
+                settled.rejection = Some(Rejection { id, place, cause, original });
+                Outcome::Rejected
+            }
+        };
+        if self.named_before && matches!(settled.outcome, Outcome::Unchanged | Outcome::Rejected) {
+            settled.outcome = Outcome::Repeated;
+        }
+        Ok(settled)
+    }
+}

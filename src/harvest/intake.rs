@@ -1,0 +1,144 @@
+//! The sink of a run: commits each batch with its resume point and the run's counts.
+
+use rayon::prelude::*;
+
+use super::batch::{Batch, NAMELESS, Outcome, Position, Rules, Settled};
+use super::run::Watcher;
+use crate::model::{Content, Entry};
+use crate::net::{NetError, Stop};
+use crate::sources::{Halt, Sink, Taken};
+use crate::store::{self, Note, Packer, Run, Store, StoredCatalog};
+use crate::workspace::{Catalog, Source, Workspace};
+
+/// A run's report stays readable however many kinds of fault it meets.
+const MOST_NOTES: usize = 50;
+
+pub(super) struct Intake<'a> {
+    pub store: &'a Store,
+    pub workspace: &'a Workspace,
+    pub catalog: &'a Catalog,
+    pub watcher: &'a dyn Watcher,
+    pub stop: &'a Stop,
+    pub stored: StoredCatalog,
+    pub run: Run,
+    pub packer: Packer,
+}
+
+impl Intake<'_> {
+    fn position(&self) -> Position {
+        let state = &self.stored.state;
+        Position {
+            catalog: self.stored.key,
+            first_pass: state.listing.as_ref().map_or(state.pass, |listing| listing.first_pass),
+            pass: state.pass,
+            ids_may_clash: matches!(self.catalog.source, Source::Files(_)),
+        }
+    }
+
+    fn train_packer(&mut self, batch: &Batch) -> store::Result<()> {
+        let live = batch.slots.iter().filter_map(|slot| match &slot.entry.as_ref()?.content {
+            Content::Live { original, tree, .. } => Some((original, tree)),
+            _ => None,
+        });
+        if self.packer.is_trained() || live.clone().count() < Packer::FEWEST_SAMPLES {
+            return Ok(());
+        }
+        let translate = |tree| self.workspace.crosswalks.translate(tree, self.catalog.crosswalk.as_deref());
+        let samples = live.filter_map(|(original, tree)| Some((original, translate(tree).ok()?.record)));
+        self.packer = self.store.train_packer(self.stored.key, samples)?;
+        Ok(())
+    }
+}
+
+impl Sink for Intake<'_> {
+    fn commit(&mut self, entries: Vec<Entry>, resume: &str) -> Result<Taken, Halt> {
+        let position = self.position();
+        let batch = self.store.read(|tx| Batch::gather(tx, position, entries))?;
+        self.train_packer(&batch)?;
+        let crosswalk = self.catalog.crosswalk.as_deref();
+        let rules = Rules { library: &self.workspace.crosswalks, crosswalk, packer: &self.packer };
+        let settle = batch.slots.into_par_iter().with_min_len(64).map(|slot| slot.settle(rules, position.pass));
+        let settled: Vec<Settled> = settle.collect::<store::Result<_>>()?;
+
+        // The counts and the resume point move on only if the records are saved.
+        let (mut run, mut stored) = (self.run.clone(), self.stored.clone());
+        if let Some(listing) = &mut stored.state.listing {
+            listing.resume = Some(resume.to_owned()).filter(|resume| !resume.is_empty());
+        }
+        run.counts.repeated += batch.repeated;
+        batch.notes.iter().for_each(|(text, id)| note(&mut run.notes, text, Some(id)));
+        settled.iter().for_each(|one| tally(&mut run, one));
+        self.store.write(|tx| {
+            let accepted = settled.iter().filter(|one| !matches!(one.outcome, Outcome::Rejected | Outcome::Repeated));
+            tx.drop_rejections(stored.key, accepted.map(|one| one.kept.id.as_str()))?;
+            settled.iter().filter_map(|one| one.rejection.as_ref()).try_for_each(|rejection| tx.reject(stored.key, rejection))?;
+            tx.keep(stored.key, &settled.into_iter().map(|one| one.kept).collect::<Vec<_>>())?;
+            tx.save_catalog(&stored)?;
+            tx.save_run(stored.key, &run)
+        })?;
+        (self.run, self.stored) = (run, stored);
+        self.watcher.progress(self.catalog, &self.run);
+        if self.stop.is_cancelled() { Err(NetError::Stopped.into()) } else { Ok(batch.taken) }
+    }
+
+    fn begin_pass(&mut self) {
+        self.stored.state.pass += 1;
+    }
+
+    fn unnamed(&self, ids: Vec<String>) -> Result<Vec<String>, Halt> {
+        let Position { catalog, first_pass, .. } = self.position();
+        let mut unnamed = Vec::new();
+        self.store.read(|tx| {
+            for id in ids {
+                if tx.held(catalog, &id)?.is_none_or(|(_, held)| held.pass < first_pass) {
+                    unnamed.push(id);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(unnamed)
+    }
+
+    fn missing(&self, limit: usize) -> Result<Vec<String>, Halt> {
+        Ok(self.store.read(|tx| tx.unlisted_ids(self.stored.key, self.position().first_pass, limit))?)
+    }
+
+    fn unfetched(&self, limit: usize) -> Result<Vec<String>, Halt> {
+        let ids = self.store.read(|tx| tx.unfetched_ids(self.stored.key, limit))?;
+        Ok(ids.into_iter().filter(|id| !id.starts_with(NAMELESS)).collect())
+    }
+
+    fn note(&mut self, text: String) {
+        note(&mut self.run.notes, &text, None);
+    }
+
+    fn expect(&mut self, total: u64) {
+        self.run.expected = self.run.expected.max(Some(total));
+    }
+}
+
+fn tally(run: &mut Run, settled: &Settled) {
+    let counts = &mut run.counts;
+    *match settled.outcome {
+        Outcome::New => &mut counts.new,
+        Outcome::Changed => &mut counts.changed,
+        Outcome::Unchanged => &mut counts.unchanged,
+        Outcome::Deleted => &mut counts.deleted,
+        Outcome::Rejected => &mut counts.rejected,
+        Outcome::Repeated => &mut counts.repeated,
+    } += 1;
+    settled.notes.iter().for_each(|text| note(&mut run.notes, text, Some(&settled.kept.id)));
+    if let Some(rejection) = settled.rejection.as_ref().filter(|_| settled.outcome == Outcome::Rejected) {
+        let example = if rejection.id.starts_with(NAMELESS) { &rejection.place } else { &rejection.id };
+        note(&mut run.rejections, &rejection.cause, Some(example));
+    }
+}
+
+fn note(notes: &mut Vec<Note>, text: &str, example: Option<&str>) {
+    let is_full = notes.len() >= MOST_NOTES && !notes.iter().any(|note| note.text == text);
+    let text = if is_full { "others, of further kinds" } else { text };
+    match notes.iter_mut().find(|note| note.text == text) {
+        Some(known) => known.count += 1,
+        None => notes.push(Note { text: text.to_owned(), count: 1, example: example.map(str::to_owned) }),
+    }
+}

@@ -1,0 +1,32 @@
+//! Hands a run to its catalog's kind of source.
+
+use crate::net::{Client, Stop};
+use crate::sources::{self, Ask, Halt, Listed, Sink};
+use crate::store::Store;
+use crate::workspace::{Catalog, Source, Workspace};
+
+pub(super) fn list(
+    workspace: &Workspace,
+    _store: &Store,
+    catalog: &Catalog,
+    ask: Ask,
+    sink: &mut dyn Sink,
+    stop: &Stop,
+) -> Result<Listed, Halt> {
+    let client = |home| Client::new(workspace, home, &catalog.http(), stop);
+    match &catalog.source {
+        Source::Oai(oai) => sources::oai::list(oai, &client(&oai.url)?, ask, sink),
+        Source::Files(files) => sources::files::list(&workspace.root, files, &catalog.read_options(), ask, sink),
+        Source::Webpac(_) | Source::Sru(_) => Err(Halt::Source("this kind of catalog cannot be harvested yet".to_owned())),
+    }
+}
+
+/// What is listed. When this changes, bookmarks and unfinished listings are void.
+pub(super) fn identity(source: &Source) -> String {
+    match source {
+        Source::Oai(oai) => format!("oai {} {} {}", oai.url, oai.format, oai.sets.join(" ")),
+        Source::Files(_) => "files".to_owned(),
+        Source::Webpac(webpac) => format!("{webpac:?}"),
+        Source::Sru(sru) => format!("{sru:?}"),
+    }
+}

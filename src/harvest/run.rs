@@ -1,0 +1,162 @@
+//! One run of one catalog, from its lock to its report.
+
+use chrono::{DateTime, SubsecRound, Utc};
+
+use super::intake::Intake;
+use super::{listing, reapply, status, sweep};
+use crate::net::{NetError, Stop};
+use crate::sources::{Ask, Halt, Listed, Sink};
+use crate::store::{self, CatalogState, Listing, Run, RunStatus, StoredCatalog, Transaction};
+use crate::union::Union;
+use crate::workspace::Catalog;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// List everything, and remove what is gone.
+    pub full: bool,
+    /// Carry out a sweep however large it is.
+    pub allow_deletions: bool,
+    /// Run only if the catalog's schedule says so.
+    pub only_if_due: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Report {
+    Ran(Box<Run>),
+    NotDue,
+    AlreadyRunning,
+    /// The member asked not to be called before this time.
+    Waiting(DateTime<Utc>),
+}
+
+/// Is told of a run as it starts, after each commit, and as it ends.
+pub trait Watcher: Sync {
+    fn progress(&self, catalog: &Catalog, run: &Run);
+}
+
+/// Fails only where the store cannot even record the run; any other trouble is in the report.
+pub fn harvest(union: &Union, catalog: &Catalog, options: Options, watcher: &dyn Watcher, stop: &Stop) -> store::Result<Report> {
+    let (workspace, store, now) = (union.workspace(), union.store(), Utc::now().trunc_subsecs(0));
+    let Some(_lock) = super::lock(store, &catalog.id)? else { return Ok(Report::AlreadyRunning) };
+    let (mut stored, last) = store.write(|tx| {
+        let stored = tx.catalog_or_new(&catalog.id)?;
+        let last = tx.last_run(stored.key)?;
+        Ok((stored, last))
+    })?;
+    if options.only_if_due && status::next_run(&workspace, catalog, &stored.state, last.as_ref(), now).is_none_or(|due| due > now) {
+        return Ok(Report::NotDue);
+    }
+    let identity = listing::identity(&catalog.source);
+    if stored.state.source != identity {
+        let CatalogState { rules, pass, fresh_at, reported_trouble, .. } = stored.state;
+        stored.state = CatalogState { source: identity, rules, pass, fresh_at, reported_trouble, ..CatalogState::default() };
+    }
+    if let Some(until) = stored.state.not_before.take().and_then(DateTime::from_timestamp_secs).filter(|&until| until > now) {
+        return Ok(Report::Waiting(until));
+    }
+
+    let run = store.write(|tx| begin(tx, catalog, &mut stored, last, options, now))?;
+    watcher.progress(catalog, &run);
+    let packer = store.packer(stored.key)?;
+    let mut intake = Intake { store, workspace: &workspace, catalog, watcher, stop, stored, run, packer };
+    let listed = list(&mut intake);
+    let Intake { mut stored, mut run, .. } = intake;
+    let store_failure = matches!(listed, Err(Halt::Store(_)));
+    let ended = store.write(|tx| end(tx, &mut stored, &mut run, listed, options));
+    // With a full disk the report cannot be saved either, and it already says why.
+    if !store_failure {
+        ended?;
+    }
+    watcher.progress(catalog, &run);
+    Ok(Report::Ran(Box::new(run)))
+}
+
+fn begin(
+    tx: &Transaction,
+    catalog: &Catalog,
+    stored: &mut StoredCatalog,
+    last: Option<Run>,
+    options: Options,
+    now: DateTime<Utc>,
+) -> store::Result<Run> {
+    let number = last.as_ref().map_or(1, |last| last.number + 1);
+    if let Some(orphan) = last.filter(|last| last.status == RunStatus::Running) {
+        tx.save_run(stored.key, &status::interrupted(orphan))?;
+    }
+    let state = &mut stored.state;
+    let reconciled_lately = state.reconciled_at.is_some_and(|at| now.timestamp() - at < catalog.reconcile.as_secs().cast_signed());
+    // While a sweep is held, each run looks again: the records may have come back.
+    let full = options.full || state.bookmark.is_none() || state.held_sweep.is_some() || !reconciled_lately;
+    let records = tx.live_records(stored.key)?;
+    let listing = state.listing.take().filter(|open| open.resume.is_some() && (open.full || !full)).unwrap_or_else(|| {
+        state.pass += 1;
+        Listing { first_pass: state.pass, full, records_before: records, resume: None }
+    });
+    let run = Run { number, started: now, full: listing.full, records, ..Run::default() };
+    state.listing = Some(listing);
+    state.fresh_at.get_or_insert(now.timestamp());
+    tx.save_catalog(stored)?;
+    tx.save_run(stored.key, &run)?;
+    Ok(run)
+}
+
+fn list(intake: &mut Intake) -> Result<Listed, Halt> {
+    let Intake { store, workspace, catalog, stop, .. } = *intake;
+    if intake.stored.state.rules != reapply::fingerprint(workspace, catalog) {
+        let effect = reapply::reapply(store, workspace, catalog, &mut intake.stored, stop)?;
+        if stop.is_cancelled() {
+            return Err(NetError::Stopped.into());
+        }
+        if effect.records > 0 || effect.recovered > 0 {
+            intake.note(format!("the rules have changed and were applied to the stored originals: {effect}"));
+        }
+    }
+    let state = intake.stored.state.clone();
+    let resume = state.listing.as_ref().and_then(|listing| listing.resume.as_deref());
+    if resume.is_some() {
+        intake.note("this run goes on where the last one ended".to_owned());
+    }
+    let ask = Ask { since: state.bookmark.as_deref().filter(|_| !intake.run.full), resume };
+    listing::list(workspace, store, catalog, ask, intake, stop)
+}
+
+fn end(
+    tx: &Transaction,
+    stored: &mut StoredCatalog,
+    run: &mut Run,
+    listed: Result<Listed, Halt>,
+    options: Options,
+) -> store::Result<()> {
+    let finished = Utc::now().trunc_subsecs(0);
+    run.finished = Some(finished);
+    match listed {
+        Ok(listed) => {
+            run.problem = sweep::after_listing(tx, stored, run, listed.everything, options.allow_deletions)?;
+            run.status = if run.problem.is_some() { RunStatus::Partial } else { RunStatus::Complete };
+            stored.state.listing = None;
+            if run.status == RunStatus::Complete {
+                (stored.state.bookmark, stored.state.fresh_at) = (listed.bookmark, Some(run.started.timestamp()));
+            }
+        }
+        Err(halt) => {
+            match &halt {
+                Halt::Net(NetError::ComeBackAt(until)) => stored.state.not_before = Some(until.timestamp() + 1),
+                Halt::Net(NetError::Stopped) => stored.state.not_before = Some(finished.timestamp()),
+                Halt::Source(_) => stored.state.listing = None,
+                Halt::Net(_) | Halt::Store(_) => {}
+            }
+            run.stopped = matches!(halt, Halt::Net(NetError::Stopped));
+            run.status = if run.counts.total() > 0 { RunStatus::Partial } else { RunStatus::Failed };
+            run.problem = Some(halt.to_string());
+        }
+    }
+    // A few rejected records do not fail a run. Nothing but rejections in an empty catalog does.
+    run.records = tx.live_records(stored.key)?;
+    if run.status == RunStatus::Complete && run.records == 0 && run.counts.rejected > 1 {
+        run.status = RunStatus::Failed;
+        run.problem = Some("every record was rejected; `sheaf rejected` gives the causes".to_owned());
+        stored.state.bookmark = None;
+    }
+    tx.save_catalog(stored)?;
+    tx.save_run(stored.key, run)
+}

@@ -1,0 +1,186 @@
+//! How each catalog stands: its records, its runs and what needs a person.
+
+use chrono::{DateTime, Utc};
+use serde::Serialize;
+
+use crate::store::{self, CatalogState, RejectionGroup, Run, RunStatus, StoredCatalog};
+use crate::union::Union;
+use crate::workspace::{Catalog, Workspace};
+
+/// By default a catalog is stale once this many scheduled times have passed without a complete run.
+const MISSED_RUNS: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(into = "&str")]
+pub enum Health {
+    Ok,
+    /// Never harvested.
+    New,
+    Running,
+    Paused,
+    /// Only searched live.
+    Live,
+    /// The last run did not complete.
+    Failing,
+    /// A sweep waits for approval.
+    Held,
+    Stale,
+    /// Its file is gone, and its records are not.
+    Undeclared,
+}
+
+impl From<Health> for &'static str {
+    fn from(health: Health) -> Self {
+        match health {
+            Health::Ok => "ok",
+            Health::New => "new",
+            Health::Running => "running",
+            Health::Paused => "paused",
+            Health::Live => "live",
+            Health::Failing => "failing",
+            Health::Held => "held",
+            Health::Stale => "stale",
+            Health::Undeclared => "undeclared",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct CatalogStatus {
+    #[serde(rename = "catalog")]
+    pub id: String,
+    pub name: String,
+    /// The name of its source's table; absent where its file is gone.
+    pub kind: Option<&'static str>,
+    pub health: Health,
+    pub records: u64,
+    pub schedule: Option<String>,
+    pub last_run: Option<Run>,
+    pub next_run: Option<DateTime<Utc>>,
+    /// The start of the last complete run or, before any, of the first run.
+    pub fresh_at: Option<DateTime<Utc>>,
+    pub stale: bool,
+    /// How many records a held sweep would delete.
+    pub held_deletions: Option<u64>,
+    pub rejected: Vec<RejectionGroup>,
+    pub problems: Vec<String>,
+}
+
+/// Every declared catalog, then those that have records and no file.
+pub fn all(union: &Union) -> store::Result<Vec<CatalogStatus>> {
+    let workspace = union.workspace();
+    let mut statuses = workspace.catalogs.iter().map(|catalog| of(union, catalog)).collect::<store::Result<Vec<_>>>()?;
+    for stored in union.store().read(|tx| tx.catalogs())?.into_iter().filter(|stored| workspace.catalog(&stored.name).is_none()) {
+        let mut status = stored_status(union, &stored.name, Some(&stored))?;
+        status.health = Health::Undeclared;
+        status.problems = vec![format!(
+            "{} is gone, and its records are still served; put the file back, or delete them with `sheaf forget {}`",
+            Catalog::file_name(&stored.name),
+            stored.name
+        )];
+        statuses.extend((status.records > 0).then_some(status));
+    }
+    Ok(statuses)
+}
+
+pub fn of(union: &Union, catalog: &Catalog) -> store::Result<CatalogStatus> {
+    let (workspace, now) = (union.workspace(), Utc::now());
+    let stored = union.store().read(|tx| tx.catalog(&catalog.id))?;
+    let mut status = stored_status(union, &catalog.id, stored.as_ref())?;
+    let state = stored.map(|stored| stored.state).unwrap_or_default();
+    status.name.clone_from(&catalog.name);
+    status.kind = Some(catalog.source.kind());
+    status.schedule = catalog.schedule.as_ref().map(|schedule| schedule.text().to_owned());
+    status.stale = status.fresh_at.and_then(|fresh_at| stale_from(&workspace, catalog, fresh_at)).is_some_and(|from| from <= now);
+
+    let last = status.last_run.as_ref();
+    status.problems.extend(last.and_then(|run| run.problem.clone()));
+    if let Some(fresh_at) = status.fresh_at.filter(|_| status.stale) {
+        status.problems.push(format!("no run has been complete since {}", local_time(&workspace, fresh_at)));
+    }
+    status.health = match last.map(|run| run.status) {
+        Some(RunStatus::Running) => Health::Running,
+        _ if !catalog.is_harvested() => Health::Live,
+        _ if catalog.paused => Health::Paused,
+        _ if status.held_deletions.is_some() => Health::Held,
+        _ if status.stale => Health::Stale,
+        Some(RunStatus::Partial | RunStatus::Failed) => Health::Failing,
+        Some(RunStatus::Complete) => Health::Ok,
+        None => Health::New,
+    };
+    if status.health != Health::Running {
+        status.next_run = next_run(&workspace, catalog, &state, status.last_run.as_ref(), now);
+    }
+    Ok(status)
+}
+
+fn stored_status(union: &Union, id: &str, stored: Option<&StoredCatalog>) -> store::Result<CatalogStatus> {
+    let read = |key| union.store().read(|tx| Ok((tx.live_records(key)?, tx.last_run(key)?, tx.rejection_groups(key)?)));
+    let (mut records, mut last_run, mut rejected) = stored.map(|stored| read(stored.key)).transpose()?.unwrap_or_default();
+    let is_running = |run: &Run| run.status == RunStatus::Running;
+    if let Some(stored) = stored.filter(|_| last_run.as_ref().is_some_and(is_running))
+        && let Some(_no_run_holds_it) = union.store().try_lock(&super::lock_name(id))?
+    {
+        (records, last_run, rejected) = read(stored.key)?;
+        last_run = last_run.map(|run| if is_running(&run) { interrupted(run) } else { run });
+    }
+    Ok(CatalogStatus {
+        id: id.to_owned(),
+        name: id.to_owned(),
+        kind: None,
+        health: Health::New,
+        records,
+        schedule: None,
+        last_run,
+        next_run: None,
+        fresh_at: stored.and_then(|stored| DateTime::from_timestamp_secs(stored.state.fresh_at?)),
+        stale: false,
+        held_deletions: stored.and_then(|stored| stored.state.held_sweep),
+        rejected,
+        problems: Vec::new(),
+    })
+}
+
+/// A run whose process died, as it is reported afterwards. It never gets a finishing time.
+pub(super) fn interrupted(run: Run) -> Run {
+    let status = if run.counts.total() > 0 { RunStatus::Partial } else { RunStatus::Failed };
+    let problem = Some("the process ended during the run; the next run goes on from the last saved page".to_owned());
+    Run { status, problem, ..run }
+}
+
+/// When the schedule next wants a run. A time in the past is due, once, however many were missed.
+pub(super) fn next_run(
+    workspace: &Workspace,
+    catalog: &Catalog,
+    state: &CatalogState,
+    last: Option<&Run>,
+    now: DateTime<Utc>,
+) -> Option<DateTime<Utc>> {
+    let schedule = catalog.schedule.as_ref().filter(|_| !catalog.paused && catalog.is_harvested())?;
+    match (state.not_before, last.and_then(|last| last.finished)) {
+        (Some(not_before), _) => DateTime::from_timestamp_secs(not_before),
+        // From the end, so that a run longer than its interval is not followed at once by another.
+        (None, Some(finished)) => schedule.next_after(finished.min(now), workspace.settings.time_zone),
+        (None, None) => Some(now),
+    }
+}
+
+fn stale_from(workspace: &Workspace, catalog: &Catalog, fresh_at: DateTime<Utc>) -> Option<DateTime<Utc>> {
+    let schedule = catalog.schedule.as_ref().filter(|_| !catalog.paused && catalog.is_harvested())?;
+    match workspace.settings.notify.stale_after {
+        Some(length) => Some(fresh_at + length),
+        None => std::iter::successors(Some(fresh_at), |&at| schedule.next_after(at, workspace.settings.time_zone)).nth(MISSED_RUNS),
+    }
+}
+
+pub fn local_time(workspace: &Workspace, time: DateTime<Utc>) -> String {
+    time.with_timezone(&workspace.settings.time_zone).format("%Y-%m-%d %H:%M %Z").to_string()
+}
+
+/// A run in one line, such as `complete: 12 new, 3 deleted; 140 records`.
+pub fn summary(run: &Run) -> String {
+    let counts = run.counts.named().into_iter().filter(|&(_, count)| count > 0).map(|(name, count)| format!("{count} {name}"));
+    let nothing = if run.status == RunStatus::Complete { "no changes" } else { "nothing received" };
+    let counts = counts.reduce(|a, b| format!("{a}, {b}")).unwrap_or_else(|| nothing.to_owned());
+    format!("{}: {counts}; {} record{} held", run.status.name(), run.records, if run.records == 1 { "" } else { "s" })
+}

@@ -1,0 +1,57 @@
+//! Finds out what a repository offers, before it becomes a catalog.
+
+use url::Url;
+
+use super::endpoint::{Endpoint, base_address};
+use crate::crosswalk::Library;
+use crate::model::{Content, Entry};
+use crate::net::{Client, NetError};
+use crate::workspace::Oai;
+
+pub struct Repository {
+    pub name: String,
+    /// With the richest format whose records translate, and the address that permanent redirects lead to.
+    pub oai: Oai,
+    /// Every metadataPrefix that it offers.
+    pub formats: Vec<String>,
+    /// The first page in the chosen format.
+    pub sample: Vec<Entry>,
+    pub size: Option<u64>,
+}
+
+pub fn probe(url: &Url, client: &Client, crosswalks: &Library) -> Result<Repository, NetError> {
+    let sets = url.query_pairs().filter(|(name, _)| name == "set").map(|(_, set)| set.into_owned()).collect();
+    let oai = Oai { url: base_address(url), format: "oai_dc".to_owned(), sets, filter_sets_locally: false, raw_tokens: false };
+    let mut endpoint = Endpoint::new(&oai, client.clone());
+    let name = endpoint.identify()?.name;
+    let offered = endpoint.formats().unwrap_or_default();
+    let mut known: Vec<_> =
+        offered.iter().filter_map(|(prefix, namespace)| Some((crosswalks.richness(prefix, namespace)?, prefix))).collect();
+    known.sort_by_key(|&(richness, _)| std::cmp::Reverse(richness));
+
+    let mut repository = Repository {
+        name,
+        oai: Oai { url: endpoint.moved_to.take().unwrap_or_else(|| oai.url.clone()), ..oai.clone() },
+        formats: offered.iter().map(|(prefix, _)| prefix.clone()).collect(),
+        sample: Vec::new(),
+        size: None,
+    };
+    // A format may be announced and broken, so each must prove itself on a page.
+    for (_, prefix) in known {
+        let set = oai.sets.first().map(|set| ("set", set.as_str()));
+        let arguments: Vec<_> = [("metadataPrefix", prefix.as_str())].into_iter().chain(set).collect();
+        let Ok(page) = endpoint.ask("ListRecords", &arguments) else { continue };
+        let fails = |entry: &&Entry| match &entry.content {
+            Content::Live { tree, .. } => crosswalks.translate(tree, None).is_err(),
+            Content::Deleted => false,
+            Content::Unreadable { .. } => true,
+        };
+        if page.errors.is_empty() && page.entries.iter().filter(fails).count() * 2 <= page.entries.len() {
+            repository.oai.format.clone_from(prefix);
+            repository.size = page.complete_list_size.or(page.token.is_none().then_some(page.entries.len() as u64));
+            repository.sample = page.entries;
+            break;
+        }
+    }
+    Ok(repository)
+}
