@@ -12,7 +12,9 @@ use crate::workspace::{Catalog, Workspace, create_file};
 
 /// Probe an address or files, and write the catalog file for them
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  sheaf add northfield https://repository.example.edu/oai\n  sheaf add harbour 'exports/*.mrc'")]
+#[command(
+    after_help = "Examples:\n  sheaf add northfield https://repository.example.edu/oai\n  sheaf add harbour 'exports/*.mrc'"
+)]
 pub struct Args {
     /// A short name for the catalog, such as `harbour`
     name: String,
@@ -26,14 +28,18 @@ pub fn run(root: &Path, Args { name, source }: Args) -> anyhow::Result<Outcome> 
     Catalog::check_id(&name)?;
     let file_name = Catalog::file_name(&name);
     if workspace.catalog(&name).is_some() {
-        return Err(Mistake::in_file(file_name, "exists already").hint("edit that file, or choose another name").into());
+        return Err(Mistake::in_file(file_name, "exists already")
+            .hint("edit that file, or choose another name")
+            .into());
     }
     let draft = match &source[..] {
         [address] if address.contains("://") => {
-            let url = address.parse().map_err(|error| Usage(format!("{address} is not an address: {error}")))?;
+            let url =
+                address.parse().map_err(|error| Usage(format!("{address} is not an address: {error}")))?;
             add::probe_address(&workspace, &url, &Stop::new())?
         }
-        paths => add::probe_files(&workspace, &paths.iter().map(PathBuf::from).collect::<Vec<_>>()).map_err(|error| Usage(error.to_string()))?,
+        paths => add::probe_files(&workspace, &paths.iter().map(PathBuf::from).collect::<Vec<_>>())
+            .map_err(|error| Usage(error.to_string()))?,
     };
     let file = SourceFile::new(file_name, draft.file_text(&name));
     Catalog::parse(&name, &file, &workspace.crosswalks, &workspace.structures)?;

@@ -19,6 +19,9 @@ pub fn run(root: &Path, Args {}: Args) -> anyhow::Result<Outcome> {
     }
     let catalogs = workspace.catalogs.len();
     let plural = if catalogs == 1 { "" } else { "s" };
-    writeln!(std::io::stdout(), "No mistakes: {catalogs} catalog{plural}, and {tests} crosswalk tests pass.")?;
+    writeln!(
+        std::io::stdout(),
+        "No mistakes: {catalogs} catalog{plural}, and {tests} crosswalk tests pass."
+    )?;
     Ok(Outcome::Done)
 }

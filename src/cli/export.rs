@@ -24,7 +24,9 @@ pub fn run(root: &Path, Args { records, format }: Args) -> anyhow::Result<Outcom
     let workspace = union.workspace();
     let formats = export::formats(&workspace.crosswalks);
     if !formats.contains(&format.as_str()) {
-        return Err(Usage(format!("there is no format `{format}`; {}", did_you_mean(&format, formats))).into());
+        return Err(
+            Usage(format!("there is no format `{format}`; {}", did_you_mean(&format, formats))).into()
+        );
     }
     export::export(&union, &format, records, &mut BufWriter::new(std::io::stdout().lock()))?;
     Ok(Outcome::Done)

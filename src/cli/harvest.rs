@@ -15,7 +15,9 @@ use crate::workspace::{Catalog, Workspace};
 
 /// Harvest catalogs; on return the changes are searchable
 #[derive(clap::Args, Default)]
-#[command(after_help = "Examples:\n  sheaf harvest\n  sheaf harvest harbour --full\n  sheaf harvest --due    (from system cron)")]
+#[command(
+    after_help = "Examples:\n  sheaf harvest\n  sheaf harvest harbour --full\n  sheaf harvest --due    (from system cron)"
+)]
 pub struct Args {
     /// The catalogs; by default all that are not paused
     names: Vec<String>,
@@ -47,10 +49,13 @@ pub(super) fn harvest(union: &Union, args: Args, stop: &Stop) -> anyhow::Result<
     let reports = harvest::harvest_all(union, &catalogs, options, &RunProgress::default(), stop);
 
     // From cron, silence means that nothing was due.
-    let worth_telling = |report: &Result<Report, StoreError>| !(args.due && matches!(report, Ok(Report::NotDue | Report::AlreadyRunning)));
+    let worth_telling = |report: &Result<Report, StoreError>| {
+        !(args.due && matches!(report, Ok(Report::NotDue | Report::AlreadyRunning)))
+    };
     let told: Vec<_> = catalogs.iter().zip(&reports).filter(|(_, report)| worth_telling(report)).collect();
     let catch_up = || if stop.is_cancelled() { Ok(()) } else { harvest::catch_up(union) };
-    let caught_up = if told.is_empty() { catch_up() } else { terminal::step("matching and indexing", catch_up) };
+    let caught_up =
+        if told.is_empty() { catch_up() } else { terminal::step("matching and indexing", catch_up) };
     let mut out = std::io::stdout();
     for (catalog, report) in &told {
         if let (Ok(Report::Ran(run)), false) = (report, args.json) {
@@ -59,19 +64,25 @@ pub(super) fn harvest(union: &Union, args: Args, stop: &Stop) -> anyhow::Result<
         explain(&workspace, catalog, report);
     }
     if args.json {
-        let runs: Vec<Value> = told.iter().map(|(catalog, report)| to_json(&workspace, catalog, report)).collect();
+        let runs: Vec<Value> =
+            told.iter().map(|(catalog, report)| to_json(&workspace, catalog, report)).collect();
         writeln!(out, "{}", json!({ "runs": runs }))?;
     }
     catalogs.iter().try_for_each(|catalog| notify::review(union, catalog, stop))?;
     caught_up?;
-    let complete = told.iter().all(|(_, report)| matches!(report, Ok(Report::Ran(run)) if run.status == RunStatus::Complete));
+    let complete = told
+        .iter()
+        .all(|(_, report)| matches!(report, Ok(Report::Ran(run)) if run.status == RunStatus::Complete));
     Ok(if complete && !stop.is_cancelled() { Outcome::Done } else { Outcome::Incomplete })
 }
 
 fn choose<'w>(workspace: &'w Workspace, names: &[String]) -> anyhow::Result<Vec<&'w Catalog>> {
     for name in names {
         if !workspace.named_catalog(name)?.is_harvested() {
-            return Err(Usage(format!("{name} is only searched live; give it `queries` to have it harvested")).into());
+            return Err(Usage(format!(
+                "{name} is only searched live; give it `queries` to have it harvested"
+            ))
+            .into());
         }
     }
     let chosen = |catalog: &&Catalog| match names {
@@ -86,16 +97,21 @@ fn problem(workspace: &Workspace, report: &Result<Report, StoreError>) -> Option
         Ok(Report::Ran(run)) => run.problem.clone(),
         Ok(Report::NotDue) => None,
         Ok(Report::AlreadyRunning) => Some("another run of this catalog is under way".to_owned()),
-        Ok(Report::Waiting(until)) => {
-            Some(format!("the server asked not to be called again before {}", status::local_time(workspace, *until)))
-        }
+        Ok(Report::Waiting(until)) => Some(format!(
+            "the server asked not to be called again before {}",
+            status::local_time(workspace, *until)
+        )),
         Err(error) => Some(error.to_string()),
     }
 }
 
 fn explain(workspace: &Workspace, catalog: &Catalog, report: &Result<Report, StoreError>) {
     if let Ok(Report::Ran(run)) = report {
-        let notes = run.notes.iter().map(|note| ("note", note)).chain(run.rejections.iter().map(|note| ("rejected", note)));
+        let notes = run
+            .notes
+            .iter()
+            .map(|note| ("note", note))
+            .chain(run.rejections.iter().map(|note| ("rejected", note)));
         for (kind, Note { text, count, example }) in notes {
             let which = match (count, example) {
                 (1, None) => String::new(),

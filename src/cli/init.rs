@@ -13,7 +13,8 @@ use crate::workspace;
 pub struct Args {}
 
 pub fn run(root: &Path, Args {}: Args) -> anyhow::Result<Outcome> {
-    let is_new = workspace::init(root).with_context(|| format!("cannot make a workspace in {}", root.display()))?;
+    let is_new =
+        workspace::init(root).with_context(|| format!("cannot make a workspace in {}", root.display()))?;
     let place = std::path::absolute(root)?;
     match is_new {
         true => eprintln!("Made a workspace in {}. Next: sheaf add NAME URL-OR-PATH", place.display()),

@@ -64,8 +64,12 @@ enum Command {
     Restore(upkeep::Restore),
     Forget(upkeep::Forget),
     /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  sheaf completions bash > ~/.local/share/bash-completion/completions/sheaf")]
-    Completions { shell: clap_complete::Shell },
+    #[command(
+        after_help = "Example:\n  sheaf completions bash > ~/.local/share/bash-completion/completions/sheaf"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 /// How a command ended, short of an error.
@@ -136,7 +140,9 @@ fn completions(shell: clap_complete::Shell) -> anyhow::Result<Outcome> {
 /// An error with each cause that its own message does not already hold.
 fn describe(error: &anyhow::Error) -> String {
     let messages = error.chain().map(ToString::to_string);
-    messages.reduce(|told, cause| if told.contains(&cause) { told } else { format!("{told}: {cause}") }).unwrap_or_default()
+    messages
+        .reduce(|told, cause| if told.contains(&cause) { told } else { format!("{told}: {cause}") })
+        .unwrap_or_default()
 }
 
 /// As with `sheaf export | head`.

@@ -13,7 +13,9 @@ const BATCH: usize = 500;
 
 /// List a catalog's rejected records, show one's original, or try them again
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  sheaf rejected\n  sheaf rejected harbour --original b1042\n  sheaf rejected harbour --replay")]
+#[command(
+    after_help = "Examples:\n  sheaf rejected\n  sheaf rejected harbour --original b1042\n  sheaf rejected harbour --replay"
+)]
 pub struct Args {
     /// The catalog; by default all
     name: Option<String>,
@@ -50,18 +52,28 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
 }
 
 fn print_original(union: &Union, catalog: Option<CatalogKey>, id: &str) -> anyhow::Result<()> {
-    let rejection = catalog.map(|catalog| union.store().read(|tx| tx.rejection(catalog, id))).transpose()?.flatten();
-    let rejection = rejection.ok_or_else(|| Usage(format!("no record `{id}` is rejected; `sheaf rejected` lists those that are")))?;
-    let original = rejection.original.ok_or_else(|| anyhow::anyhow!("there is no original of `{id}`: {}", rejection.cause))?;
+    let rejection =
+        catalog.map(|catalog| union.store().read(|tx| tx.rejection(catalog, id))).transpose()?.flatten();
+    let rejection = rejection.ok_or_else(|| {
+        Usage(format!("no record `{id}` is rejected; `sheaf rejected` lists those that are"))
+    })?;
+    let original = rejection
+        .original
+        .ok_or_else(|| anyhow::anyhow!("there is no original of `{id}`: {}", rejection.cause))?;
     Ok(std::io::stdout().write_all(&original.bytes)?)
 }
 
 fn list(union: &Union, name: &str, catalog: CatalogKey, json: bool) -> anyhow::Result<()> {
     let (mut out, mut after) = (std::io::stdout().lock(), String::new());
-    while let batch @ [.., last] = &union.store().read(|tx| tx.rejections_after(catalog, &after, BATCH))?[..] {
+    while let batch @ [.., last] = &union.store().read(|tx| tx.rejections_after(catalog, &after, BATCH))?[..]
+    {
         for crate::store::Rejection { id, place, cause, .. } in batch {
             match json {
-                true => writeln!(out, "{}", serde_json::json!({ "catalog": name, "id": id, "place": place, "cause": cause }))?,
+                true => writeln!(
+                    out,
+                    "{}",
+                    serde_json::json!({ "catalog": name, "id": id, "place": place, "cause": cause })
+                )?,
                 false => writeln!(out, "{name}\t{}\t{}\t{}", plain(id), plain(place), plain(cause))?,
             }
         }

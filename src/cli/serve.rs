@@ -25,8 +25,9 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
 }
 
 pub(super) fn listen(address: &str) -> anyhow::Result<TcpListener> {
-    TcpListener::bind(address)
-        .with_context(|| super::Usage(format!("cannot listen on {address}; choose another with `--listen HOST:PORT`")))
+    TcpListener::bind(address).with_context(|| {
+        super::Usage(format!("cannot listen on {address}; choose another with `--listen HOST:PORT`"))
+    })
 }
 
 /// Serves until `stop`.

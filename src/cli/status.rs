@@ -24,7 +24,11 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
     let records: u64 = catalogs.iter().map(|catalog| catalog.records).sum();
     let mut out = std::io::stdout().lock();
     if args.json {
-        writeln!(out, "{}", serde_json::json!({ "records": records, "publications": publications, "catalogs": catalogs }))?;
+        writeln!(
+            out,
+            "{}",
+            serde_json::json!({ "records": records, "publications": publications, "catalogs": catalogs })
+        )?;
         return Ok(Outcome::Done);
     }
     for catalog in &catalogs {
@@ -47,7 +51,13 @@ fn describe(out: &mut impl Write, workspace: &Workspace, catalog: &CatalogStatus
         None => {}
     }
     for group in &catalog.rejected {
-        writeln!(out, "  rejected  {}, such as {}: {}", group.count, plain(&group.example), plain(&group.cause))?;
+        writeln!(
+            out,
+            "  rejected  {}, such as {}: {}",
+            group.count,
+            plain(&group.example),
+            plain(&group.cause)
+        )?;
     }
     catalog.problems.iter().try_for_each(|problem| writeln!(out, "  problem   {}", plain(problem)))?;
     writeln!(out)

@@ -49,7 +49,9 @@ fn bar(template: &str, prefix: &str) -> ProgressBar {
 }
 
 fn style(template: &str) -> ProgressStyle {
-    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()).progress_chars("=> ")
+    ProgressStyle::with_template(template)
+        .unwrap_or_else(|_| ProgressStyle::default_spinner())
+        .progress_chars("=> ")
 }
 
 /// Does work of unknown length, showing that it goes on.
@@ -79,7 +81,9 @@ impl Watcher for RunProgress {
             return bar.finish_and_clear();
         }
         if let Some(expected) = run.expected {
-            bar.set_style(style("{spinner} {prefix:20!} [{bar:30}] {human_pos}/{human_len} records {elapsed}"));
+            bar.set_style(style(
+                "{spinner} {prefix:20!} [{bar:30}] {human_pos}/{human_len} records {elapsed}",
+            ));
             bar.set_length(expected.max(received));
         }
         bar.set_position(received);

@@ -93,7 +93,10 @@ pub fn back_up(root: &Path, Backup { folder }: Backup) -> anyhow::Result<Outcome
 pub fn restore(root: &Path, Restore { folder }: Restore) -> anyhow::Result<Outcome> {
     let restored = step("restoring", || backup::restore(&folder, root))?;
     if let Some(aside) = restored.set_aside {
-        eprintln!("The data that was there is now in {}; delete it when you no longer need it.", aside.display());
+        eprintln!(
+            "The data that was there is now in {}; delete it when you no longer need it.",
+            aside.display()
+        );
     }
     for name in restored.kept {
         eprintln!("{} differs from the backup's, and was left as it is.", name.display());
@@ -111,7 +114,8 @@ pub fn forget(root: &Path, Forget { name }: Forget) -> anyhow::Result<Outcome> {
         return Err(Usage(format!("{file} still declares this catalog; remove that file first")).into());
     }
     let deleted = upkeep::forget(&union, &name)?;
-    let deleted = deleted.ok_or_else(|| Usage(format!("no catalog `{name}` was ever harvested; see `sheaf status`")))?;
+    let deleted = deleted
+        .ok_or_else(|| Usage(format!("no catalog `{name}` was ever harvested; see `sheaf status`")))?;
     eprintln!("Deleted {name}'s records: {deleted}.");
     Ok(Outcome::Done)
 }

@@ -40,9 +40,15 @@ pub fn formats(crosswalks: &Library) -> Vec<&str> {
     [JSON_LINES].into_iter().chain(crosswalks.outputs()).collect()
 }
 
-pub fn export(union: &Union, format: &str, each_record: bool, out: &mut dyn Write) -> Result<(), ExportError> {
+pub fn export(
+    union: &Union,
+    format: &str,
+    each_record: bool,
+    out: &mut dyn Write,
+) -> Result<(), ExportError> {
     let workspace = union.workspace();
-    let mut writer = Writer { crosswalks: &workspace.crosswalks, schema: (format != JSON_LINES).then_some(format), out };
+    let mut writer =
+        Writer { crosswalks: &workspace.crosswalks, schema: (format != JSON_LINES).then_some(format), out };
     if writer.schema.is_some() {
         writeln!(writer.out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<records>")?;
     }
@@ -65,8 +71,15 @@ impl Writer<'_> {
         while let batch @ [.., last] = &tx.records_after(after, BATCH)?[..] {
             let placements = tx.placements(&batch.iter().map(|stored| stored.key).collect::<Vec<_>>())?;
             for (stored, placement) in batch.iter().zip(placements) {
-                let (publication, work) = placement.map(|placement| (placement.publication, placement.work)).unzip();
-                let line = RecordLine { catalog: &stored.catalog, id: &stored.id, publication, work, record: &stored.record };
+                let (publication, work) =
+                    placement.map(|placement| (placement.publication, placement.work)).unzip();
+                let line = RecordLine {
+                    catalog: &stored.catalog,
+                    id: &stored.id,
+                    publication,
+                    work,
+                    record: &stored.record,
+                };
                 self.write(&line, &stored.record, &stored.id)?;
             }
             after = last.key;
@@ -85,12 +98,20 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn write(&mut self, json: &impl Serialize, record: &Record, id: &dyn std::fmt::Display) -> Result<(), ExportError> {
+    fn write(
+        &mut self,
+        json: &impl Serialize,
+        record: &Record,
+        id: &dyn std::fmt::Display,
+    ) -> Result<(), ExportError> {
         let Some(schema) = self.schema else {
             serde_json::to_writer(&mut *self.out, json).map_err(io::Error::from)?;
             return Ok(writeln!(self.out)?);
         };
-        let tree = self.crosswalks.render(record, schema).map_err(|cause| ExportError::Render { id: id.to_string(), cause })?;
+        let tree = self
+            .crosswalks
+            .render(record, schema)
+            .map_err(|cause| ExportError::Render { id: id.to_string(), cause })?;
         Ok(writeln!(self.out, "{}", self.crosswalks.write_xml(&tree, schema))?)
     }
 }

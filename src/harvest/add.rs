@@ -45,13 +45,18 @@ impl Draft {
     /// The text of `catalogs/ID.toml`.
     pub fn file_text(&self, id: &str) -> String {
         let name = Value::from(if self.name.is_empty() { id } else { &self.name });
-        format!("name = {name}\nschedule = \"{NIGHTLY}\"  # minute, hour, day, month, weekday\n\n{}", self.table)
+        format!(
+            "name = {name}\nschedule = \"{NIGHTLY}\"  # minute, hour, day, month, weekday\n\n{}",
+            self.table
+        )
     }
 
     /// Why the sample's records would be rejected, if all of them would be.
     pub fn obstacle(&self, workspace: &Workspace) -> Option<String> {
         let causes = self.sample.iter().filter_map(|entry| match &entry.content {
-            Content::Live { tree, .. } => Some(workspace.crosswalks.translate(tree, None).err().map(|error| error.to_string())),
+            Content::Live { tree, .. } => {
+                Some(workspace.crosswalks.translate(tree, None).err().map(|error| error.to_string()))
+            }
             Content::Unreadable { cause, .. } => Some(Some(cause.clone())),
             Content::Deleted => None,
         });
@@ -62,7 +67,8 @@ impl Draft {
 pub fn probe_address(workspace: &Workspace, url: &Url, stop: &Stop) -> Result<Draft, AddError> {
     let failed = |cause| AddError::Net { url: url.clone(), cause };
     // Someone is waiting, and an address that is simply wrong should say so at once.
-    let client = Client::new(workspace, url, &Http { retries: 0, ..Http::default() }, stop).map_err(failed)?;
+    let client =
+        Client::new(workspace, url, &Http { retries: 0, ..Http::default() }, stop).map_err(failed)?;
     let cause = match oai::probe(url, &client, &workspace.crosswalks) {
         Ok(repository) => return Ok(repository_draft(repository)),
         // Many a WebPAC's front page has a login box.
@@ -76,7 +82,11 @@ pub fn probe_address(workspace: &Workspace, url: &Url, stop: &Stop) -> Result<Dr
 }
 
 fn repository_draft(oai::Repository { name, oai, formats, sample, size }: oai::Repository) -> Draft {
-    let mut table = format!("[oai]\nurl = {}\nformat = {}", Value::from(oai.url.as_str()), Value::from(oai.format.as_str()));
+    let mut table = format!(
+        "[oai]\nurl = {}\nformat = {}",
+        Value::from(oai.url.as_str()),
+        Value::from(oai.format.as_str())
+    );
     let plain = |prefix: &&String| **prefix != oai.format && !prefix.contains(char::is_control);
     if let Some(others) = formats.iter().filter(plain).cloned().reduce(|a, b| format!("{a}, {b}")) {
         table += &format!("  # it also offers {others}");
@@ -85,12 +95,18 @@ fn repository_draft(oai::Repository { name, oai, formats, sample, size }: oai::R
         table += &format!("\nsets = {}", Value::from(oai.sets));
     }
     let size = size.map(|size| format!(" of {size} records")).unwrap_or_default();
-    Draft { name, description: format!("an OAI-PMH repository{size}, read as {}", oai.format), table: table + "\n", sample }
+    Draft {
+        name,
+        description: format!("an OAI-PMH repository{size}, read as {}", oai.format),
+        table: table + "\n",
+        sample,
+    }
 }
 
 /// `patterns` are absolute or relative to the current folder, as a shell gives them.
 pub fn probe_files(workspace: &Workspace, patterns: &[PathBuf]) -> Result<Draft, AddError> {
-    let wrong = |path: &Path, cause: &dyn std::fmt::Display| AddError::Files(format!("{}: {cause}", path.display()));
+    let wrong =
+        |path: &Path, cause: &dyn std::fmt::Display| AddError::Files(format!("{}: {cause}", path.display()));
     let root = std::path::absolute(&workspace.root).map_err(|error| wrong(&workspace.root, &error))?;
     let mut paths = Vec::new();
     for pattern in patterns {
@@ -105,7 +121,8 @@ pub fn probe_files(workspace: &Workspace, patterns: &[PathBuf]) -> Result<Draft,
         paths.push(path.strip_prefix(&root).unwrap_or(&path).to_string_lossy().into_owned());
     }
     let table = format!("[files]\npaths = {}\n", Value::from(paths.clone()));
-    let found = files::matching_paths(&root, &Files { paths, encoding: None, id_field: None }).map_err(AddError::Files)?;
+    let found = files::matching_paths(&root, &Files { paths, encoding: None, id_field: None })
+        .map_err(AddError::Files)?;
     let first = found.first().ok_or_else(|| AddError::Files("no file is named".to_owned()))?;
     let file = File::open(first).map_err(|error| wrong(first, &error))?;
     let records = Records::open(file, &ReadOptions::default()).map_err(|error| wrong(first, &error))?;

@@ -46,7 +46,8 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     let workspace = union.workspace();
     let logo = workspace.settings.site.logo.as_deref().map(Path::new);
     let certificates = workspace.catalogs.iter().filter_map(|catalog| catalog.http.ca_file.as_deref());
-    let is_inside = |name: &&Path| name.components().all(|part| matches!(part, std::path::Component::Normal(_)));
+    let is_inside =
+        |name: &&Path| name.components().all(|part| matches!(part, std::path::Component::Normal(_)));
     for name in Stamp::of(&workspace.root).files().chain(logo).chain(certificates).filter(is_inside) {
         copy(&workspace.root.join(name), &scratch.path().join(name))?;
     }
@@ -72,13 +73,22 @@ pub fn restore(backup: &Path, root: &Path) -> Result<Restored, BackupError> {
     copy_missing(backup, root, Path::new(""), &mut kept)?;
 
     let aside = root.join(chrono::Utc::now().format("data-before-restore-%Y%m%d-%H%M%S").to_string());
-    let set_aside = data.exists().then(|| fs::rename(&data, &aside).map(|()| aside).map_err(at(&data))).transpose()?;
+    let set_aside =
+        data.exists().then(|| fs::rename(&data, &aside).map(|()| aside).map_err(at(&data))).transpose()?;
     fs::rename(new_data, &data).map_err(at(&data))?;
     Ok(Restored { set_aside, kept })
 }
 
-fn copy_missing(backup: &Path, root: &Path, folder: &Path, kept: &mut Vec<PathBuf>) -> Result<(), BackupError> {
-    for entry in fs::read_dir(backup.join(folder)).and_then(Iterator::collect::<io::Result<Vec<_>>>).map_err(at(backup))? {
+fn copy_missing(
+    backup: &Path,
+    root: &Path,
+    folder: &Path,
+    kept: &mut Vec<PathBuf>,
+) -> Result<(), BackupError> {
+    for entry in fs::read_dir(backup.join(folder))
+        .and_then(Iterator::collect::<io::Result<Vec<_>>>)
+        .map_err(at(backup))?
+    {
         let name = folder.join(entry.file_name());
         let (from, to) = (entry.path(), root.join(&name));
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {

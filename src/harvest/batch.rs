@@ -84,12 +84,16 @@ impl Batch {
 
     fn add(&mut self, tx: &Transaction, position: Position, mut entry: Entry) -> store::Result<()> {
         let digest = original_of(&entry.content).map_or(0, Packer::digest);
-        let version = Version { datestamp: entry.datestamp, live: !matches!(entry.content, Content::Deleted), digest };
+        let version =
+            Version { datestamp: entry.datestamp, live: !matches!(entry.content, Content::Deleted), digest };
         name(&mut entry, digest);
         let mut index = self.slot(tx, position, &entry.id)?;
         let clashes = |earlier: Version| earlier.live && version.live && earlier.digest != digest;
         if position.ids_may_clash && self.slots[index].version.is_some_and(clashes) {
-            self.notes.push(("different records share an id; each later one is kept with a suffix", entry.id.clone()));
+            self.notes.push((
+                "different records share an id; each later one is kept with a suffix",
+                entry.id.clone(),
+            ));
             entry.id = format!("{}#{:08x}", entry.id, digest >> 32);
             index = self.slot(tx, position, &entry.id)?;
         }
@@ -102,9 +106,13 @@ impl Batch {
             (slot.version, slot.entry, slot.mentioned) = (Some(version), Some(entry), true);
             return Ok(());
         };
-        let ever_accepted = slot.entry.is_some() || slot.before.is_some_and(|(_, held)| held.datestamp.is_some());
+        let ever_accepted =
+            slot.entry.is_some() || slot.before.is_some_and(|(_, held)| held.datestamp.is_some());
         if earlier.live != version.live && ever_accepted && !position.ids_may_clash {
-            self.notes.push(("a record is listed both as deleted and as live; the later datestamp wins", entry.id.clone()));
+            self.notes.push((
+                "a record is listed both as deleted and as live; the later datestamp wins",
+                entry.id.clone(),
+            ));
         }
         let supersedes = match position.ids_may_clash {
             true => earlier.live != version.live,
@@ -124,9 +132,20 @@ impl Batch {
         }
         let before = tx.held(position.catalog, id)?;
         let named = before.map(|(_, held)| held).filter(|held| held.pass >= position.first_pass);
-        let version = named.map(|held| Version { datestamp: held.datestamp, live: held.live, digest: held.original_digest });
+        let version = named.map(|held| Version {
+            datestamp: held.datestamp,
+            live: held.live,
+            digest: held.original_digest,
+        });
         self.by_id.insert(id.to_owned(), self.slots.len());
-        self.slots.push(Slot { id: id.to_owned(), before, named_before: named.is_some(), mentioned: false, version, entry: None });
+        self.slots.push(Slot {
+            id: id.to_owned(),
+            before,
+            named_before: named.is_some(),
+            mentioned: false,
+            version,
+            entry: None,
+        });
         Ok(self.slots.len() - 1)
     }
 }
@@ -171,23 +190,36 @@ impl Slot {
         let mut settled = Settled { kept, outcome: Outcome::Repeated, rejection: None, notes: Vec::new() };
         let Some(Entry { id, place, datestamp, content, .. }) = self.entry else { return Ok(settled) };
         let after = &mut settled.kept.after;
-        let same_original = held.live && self.version.is_some_and(|version| version.digest == held.original_digest);
+        let same_original =
+            held.live && self.version.is_some_and(|version| version.digest == held.original_digest);
         let accepted = match content {
             Content::Deleted => {
                 after.live = false;
                 Ok(if held.live { Outcome::Deleted } else { Outcome::Unchanged })
             }
             Content::Live { .. } if same_original => Ok(Outcome::Unchanged),
-            Content::Live { original, tree, repairs } => match rules.library.translate(&tree, rules.crosswalk) {
-                Ok(translation) => {
-                    let packed = rules.packer.pack(&original, &translation.record, &translation.schema, &repairs)?;
-                    (after.live, after.original_digest, after.record_digest) = (true, packed.original_digest, packed.record_digest);
-                    settled.kept.contents = Some(packed);
-                    settled.notes = repairs.iter().map(|repair| format!("repaired: {repair}")).chain(translation.warnings).collect();
-                    Ok(if held.live { Outcome::Changed } else { Outcome::New })
+            Content::Live { original, tree, repairs } => {
+                match rules.library.translate(&tree, rules.crosswalk) {
+                    Ok(translation) => {
+                        let packed = rules.packer.pack(
+                            &original,
+                            &translation.record,
+                            &translation.schema,
+                            &repairs,
+                        )?;
+                        (after.live, after.original_digest, after.record_digest) =
+                            (true, packed.original_digest, packed.record_digest);
+                        settled.kept.contents = Some(packed);
+                        settled.notes = repairs
+                            .iter()
+                            .map(|repair| format!("repaired: {repair}"))
+                            .chain(translation.warnings)
+                            .collect();
+                        Ok(if held.live { Outcome::Changed } else { Outcome::New })
+                    }
+                    Err(untranslatable) => Err((Some(original), untranslatable.to_string())),
                 }
-                Err(untranslatable) => Err((Some(original), untranslatable.to_string())),
-            },
+            }
             Content::Unreadable { original, cause } => Err((original, cause)),
         };
         settled.outcome = match accepted {

@@ -57,7 +57,8 @@ impl Sink for Intake<'_> {
         self.train_packer(&batch)?;
         let crosswalk = self.catalog.crosswalk.as_deref();
         let rules = Rules { library: &self.workspace.crosswalks, crosswalk, packer: &self.packer };
-        let settle = batch.slots.into_par_iter().with_min_len(64).map(|slot| slot.settle(rules, position.pass));
+        let settle =
+            batch.slots.into_par_iter().with_min_len(64).map(|slot| slot.settle(rules, position.pass));
         let settled: Vec<Settled> = settle.collect::<store::Result<_>>()?;
 
         // The counts and the resume point move on only if the records are saved.
@@ -69,9 +70,13 @@ impl Sink for Intake<'_> {
         batch.notes.iter().for_each(|(text, id)| note(&mut run.notes, text, Some(id)));
         settled.iter().for_each(|one| tally(&mut run, one));
         self.store.write(|tx| {
-            let accepted = settled.iter().filter(|one| !matches!(one.outcome, Outcome::Rejected | Outcome::Repeated));
+            let accepted =
+                settled.iter().filter(|one| !matches!(one.outcome, Outcome::Rejected | Outcome::Repeated));
             tx.drop_rejections(stored.key, accepted.map(|one| one.kept.id.as_str()))?;
-            settled.iter().filter_map(|one| one.rejection.as_ref()).try_for_each(|rejection| tx.reject(stored.key, rejection))?;
+            settled
+                .iter()
+                .filter_map(|one| one.rejection.as_ref())
+                .try_for_each(|rejection| tx.reject(stored.key, rejection))?;
             tx.keep(stored.key, &settled.into_iter().map(|one| one.kept).collect::<Vec<_>>())?;
             tx.save_catalog(&stored)?;
             tx.save_run(stored.key, &run)

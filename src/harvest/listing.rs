@@ -16,8 +16,12 @@ pub(super) fn list(
     let client = |home| Client::new(workspace, home, &catalog.http(), stop);
     match &catalog.source {
         Source::Oai(oai) => sources::oai::list(oai, &client(&oai.url)?, ask, sink),
-        Source::Files(files) => sources::files::list(&workspace.root, files, &catalog.read_options(), ask, sink),
-        Source::Webpac(_) | Source::Sru(_) => Err(Halt::Source("this kind of catalog cannot be harvested yet".to_owned())),
+        Source::Files(files) => {
+            sources::files::list(&workspace.root, files, &catalog.read_options(), ask, sink)
+        }
+        Source::Webpac(_) | Source::Sru(_) => {
+            Err(Halt::Source("this kind of catalog cannot be harvested yet".to_owned()))
+        }
     }
 }
 

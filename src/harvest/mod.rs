@@ -6,6 +6,7 @@ mod batch;
 mod intake;
 mod listing;
 pub mod matcher;
+pub mod metrics;
 pub mod notify;
 pub mod reapply;
 mod run;
@@ -47,12 +48,17 @@ pub fn harvest_all(
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     let work = || {
         let taken = std::iter::from_fn(next);
-        taken.map(|(place, catalog)| (place, harvest(union, catalog, options, watcher, stop))).collect::<Vec<_>>()
+        taken
+            .map(|(place, catalog)| (place, harvest(union, catalog, options, watcher, stop)))
+            .collect::<Vec<_>>()
     };
     let workers = catalogs.len().min(union.workspace().settings.parallel_harvests.get().into());
     let mut reports: Vec<_> = std::thread::scope(|scope| {
         let threads: Vec<_> = (0..workers).map(|_| scope.spawn(work)).collect();
-        threads.into_iter().flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+        threads
+            .into_iter()
+            .flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
     });
     reports.sort_by_key(|(place, _)| *place);
     reports.into_iter().map(|(_, report)| report).collect()

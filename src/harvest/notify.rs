@@ -26,7 +26,9 @@ pub fn review(union: &Union, catalog: &Catalog, stop: &Stop) -> store::Result<()
     };
     let Some(_lock) = super::lock(store, &catalog.id)? else { return Ok(()) };
     let Some(mut stored) = store.read(|tx| tx.catalog(&catalog.id))? else { return Ok(()) };
-    if stored.state.reported_trouble.as_deref() != trouble && send(&workspace, &status, trouble.unwrap_or("recovered"), stop) {
+    if stored.state.reported_trouble.as_deref() != trouble
+        && send(&workspace, &status, trouble.unwrap_or("recovered"), stop)
+    {
         stored.state.reported_trouble = trouble.map(str::to_owned);
         store.write(|tx| tx.save_catalog(&stored))?;
     }
@@ -43,15 +45,25 @@ fn send(workspace: &Workspace, status: &CatalogStatus, event: &str, stop: &Stop)
     };
     let subject = format!("{}: {} {news}", workspace.settings.site.name, status.name);
     let last_run = status.last_run.iter().map(|run| format!("The last run was {}.", status::summary(run)));
-    let lines: Vec<String> = [subject.clone()].into_iter().chain(status.problems.clone()).chain(last_run).collect();
+    let lines: Vec<String> =
+        [subject.clone()].into_iter().chain(status.problems.clone()).chain(last_run).collect();
     let text = lines.join("\n\n");
 
-    let by_webhook = post(workspace, &json!({ "text": text, "event": event, "catalog": status.id, "status": status }), stop);
-    let by_mail = workspace.settings.mail.as_ref().filter(|_| !workspace.settings.notify.email.is_empty()).map(|server| {
-        let recipients = workspace.settings.notify.email.iter().filter_map(|address| address.parse().ok());
-        let headers = recipients.fold(lettre::Message::builder().subject(subject), |headers, to| headers.to(to));
-        mail::send(server, headers, text).map_err(|error| error.to_string())
-    });
+    let by_webhook = post(
+        workspace,
+        &json!({ "text": text, "event": event, "catalog": status.id, "status": status }),
+        stop,
+    );
+    let by_mail =
+        workspace.settings.mail.as_ref().filter(|_| !workspace.settings.notify.email.is_empty()).map(
+            |server| {
+                let recipients =
+                    workspace.settings.notify.email.iter().filter_map(|address| address.parse().ok());
+                let headers = recipients
+                    .fold(lettre::Message::builder().subject(subject), |headers, to| headers.to(to));
+                mail::send(server, headers, text).map_err(|error| error.to_string())
+            },
+        );
     let results: Vec<_> = by_webhook.into_iter().chain(by_mail).collect();
     for cause in results.iter().filter_map(|result| result.as_ref().err()) {
         tracing::warn!("{}: a notice could not be sent: {cause}", status.id);
@@ -67,9 +79,12 @@ fn post(workspace: &Workspace, notice: &serde_json::Value, stop: &Stop) -> Optio
     });
     let address = from_environment.or_else(|| notify.webhook.clone().map(Ok))?;
     Some(address.and_then(|url: url::Url| {
-        let settings = Http { retries: WEBHOOK_RETRIES, timeout: std::time::Duration::from_secs(15), ..Http::default() };
-        let answer = Client::new(workspace, &url, &settings, stop).and_then(|client| client.fetch(&Request::post_json(url, notice)));
-        let accepted = answer.and_then(|answer| answer.is_success().then_some(()).ok_or(NetError::Status(answer.status)));
+        let settings =
+            Http { retries: WEBHOOK_RETRIES, timeout: std::time::Duration::from_secs(15), ..Http::default() };
+        let answer = Client::new(workspace, &url, &settings, stop)
+            .and_then(|client| client.fetch(&Request::post_json(url, notice)));
+        let accepted = answer
+            .and_then(|answer| answer.is_success().then_some(()).ok_or(NetError::Status(answer.status)));
         accepted.map_err(|error| format!("the webhook failed: {error}"))
     }))
 }

@@ -12,7 +12,9 @@ use crate::crosswalk::Translation;
 use crate::formats;
 use crate::model::{Original, Record};
 use crate::net::Stop;
-use crate::store::{self, CatalogKey, Held, Kept, Packer, Rejection, Store, StoredCatalog, StoredOriginal, Transaction};
+use crate::store::{
+    self, CatalogKey, Held, Kept, Packer, Rejection, Store, StoredCatalog, StoredOriginal, Transaction,
+};
 use crate::workspace::{Catalog, Workspace};
 
 const BATCH: usize = 1000;
@@ -64,8 +66,12 @@ type Attempt = Result<Translation, String>;
 
 impl Translator<'_> {
     fn translate(&self, original: &Original) -> Attempt {
-        let tree = formats::read(original, &self.catalog.read_options()).map_err(|error| error.to_string())?;
-        self.workspace.crosswalks.translate(&tree, self.catalog.crosswalk.as_deref()).map_err(|error| error.to_string())
+        let tree =
+            formats::read(original, &self.catalog.read_options()).map_err(|error| error.to_string())?;
+        self.workspace
+            .crosswalks
+            .translate(&tree, self.catalog.crosswalk.as_deref())
+            .map_err(|error| error.to_string())
     }
 
     /// The live records after an id, each translated afresh.
@@ -76,14 +82,19 @@ impl Translator<'_> {
     }
 
     /// Visits each rejection that has an original and an id to be stored under, translated afresh.
-    fn each_rejection(&self, mut visit: impl FnMut(Vec<(Rejection, Attempt)>) -> store::Result<()>) -> store::Result<()> {
+    fn each_rejection(
+        &self,
+        mut visit: impl FnMut(Vec<(Rejection, Attempt)>) -> store::Result<()>,
+    ) -> store::Result<()> {
         let mut after = String::new();
         loop {
             let rejections = self.store.read(|tx| tx.rejections_after(self.key, &after, BATCH))?;
             let Some(last) = rejections.last() else { return Ok(()) };
             after.clone_from(&last.id);
             let named = rejections.into_par_iter().filter(|rejection| !rejection.id.starts_with(NAMELESS));
-            let attempt = |rejection: Rejection| Some(self.translate(rejection.original.as_ref()?)).map(|attempt| (rejection, attempt));
+            let attempt = |rejection: Rejection| {
+                Some(self.translate(rejection.original.as_ref()?)).map(|attempt| (rejection, attempt))
+            };
             visit(named.filter_map(attempt).collect())?;
         }
     }
@@ -109,7 +120,11 @@ pub(super) fn reapply(
         if stop.is_cancelled() {
             return Ok(effect);
         }
-        store.write(|tx| batch.iter().try_for_each(|(stored, attempt)| rewrite(tx, key, &packer, stored, attempt, &mut effect)))?;
+        store.write(|tx| {
+            batch
+                .iter()
+                .try_for_each(|(stored, attempt)| rewrite(tx, key, &packer, stored, attempt, &mut effect))
+        })?;
         after.clone_from(&last.id);
     }
     stored.state.rules = fingerprint(workspace, catalog);
@@ -139,7 +154,10 @@ fn rewrite(
         Err(cause) => {
             effect.rejected += 1;
             let place = "the stored original".to_owned();
-            tx.reject(catalog, &Rejection { id: id.clone(), place, cause: cause.clone(), original: Some(original.clone()) })?;
+            tx.reject(
+                catalog,
+                &Rejection { id: id.clone(), place, cause: cause.clone(), original: Some(original.clone()) },
+            )?;
             // Forgetting the digest keeps the next listing from calling this record unchanged, and so mended.
             (Held { original_digest: 0, ..held }, None)
         }
@@ -148,19 +166,32 @@ fn rewrite(
 }
 
 /// Tries the rejected records again, and gives the number accepted. The caller holds the catalog's lock.
-pub(super) fn replay(store: &Store, workspace: &Workspace, catalog: &Catalog, key: CatalogKey) -> store::Result<u64> {
+pub(super) fn replay(
+    store: &Store,
+    workspace: &Workspace,
+    catalog: &Catalog,
+    key: CatalogKey,
+) -> store::Result<u64> {
     let (packer, mut recovered) = (store.packer(key)?, 0);
     Translator { store, workspace, catalog, key }.each_rejection(|batch| {
         store.write(|tx| {
             for (rejection, attempt) in batch {
                 let (Ok(translation), Some(original)) = (&attempt, &rejection.original) else {
-                    tx.reject(key, &Rejection { cause: attempt.err().unwrap_or(rejection.cause), ..rejection })?;
+                    tx.reject(
+                        key,
+                        &Rejection { cause: attempt.err().unwrap_or(rejection.cause), ..rejection },
+                    )?;
                     continue;
                 };
                 let packed = packer.pack(original, &translation.record, &translation.schema, &[])?;
                 let before = tx.held(key, &rejection.id)?;
                 let held = before.map(|(_, held)| held).unwrap_or_default();
-                let after = Held { live: true, original_digest: packed.original_digest, record_digest: packed.record_digest, ..held };
+                let after = Held {
+                    live: true,
+                    original_digest: packed.original_digest,
+                    record_digest: packed.record_digest,
+                    ..held
+                };
                 tx.drop_rejections(key, [rejection.id.as_str()])?;
                 tx.keep(key, &[Kept { id: rejection.id, before, after, contents: Some(packed) }])?;
                 recovered += 1;
@@ -174,7 +205,9 @@ pub(super) fn replay(store: &Store, workspace: &Workspace, catalog: &Catalog, ke
 /// What [`reapply`] would do under a workspace's rules, field by field. Changes nothing.
 pub fn preview(store: &Store, workspace: &Workspace, catalog: &Catalog) -> store::Result<Effect> {
     let mut effect = Effect::default();
-    let Some(StoredCatalog { key, .. }) = store.read(|tx| tx.catalog(&catalog.id))? else { return Ok(effect) };
+    let Some(StoredCatalog { key, .. }) = store.read(|tx| tx.catalog(&catalog.id))? else {
+        return Ok(effect);
+    };
     let translator = Translator { store, workspace, catalog, key };
     translator.each_rejection(|batch| {
         effect.recovered += batch.iter().filter(|(_, attempt)| attempt.is_ok()).count() as u64;
@@ -186,7 +219,9 @@ pub fn preview(store: &Store, workspace: &Workspace, catalog: &Catalog) -> store
             for (stored, attempt) in batch {
                 effect.records += 1;
                 match (tx.record(stored.key)?, attempt) {
-                    (Some(old), Ok(new)) if old.record != new.record => effect.add_change(&stored.id, &old.record, &new.record),
+                    (Some(old), Ok(new)) if old.record != new.record => {
+                        effect.add_change(&stored.id, &old.record, &new.record)
+                    }
                     (_, Err(_)) if tx.rejection(key, &stored.id)?.is_none() => effect.rejected += 1,
                     _ => {}
                 }
@@ -202,9 +237,15 @@ impl Effect {
     fn add_change(&mut self, id: &str, old: &Record, new: &Record) {
         self.changed += 1;
         let [old, new] = [old, new].map(|record| serde_json::to_value(record).unwrap_or_default());
-        let names: std::collections::BTreeSet<&String> = [&old, &new].into_iter().filter_map(Value::as_object).flat_map(|fields| fields.keys()).collect();
+        let names: std::collections::BTreeSet<&String> =
+            [&old, &new].into_iter().filter_map(Value::as_object).flat_map(|fields| fields.keys()).collect();
         for name in names.into_iter().filter(|&name| old[name] != new[name]) {
-            let first = || FieldChange { count: 0, id: id.to_owned(), before: old[name].clone(), after: new[name].clone() };
+            let first = || FieldChange {
+                count: 0,
+                id: id.to_owned(),
+                before: old[name].clone(),
+                after: new[name].clone(),
+            };
             self.fields.entry(name.clone()).or_insert_with(first).count += 1;
         }
     }

@@ -35,7 +35,13 @@ pub trait Watcher: Sync {
 }
 
 /// Fails only where the store cannot even record the run; any other trouble is in the report.
-pub fn harvest(union: &Union, catalog: &Catalog, options: Options, watcher: &dyn Watcher, stop: &Stop) -> store::Result<Report> {
+pub fn harvest(
+    union: &Union,
+    catalog: &Catalog,
+    options: Options,
+    watcher: &dyn Watcher,
+    stop: &Stop,
+) -> store::Result<Report> {
     let (workspace, store, now) = (union.workspace(), union.store(), Utc::now().trunc_subsecs(0));
     let Some(_lock) = super::lock(store, &catalog.id)? else { return Ok(Report::AlreadyRunning) };
     let (mut stored, last) = store.write(|tx| {
@@ -43,15 +49,27 @@ pub fn harvest(union: &Union, catalog: &Catalog, options: Options, watcher: &dyn
         let last = tx.last_run(stored.key)?;
         Ok((stored, last))
     })?;
-    if options.only_if_due && status::next_run(&workspace, catalog, &stored.state, last.as_ref(), now).is_none_or(|due| due > now) {
+    if options.only_if_due
+        && status::next_run(&workspace, catalog, &stored.state, last.as_ref(), now)
+            .is_none_or(|due| due > now)
+    {
         return Ok(Report::NotDue);
     }
     let identity = listing::identity(&catalog.source);
     if stored.state.source != identity {
         let CatalogState { rules, pass, fresh_at, reported_trouble, .. } = stored.state;
-        stored.state = CatalogState { source: identity, rules, pass, fresh_at, reported_trouble, ..CatalogState::default() };
+        stored.state = CatalogState {
+            source: identity,
+            rules,
+            pass,
+            fresh_at,
+            reported_trouble,
+            ..CatalogState::default()
+        };
     }
-    if let Some(until) = stored.state.not_before.take().and_then(DateTime::from_timestamp_secs).filter(|&until| until > now) {
+    if let Some(until) =
+        stored.state.not_before.take().and_then(DateTime::from_timestamp_secs).filter(|&until| until > now)
+    {
         return Ok(Report::Waiting(until));
     }
 
@@ -84,14 +102,19 @@ fn begin(
         tx.save_run(stored.key, &status::interrupted(orphan))?;
     }
     let state = &mut stored.state;
-    let reconciled_lately = state.reconciled_at.is_some_and(|at| now.timestamp() - at < catalog.reconcile.as_secs().cast_signed());
+    let reconciled_lately = state
+        .reconciled_at
+        .is_some_and(|at| now.timestamp() - at < catalog.reconcile.as_secs().cast_signed());
     // While a sweep is held, each run looks again: the records may have come back.
     let full = options.full || state.bookmark.is_none() || state.held_sweep.is_some() || !reconciled_lately;
     let records = tx.live_records(stored.key)?;
-    let listing = state.listing.take().filter(|open| open.resume.is_some() && (open.full || !full)).unwrap_or_else(|| {
-        state.pass += 1;
-        Listing { first_pass: state.pass, full, records_before: records, resume: None }
-    });
+    let listing =
+        state.listing.take().filter(|open| open.resume.is_some() && (open.full || !full)).unwrap_or_else(
+            || {
+                state.pass += 1;
+                Listing { first_pass: state.pass, full, records_before: records, resume: None }
+            },
+        );
     let run = Run { number, started: now, full: listing.full, records, ..Run::default() };
     state.listing = Some(listing);
     state.fresh_at.get_or_insert(now.timestamp());
@@ -135,12 +158,15 @@ fn end(
             run.status = if run.problem.is_some() { RunStatus::Partial } else { RunStatus::Complete };
             stored.state.listing = None;
             if run.status == RunStatus::Complete {
-                (stored.state.bookmark, stored.state.fresh_at) = (listed.bookmark, Some(run.started.timestamp()));
+                (stored.state.bookmark, stored.state.fresh_at) =
+                    (listed.bookmark, Some(run.started.timestamp()));
             }
         }
         Err(halt) => {
             match &halt {
-                Halt::Net(NetError::ComeBackAt(until)) => stored.state.not_before = Some(until.timestamp() + 1),
+                Halt::Net(NetError::ComeBackAt(until)) => {
+                    stored.state.not_before = Some(until.timestamp() + 1)
+                }
                 Halt::Net(NetError::Stopped) => stored.state.not_before = Some(finished.timestamp()),
                 Halt::Source(_) => stored.state.listing = None,
                 Halt::Net(_) | Halt::Store(_) => {}

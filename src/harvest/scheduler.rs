@@ -65,7 +65,9 @@ fn take_in_edits(union: &Union) {
     if union.reload() {
         match union.mistakes() {
             None => tracing::info!("the workspace's files have changed, and are now in force"),
-            Some(mistakes) => tracing::error!("the last good configuration stays in force, because:\n{mistakes}"),
+            Some(mistakes) => {
+                tracing::error!("the last good configuration stays in force, because:\n{mistakes}")
+            }
         }
     }
 }
@@ -79,7 +81,8 @@ fn is_due(union: &Union, catalog: &Catalog) -> store::Result<bool> {
         None => Ok(Default::default()),
     })?;
     let now = Utc::now();
-    Ok(status::next_run(&union.workspace(), catalog, &state, last.as_ref(), now).is_some_and(|due| due <= now))
+    Ok(status::next_run(&union.workspace(), catalog, &state, last.as_ref(), now)
+        .is_some_and(|due| due <= now))
 }
 
 fn harvest(union: &Union, catalog: &Catalog, stop: &Stop) {

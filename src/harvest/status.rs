@@ -69,8 +69,14 @@ pub struct CatalogStatus {
 /// Every declared catalog, then those that have records and no file.
 pub fn all(union: &Union) -> store::Result<Vec<CatalogStatus>> {
     let workspace = union.workspace();
-    let mut statuses = workspace.catalogs.iter().map(|catalog| of(union, catalog)).collect::<store::Result<Vec<_>>>()?;
-    for stored in union.store().read(|tx| tx.catalogs())?.into_iter().filter(|stored| workspace.catalog(&stored.name).is_none()) {
+    let mut statuses =
+        workspace.catalogs.iter().map(|catalog| of(union, catalog)).collect::<store::Result<Vec<_>>>()?;
+    for stored in union
+        .store()
+        .read(|tx| tx.catalogs())?
+        .into_iter()
+        .filter(|stored| workspace.catalog(&stored.name).is_none())
+    {
         let mut status = stored_status(union, &stored.name, Some(&stored))?;
         status.health = Health::Undeclared;
         status.problems = vec![format!(
@@ -91,7 +97,10 @@ pub fn of(union: &Union, catalog: &Catalog) -> store::Result<CatalogStatus> {
     status.name.clone_from(&catalog.name);
     status.kind = Some(catalog.source.kind());
     status.schedule = catalog.schedule.as_ref().map(|schedule| schedule.text().to_owned());
-    status.stale = status.fresh_at.and_then(|fresh_at| stale_from(&workspace, catalog, fresh_at)).is_some_and(|from| from <= now);
+    status.stale = status
+        .fresh_at
+        .and_then(|fresh_at| stale_from(&workspace, catalog, fresh_at))
+        .is_some_and(|from| from <= now);
 
     let last = status.last_run.as_ref();
     status.problems.extend(last.and_then(|run| run.problem.clone()));
@@ -115,8 +124,11 @@ pub fn of(union: &Union, catalog: &Catalog) -> store::Result<CatalogStatus> {
 }
 
 fn stored_status(union: &Union, id: &str, stored: Option<&StoredCatalog>) -> store::Result<CatalogStatus> {
-    let read = |key| union.store().read(|tx| Ok((tx.live_records(key)?, tx.last_run(key)?, tx.rejection_groups(key)?)));
-    let (mut records, mut last_run, mut rejected) = stored.map(|stored| read(stored.key)).transpose()?.unwrap_or_default();
+    let read = |key| {
+        union.store().read(|tx| Ok((tx.live_records(key)?, tx.last_run(key)?, tx.rejection_groups(key)?)))
+    };
+    let (mut records, mut last_run, mut rejected) =
+        stored.map(|stored| read(stored.key)).transpose()?.unwrap_or_default();
     let is_running = |run: &Run| run.status == RunStatus::Running;
     if let Some(stored) = stored.filter(|_| last_run.as_ref().is_some_and(is_running))
         && let Some(_no_run_holds_it) = union.store().try_lock(&super::lock_name(id))?
@@ -144,7 +156,8 @@ fn stored_status(union: &Union, id: &str, stored: Option<&StoredCatalog>) -> sto
 /// A run whose process died, as it is reported afterwards. It never gets a finishing time.
 pub(super) fn interrupted(run: Run) -> Run {
     let status = if run.counts.total() > 0 { RunStatus::Partial } else { RunStatus::Failed };
-    let problem = Some("the process ended during the run; the next run goes on from the last saved page".to_owned());
+    let problem =
+        Some("the process ended during the run; the next run goes on from the last saved page".to_owned());
     Run { status, problem, ..run }
 }
 
@@ -169,7 +182,10 @@ fn stale_from(workspace: &Workspace, catalog: &Catalog, fresh_at: DateTime<Utc>)
     let schedule = catalog.schedule.as_ref().filter(|_| !catalog.paused && catalog.is_harvested())?;
     match workspace.settings.notify.stale_after {
         Some(length) => Some(fresh_at + length),
-        None => std::iter::successors(Some(fresh_at), |&at| schedule.next_after(at, workspace.settings.time_zone)).nth(MISSED_RUNS),
+        None => {
+            std::iter::successors(Some(fresh_at), |&at| schedule.next_after(at, workspace.settings.time_zone))
+                .nth(MISSED_RUNS)
+        }
     }
 }
 
@@ -179,8 +195,18 @@ pub fn local_time(workspace: &Workspace, time: DateTime<Utc>) -> String {
 
 /// A run in one line, such as `complete: 12 new, 3 deleted; 140 records`.
 pub fn summary(run: &Run) -> String {
-    let counts = run.counts.named().into_iter().filter(|&(_, count)| count > 0).map(|(name, count)| format!("{count} {name}"));
+    let counts = run
+        .counts
+        .named()
+        .into_iter()
+        .filter(|&(_, count)| count > 0)
+        .map(|(name, count)| format!("{count} {name}"));
     let nothing = if run.status == RunStatus::Complete { "no changes" } else { "nothing received" };
     let counts = counts.reduce(|a, b| format!("{a}, {b}")).unwrap_or_else(|| nothing.to_owned());
-    format!("{}: {counts}; {} record{} held", run.status.name(), run.records, if run.records == 1 { "" } else { "s" })
+    format!(
+        "{}: {counts}; {} record{} held",
+        run.status.name(),
+        run.records,
+        if run.records == 1 { "" } else { "s" }
+    )
 }

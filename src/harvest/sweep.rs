@@ -17,7 +17,9 @@ pub(super) fn after_listing(
     named_everything: bool,
     allowed: bool,
 ) -> store::Result<Option<String>> {
-    let Some(Listing { first_pass, full, records_before, .. }) = stored.state.listing else { return Ok(None) };
+    let Some(Listing { first_pass, full, records_before, .. }) = stored.state.listing else {
+        return Ok(None);
+    };
     if !full && !named_everything {
         return Ok(None);
     }
@@ -26,7 +28,8 @@ pub(super) fn after_listing(
     let why = if !named_everything {
         Some("the listing may have skipped some".to_owned())
     } else {
-        (gone * 100 > records_before * MOST_PERCENT_UNASKED).then(|| format!("that is more than {MOST_PERCENT_UNASKED}%"))
+        (gone * 100 > records_before * MOST_PERCENT_UNASKED)
+            .then(|| format!("that is more than {MOST_PERCENT_UNASKED}%"))
     };
     if let Some(why) = why.filter(|_| gone > 0 && !allowed) {
         stored.state.held_sweep = Some(gone);
@@ -56,7 +59,10 @@ fn spare_the_damaged(tx: &Transaction, catalog: CatalogKey, first_pass: i64) -> 
         if damaged.iter().any(|original| memchr::memmem::find(&original.bytes, id.as_bytes()).is_some())
             && let before @ Some((_, held)) = tx.held(catalog, &id)?
         {
-            tx.keep(catalog, &[Kept { id, before, after: Held { pass: first_pass, ..held }, contents: None }])?;
+            tx.keep(
+                catalog,
+                &[Kept { id, before, after: Held { pass: first_pass, ..held }, contents: None }],
+            )?;
         }
     }
     Ok(())

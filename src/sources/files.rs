@@ -15,7 +15,13 @@ const BATCH_RECORDS: usize = 2000;
 const BATCH_BYTES: usize = 16 << 20;
 
 /// Reads every file again unless none has changed. One unreadable file does not keep the others out.
-pub fn list(root: &Path, files: &Files, options: &ReadOptions, ask: Ask, sink: &mut dyn Sink) -> Result<Listed, Halt> {
+pub fn list(
+    root: &Path,
+    files: &Files,
+    options: &ReadOptions,
+    ask: Ask,
+    sink: &mut dyn Sink,
+) -> Result<Listed, Halt> {
     let paths = matching_paths(root, files).map_err(Halt::Source)?;
     let bookmark = signature(&paths, options).ok();
     if bookmark.is_some() && bookmark.as_deref() == ask.since {
@@ -30,7 +36,11 @@ pub fn list(root: &Path, files: &Files, options: &ReadOptions, ask: Ask, sink: &
             other => other?,
         }
     }
-    if problems.is_empty() { Ok(Listed { bookmark, everything: true }) } else { Err(Halt::Source(problems.join("; "))) }
+    if problems.is_empty() {
+        Ok(Listed { bookmark, everything: true })
+    } else {
+        Err(Halt::Source(problems.join("; ")))
+    }
 }
 
 /// Each file once, in the order of the patterns and then of the names.
@@ -77,7 +87,9 @@ fn read(path: &Path, name: &str, options: &ReadOptions, sink: &mut dyn Sink) -> 
     for entry in records {
         match entry {
             Ok(entry) => {
-                if let Content::Live { original, .. } | Content::Unreadable { original: Some(original), .. } = &entry.content {
+                if let Content::Live { original, .. } | Content::Unreadable { original: Some(original), .. } =
+                    &entry.content
+                {
                     bytes += original.bytes.len();
                 }
                 batch.push(Entry { place: format!("{name}, {}", entry.place), ..entry });

@@ -186,12 +186,15 @@ impl Transaction<'_> {
                 )?;
             }
         }
-        let gain = |kept: &Kept| i64::from(kept.after.live) - i64::from(kept.before.is_some_and(|(_, held)| held.live));
+        let gain = |kept: &Kept| {
+            i64::from(kept.after.live) - i64::from(kept.before.is_some_and(|(_, held)| held.live))
+        };
         self.add_to_live_records(catalog, changes.iter().map(gain).sum())
     }
 
     fn add_to_live_records(&self, catalog: CatalogKey, gain: i64) -> Result<()> {
-        self.execute("UPDATE catalogs SET records = records + ?2 WHERE key = ?1", args![catalog, gain]).map(drop)
+        self.execute("UPDATE catalogs SET records = records + ?2 WHERE key = ?1", args![catalog, gain])
+            .map(drop)
     }
 
     /// How many live records no pass since `first_pass` has listed.

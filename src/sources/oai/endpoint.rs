@@ -9,7 +9,8 @@ use crate::model::Node;
 use crate::net::{self, Client, NetError, Request};
 use crate::workspace::Oai;
 
-const ARGUMENTS: [&str; 7] = ["verb", "identifier", "metadataPrefix", "from", "until", "set", "resumptionToken"];
+const ARGUMENTS: [&str; 7] =
+    ["verb", "identifier", "metadataPrefix", "from", "until", "set", "resumptionToken"];
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 /// No repository has more pages of sets.
 const MOST_SET_PAGES: usize = 2000;
@@ -30,7 +31,8 @@ pub(super) struct Identity {
 
 /// An address without the protocol's own arguments. Any others belong to the server, and stay as written.
 pub(super) fn base_address(url: &Url) -> Url {
-    let is_own = |pair: &&str| !pair.is_empty() && !ARGUMENTS.contains(&pair.split('=').next().unwrap_or_default());
+    let is_own =
+        |pair: &&str| !pair.is_empty() && !ARGUMENTS.contains(&pair.split('=').next().unwrap_or_default());
     let kept = url.query().unwrap_or_default().split('&').filter(is_own).collect::<Vec<_>>().join("&");
     let mut base = url.clone();
     base.set_query(Some(kept.as_str()).filter(|kept| !kept.is_empty()));
@@ -48,7 +50,10 @@ pub(super) fn refusal(response: &Response) -> Option<String> {
         message if message.is_empty() || message == error.code => error.code.clone(),
         message => format!("{} ({})", error.code, message.chars().take(200).collect::<String>()),
     });
-    worded.take(3).reduce(|a, b| format!("{a} and {b}")).map(|errors| format!("the repository answers {errors}"))
+    worded
+        .take(3)
+        .reduce(|a, b| format!("{a} and {b}"))
+        .map(|errors| format!("the repository answers {errors}"))
 }
 
 impl<'a> Endpoint<'a> {
@@ -131,12 +136,16 @@ fn pairs(response: &Response, element: &str, [key, value]: [&str; 2]) -> Vec<(St
 fn read(verb: &str, response: &net::Response) -> Result<Response, NetError> {
     match oai::parse(&response.body, response.charset()) {
         Ok(answer) if !answer.errors.is_empty() => Ok(answer),
-        Err(Malformed::NotOai { .. }) if matches!(response.status, 200 | 403) && response.asks_for_login() => {
+        Err(Malformed::NotOai { .. })
+            if matches!(response.status, 200 | 403) && response.asks_for_login() =>
+        {
             Err(NetError::Login)
         }
         _ if !response.is_success() => Err(NetError::Status(response.status)),
         Ok(answer) if answer.verb.as_deref() == Some(verb) => Ok(answer),
-        Ok(_) => Err(NetError::Unusable(format!("the answer to {verb} holds neither a {verb} element nor an error"))),
+        Ok(_) => Err(NetError::Unusable(format!(
+            "the answer to {verb} holds neither a {verb} element nor an error"
+        ))),
         Err(malformed) => Err(NetError::Unusable(malformed.to_string())),
     }
 }

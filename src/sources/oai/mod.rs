@@ -83,7 +83,17 @@ pub fn list(oai: &Oai, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result
     let since: Option<Bookmark> = ask.since.and_then(|text| serde_json::from_str(text).ok());
     let resumed = ask.resume.and_then(|text| serde_json::from_str(text).ok()).map(Checkpoint::resumed);
     let at = resumed.unwrap_or_else(|| Checkpoint::new(oai, since, identity.calendar.now));
-    let mut lister = Lister { oai, client, endpoint, calendar: identity.calendar, sink, at, answered: false, setbacks: 0, known_sets: None };
+    let mut lister = Lister {
+        oai,
+        client,
+        endpoint,
+        calendar: identity.calendar,
+        sink,
+        at,
+        answered: false,
+        setbacks: 0,
+        known_sets: None,
+    };
     lister.run_tasks()?;
     let everything = match since {
         None => !lister.at.doubtful || lister.ask_after_the_missing()?,
@@ -117,7 +127,9 @@ impl Lister<'_> {
     /// Stores entries with the checkpoint as it stands.
     fn commit(&mut self, mut entries: Vec<Entry>) -> Result<super::Taken, Halt> {
         if self.oai.filter_sets_locally {
-            for entry in entries.iter_mut().filter(|entry| !entry.id.is_empty() && !self.is_wanted(&entry.sets)) {
+            for entry in
+                entries.iter_mut().filter(|entry| !entry.id.is_empty() && !self.is_wanted(&entry.sets))
+            {
                 entry.content = Content::Deleted;
             }
         }
@@ -130,7 +142,8 @@ impl Lister<'_> {
     }
 
     fn is_wanted(&self, sets: &[String]) -> bool {
-        self.oai.sets.is_empty() || sets.iter().any(|set| self.oai.sets.iter().any(|wanted| is_within(set, wanted)))
+        self.oai.sets.is_empty()
+            || sets.iter().any(|set| self.oai.sets.iter().any(|wanted| is_within(set, wanted)))
     }
 }
 

@@ -21,12 +21,20 @@ pub struct Repository {
 
 pub fn probe(url: &Url, client: &Client, crosswalks: &Library) -> Result<Repository, NetError> {
     let sets = url.query_pairs().filter(|(name, _)| name == "set").map(|(_, set)| set.into_owned()).collect();
-    let oai = Oai { url: base_address(url), format: "oai_dc".to_owned(), sets, filter_sets_locally: false, raw_tokens: false };
+    let oai = Oai {
+        url: base_address(url),
+        format: "oai_dc".to_owned(),
+        sets,
+        filter_sets_locally: false,
+        raw_tokens: false,
+    };
     let mut endpoint = Endpoint::new(&oai, client.clone());
     let name = endpoint.identify()?.name;
     let offered = endpoint.formats().unwrap_or_default();
-    let mut known: Vec<_> =
-        offered.iter().filter_map(|(prefix, namespace)| Some((crosswalks.richness(prefix, namespace)?, prefix))).collect();
+    let mut known: Vec<_> = offered
+        .iter()
+        .filter_map(|(prefix, namespace)| Some((crosswalks.richness(prefix, namespace)?, prefix)))
+        .collect();
     known.sort_by_key(|&(richness, _)| std::cmp::Reverse(richness));
 
     let mut repository = Repository {
@@ -48,7 +56,8 @@ pub fn probe(url: &Url, client: &Client, crosswalks: &Library) -> Result<Reposit
         };
         if page.errors.is_empty() && page.entries.iter().filter(fails).count() * 2 <= page.entries.len() {
             repository.oai.format.clone_from(prefix);
-            repository.size = page.complete_list_size.or(page.token.is_none().then_some(page.entries.len() as u64));
+            repository.size =
+                page.complete_list_size.or(page.token.is_none().then_some(page.entries.len() as u64));
             repository.sample = page.entries;
             break;
         }

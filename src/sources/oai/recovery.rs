@@ -31,8 +31,14 @@ impl Lister<'_> {
         match &self.at.given_up[..] {
             [] => Ok(()),
             [first, more @ ..] => {
-                let more = if more.is_empty() { String::new() } else { format!(" (and {} more like it)", more.len()) };
-                Err(Halt::Source(format!("{first}{more}; tell the repository's administrator. The next run tries again")))
+                let more = if more.is_empty() {
+                    String::new()
+                } else {
+                    format!(" (and {} more like it)", more.len())
+                };
+                Err(Halt::Source(format!(
+                    "{first}{more}; tell the repository's administrator. The next run tries again"
+                )))
             }
         }
     }
@@ -102,14 +108,18 @@ impl Lister<'_> {
     fn set_back(&mut self, cause: &str) -> Result<(), Halt> {
         self.setbacks += 1;
         if self.setbacks > if self.answered { MOST_SETBACKS } else { MOST_SETBACKS_UNANSWERED } {
-            return Err(Halt::Source(format!("{cause}, even for narrow spans of dates; the next run tries again")));
+            return Err(Halt::Source(format!(
+                "{cause}, even for narrow spans of dates; the next run tries again"
+            )));
         }
         self.sink.note(format!("a list broke off and was asked for again: {cause}"));
         Ok(())
     }
 
     fn give_up(&mut self, task: &Task, cause: &str) -> Vec<Task> {
-        self.at.given_up.push(format!("{} could not all be listed: {cause}", self.calendar.describe(task.window)));
+        self.at
+            .given_up
+            .push(format!("{} could not all be listed: {cause}", self.calendar.describe(task.window)));
         Vec::new()
     }
 
@@ -117,7 +127,9 @@ impl Lister<'_> {
         let dated = task.window.from.or(task.window.until).is_some();
         if dated && self.calendar.has_seconds && has_error(answer, "badArgument") {
             self.calendar.has_seconds = false;
-            self.sink.note("the repository refuses the times that it says it takes, so it is asked by days".to_owned());
+            self.sink.note(
+                "the repository refuses the times that it says it takes, so it is asked by days".to_owned(),
+            );
             return Ok(vec![task]);
         }
         self.check_set(&task)?;
@@ -135,7 +147,9 @@ impl Lister<'_> {
 
     /// A set that is gone, or misspelt, looks just like one with no changes.
     fn check_set(&mut self, task: &Task) -> Result<(), Halt> {
-        let Some(set) = task.set.as_deref().filter(|_| task.window.until.is_none() && !task.restarted) else { return Ok(()) };
+        let Some(set) = task.set.as_deref().filter(|_| task.window.until.is_none() && !task.restarted) else {
+            return Ok(());
+        };
         if self.known_sets.is_none() {
             self.known_sets = Some(match self.endpoint.sets() {
                 Ok(sets) => Some(sets.into_iter().map(|(spec, _)| spec).collect()),
@@ -149,7 +163,9 @@ impl Lister<'_> {
         match self.known_sets.as_ref().and_then(Option::as_ref) {
             Some(known) if !known.iter().any(|spec| super::is_within(spec, set)) => {
                 let hint = did_you_mean(set, known.iter().map(String::as_str));
-                Err(Halt::Source(format!("the repository has no set `{set}`; correct `sets` in the catalog's file: {hint}")))
+                Err(Halt::Source(format!(
+                    "the repository has no set `{set}`; correct `sets` in the catalog's file: {hint}"
+                )))
             }
             _ => Ok(()),
         }

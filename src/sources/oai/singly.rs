@@ -24,7 +24,12 @@ enum Fetched {
 
 impl Lister<'_> {
     /// Completes a task by ListIdentifiers and GetRecord, and says whether that worked.
-    pub(super) fn fetch_singly(&mut self, task: &Task, last_resort: bool, seen: &mut Seen) -> Result<bool, Halt> {
+    pub(super) fn fetch_singly(
+        &mut self,
+        task: &Task,
+        last_resort: bool,
+        seen: &mut Seen,
+    ) -> Result<bool, Halt> {
         let Some(ids) = self.identifiers_to_fetch(task, if last_resort { MANY } else { FEW }, seen)? else {
             return Ok(false);
         };
@@ -37,7 +42,9 @@ impl Lister<'_> {
                     batch.push(*entry);
                     any_worked = true;
                 }
-                Fetched::Gone => failed.push(unfetched(id, "the repository lists it and then says that it does not exist")),
+                Fetched::Gone => {
+                    failed.push(unfetched(id, "the repository lists it and then says that it does not exist"))
+                }
                 Fetched::Fails(cause) => failed.push(unfetched(id, &cause)),
             }
             if failed.len() == MOST_FAILURES_IN_A_ROW {
@@ -60,7 +67,12 @@ impl Lister<'_> {
     }
 
     /// The task's ids that the listing has not named; nothing if they are too many or cannot be listed.
-    fn identifiers_to_fetch(&mut self, task: &Task, most: usize, seen: &mut Seen) -> Result<Option<BTreeSet<String>>, Halt> {
+    fn identifiers_to_fetch(
+        &mut self,
+        task: &Task,
+        most: usize,
+        seen: &mut Seen,
+    ) -> Result<Option<BTreeSet<String>>, Halt> {
         let (mut ids, mut token, mut previous) = (BTreeSet::new(), None, Vec::new());
         for _ in 0..MOST_PAGES {
             let page = match self.page("ListIdentifiers", task, token.as_deref())? {
@@ -69,7 +81,8 @@ impl Lister<'_> {
                 Err(_) => return Ok(None),
             };
             seen.stamps.extend(page.headers.get(page.headers.len() / 2).and_then(|header| header.datestamp));
-            let listed: Vec<String> = page.headers.into_iter().map(|header| header.id).filter(|id| !id.is_empty()).collect();
+            let listed: Vec<String> =
+                page.headers.into_iter().map(|header| header.id).filter(|id| !id.is_empty()).collect();
             if listed == previous && page.token.is_some() {
                 return Ok(None);
             }
@@ -94,7 +107,9 @@ impl Lister<'_> {
         }
         for id in missing {
             match self.get_record(&id)? {
-                Fetched::Record(entry) if entry.sets.is_empty() || self.is_wanted(&entry.sets) => drop(self.commit(vec![*entry])?),
+                Fetched::Record(entry) if entry.sets.is_empty() || self.is_wanted(&entry.sets) => {
+                    drop(self.commit(vec![*entry])?)
+                }
                 Fetched::Record(_) | Fetched::Gone => {}
                 Fetched::Fails(_) => return Ok(false),
             }
@@ -118,14 +133,20 @@ impl Lister<'_> {
     }
 
     fn get_record(&mut self, id: &str) -> Result<Fetched, Halt> {
-        let answer = self.endpoint.ask("GetRecord", &[("identifier", id), ("metadataPrefix", &self.oai.format)]);
+        let answer =
+            self.endpoint.ask("GetRecord", &[("identifier", id), ("metadataPrefix", &self.oai.format)]);
         Ok(match answer {
             Ok(answer) if has_error(&answer, "idDoesNotExist") => Fetched::Gone,
             Ok(answer) => match (refusal(&answer), answer.entries.into_iter().next()) {
                 (None, Some(entry)) => Fetched::Record(Box::new(Entry { id: id.to_owned(), ..entry })),
-                (refusal, _) => Fetched::Fails(refusal.unwrap_or_else(|| "the answer holds no record".to_owned())),
+                (refusal, _) => {
+                    Fetched::Fails(refusal.unwrap_or_else(|| "the answer holds no record".to_owned()))
+                }
             },
-            Err(error) if is_fault_of_the_page(&error) || matches!(error, crate::net::NetError::Status(400 | 404 | 410 | 422)) => {
+            Err(error)
+                if is_fault_of_the_page(&error)
+                    || matches!(error, crate::net::NetError::Status(400 | 404 | 410 | 422)) =>
+            {
                 Fetched::Fails(error.to_string())
             }
             Err(error) => return Err(error.into()),

@@ -92,7 +92,12 @@ impl Lister<'_> {
     }
 
     /// One page of a list, or how the list ends without one.
-    pub(super) fn page(&mut self, verb: &str, task: &Task, token: Option<&str>) -> Result<Result<Response, Ending>, Halt> {
+    pub(super) fn page(
+        &mut self,
+        verb: &str,
+        task: &Task,
+        token: Option<&str>,
+    ) -> Result<Result<Response, Ending>, Halt> {
         let asked = match token {
             None => self.first_page(verb, task),
             Some(token) => self.next_page(verb, token),
@@ -110,13 +115,16 @@ impl Lister<'_> {
             (Some(_), None, true) => Err(Ending::Empty),
             (Some(_), None, false) => Err(Ending::Refused(Box::new(page))),
             (Some(_), Some(_), true) if self.at.walk.has_all_promised() => Err(Ending::Whole),
-            (Some(_), Some(_), true) => Err(Ending::Unsteady("a list ended with noRecordsMatch in place of a page")),
+            (Some(_), Some(_), true) => {
+                Err(Ending::Unsteady("a list ended with noRecordsMatch in place of a page"))
+            }
             (Some(refusal), Some(_), false) => Err(Ending::DeadToken(refusal)),
         })
     }
 
     fn first_page(&mut self, verb: &str, task: &Task) -> Result<Response, NetError> {
-        let [from, until] = [task.window.from, task.window.until].map(|time| time.map(|time| self.calendar.format(time)));
+        let [from, until] =
+            [task.window.from, task.window.until].map(|time| time.map(|time| self.calendar.format(time)));
         let optional = [("from", &from), ("until", &until), ("set", &task.set)];
         let mut arguments = vec![("metadataPrefix", self.oai.format.as_str())];
         arguments.extend(optional.iter().filter_map(|(name, value)| Some((*name, value.as_deref()?))));
@@ -128,7 +136,9 @@ impl Lister<'_> {
         let usual = &with_prefix[..if self.at.bookmark.prefix_with_token { 2 } else { 1 }];
         let mut answer = self.endpoint.ask(verb, usual);
         for retry in 0..TOKEN_RETRIES {
-            let refused = answer.as_ref().is_ok_and(|page| !page.errors.is_empty() && !has_error(page, "noRecordsMatch"));
+            let refused = answer
+                .as_ref()
+                .is_ok_and(|page| !page.errors.is_empty() && !has_error(page, "noRecordsMatch"));
             if !refused || !self.endpoint.client.back_off(retry)? {
                 break;
             }
@@ -141,7 +151,8 @@ impl Lister<'_> {
         };
         if lacks_an_argument
             && !self.at.bookmark.prefix_with_token
-            && let Some(page) = self.endpoint.ask(verb, &with_prefix).ok().filter(|page| page.errors.is_empty())
+            && let Some(page) =
+                self.endpoint.ask(verb, &with_prefix).ok().filter(|page| page.errors.is_empty())
         {
             self.at.bookmark.prefix_with_token = true;
             return Ok(page);
@@ -173,7 +184,8 @@ impl Lister<'_> {
             seen.ignores_dates |= sent.is_none() && outside * 4 >= stamps.len();
         }
         stamps.sort_unstable();
-        seen.stamps.extend([stamps.first(), stamps.get(stamps.len() / 2), stamps.last()].into_iter().flatten());
+        seen.stamps
+            .extend([stamps.first(), stamps.get(stamps.len() / 2), stamps.last()].into_iter().flatten());
     }
 
     fn judge_end(&mut self, last_page: usize) -> Ending {
@@ -202,7 +214,8 @@ impl Walk {
     fn has_all_promised(&self) -> bool {
         // A size below what came is plainly wrong, and proves nothing about a list that repeats itself.
         let distinct = self.received.saturating_sub(self.repeats);
-        self.promised.is_some_and(|promised| distinct == promised || (distinct > promised && self.repeats == 0))
+        self.promised
+            .is_some_and(|promised| distinct == promised || (distinct > promised && self.repeats == 0))
     }
 }
 

@@ -53,7 +53,8 @@ impl Calendar {
         };
         cuts.iter_mut().for_each(|cut| *cut = floor(*cut).clamp(lowest, highest));
         cuts.dedup();
-        let bounds: Vec<_> = [window.from].into_iter().chain(cuts.into_iter().map(Some)).chain([window.until]).collect();
+        let bounds: Vec<_> =
+            [window.from].into_iter().chain(cuts.into_iter().map(Some)).chain([window.until]).collect();
         bounds.windows(2).map(|pair| Window { from: pair[0], until: pair[1] }).collect()
     }
 
@@ -70,7 +71,8 @@ impl Calendar {
 impl Window {
     /// Further outside than days and time zones can explain.
     pub fn clearly_excludes(&self, stamp: i64) -> bool {
-        self.from.is_some_and(|from| stamp < from - 2 * DAY) || self.until.is_some_and(|until| stamp > until + 2 * DAY)
+        self.from.is_some_and(|from| stamp < from - 2 * DAY)
+            || self.until.is_some_and(|until| stamp > until + 2 * DAY)
     }
 }
 
@@ -86,7 +88,10 @@ mod tests {
     #[test]
     fn records_of_one_moment_end_up_in_a_window_that_cannot_be_cut() {
         let narrowed = SECONDS.cut(Window { from: None, until: Some(500) }, vec![500; 9]);
-        assert_eq!(narrowed, [Window { from: None, until: Some(499) }, Window { from: Some(499), until: Some(500) }]);
+        assert_eq!(
+            narrowed,
+            [Window { from: None, until: Some(499) }, Window { from: Some(499), until: Some(500) }]
+        );
         assert_eq!(SECONDS.cut(narrowed[1], vec![500; 9]), []);
     }
 
