@@ -1,16 +1,84 @@
 //! Rules that translate one schema into another.
+//!
+//! Files are read by `syntax`, checked against their schemas by `compile`, and applied to a record by `run`.
+//! The [`Library`] holds all of them and finds the chain of crosswalks between two schemas.
 
-use crate::model::{Mistakes, Record, SourceFile, Tree};
+mod canonical;
+mod compile;
+mod conformance;
+mod error;
+mod explain;
+mod functions;
+mod load;
+mod mml;
+mod output;
+mod pattern;
+mod program;
+mod routes;
+mod run;
+mod schemas;
+mod syntax;
+mod table;
+mod testing;
+#[cfg(test)]
+mod tests;
+mod write;
 
-pub struct Library;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub use error::Untranslatable;
+pub use mml::{holds_instances, write_models};
+pub use routes::Route;
+
+use self::program::Program;
+use self::run::{Outcome, Trace};
+use self::syntax::{CrosswalkFile, Provenance};
+use crate::model::schema::{CANONICAL, Schema};
+use crate::model::{Mistakes, Record, SourceFile, Tree, did_you_mean};
+
+/// The shipped schemas, tables and crosswalks with those of a workspace, ready to run.
+pub struct Library {
+    schemas: BTreeMap<String, Arc<Schema>>,
+    /// The file that declares each schema.
+    schema_files: BTreeMap<String, (Provenance, Arc<SourceFile>)>,
+    crosswalks: BTreeMap<String, Arc<Crosswalk>>,
+    /// The best route between each two schemas that a chain joins, by source and then by target.
+    routes: BTreeMap<String, BTreeMap<String, Route>>,
+    extra_fields: Vec<ExtraField>,
+}
+
+pub struct Crosswalk {
+    pub name: String,
+    pub from: Arc<Schema>,
+    pub to: Arc<Schema>,
+    /// The share of a record that it loses.
+    pub cost: f64,
+    /// Whether it is another's variant, used only where it is asked for by name.
+    pub is_variant: bool,
+    program: Program,
+    written: CrosswalkFile,
+    /// Changes with anything that may change its results.
+    digest: u64,
+}
 
 #[derive(Clone, Debug)]
 pub struct Translation {
     pub record: Record,
+    /// The schema of the original.
     pub schema: String,
+    /// Each in words that fit many records.
     pub warnings: Vec<String>,
 }
 
+/// A record in a schema of the caller's choice.
+#[derive(Clone, Debug)]
+pub struct Conversion {
+    pub tree: Tree,
+    pub warnings: Vec<String>,
+}
+
+/// A field that the workspace adds to the canonical schema. Its values are in [`Record::extra`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExtraField {
     pub name: String,
@@ -20,53 +88,169 @@ pub struct ExtraField {
     pub displayed: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Untranslatable {
-    #[error("no crosswalk reads records whose root element is <{root}>")]
-    NoCrosswalk { root: String, namespace: String },
-}
-
 impl Library {
-    pub fn load(_files: &[SourceFile]) -> Result<Self, Mistakes> {
-        Ok(Self)
+    /// `files` are those of the workspace's `crosswalks` folder.
+    pub fn load(files: &[SourceFile]) -> Result<Self, Mistakes> {
+        load::load(files)
     }
 
-    pub fn translate(&self, tree: &Tree, _crosswalk: Option<&str>) -> Result<Translation, Untranslatable> {
-        Err(Untranslatable::NoCrosswalk {
-            root: tree.root().name().into(),
-            namespace: tree.namespace().into(),
+    /// Translates an original into the canonical schema. `from` names a crosswalk or the original's schema;
+    /// without it, the root element decides.
+    pub fn translate(&self, tree: &Tree, from: Option<&str>) -> Result<Translation, Untranslatable> {
+        let (schema, route) = self.route_for(tree, from, CANONICAL)?;
+        let mut warnings = conformance::faults(tree.root(), schema);
+        let (last, earlier) =
+            route.steps.split_last().ok_or_else(|| Untranslatable::no_route(&schema.name, CANONICAL))?;
+        let between = follow(earlier, tree, &mut warnings)?;
+        let outcome = last.run(between.as_ref().unwrap_or(tree), None, &mut warnings)?;
+        Ok(Translation {
+            record: canonical::to_record(outcome.elements),
+            schema: schema.name.clone(),
+            warnings,
         })
     }
 
-    pub fn fingerprint(&self, _crosswalk: Option<&str>) -> u64 {
-        0
+    /// Translates an original into any schema, by the chain that loses least.
+    pub fn convert(&self, tree: &Tree, from: Option<&str>, to: &str) -> Result<Conversion, Untranslatable> {
+        let (schema, route) = self.route_for(tree, from, to)?;
+        let mut warnings = conformance::faults(tree.root(), schema);
+        let tree = follow(&route.steps, tree, &mut warnings)?.unwrap_or_else(|| tree.clone());
+        Ok(Conversion { tree, warnings })
     }
 
-    pub fn names(&self) -> Vec<&str> {
-        Vec::new()
+    /// Translates a canonical record into one of the [`outputs`](Self::outputs).
+    pub fn render(&self, record: &Record, schema: &str) -> Result<Tree, Untranslatable> {
+        let tree = canonical::to_tree(record, self.schema(CANONICAL)?);
+        if schema == CANONICAL {
+            return Ok(tree);
+        }
+        Ok(follow(&self.route(CANONICAL, schema)?.steps, &tree, &mut Vec::new())?.unwrap_or(tree))
     }
 
-    pub fn run_tests(&self) -> (usize, Mistakes) {
-        (0, Mistakes::default())
+    /// Says beforehand whether the names are known, and whether a chain joins them.
+    pub fn check_route(&self, from: Option<&str>, to: &str) -> Result<(), Untranslatable> {
+        self.schema(to)?;
+        from.map_or(Ok(()), |from| self.named_route(from, to).map(drop))
     }
 
-    pub fn richness(&self, _prefix: &str, _namespace: &str) -> Option<u32> {
-        None
+    /// Changes whenever [`translate`](Self::translate) may give another result for the same original.
+    pub fn fingerprint(&self, from: Option<&str>) -> u64 {
+        let routes: Vec<Route> = match from {
+            Some(from) => {
+                self.named_route(from, CANONICAL).into_iter().map(|(_, route)| route.into_owned()).collect()
+            }
+            None => {
+                self.schemas.keys().filter_map(|from| self.route(from, CANONICAL).ok().cloned()).collect()
+            }
+        };
+        let digests: Vec<u64> =
+            routes.iter().flat_map(|route| &route.steps).map(|step| step.digest).collect();
+        let roots: Vec<_> =
+            routes.iter().filter_map(|route| Some(&self.schemas.get(&route.from)?.roots)).collect();
+        load::digest(&(env!("CARGO_PKG_VERSION"), digests, roots))
+    }
+
+    /// How much of a record arrives from a repository's format, in thousandths; `None` if none can be read.
+    pub fn richness(&self, prefix: &str, namespace: &str) -> Option<u32> {
+        let namespace = namespace.trim().trim_end_matches('/');
+        let has_namespace = |schema: &&Schema| {
+            schema
+                .roots
+                .iter()
+                .filter_map(|root| root.namespace.as_ref())
+                .any(|it| it.trim_end_matches('/') == namespace)
+        };
+        let has_prefix =
+            |schema: &&Schema| schema.formats.iter().any(|format| format.eq_ignore_ascii_case(prefix));
+        let schema = self.schemas().find(has_prefix).or_else(|| self.schemas().find(has_namespace))?;
+        Some((self.route(&schema.name, CANONICAL).ok()?.kept() * 1000.0).round() as u32)
     }
 
     pub fn extra_fields(&self) -> &[ExtraField] {
-        &[]
+        &self.extra_fields
     }
 
+    /// The schemas that a canonical record can be rendered in.
     pub fn outputs(&self) -> Vec<&str> {
-        Vec::new()
+        let is_output = |name: &&str| *name != CANONICAL && self.route(CANONICAL, name).is_ok();
+        self.schema_names().into_iter().filter(is_output).collect()
     }
 
-    pub fn render(&self, _record: &Record, schema: &str) -> Result<Tree, Untranslatable> {
-        Err(Untranslatable::NoCrosswalk { root: schema.into(), namespace: String::new() })
+    /// The names of the crosswalks.
+    pub fn names(&self) -> Vec<&str> {
+        self.crosswalks.keys().map(String::as_str).collect()
     }
 
-    pub fn write_xml(&self, _tree: &Tree, _schema: &str) -> String {
-        String::new()
+    pub fn crosswalks(&self) -> impl Iterator<Item = &Crosswalk> {
+        self.crosswalks.values().map(Arc::as_ref)
     }
+
+    pub fn crosswalk(&self, name: &str) -> Result<&Crosswalk, Untranslatable> {
+        let unknown = || Untranslatable::Unknown {
+            what: "crosswalk",
+            name: name.to_owned(),
+            hint: did_you_mean(name, self.names()),
+        };
+        self.crosswalks.get(name).map(Arc::as_ref).ok_or_else(unknown)
+    }
+
+    pub fn schema_names(&self) -> Vec<&str> {
+        self.schemas.keys().map(String::as_str).collect()
+    }
+
+    pub fn schemas(&self) -> impl Iterator<Item = &Schema> {
+        self.schemas.values().map(Arc::as_ref)
+    }
+
+    pub fn schema(&self, name: &str) -> Result<&Schema, Untranslatable> {
+        let unknown = || Untranslatable::Unknown {
+            what: "schema",
+            name: name.to_owned(),
+            hint: did_you_mean(name, self.schema_names()),
+        };
+        self.schemas.get(name).map(Arc::as_ref).ok_or_else(unknown)
+    }
+
+    /// The file that declares a schema.
+    pub fn schema_file(&self, name: &str) -> Option<&SourceFile> {
+        self.schema_files.get(name).map(|(_, file)| file.as_ref())
+    }
+}
+
+impl Crosswalk {
+    pub fn file(&self) -> &SourceFile {
+        &self.written.file
+    }
+
+    /// Each field that its rules fill, with the paths of the source fields that feed it.
+    pub fn sources(&self) -> Vec<(String, Vec<&str>)> {
+        let mut sources = Vec::new();
+        self.program.block.collect_sources("", &mut sources);
+        sources
+    }
+
+    fn run<'a>(
+        &'a self,
+        tree: &'a Tree,
+        trace: Option<Trace<'a>>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Outcome<'a>, Untranslatable> {
+        run::run(&self.program, &self.to.record, tree, trace, warnings)
+            .map_err(|stop| Untranslatable::stopped(stop, self))
+    }
+}
+
+/// Passes a record down a chain of crosswalks. `None` means that the chain is empty.
+fn follow(
+    steps: &[Arc<Crosswalk>],
+    tree: &Tree,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Tree>, Untranslatable> {
+    let mut latest = None;
+    for step in steps {
+        let outcome = step.run(latest.as_ref().unwrap_or(tree), None, warnings)?;
+        let next = output::to_tree(&outcome.elements, &step.to);
+        latest = Some(next);
+    }
+    Ok(latest)
 }

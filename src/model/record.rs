@@ -91,6 +91,8 @@ tuple! {
         doi: Vec<String>,
         oclc: Vec<String>,
         lccn: Vec<String>,
+        /// Report and document numbers, as written.
+        report: Vec<String>,
     }
 }
 

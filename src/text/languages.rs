@@ -1,5 +1,6 @@
 //! Languages, known by their three-letter MARC codes (ISO 639-2/B, and ISO 639-3 beyond it).
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
@@ -67,15 +68,43 @@ pub fn name(code: &str) -> Option<&'static str> {
 /// The MARC code for a code of two or three letters, a tag such as `en-US`, or a name in English or in
 /// the language itself.
 pub fn code(text: &str) -> Option<&'static str> {
-    let text = without_remark(text).to_lowercase();
+    let is_code = text.len() == 3 && text.bytes().all(|byte| byte.is_ascii_lowercase());
+    let text = if is_code { Cow::from(text) } else { without_remark(text).to_lowercase().into() };
     let first_part = text.split(['-', '_']).next()?;
     let code = match first_part.len() {
         2 => Language::from_639_1(first_part).map(marc_code),
         3 => three_letter_code(first_part),
         _ => None,
     };
-    code.or_else(|| BY_NAME.get(&text).copied().filter(|_| text.len() > 3))
+    code.or_else(|| (text.len() > 3).then(|| BY_NAME.get(text.as_ref()).copied())?)
         .filter(|code| !NO_LANGUAGE.contains(code))
+}
+
+/// Gives the code of each language in a text such as `en; fr`, `English and French` or `engfre`.
+pub fn codes(text: &str, give: &mut dyn FnMut(&'static str)) {
+    if let Some(code) = code(text) {
+        return give(code);
+    }
+    if text.starts_with("http") {
+        return text.rsplit('/').next().and_then(code).into_iter().for_each(give);
+    }
+    for piece in text.split([';', ',', '/', '|', '&', '+']).flat_map(|piece| piece.split(" and ")) {
+        let piece = piece.trim().trim_end_matches('.');
+        // Almost any three letters are the code of some language, so a run of them must be of well-known ones.
+        let is_well_known =
+            |code: &&str| iso_language(code).is_some_and(|language| language.to_639_1().is_some());
+        let words =
+            || piece.split(' ').map(|word| code(word).filter(is_well_known)).collect::<Option<Vec<_>>>();
+        let run = |letters: &[u8]| three_letter_code(str::from_utf8(letters).ok()?).filter(is_well_known);
+        let runs = || piece.as_bytes().chunks(3).map(run).collect();
+        code(piece)
+            .map(|code| vec![code])
+            .or_else(words)
+            .or_else(runs)
+            .into_iter()
+            .flatten()
+            .for_each(&mut *give);
+    }
 }
 
 fn three_letter_code(code: &str) -> Option<&'static str> {

@@ -22,7 +22,7 @@ pub(super) use cursor::{Cursor, Piece, Step};
 pub(super) use file::XmlFile;
 pub(super) use markup::{Markup, Token};
 pub(super) use payload::payload;
-pub use write::write;
+pub use write::{escape_name, write};
 
 use super::input::Input;
 use super::repair::Repairs;

@@ -88,7 +88,7 @@ fn text(xml: &mut String, text: &str) {
     }
 }
 
-fn escape_name(name: &str) -> Cow<'_, str> {
+pub fn escape_name(name: &str) -> Cow<'_, str> {
     if name.is_empty() {
         return Cow::Borrowed("_x_");
     }

@@ -1,0 +1,96 @@
+//! What a crosswalk inherits from those that it extends, and what it puts in their place.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Located;
+use crate::crosswalk::syntax::{CrosswalkFile, Definition, Guard, Provenance, Rule};
+use crate::crosswalk::table::Table;
+use crate::model::{Mistake, did_you_mean};
+
+/// The crosswalks that `crosswalk` extends, the oldest first, and then itself. In `all`, the shipped
+/// files come first. A workspace's file that extends its own name extends the shipped one.
+pub fn lineage<'f>(
+    crosswalk: &'f CrosswalkFile,
+    all: &'f [CrosswalkFile],
+) -> Result<Vec<&'f CrosswalkFile>, Mistake> {
+    let mut lineage = vec![crosswalk];
+    let mut child = crosswalk;
+    while let Some(name) = &child.extends {
+        let mistake = |message: String| child.file.mistake(name.span.clone(), message);
+        let mut candidates = all.iter().filter(|file| file.name == name.text);
+        let extends_shipped_self = name.text == child.name && child.provenance == Provenance::Workspace;
+        let Some(parent) = (if extends_shipped_self { candidates.next() } else { candidates.next_back() })
+        else {
+            return Err(mistake(format!("there is no crosswalk `{}`", name.text))
+                .hint(did_you_mean(&name.text, all.iter().map(|file| file.name.as_str()))));
+        };
+        if lineage.iter().any(|known| std::ptr::eq(*known, parent)) {
+            let circle: Vec<&str> = lineage.iter().chain([&parent]).map(|file| file.name.as_str()).collect();
+            return Err(mistake(format!(
+                "crosswalks extend each other in a circle: {}",
+                circle.join(" -> ")
+            ))
+            .hint("remove one `extend`"));
+        }
+        lineage.push(parent);
+        child = parent;
+    }
+    lineage.reverse();
+    Ok(lineage)
+}
+
+/// A file's rules take the place of the inherited rules for their target, unless they say `also`.
+pub fn rules<'c>(lineage: &[&'c CrosswalkFile]) -> Vec<Located<'c, Rule>> {
+    let mut rules: Vec<Located<'c, Rule>> = Vec::new();
+    for crosswalk in lineage {
+        let mut waiting: Vec<&Rule> = crosswalk.rules.iter().collect();
+        for (file, inherited) in std::mem::take(&mut rules) {
+            let replaces = |own: &Rule| !own.also && inherited.target.is_within(&own.target);
+            if crosswalk.rules.iter().any(replaces) {
+                // They stand where the inherited rules stood, because the order of XML elements matters.
+                rules.extend(waiting.extract_if(.., |own| replaces(own)).map(|own| (&crosswalk.file, own)));
+            } else if !crosswalk.dropped.iter().any(|dropped| inherited.target.is_within(dropped)) {
+                rules.push((file, inherited));
+            }
+        }
+        rules.extend(waiting.into_iter().map(|own| (&crosswalk.file, own)));
+    }
+    rules
+}
+
+/// A guard takes the place of an inherited one with the same message.
+pub fn guards<'c>(lineage: &[&'c CrosswalkFile]) -> Vec<Located<'c, Guard>> {
+    let mut guards: Vec<Located<'c, Guard>> = Vec::new();
+    for crosswalk in lineage {
+        guards.retain(|(_, inherited)| crosswalk.guards.iter().all(|own| own.message != inherited.message));
+        guards.extend(crosswalk.guards.iter().map(|guard| (&crosswalk.file, guard)));
+    }
+    guards
+}
+
+/// The latest definition of each name, which the inherited rules use too.
+pub fn definitions<'c>(
+    lineage: &[&'c CrosswalkFile],
+    of: fn(&CrosswalkFile) -> &Vec<Definition>,
+) -> BTreeMap<&'c str, Located<'c, Definition>> {
+    let located = |file: &&'c CrosswalkFile| {
+        let source = &file.file;
+        of(file).iter().map(move |definition| (definition.name.text.as_str(), (source, definition)))
+    };
+    lineage.iter().flat_map(located).collect()
+}
+
+/// A table's rows go before those of an inherited or shared table of its name.
+pub fn tables(
+    lineage: &[&CrosswalkFile],
+    shared: &BTreeMap<String, Arc<Table>>,
+) -> BTreeMap<String, Arc<Table>> {
+    let mut tables = shared.clone();
+    for table in lineage.iter().flat_map(|crosswalk| &crosswalk.tables) {
+        let inherited = tables.get(&table.name.text).map_or(&[][..], |inherited| inherited.rows());
+        let rows = [&table.rows, inherited].concat();
+        tables.insert(table.name.text.clone(), Arc::new(Table::new(rows)));
+    }
+    tables
+}

@@ -1,0 +1,79 @@
+//! The functions that a value can be passed to with `|`. docs/crosswalks.md has an example of each.
+
+mod bibliographic;
+mod lists;
+mod numbers;
+mod texts;
+
+use std::borrow::Cow;
+
+pub use lists::compare;
+use regex::Regex;
+
+use super::run::Value;
+use super::table::Table;
+
+pub struct Function {
+    pub name: &'static str,
+    pub takes: Takes,
+    pub action: Action,
+}
+
+/// What stands in a function's brackets.
+#[derive(Clone, Copy)]
+pub enum Takes {
+    Nothing,
+    Text,
+    Number,
+    Pattern,
+    PatternAndText,
+    Table,
+    /// Nothing, but it reads this table.
+    TableNamed(&'static str),
+}
+
+pub struct Arguments<'a> {
+    pub regex: Option<&'a Regex>,
+    pub table: Option<&'a Table>,
+    /// A text or a number; empty where it is missing.
+    pub text: Cow<'a, str>,
+}
+
+type Change = for<'t> fn(&'t str, &Arguments<'t>) -> Option<Cow<'t, str>>;
+type Divide = for<'t> fn(&'t str, &Arguments<'t>, &mut dyn FnMut(&'t str));
+type Arrange = fn(&mut [Value]) -> usize;
+type Combine = for<'t> fn(&[Value<'t>], &Arguments<'t>) -> Option<Cow<'t, str>>;
+
+/// Missing values never reach a function, and but for `count` none is called without a value.
+#[derive(Clone, Copy)]
+pub enum Action {
+    /// Changes each value, or drops it.
+    Change(Change),
+    /// Cuts each value into pieces.
+    Divide(Divide),
+    /// Moves the values to keep to the front, and says how many they are.
+    Arrange(Arrange),
+    /// Makes one value of all.
+    Combine(Combine),
+    Count,
+}
+
+pub fn all() -> impl Iterator<Item = &'static Function> {
+    [texts::FUNCTIONS, lists::FUNCTIONS, numbers::FUNCTIONS, bibliographic::FUNCTIONS].into_iter().flatten()
+}
+
+const fn change(name: &'static str, takes: Takes, change: Change) -> Function {
+    Function { name, takes, action: Action::Change(change) }
+}
+
+const fn divide(name: &'static str, takes: Takes, divide: Divide) -> Function {
+    Function { name, takes, action: Action::Divide(divide) }
+}
+
+const fn arrange(name: &'static str, arrange: Arrange) -> Function {
+    Function { name, takes: Takes::Nothing, action: Action::Arrange(arrange) }
+}
+
+const fn combine(name: &'static str, takes: Takes, combine: Combine) -> Function {
+    Function { name, takes, action: Action::Combine(combine) }
+}

@@ -1,0 +1,201 @@
+//! Builds the library from the shipped files and a workspace's.
+
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use include_dir::{Dir, include_dir};
+
+use super::compile::{compile, lineage};
+use super::program::Program;
+use super::syntax::{CrosswalkFile, Provenance, SchemaFile, Word, parse_crosswalk, parse_schema};
+use super::table::{Table, read_csv};
+use super::{Crosswalk, ExtraField, Library, mml, schemas};
+use crate::model::schema::{CANONICAL, Schema};
+use crate::model::{Mistake, Mistakes, SourceFile, did_you_mean};
+
+static SHIPPED: Dir = include_dir!("$CARGO_MANIFEST_DIR/crosswalks");
+
+/// The cost of a crosswalk that neither states nor inherits one.
+const USUAL_COST: f64 = 0.1;
+/// Endings of notes and of editors' backups, which may lie among the crosswalks.
+const IGNORED: [&str; 6] = ["md", "bak", "orig", "swp", "tmp", "old"];
+
+pub fn shipped_files() -> impl Iterator<Item = SourceFile> {
+    SHIPPED.files().filter_map(|file| {
+        Some(SourceFile::new(format!("(shipped)/{}", file.path().display()), file.contents_utf8()?))
+    })
+}
+
+pub fn load(workspace: &[SourceFile]) -> Result<Library, Mistakes> {
+    let mut files = Files::default();
+    shipped_files().for_each(|file| files.read(Arc::new(file), Provenance::Shipped));
+    workspace.iter().for_each(|file| files.read(Arc::new(file.clone()), Provenance::Workspace));
+    if !files.mistakes.is_empty() {
+        return Err(Mistakes(files.mistakes));
+    }
+    let schemas = schemas::resolve(&files.schemas).map_err(Mistakes)?;
+    let tables = files.tables.into_iter().map(|(name, rows)| (name, Arc::new(Table::new(rows)))).collect();
+    let mut library = Library {
+        crosswalks: compile_all(files.crosswalks, &schemas, &tables)?,
+        extra_fields: extra_fields(&files.schemas),
+        schema_files: files.schemas.into_iter().map(|it| (it.name.text, (it.provenance, it.file))).collect(),
+        schemas,
+        routes: BTreeMap::new(),
+    };
+    library.routes = library.find_routes();
+    Ok(library)
+}
+
+#[derive(Default)]
+struct Files {
+    schemas: Vec<SchemaFile>,
+    crosswalks: Vec<CrosswalkFile>,
+    tables: BTreeMap<String, Vec<(String, String)>>,
+    mistakes: Vec<Mistake>,
+}
+
+impl Files {
+    fn read(&mut self, file: Arc<SourceFile>, provenance: Provenance) {
+        let base = file.name.rsplit(['/', '\\']).next().unwrap_or(&file.name);
+        let (name, ending) = base.rsplit_once('.').unwrap_or((base, ""));
+        let read = match ending.to_ascii_lowercase().as_str() {
+            "crosswalk" => parse_crosswalk(name, &file, provenance).map(|it| self.crosswalks.push(it)),
+            "schema" => parse_schema(&file, provenance).map(|it| self.schemas.push(it)),
+            "xml" | "mml" => mml::read_models(&file).map(|it| self.schemas.extend(it)).map_err(|it| vec![it]),
+            // A workspace's rows go before those of a shipped table of the same name.
+            "csv" | "tsv" => read_csv(&file)
+                .map(|rows| drop(self.tables.entry(name.to_owned()).or_default().splice(0..0, rows)))
+                .map_err(|it| vec![it]),
+            ending if IGNORED.contains(&ending) || base.starts_with(['.', '#']) || base.ends_with('~') => {
+                Ok(())
+            }
+            _ => Err(vec![
+                Mistake::in_file(&file.name, "the name does not tell what kind of file this is").hint(
+                    "end it in .crosswalk, .schema, .csv for a table, .xml for MML models, or .md for notes",
+                ),
+            ]),
+        };
+        self.mistakes.extend(read.err().into_iter().flatten());
+    }
+}
+
+struct Compiled {
+    from: Arc<Schema>,
+    to: Arc<Schema>,
+    cost: f64,
+    program: Program,
+    digest: u64,
+    /// Whether it has the name of a shipped crosswalk that it replaces, or is one.
+    has_shipped_name: bool,
+    extends_its_like: bool,
+}
+
+fn compile_all(
+    files: Vec<CrosswalkFile>,
+    schemas: &BTreeMap<String, Arc<Schema>>,
+    tables: &BTreeMap<String, Arc<Table>>,
+) -> Result<BTreeMap<String, Arc<Crosswalk>>, Mistakes> {
+    let mut mistakes = Vec::new();
+    let mut compiled = Vec::new();
+    for (at, file) in files.iter().enumerate() {
+        let is_replaced = files[at + 1..].iter().any(|later| later.name == file.name);
+        compiled.push(match (!is_replaced).then(|| compile_one(file, &files, schemas, tables)).transpose() {
+            Ok(one) => one,
+            Err(found) => {
+                // A mistake in a crosswalk is met again in each that extends it.
+                found
+                    .into_iter()
+                    .for_each(|mistake| mistakes.extend((!mistakes.contains(&mistake)).then_some(mistake)));
+                None
+            }
+        });
+    }
+    if !mistakes.is_empty() {
+        return Err(Mistakes(mistakes));
+    }
+    let mut compiled: Vec<_> =
+        files.into_iter().zip(compiled).filter_map(|(file, it)| Some((file, it?))).collect();
+    // Of several between the same two schemas, a shipped one is the usual one, or else the cheapest, so
+    // that a crosswalk written for one member never takes over the records of the others.
+    compiled.sort_by(|(a_file, a), (b_file, b)| {
+        let rank = |it: &Compiled| (it.extends_its_like, !it.has_shipped_name);
+        rank(a).cmp(&rank(b)).then(a.cost.total_cmp(&b.cost)).then(a_file.name.cmp(&b_file.name))
+    });
+    let mut crosswalks: BTreeMap<String, Arc<Crosswalk>> = BTreeMap::new();
+    for (written, Compiled { from, to, cost, program, digest, .. }) in compiled {
+        let is_variant =
+            crosswalks.values().any(|usual| usual.from.name == from.name && usual.to.name == to.name);
+        let name = written.name.clone();
+        crosswalks.insert(
+            name.clone(),
+            Arc::new(Crosswalk { name, from, to, cost, is_variant, program, written, digest }),
+        );
+    }
+    Ok(crosswalks)
+}
+
+fn compile_one(
+    file: &CrosswalkFile,
+    all: &[CrosswalkFile],
+    schemas: &BTreeMap<String, Arc<Schema>>,
+    tables: &BTreeMap<String, Arc<Table>>,
+) -> Result<Compiled, Vec<Mistake>> {
+    let schema = |word: &Word| {
+        schemas.get(&word.text).cloned().ok_or_else(|| {
+            let (name, known) = (&word.text, did_you_mean(&word.text, schemas.keys().map(String::as_str)));
+            let hint = format!("{known}\n        For a new one, write crosswalks/{name}.schema with the line `schema {name}`.");
+            vec![file.file.mistake(word.span.clone(), format!("there is no schema `{name}`")).hint(hint)]
+        })
+    };
+    let (from, to) = (schema(&file.from)?, schema(&file.to)?);
+    let lineage = lineage(file, all).map_err(|mistake| vec![mistake])?;
+    let joins_the_same = |other: &CrosswalkFile| other.from.text == from.name && other.to.text == to.name;
+    let namesake =
+        all.iter().find(|other| other.provenance == Provenance::Shipped && other.name == file.name);
+    if let Some(shipped) = namesake.filter(|shipped| !joins_the_same(shipped)) {
+        let message =
+            format!("this file would replace the shipped `{} -> {}`", shipped.from.text, shipped.to.text);
+        return Err(vec![Mistake::in_file(&file.file.name, message).hint("give the file another name")]);
+    }
+    let compilation = compile(&lineage, &from, &to, tables)?;
+    let texts: Vec<&str> = lineage.iter().map(|it| it.file.text.as_str()).collect();
+    let rows: Vec<_> = compilation.tables.values().map(|table| table.rows()).collect();
+    Ok(Compiled {
+        cost: lineage.iter().rev().find_map(|it| it.cost).unwrap_or(USUAL_COST),
+        digest: digest(&(texts, rows, &from, &to)),
+        has_shipped_name: namesake.is_some(),
+        extends_its_like: lineage.iter().any(|other| other.name != file.name && joins_the_same(other)),
+        program: compilation.program,
+        from,
+        to,
+    })
+}
+
+pub fn digest(value: &impl Hash) -> u64 {
+    let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+fn extra_fields(files: &[SchemaFile]) -> Vec<ExtraField> {
+    let mut records = files.iter().filter(|file| file.name.text == CANONICAL).map(|file| &file.schema.record);
+    let Some(shipped) = records.next() else { return Vec::new() };
+    let added =
+        records.flat_map(|record| &record.fields).filter(|field| shipped.field(&field.name).is_none());
+    added
+        .map(|field| ExtraField {
+            name: field.name.clone(),
+            label: field.presentation.label.clone().unwrap_or_else(|| label_for(&field.name)),
+            searchable: field.presentation.searchable,
+            facet: field.presentation.facet,
+            displayed: field.presentation.displayed,
+        })
+        .collect()
+}
+
+/// `reading_level` is labelled `Reading level`.
+fn label_for(name: &str) -> String {
+    let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+    letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
+}
