@@ -45,9 +45,11 @@ impl Cursor<'_> {
 
     fn choice(&mut self) -> Parsed<Expr> {
         let start = self.next_position();
-        if !self.keyword("if") {
-            return self.alternatives();
-        }
+        if self.keyword("if") { self.conditional(start) } else { self.alternatives() }
+    }
+
+    /// What follows `if`. It reaches as far as it can, also where it is the last of several alternatives.
+    fn conditional(&mut self, start: usize) -> Parsed<Expr> {
         let condition = Box::new(self.nested(Self::alternatives)?);
         self.expect_keyword("then")?;
         let then = Box::new(self.nested(Self::alternatives)?);
@@ -166,6 +168,8 @@ impl Cursor<'_> {
             inner.form
         } else if self.eat("$") {
             Form::Variable(self.name("a name that `let` has given")?)
+        } else if self.keyword("if") {
+            return self.conditional(start);
         } else if self.keyword("each") {
             let over = Box::new(self.expression()?);
             self.expect("{")?;
