@@ -68,10 +68,16 @@ pub fn run(root: &Path, args: Args) -> Result<Outcome> {
         Action::Schema { name, mml: true } => {
             write!(out, "{}", write_models(library.schema(&name).map_err(usage)?, &library))?;
         }
-        Action::Schema { name, mml: false } => write!(out, "{}", library.schema_file(&name).map_err(usage)?.text)?,
+        Action::Schema { name, mml: false } => {
+            write!(out, "{}", library.schema_file(&name).map_err(usage)?.text)?
+        }
         Action::Table { name } => {
             let mut csv = csv::Writer::from_writer(Vec::new());
-            library.table(&name).map_err(usage)?.iter().try_for_each(|(key, value)| csv.write_record([key, value]))?;
+            library
+                .table(&name)
+                .map_err(usage)?
+                .iter()
+                .try_for_each(|(key, value)| csv.write_record([key, value]))?;
             out.write_all(&csv.into_inner()?)?;
         }
     }

@@ -2,6 +2,7 @@
 
 mod add;
 mod check;
+mod crosswalk;
 mod demo;
 mod duplicates;
 mod export;
@@ -55,6 +56,7 @@ enum Command {
     Serve(serve::Args),
     Export(export::Args),
     Translate(translate::Args),
+    Crosswalk(crosswalk::Args),
     Structure(structure::Args),
     Duplicates(duplicates::Args),
     Rejected(rejected::Args),
@@ -101,6 +103,7 @@ pub fn run() -> ExitCode {
         Command::Search(args) => search::run(&root, args),
         Command::Serve(args) => serve::run(&root, args),
         Command::Translate(args) => translate::run(&root, args),
+        Command::Crosswalk(args) => crosswalk::run(&root, args),
         Command::Structure(args) => structure::run(&root, args),
         Command::Duplicates(args) => duplicates::run(&root, args),
         Command::Rebuild(args) => upkeep::rebuild(&root, args),

@@ -41,6 +41,7 @@ pub fn load(workspace: &[SourceFile]) -> Result<Library, Mistakes> {
         extra_fields: extra_fields(&files.schemas),
         schema_files: files.schemas.into_iter().map(|it| (it.name.text, (it.provenance, it.file))).collect(),
         schemas,
+        tables,
         routes: BTreeMap::new(),
     };
     library.routes = library.find_routes();

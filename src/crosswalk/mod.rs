@@ -34,6 +34,7 @@ pub use routes::Route;
 use self::program::Program;
 use self::run::{Outcome, Trace};
 use self::syntax::{CrosswalkFile, Provenance};
+use self::table::Table;
 use crate::model::schema::{CANONICAL, Schema};
 use crate::model::{Mistakes, Record, SourceFile, Tree, did_you_mean};
 
@@ -42,6 +43,7 @@ pub struct Library {
     schemas: BTreeMap<String, Arc<Schema>>,
     /// The file that declares each schema.
     schema_files: BTreeMap<String, (Provenance, Arc<SourceFile>)>,
+    tables: BTreeMap<String, Arc<Table>>,
     crosswalks: BTreeMap<String, Arc<Crosswalk>>,
     /// The best route between each two schemas that a chain joins, by source and then by target.
     routes: BTreeMap<String, BTreeMap<String, Route>>,
@@ -186,12 +188,7 @@ impl Library {
     }
 
     pub fn crosswalk(&self, name: &str) -> Result<&Crosswalk, Untranslatable> {
-        let unknown = || Untranslatable::Unknown {
-            what: "crosswalk",
-            name: name.to_owned(),
-            hint: did_you_mean(name, self.names()),
-        };
-        self.crosswalks.get(name).map(Arc::as_ref).ok_or_else(unknown)
+        Ok(named(&self.crosswalks, "crosswalk", name)?)
     }
 
     pub fn schema_names(&self) -> Vec<&str> {
@@ -203,18 +200,29 @@ impl Library {
     }
 
     pub fn schema(&self, name: &str) -> Result<&Schema, Untranslatable> {
-        let unknown = || Untranslatable::Unknown {
-            what: "schema",
-            name: name.to_owned(),
-            hint: did_you_mean(name, self.schema_names()),
-        };
-        self.schemas.get(name).map(Arc::as_ref).ok_or_else(unknown)
+        Ok(named(&self.schemas, "schema", name)?)
     }
 
     /// The file that declares a schema.
-    pub fn schema_file(&self, name: &str) -> Option<&SourceFile> {
-        self.schema_files.get(name).map(|(_, file)| file.as_ref())
+    pub fn schema_file(&self, name: &str) -> Result<&SourceFile, Untranslatable> {
+        Ok(&named(&self.schema_files, "schema", name)?.1)
     }
+
+    /// The rows of a table that is kept as CSV.
+    pub fn table(&self, name: &str) -> Result<&[(String, String)], Untranslatable> {
+        Ok(named(&self.tables, "table", name)?.rows())
+    }
+}
+
+fn named<'m, T>(
+    known: &'m BTreeMap<String, T>,
+    what: &'static str,
+    name: &str,
+) -> Result<&'m T, Untranslatable> {
+    known.get(name).ok_or_else(|| {
+        let hint = did_you_mean(name, known.keys().map(String::as_str));
+        Untranslatable::Unknown { what, name: name.to_owned(), hint }
+    })
 }
 
 impl Crosswalk {
