@@ -5,16 +5,20 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
+use anyhow::Context;
 use encoding_rs::Encoding;
 use serde::Serialize;
 
 use super::{Outcome, Usage};
-use crate::crosswalk::{Library, Untranslatable};
-use crate::formats::{ReadOptions, Records, json};
-use crate::model::{Content, Entry, Tree, did_you_mean};
+use crate::crosswalk::{Library, Untranslatable, holds_instances};
+use crate::formats::{ReadOptions, Records};
+use crate::model::{Content, Entry, Tree};
 use crate::workspace;
 
 const CANONICAL: &str = "sheaf";
+
+/// MML instances refer to each other, so their file is read whole.
+const MML_MEGABYTES: u64 = 64;
 
 /// Translate a file's records and print one JSON line for each
 ///
@@ -31,14 +35,17 @@ pub struct Args {
     /// The schema to translate into
     #[arg(long, value_name = "SCHEMA", default_value = CANONICAL)]
     to: String,
-    /// Print each record as XML
-    #[arg(long)]
+    /// Print the records as XML
+    #[arg(long, group = "form")]
     xml: bool,
+    /// Print the records as MML instances
+    #[arg(long, group = "form")]
+    mml: bool,
     /// Show the rule and source of each value, and the source fields that no rule used
-    #[arg(long, conflicts_with_all = ["to", "xml"])]
+    #[arg(long, group = "form")]
     explain: bool,
     /// Print each record as it was read, before any crosswalk
-    #[arg(long, conflicts_with_all = ["from", "to", "xml", "explain"])]
+    #[arg(long, group = "form", conflicts_with_all = ["from", "to"])]
     source: bool,
     /// The code page of text that is not UTF-8, such as windows-1251
     #[arg(long, value_name = "NAME", value_parser = encoding)]
@@ -58,26 +65,20 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
     let is_workspace = root.join(workspace::SETTINGS_FILE).is_file();
     let own_files = if is_workspace { workspace::read_folder(root, "crosswalks")? } else { Vec::new() };
     let library = Library::load(&own_files)?;
-    if let Some(from) = &args.from {
-        known("--from", from, library.names())?;
-    }
-    known("--to", &args.to, [vec![CANONICAL], library.outputs()].concat())?;
+    library.check_route(args.from.as_deref(), &args.to).map_err(|error| Usage(error.to_string()))?;
 
     let mut printer = Printer { library: &library, args: &args, out: BufWriter::new(io::stdout().lock()) };
+    let wrapper = [(args.xml, "collection"), (args.mml, "MML")].into_iter().find(|(is_chosen, _)| *is_chosen);
+    wrapper.iter().try_for_each(|(_, name)| writeln!(printer.out, "<{name}>"))?;
     let mut outcome = Outcome::Done;
     for path in &args.files {
         if printer.file(path)? == Outcome::Incomplete {
             outcome = Outcome::Incomplete;
         }
     }
+    wrapper.iter().try_for_each(|(_, name)| writeln!(printer.out, "</{name}>"))?;
+    printer.out.flush()?;
     Ok(outcome)
-}
-
-fn known(option: &str, name: &str, names: Vec<&str>) -> Result<(), Usage> {
-    if names.contains(&name) {
-        return Ok(());
-    }
-    Err(Usage(format!("{option} does not know `{name}`\n  hint: {}", did_you_mean(name, names))))
 }
 
 fn open(path: &Path) -> Result<Box<dyn Read + Send>, Usage> {
@@ -101,11 +102,43 @@ struct Line<'l, T> {
 /// What became of a file's records.
 #[derive(Default)]
 struct Tally {
+    file: String,
     printed: usize,
     rejected: usize,
     deleted: usize,
     /// Each repair or warning, with where it was first met and how often.
     notes: BTreeMap<String, (String, usize)>,
+    /// Why the file could not be read to its end.
+    failure: Option<String>,
+}
+
+impl Tally {
+    fn reject(&mut self, place: &str, cause: &str) {
+        self.rejected += 1;
+        eprintln!("rejected: {}, {place}: {cause}", self.file);
+    }
+
+    fn report(self) -> Outcome {
+        let Self { file, printed, rejected, deleted, notes, failure } = self;
+        for (note, (place, count)) in notes {
+            let more = if count > 1 { format!(" and {} more", count - 1) } else { String::new() };
+            eprintln!("note: {file}, {place}{more}: {note}");
+        }
+        let is_plain = if failure.is_some() { printed == 0 } else { printed > 0 };
+        if rejected + deleted > 0 || !is_plain {
+            eprintln!("{file}: {printed} translated, {rejected} rejected, {deleted} marked as deleted");
+        }
+        failure.iter().for_each(|error| eprintln!("error: {file}: {error}"));
+        if failure.is_some() || (printed == 0 && rejected > 0) { Outcome::Incomplete } else { Outcome::Done }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Unprintable {
+    #[error(transparent)]
+    Untranslatable(#[from] Untranslatable),
+    #[error(transparent)]
+    Json(#[from] serde_json::Error),
 }
 
 struct Printer<'p, W> {
@@ -116,62 +149,76 @@ struct Printer<'p, W> {
 
 impl<W: Write> Printer<'_, W> {
     fn file(&mut self, path: &Path) -> anyhow::Result<Outcome> {
-        let options = ReadOptions { encoding: self.args.encoding, id_field: self.args.id_field.clone() };
-        let file = path.display().to_string();
-        let mut tally = Tally::default();
-        let mut failure = None;
-        match Records::open(open(path)?, &options) {
-            Ok(records) => {
-                for entry in records {
-                    match entry {
-                        Ok(entry) => self.entry(&file, entry, &mut tally)?,
-                        Err(error) => failure = Some(error),
-                    }
-                }
-            }
-            Err(error) => failure = Some(error),
+        let mut tally = Tally { file: path.display().to_string(), ..Tally::default() };
+        let (mut stream, mut beginning) = (open(path)?, Vec::new());
+        stream.by_ref().take(4096).read_to_end(&mut beginning).with_context(|| tally.file.clone())?;
+        let is_mml = holds_instances(&beginning);
+        let stream = io::Cursor::new(beginning).chain(stream);
+        if is_mml {
+            self.instances(stream, &mut tally)?
+        } else {
+            self.records(stream, &mut tally)?
         }
         self.out.flush()?;
-
-        let Tally { printed, rejected, deleted, notes } = tally;
-        for (note, (place, count)) in notes {
-            let more = if count > 1 { format!(" and {} more", count - 1) } else { String::new() };
-            eprintln!("note: {file}, {place}{more}: {note}");
-        }
-        if rejected + deleted > 0 || (printed > 0) == failure.is_some() {
-            eprintln!("{file}: {printed} translated, {rejected} rejected, {deleted} marked as deleted");
-        }
-        failure.iter().for_each(|error| eprintln!("error: {file}: {error}"));
-        let is_incomplete = failure.is_some() || (printed == 0 && rejected > 0);
-        Ok(if is_incomplete { Outcome::Incomplete } else { Outcome::Done })
+        Ok(tally.report())
     }
 
-    fn entry(
+    fn records(&mut self, stream: impl Read + Send + 'static, tally: &mut Tally) -> io::Result<()> {
+        let options = ReadOptions { encoding: self.args.encoding, id_field: self.args.id_field.clone() };
+        let records =
+            Records::open(stream, &options).map_err(|error| tally.failure = Some(error.to_string()));
+        for entry in records.into_iter().flatten() {
+            let Ok(Entry { id, place, content, .. }) =
+                entry.map_err(|error| tally.failure = Some(error.to_string()))
+            else {
+                break;
+            };
+            let place = if id.is_empty() {
+                place
+            } else {
+                format!("{place} ({})", id.replace(char::is_control, " "))
+            };
+            match content {
+                Content::Deleted => tally.deleted += 1,
+                Content::Unreadable { cause, .. } => tally.reject(&place, &cause),
+                Content::Live { tree, repairs, .. } => self.print(&id, &place, &tree, repairs, tally)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn instances(&mut self, stream: impl Read, tally: &mut Tally) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        if stream.take(MML_MEGABYTES << 20).read_to_end(&mut bytes)? as u64 == MML_MEGABYTES << 20 {
+            tally.failure = Some(format!("a file of MML instances may hold {MML_MEGABYTES} MB; split it"));
+            return Ok(());
+        }
+        let instances =
+            self.library.read_instances(&bytes).map_err(|error| tally.failure = Some(error.to_string()));
+        let mut instances = instances.into_iter().flatten();
+        instances
+            .try_for_each(|(id, tree)| self.print(&id, &format!("instance {id}"), &tree, Vec::new(), tally))
+    }
+
+    fn print(
         &mut self,
-        file: &str,
-        Entry { id, place, content, .. }: Entry,
+        id: &str,
+        place: &str,
+        tree: &Tree,
+        mut notes: Vec<String>,
         tally: &mut Tally,
     ) -> io::Result<()> {
-        let place = if id.is_empty() { place } else { format!("{place} ({})", id.escape_debug()) };
-        let cause = match content {
-            Content::Deleted => {
-                tally.deleted += 1;
+        match self.text(id, place, tree, &mut notes) {
+            Ok(text) => writeln!(self.out, "{text}")?,
+            Err(error) => {
+                tally.reject(place, &error.to_string());
                 return Ok(());
             }
-            Content::Unreadable { cause, .. } => cause,
-            Content::Live { tree, mut repairs, .. } => match self.text(&id, &place, &tree, &mut repairs) {
-                Err(untranslatable) => untranslatable.to_string(),
-                Ok(text) => {
-                    tally.printed += 1;
-                    for note in repairs {
-                        tally.notes.entry(note).or_insert_with(|| (place.clone(), 0)).1 += 1;
-                    }
-                    return writeln!(self.out, "{}", text?);
-                }
-            },
-        };
-        tally.rejected += 1;
-        eprintln!("rejected: {file}, {place}: {cause}");
+        }
+        tally.printed += 1;
+        for note in notes {
+            tally.notes.entry(note).or_insert_with(|| (place.to_owned(), 0)).1 += 1;
+        }
         Ok(())
     }
 
@@ -182,23 +229,27 @@ impl<W: Write> Printer<'_, W> {
         place: &str,
         tree: &Tree,
         notes: &mut Vec<String>,
-    ) -> Result<serde_json::Result<String>, Untranslatable> {
-        let (library, Args { from, to, .. }) = (self.library, self.args);
-        if self.args.source {
-            let fields = BTreeMap::from([(tree.root().name(), json::write(tree.root()))]);
-            return Ok(serde_json::to_string(&Line { id, fields }));
-        } else if self.args.explain {
-            return Ok(Ok(format!("# {place}\n{}", library.translate(tree, from.as_deref())?.schema)));
+    ) -> Result<String, Unprintable> {
+        let (library, args) = (self.library, self.args);
+        let (from, to) = (args.from.as_deref(), args.to.as_str());
+        if args.source {
+            let fields = BTreeMap::from([(tree.root().name(), library.to_json(tree, ""))]);
+            return Ok(serde_json::to_string(&Line { id, fields })?);
+        } else if args.explain {
+            return Ok(format!("# {place}\n{}", library.explain(tree, from, to)?));
+        } else if to == CANONICAL && !args.xml && !args.mml {
+            let translation = library.translate(tree, from)?;
+            notes.extend(translation.warnings);
+            return Ok(serde_json::to_string(&Line { id, fields: translation.record })?);
         }
-        let translation = library.translate(tree, from.as_deref())?;
-        notes.extend(translation.warnings);
-        if to == CANONICAL && !self.args.xml {
-            return Ok(serde_json::to_string(&Line { id, fields: translation.record }));
-        }
-        let rendered = library.render(&translation.record, to)?;
-        Ok(match self.args.xml {
-            true => Ok(library.write_xml(&rendered, to)),
-            false => serde_json::to_string(&Line { id, fields: json::write(rendered.root()) }),
+        let conversion = library.convert(tree, from, to)?;
+        notes.extend(conversion.warnings);
+        Ok(if args.xml {
+            library.write_xml(&conversion.tree, to)
+        } else if args.mml {
+            library.write_instances(&conversion.tree, to, if id.is_empty() { place } else { id })
+        } else {
+            serde_json::to_string(&library.to_json(&conversion.tree, to))?
         })
     }
 }

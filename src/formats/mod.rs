@@ -9,7 +9,7 @@ mod detect;
 mod error;
 mod identifier;
 mod input;
-pub mod json;
+mod json;
 mod limits;
 mod lines;
 pub mod marc;

@@ -1,14 +1,12 @@
 //! JSON records: `object(title="…" author="…" author="…")`. An array repeats its key's element.
 
 mod file;
-mod write;
 
 use std::fmt;
 
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-pub(super) use file::JsonFile;
-pub use write::write;
+pub use file::JsonFile;
 
 use super::repair::{Repair, Repairs};
 use super::{ReadError, limits, marc};
@@ -17,7 +15,7 @@ use crate::model::{Node, Tree, TreeBuilder};
 /// An array repeats its key for each value, so the names have a limit of their own.
 const NAMES_BYTES: usize = 2 * limits::RECORD_BYTES;
 
-pub(super) fn read(bytes: &[u8], repairs: &mut Repairs) -> Result<Tree, ReadError> {
+pub fn read(bytes: &[u8], repairs: &mut Repairs) -> Result<Tree, ReadError> {
     if !bytes.starts_with(b"{") {
         return Err(ReadError::NotAnObject);
     }
