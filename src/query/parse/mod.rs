@@ -168,18 +168,16 @@ fn token<'a>(text: &'a str, previous: Option<&Token>, extra: &[ExtraField]) -> (
     }
 }
 
-/// Brackets that open after a digit or a mark belong to the word, as in `10.1016/S0140-6736(05)67134-0`.
+/// Brackets that open after a slash belong to the word, as in `10.1016/S0140-6736(05)67134-0`.
 fn word_length(text: &str) -> usize {
     let mut open = 0;
-    let mut previous = ' ';
     for (at, c) in text.char_indices() {
         match c {
-            '(' if previous.is_ascii_digit() || previous == '/' => open += 1,
+            '(' if text[..at].contains('/') => open += 1,
             ')' if open > 0 => open -= 1,
             _ if c.is_whitespace() || is_quote(c) || c == '(' || c == ')' => return at,
             _ => {}
         }
-        previous = c;
     }
     text.len()
 }
