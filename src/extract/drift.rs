@@ -183,11 +183,7 @@ impl Tally {
         let field = |tally: &FieldTally| FieldShape {
             filled: (100.0 * tally.kinds.total() as f64 / self.records as f64).round() / 100.0,
             kind: tally.kinds.usual(),
-            under: tally
-                .headings
-                .only()
-                .flatten()
-                .filter(|it| tally.is_positional && it.contains(char::is_alphabetic)),
+            under: tally.headings.only().flatten().filter(|_| tally.is_positional),
             linked: tally.linked.only().filter(|_| tally.is_positional),
         };
         let any_positional = self.fields.values().any(|tally| tally.is_positional);

@@ -48,7 +48,7 @@ struct WrittenRecord {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct WrittenSet {
-    at: Path,
+    at: Option<Path>,
     having: Option<Path>,
     #[serde(default)]
     run: bool,
@@ -144,7 +144,7 @@ impl Checker<'_> {
         }
         for (name, set) in in_file_order(sets) {
             self.name(&name);
-            let repetition = Repetition { at: Some(set.at), having: set.having, run: set.run };
+            let repetition = Repetition { at: set.at, having: set.having, run: set.run };
             tuple.sets.push((name.into_inner(), self.tuple(repetition, set.fields, set.sets)));
         }
         tuple

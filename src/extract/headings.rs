@@ -36,13 +36,12 @@ pub fn wording(text: &str) -> String {
     one_line(text).trim_end_matches(is_padding).to_owned()
 }
 
-/// Whether a heading's key is the wanted one, in which a final `*` stands for any ending.
-pub fn is_worded(key: &str, wanted: &str) -> bool {
-    let wanted = key_of(wanted);
-    wanted
-        .strip_suffix('*')
-        .filter(|stem| !stem.is_empty())
-        .map_or(key == wanted, |stem| key.starts_with(stem))
+/// A test of whether a heading's key is the wanted one, in which a final `*` stands for any ending.
+pub fn worded_as(wanted: &str) -> impl Fn(&str) -> bool {
+    let mut wanted = key_of(wanted);
+    let is_stem = wanted.len() > 1 && wanted.ends_with('*');
+    wanted.truncate(wanted.len() - usize::from(is_stem));
+    move |key| if is_stem { key.starts_with(&wanted) } else { key == wanted }
 }
 
 pub fn key_of(text: &str) -> String {
@@ -73,7 +72,9 @@ impl Page {
     pub(super) fn heading_of(&self, value: &Span, record: &Scope) -> Option<&str> {
         let before = record.text.start..value.start.clamp(record.text.start, record.text.end);
         let mut labels = self.labels_in(&before).iter().rev().take(8);
-        let label = labels.find(|label| label.is_marked && covers(&label.value.text, value));
+        let label = labels.find(|label| {
+            label.is_marked && label.key.contains(char::is_alphabetic) && covers(&label.value.text, value)
+        });
         let mut cells = self.lineage(self.holder(value)).take_while(|id| record.inside.contains(id));
         let header = cells.find_map(|id| self.headings().headers.get(&id).filter(|header| header.is_marked));
         header.map(|header| header.key.as_str()).or(label.map(|label| label.key.as_str()))
@@ -106,10 +107,11 @@ fn labels(page: &Page) -> Vec<Label> {
     spans.retain(|span| span.len() <= LONGEST_LABEL && has_words(page.text(span)));
     spans.sort_by_key(|span| (span.start, span.end));
     spans.dedup();
-    let tagged: Vec<usize> = spans
+    let tagged: BTreeMap<usize, ElementId> = spans
         .iter()
-        .filter(|span| has_colon(page, span) && fills(page, page.holder(span), span))
-        .map(|span| span.start)
+        .map(|span| (span, page.holder(span)))
+        .filter(|&(span, holder)| has_colon(page, span) && fills(page, holder, span))
+        .map(|(span, holder)| (span.start, holder))
         .collect();
     let label = |text: Span| {
         let value = value_of(page, &text, &tagged)?;
@@ -135,18 +137,24 @@ fn is_marked(page: &Page, label: &Span) -> bool {
     // ISBD puts a space before its colon; a label's colon follows at once, or has a cell to itself.
     page.text[label.end..].trim_start_matches('\n').starts_with(COLONS)
         || wrappers.any(|id| {
-            let heads_a_pair = page[id].tag == "td"
-                && page[id].parent == id.checked_sub(1)
-                && page.later_siblings(id).take(2).count() == 1;
+            let worded = page.later_siblings(id).filter(|&next| has_words(page.text(&page[next].text)));
+            let heads_a_pair =
+                page[id].tag == "td" && page[id].parent == id.checked_sub(1) && worded.take(2).count() == 1;
             heads_a_pair
                 || page.text(&page[id].text).ends_with(COLONS)
-                || is_among(&page[id].tag, "th dt label")
+                || is_among(&page[id].tag, "th dt")
+                || (page[id].tag == "label" && page.attribute(id, "for").is_none())
                 || page.classes(id).any(|class| class.to_ascii_lowercase().contains("label"))
         })
 }
 
-/// `tagged` holds the starts of the labels that have both an element and a colon.
-fn value_of(page: &Page, label: &Span, tagged: &[usize]) -> Option<Scope> {
+/// `tagged` holds, by where they start, the labels that have both an element and a colon.
+fn value_of(page: &Page, label: &Span, tagged: &BTreeMap<usize, ElementId>) -> Option<Scope> {
+    // A value ends at the next label that is dressed as this one is.
+    let own = page.holder(label);
+    let is_peer = |&other: &ElementId| {
+        page[other].tag == page[own].tag && page.attribute(other, "class") == page.attribute(own, "class")
+    };
     let rest = page.text[label.end..].trim_start_matches(is_padding);
     let start = page.text.len() - rest.len();
     let line = start..start + rest.find('\n')?;
@@ -154,8 +162,7 @@ fn value_of(page: &Page, label: &Span, tagged: &[usize]) -> Option<Scope> {
         let holder =
             page.lineage(page.holder(&(start..start))).take_while(|&id| page[id].text.start == start);
         let end = holder.map(|id| page[id].text.end).fold(line.end, usize::max);
-        let next_label = tagged.get(tagged.partition_point(|&next| next < start));
-        let end = next_label.map_or(end, |&next| next.min(end));
+        let end = tagged.range(start..end).find(|(_, next)| is_peer(next)).map_or(end, |(&next, _)| next);
         return Some(page.scope_of(page.trim(start..end, char::is_whitespace)));
     }
 
@@ -167,7 +174,7 @@ fn value_of(page: &Page, label: &Span, tagged: &[usize]) -> Option<Scope> {
             && page.later_siblings(id).any(|next| is_among(&page[next].tag, "td dd"))
     };
     let line = page.lines(&(line.end.min(page[both].text.end)..page[both].text.end)).next()?;
-    if wrappers.iter().any(has_own_empty_cell) || tagged.binary_search(&line.start).is_ok() {
+    if wrappers.iter().any(has_own_empty_cell) || tagged.get(&line.start).is_some_and(is_peer) {
         return None;
     }
     let cell = page.lineage(page.holder(&line)).find(|&id| page[id].parent == Some(both));

@@ -6,6 +6,7 @@ mod encoding;
 mod file;
 mod flatten;
 mod headings;
+mod learn;
 mod levels;
 mod library;
 mod no_hits;
@@ -15,6 +16,7 @@ mod rule;
 mod structure;
 
 pub use drift::{Change, Shape, Tally};
+pub use learn::{Example, LearnError, Learned, Sample, learn, repair};
 pub use levels::{AuxiliaryTable, Level, Levels};
 pub use library::Structures;
 pub use page::{Page, PageError};

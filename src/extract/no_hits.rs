@@ -30,6 +30,7 @@ static USUAL_WORDS: LazyLock<Regex> = LazyLock::new(|| {
         r"did not match any",
         r"nothing (?:was )?found",
         r"(?:keine|0) (?:treffer|ergebnisse)",
+        r"suche .{0,60}erfolglos",
         r"aucun résultat",
         r"no se (?:han )?encontra\w+ (?:resultados|registros)",
         r"nessun risultato",

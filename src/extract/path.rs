@@ -8,14 +8,14 @@ use serde::Deserialize;
 use super::levels::Levels;
 use super::page::{ElementId, Page, Scope};
 
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Path {
     source: String,
     steps: Vec<Step>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Step {
     /// One critical element a level down.
     Position(usize),
@@ -24,7 +24,7 @@ enum Step {
     Anchor(Anchor),
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct Anchor {
     is_child: bool,
     tag: String,

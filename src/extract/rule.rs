@@ -7,7 +7,7 @@ use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, Visitor};
 
 use super::cut::{Pattern, ValueShape, occurrences};
-use super::headings::{is_worded, key_of};
+use super::headings::{key_of, worded_as};
 use super::levels::Levels;
 use super::page::{ElementId, Page, Scope, Span, covers, has_words};
 use super::path::{Path, pick};
@@ -16,7 +16,7 @@ use super::path::{Path, pick};
 const SEPARATORS: &str = ",;:/=|，；：、";
 
 /// The keys apply in the order in which they stand here.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Rule {
     pub at: Option<Path>,
@@ -60,7 +60,7 @@ pub struct Rule {
     pub repeat: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub enum Line {
     /// From 1, or from -1 for the last.
@@ -92,6 +92,11 @@ pub struct Context<'c> {
 }
 
 impl Rule {
+    /// Whether it goes by a label or a column header, and so follows a value that moves.
+    pub fn is_headed(&self) -> bool {
+        !self.label.is_empty() || !self.column.is_empty()
+    }
+
     pub fn read(&self, context: Context) -> Vec<Span> {
         self.read_places(context, &self.places(context))
     }
@@ -142,7 +147,7 @@ impl Rule {
     }
 
     fn is_wording_of(&self, page: &Page, id: ElementId) -> bool {
-        wordings(page, id).any(|text| self.text.iter().any(|wanted| is_worded(&key_of(text), wanted)))
+        wordings(page, id).any(|text| self.text.iter().any(|wanted| worded_as(wanted)(&key_of(text))))
     }
 
     /// The lines, or parts of lines, that a place offers to be cut.
@@ -239,7 +244,7 @@ impl Rule {
             |c: char| c.is_whitespace() || self.trim.contains(c) || (was_cut && SEPARATORS.contains(c));
         span = page.trim(span, is_spare);
         let text = page.text(&span);
-        let is_excepted = self.except.iter().any(|unwanted| is_worded(&key_of(text), unwanted));
+        let is_excepted = self.except.iter().any(|unwanted| worded_as(unwanted)(&key_of(text)));
         let is_address = self.attribute.is_some() && !text.is_empty();
         ((has_words(text) || is_address) && !is_excepted).then_some(span)
     }
@@ -254,11 +259,12 @@ pub fn wordings(page: &Page, id: ElementId) -> impl Iterator<Item = &str> {
 }
 
 fn labelled(page: &Page, places: &[Scope], wanted: &str) -> Vec<Scope> {
+    let is_wanted = worded_as(wanted);
     let mut values = Vec::new();
     for place in places {
         let labels = page.labels_in(&place.text).iter();
         let found: Vec<_> =
-            labels.filter(|it| is_worded(&it.key, wanted) && covers(&place.text, &it.value.text)).collect();
+            labels.filter(|it| is_wanted(&it.key) && covers(&place.text, &it.value.text)).collect();
         // The same word in a menu or a column header is no label where a marked one exists.
         let any_marked = found.iter().any(|label| label.is_marked);
         values.extend(found.iter().filter(|it| it.is_marked == any_marked).map(|it| it.value.clone()));
@@ -267,12 +273,12 @@ fn labelled(page: &Page, places: &[Scope], wanted: &str) -> Vec<Scope> {
 }
 
 fn under(page: &Page, places: &[Scope], wanted: &str, own_only: bool) -> Vec<Scope> {
+    let is_wanted = worded_as(wanted);
     let mut cells = Vec::new();
     for place in places {
         let is_row = place.element.is_some_and(|id| page[id].tag == "tr");
         let is_own = |cell: ElementId| !(own_only && is_row) || page[cell].parent == place.element;
-        let found =
-            page.cells_in(place).filter(|(cell, header)| is_worded(&header.key, wanted) && is_own(*cell));
+        let found = page.cells_in(place).filter(|(cell, header)| is_wanted(&header.key) && is_own(*cell));
         cells.extend(found.map(|(cell, _)| page.scope(cell)));
     }
     cells
@@ -285,6 +291,11 @@ pub struct Rules(pub Vec<Rule>);
 impl Rules {
     pub fn read(&self, context: Context) -> Vec<Span> {
         self.0.iter().map(|rule| rule.read(context)).find(|values| !values.is_empty()).unwrap_or_default()
+    }
+
+    /// The fields that these rules are placed by.
+    pub fn references(&self) -> impl Iterator<Item = &String> {
+        self.0.iter().flat_map(|rule| rule.follows.iter().chain(&rule.precedes))
     }
 
     /// The same rules, reading where links lead.

@@ -88,6 +88,11 @@ impl Structure {
         &self.name
     }
 
+    /// The structure's file.
+    pub fn text(&self) -> &str {
+        &self.file.text
+    }
+
     /// The structure of the record pages that this list's records link to.
     pub fn record_structure(&self) -> Option<&str> {
         self.record_structure.as_deref()
@@ -163,7 +168,7 @@ impl Structure {
     }
 }
 
-fn leads_somewhere(link: &str) -> bool {
+pub fn leads_somewhere(link: &str) -> bool {
     !link.starts_with('#') && !link.to_ascii_lowercase().starts_with("javascript:")
 }
 
@@ -225,11 +230,8 @@ impl Tuple {
     /// Whether the named field, here or in a set, is found by counting places.
     pub fn is_positional(&self, field: &str) -> bool {
         let mut rules = self.fields.iter().filter(|(name, _)| name == field).flat_map(|(_, rules)| &rules.0);
-        rules.any(|rule| {
-            rule.label.is_empty()
-                && rule.column.is_empty()
-                && rule.at.as_ref().is_none_or(Path::counts_places)
-        }) || self.sets.iter().any(|(_, set)| set.is_positional(field))
+        rules.any(|rule| !rule.is_headed() && rule.at.as_ref().is_none_or(Path::counts_places))
+            || self.sets.iter().any(|(_, set)| set.is_positional(field))
     }
 
     pub fn read_one(&self, levels: &Levels, scope: Scope, is_member: bool) -> Reading {
