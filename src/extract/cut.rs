@@ -70,7 +70,7 @@ fn years(text: &str) -> impl Iterator<Item = Range<usize>> {
 /// Where dates stand: `[c2013]`, `196-?`, and `2018, ©2017` as one.
 fn dates(text: &str) -> Vec<Range<usize>> {
     static DATE: LazyLock<Regex> = LazyLock::new(|| {
-        let one = r"[\[(]?(?:(?:(?-u:\b)(?:ca?\.?|cop\.|p)|©|℗) ?\[?|(?-u:\b))(?:1[4-9]|20)(?:[0-9]{2}(?-u:\b)|[0-9]-|--)";
+        let one = r"[\[(]?(?:(?:(?-u:\b)(?:[cC]a?\.?|cop\.|[pP])|©|℗) ?\[?|(?-u:\b))(?:1[4-9]|20)(?:[0-9]{2}(?-u:\b)|[0-9]-|--)";
         Regex::new(&format!(r"{one}(?:[-\])?,/ ]*{one})*")).expect("the pattern is valid")
     });
     DATE.find_iter(text).map(|date| date.range()).collect()
