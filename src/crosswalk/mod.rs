@@ -105,6 +105,9 @@ impl Library {
             route.steps.split_last().ok_or_else(|| Untranslatable::no_route(&schema.name, CANONICAL))?;
         let between = follow(earlier, tree, &mut warnings)?;
         let outcome = last.run(between.as_ref().unwrap_or(tree), None, &mut warnings)?;
+        if outcome.elements.is_empty() {
+            warnings.push(format!("no rule of the crosswalk `{}` finds anything in the record", last.name));
+        }
         Ok(Translation {
             record: canonical::to_record(outcome.elements),
             schema: schema.name.clone(),

@@ -24,10 +24,12 @@ fn is_separator(character: char) -> bool {
 
 /// Without the marks that lead on to the next part, and without a full stop that only ends the field.
 pub fn trim_punctuation(text: &str) -> &str {
+    // A full stop before a colon or a comma ends no field, as in `Reading, Mass. :`.
+    let goes_on = text.trim_end().ends_with([':', ',']);
     let text = text.trim_matches(is_separator);
     let text = text.strip_suffix("--").map_or(text, |rest| rest.trim_end_matches(is_separator));
     match text.strip_suffix(['.', '。']) {
-        Some(rest) if !is_abbreviated(rest) => rest.trim_end_matches(is_separator),
+        Some(rest) if !goes_on && !is_abbreviated(rest) => rest.trim_end_matches(is_separator),
         _ => text,
     }
 }
@@ -96,6 +98,7 @@ mod tests {
             ["Emma.", "The 1960's.", "紅樓夢."].map(trim_punctuation),
             ["Emma", "The 1960's", "紅樓夢"]
         );
+        assert_eq!(trim_punctuation("Reading, Mass. :"), "Reading, Mass.");
         assert!(ABBREVIATIONS.is_sorted());
     }
 

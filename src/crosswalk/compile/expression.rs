@@ -73,14 +73,10 @@ impl<'c> Compiler<'c> {
                 let (base, shape) = self.boxed(file, base, here)?;
                 Ok((Code::Filter { base, condition: self.boxed(file, condition, &shape)?.0 }, shape))
             }
-            Form::Slice { base, positions } => {
-                let is_field = matches!(base.form, Form::Step { .. } | Form::Here);
-                self.boxed(file, base, here).map(|(base, shape)| {
-                    let is_positional =
-                        is_field && shape.iter().any(|it| it.field.is_some_and(|it| it.positional));
-                    (Code::Slice { base, positions: positions.clone(), is_positional }, shape)
-                })
-            }
+            Form::Slice { base, positions } => self.boxed(file, base, here).map(|(base, shape)| {
+                let is_positional = shape.iter().any(|it| it.field.is_some_and(|it| it.positional));
+                (Code::Slice { base, positions: positions.clone(), is_positional }, shape)
+            }),
             Form::Concatenate(parts) => self.several(file, parts, here, Code::Concatenate),
             Form::List(parts) => self.several(file, parts, here, Code::List),
             Form::Or(parts) => self.several(file, parts, here, Code::Or),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Located;
-use crate::crosswalk::syntax::{CrosswalkFile, Definition, Guard, Provenance, Rule};
+use crate::crosswalk::syntax::{CrosswalkFile, Definition, Guard, Provenance};
 use crate::crosswalk::table::Table;
 use crate::model::{Mistake, did_you_mean};
 
@@ -38,25 +38,6 @@ pub fn lineage<'f>(
     }
     lineage.reverse();
     Ok(lineage)
-}
-
-/// A file's rules take the place of the inherited rules for their target, unless they say `also`.
-pub fn rules<'c>(lineage: &[&'c CrosswalkFile]) -> Vec<Located<'c, Rule>> {
-    let mut rules: Vec<Located<'c, Rule>> = Vec::new();
-    for crosswalk in lineage {
-        let mut waiting: Vec<&Rule> = crosswalk.rules.iter().collect();
-        for (file, inherited) in std::mem::take(&mut rules) {
-            let replaces = |own: &Rule| !own.also && inherited.target.is_within(&own.target);
-            if crosswalk.rules.iter().any(replaces) {
-                // They stand where the inherited rules stood, because the order of XML elements matters.
-                rules.extend(waiting.extract_if(.., |own| replaces(own)).map(|own| (&crosswalk.file, own)));
-            } else if !crosswalk.dropped.iter().any(|dropped| inherited.target.is_within(dropped)) {
-                rules.push((file, inherited));
-            }
-        }
-        rules.extend(waiting.into_iter().map(|own| (&crosswalk.file, own)));
-    }
-    rules
 }
 
 /// A guard takes the place of an inherited one with the same message.

@@ -2,6 +2,7 @@
 
 mod expression;
 mod lineage;
+mod plan;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -9,8 +10,9 @@ use std::sync::Arc;
 pub use lineage::lineage;
 
 use self::expression::{Place, Shape};
+use self::plan::{Planned, plan};
 use super::program::{Block, Code, Guard, Program, Rule, Slot, Work};
-use super::syntax::{self, Body, CrosswalkFile, Definition, Target};
+use super::syntax::{self, Body, CrosswalkFile, Definition, Word};
 use super::table::Table;
 use crate::model::schema::{ANY, Field, Schema};
 use crate::model::{Mistake, SourceFile, did_you_mean};
@@ -101,16 +103,16 @@ impl<'c> Compiler<'c> {
         }
         for crosswalk in lineage {
             for target in &crosswalk.dropped {
-                let compiled = self.target((&crosswalk.file, target), &to.record);
+                let compiled = self.target(&crosswalk.file, &target.names, &to.record);
                 self.noting(compiled);
             }
         }
-        self.program.block.rules = self.rules(lineage::rules(lineage), &root, &to.record);
+        self.program.block.rules = self.rules(&plan(lineage, &to.record), &root, &to.record);
         if let Some(crosswalk) = lineage.last() {
             for test in &crosswalk.tests {
                 for expectation in &test.expectations {
                     if let syntax::Outcome::Values { target, .. } = &expectation.outcome {
-                        let compiled = self.target((&crosswalk.file, target), &to.record);
+                        let compiled = self.target(&crosswalk.file, &target.names, &to.record);
                         self.noting(compiled);
                     }
                 }
@@ -122,21 +124,17 @@ impl<'c> Compiler<'c> {
         compiled.map_err(|mistake| self.mistakes.push(mistake)).ok()
     }
 
-    fn rules(&mut self, rules: Vec<Located<'c, syntax::Rule>>, here: &Shape<'c>, tuple: &Field) -> Vec<Rule> {
+    fn rules(&mut self, rules: &[Planned<'c>], here: &Shape<'c>, tuple: &Field) -> Vec<Rule> {
         let compile = |rule| {
             let compiled = self.rule(rule, here, tuple);
             self.noting(compiled)
         };
-        rules.into_iter().filter_map(compile).collect()
+        rules.iter().filter_map(compile).collect()
     }
 
-    fn rule(
-        &mut self,
-        (file, rule): Located<'c, syntax::Rule>,
-        here: &Shape<'c>,
-        tuple: &Field,
-    ) -> Compiled<Rule> {
-        let target = self.target((file, &rule.target), tuple)?;
+    fn rule(&mut self, planned: &Planned<'c>, here: &Shape<'c>, tuple: &Field) -> Compiled<Rule> {
+        let Planned { file, rule, names, ref inner } = *planned;
+        let target = self.target(file, names, tuple)?;
         let field = target.last().map_or(tuple, |slot| &slot.field);
         let mistake = |message: String| file.mistake(rule.target.span.clone(), message);
         let (work, shape) = match &rule.body {
@@ -150,11 +148,11 @@ impl<'c> Compiler<'c> {
                 let (code, shape) = self.expression((file, value), here)?;
                 (Work::Value(code), shape)
             }
-            Body::Tuple { .. } if target.is_empty() || field.fields.is_empty() && field.name != ANY => {
+            Body::Tuple { .. } if !target.is_empty() && field.fields.is_empty() && field.name != ANY => {
                 return Err(mistake(format!("`{}` holds values, not fields", field.name))
                     .hint(format!("write `{} = each … {{ … }}`", field.name)));
             }
-            Body::Tuple { over, keeps_repeats, variables, rules } => {
+            Body::Tuple { over, keeps_repeats, variables, .. } => {
                 let (over, shape) = match over {
                     Some(over) => self.expression((file, over), here)?,
                     None => (Code::Here, here.clone()),
@@ -162,10 +160,8 @@ impl<'c> Compiler<'c> {
                 let outer_locals = self.locals.len();
                 let variables: Compiled<_> =
                     variables.iter().map(|it| self.local((file, it), &shape)).collect();
-                let block = variables.map(|variables| {
-                    let rules = rules.iter().map(|rule| (file, rule)).collect();
-                    Block { variables, rules: self.rules(rules, &shape, field) }
-                });
+                let block =
+                    variables.map(|variables| Block { variables, rules: self.rules(inner, &shape, field) });
                 self.locals.truncate(outer_locals);
                 (Work::Tuple { over, keeps_repeats: *keeps_repeats, block: block? }, shape)
             }
@@ -174,9 +170,9 @@ impl<'c> Compiler<'c> {
         Ok(Rule { target, work, reads, file: Arc::clone(file), span: rule.span.clone() })
     }
 
-    fn target(&mut self, (file, target): Located<'c, Target>, tuple: &Field) -> Compiled<Vec<Slot>> {
+    fn target(&mut self, file: &SourceFile, names: &'c [Word], tuple: &Field) -> Compiled<Vec<Slot>> {
         let mut slots: Vec<Slot> = Vec::new();
-        for name in &target.names {
+        for name in names {
             let outer = slots.last().map_or(tuple, |slot| &slot.field);
             let field = match outer.field(&name.text).filter(|_| !name.text.contains(['?', '*'])) {
                 Some(field) => Arc::clone(field),

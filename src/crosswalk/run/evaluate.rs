@@ -166,7 +166,7 @@ impl<'a> Machine<'a, '_> {
         let values = self.values(base, here);
         self.keep(values, |machine, at| {
             let value = &mut machine.stack[at];
-            if let Some(node) = value.node.filter(|_| is_positional) {
+            if let Some(node) = value.node.filter(|node| is_positional && node.text().trim() == value.text) {
                 value.text = node.text().trim_start_matches(['\r', '\n']).into();
             }
             value.text = match &value.text {

@@ -124,7 +124,20 @@ impl<'a> Machine<'a, '_> {
     fn apply(&mut self, rule: &'a Rule, target: &'a [Slot], here: usize, tuple: &mut Element<'a>) {
         match (target, &rule.work) {
             ([], Work::Value(code)) if tuple.text.is_empty() => self.fill_text(rule, code, here, tuple),
-            ([], _) => {}
+            ([], Work::Value(_)) => {}
+            ([], Work::Tuple { over, block, .. }) => {
+                let values = self.values(over, here);
+                values.clone().for_each(|each| self.apply_block(block, each, tuple));
+                self.stack.truncate(values.start);
+            }
+            // Blocks for one tuple fill it together, as `container.title` and `container.pages` do.
+            ([slot], Work::Tuple { .. })
+                if slot.field.occurrence == Occurrence::Once && tuple.count(slot) > 0 =>
+            {
+                if let Some(existing) = tuple.children.iter_mut().find(|child| child.fills(slot)) {
+                    self.apply(rule, &[], here, existing);
+                }
+            }
             // Of several rules for a single value, the first that gives one counts.
             ([slot], _) if slot.field.occurrence == Occurrence::Once && tuple.count(slot) > 0 => {}
             ([slot], Work::Value(code)) => self.fill(rule, slot, code, here, tuple),
@@ -181,15 +194,19 @@ impl<'a> Machine<'a, '_> {
         self.stack.truncate(values.start);
     }
 
-    /// A tuple is left out if it lacks a mandatory field, or holds nothing but constant XML attributes.
-    fn build(&mut self, slot: &'a Slot, block: &'a Block, here: usize) -> Option<Element<'a>> {
+    fn apply_block(&mut self, block: &'a Block, here: usize, tuple: &mut Element<'a>) {
         let start = self.stack.len();
-        let mut element = Element { children: Vec::with_capacity(block.rules.len()), ..Element::new(slot) };
         self.bind(block, here);
         for rule in &block.rules {
-            self.apply(rule, &rule.target, here, &mut element);
+            self.apply(rule, &rule.target, here, tuple);
         }
         self.stack.truncate(start);
+    }
+
+    /// A tuple is left out if it lacks a mandatory field, or holds nothing but constant XML attributes.
+    fn build(&mut self, slot: &'a Slot, block: &'a Block, here: usize) -> Option<Element<'a>> {
+        let mut element = Element { children: Vec::with_capacity(block.rules.len()), ..Element::new(slot) };
+        self.apply_block(block, here, &mut element);
         let is_content = |child: &Element| !(child.is_constant && child.is_attribute());
         let has_content = !element.text.is_empty() || element.children.iter().any(is_content);
         (has_content && self.enforce_obligations(&mut element, &slot.field).is_none()).then_some(element)

@@ -167,9 +167,15 @@ impl Cursor<'_> {
         let mut over = None;
         if self.introduces("each") {
             over = Some(self.expression()?);
-            self.expect("->").map_err(|mistake| mistake.hint("write `each 700 -> contributors {`"))?;
         }
-        let target = self.target()?;
+        let target = match over {
+            None => self.target()?,
+            Some(_) if self.peek().starts_with('{') => Target { names: Vec::new(), span: start..self.at },
+            Some(_) => {
+                self.expect("->").map_err(|mistake| mistake.hint("write `each 700 -> contributors {`"))?;
+                self.target()?
+            }
+        };
         let body = if over.is_none() && self.eat("=") {
             Body::Value(self.expression()?)
         } else if over.is_some() || self.peek().starts_with('{') {

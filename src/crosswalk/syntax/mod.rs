@@ -83,14 +83,6 @@ pub struct Target {
     pub span: Span,
 }
 
-impl Target {
-    /// Whether this is `other`, or lies inside it.
-    pub fn is_within(&self, other: &Self) -> bool {
-        self.names.len() >= other.names.len()
-            && self.names.iter().zip(&other.names).all(|(a, b)| a.text == b.text)
-    }
-}
-
 pub struct Rule {
     pub target: Target,
     /// Whether it adds to the inherited rules for its target instead of replacing them.
@@ -101,7 +93,7 @@ pub struct Rule {
 
 pub enum Body {
     Value(Expr),
-    /// One tuple, or one for each value of `over`.
+    /// One tuple, or one for each value of `over`. Without a target, the rules fill the tuple around them.
     Tuple {
         over: Option<Expr>,
         keeps_repeats: bool,
