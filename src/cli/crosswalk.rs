@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::{Outcome, Usage};
 use crate::crosswalk::{Library, Untranslatable, write_models};
-use crate::workspace::read_folder;
+use crate::workspace::{SETTINGS_FILE, read_folder};
 
 /// Show the shipped crosswalks and schemas, and those of the workspace
 #[derive(clap::Args)]
@@ -39,7 +39,8 @@ enum Action {
 }
 
 pub fn run(root: &Path, args: Args) -> Result<Outcome> {
-    let library = Library::load(&read_folder(root, "crosswalks")?)?;
+    let is_workspace = root.join(SETTINGS_FILE).is_file();
+    let library = Library::load(&if is_workspace { read_folder(root, "crosswalks")? } else { Vec::new() })?;
     let usage = |error: Untranslatable| Usage(error.to_string());
     let mut out = std::io::stdout().lock();
     match args.action {

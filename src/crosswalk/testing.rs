@@ -5,7 +5,7 @@ use std::io::Cursor;
 use super::output::Element;
 use super::syntax::{Outcome, Test, Word};
 use super::{Crosswalk, Library, Untranslatable};
-use crate::formats::{ReadOptions, Records, marc};
+use crate::formats::{ReadOptions, Records, marc, xml};
 use crate::model::{Content, Mistake, Mistakes, Tree};
 
 impl Library {
@@ -72,6 +72,9 @@ impl Library {
 }
 
 fn read(text: &str) -> Result<Tree, String> {
+    if text.trim_start().starts_with('<') {
+        return xml::parse(text.as_bytes(), None).map_err(|error| error.to_string());
+    }
     let first_word = text.split_whitespace().next().unwrap_or("").trim_start_matches('=');
     let is_tag =
         first_word == "LDR" || first_word.len() == 3 && first_word.bytes().all(|byte| byte.is_ascii_digit());

@@ -71,11 +71,12 @@ fn leading_digits(text: &str, lengths: &[usize], is_valid: impl Fn(&[u8]) -> boo
     while let Some(character) = characters.next() {
         match character {
             '0'..='9' => digits.push(character as u8 - b'0'),
-            'x' | 'X' => digits.push(10),
-            '-' | ' ' | '\u{a0}' | '\u{2010}'..='\u{2015}' => continue,
+            '０'..='９' => digits.push((u32::from(character) - u32::from('０')) as u8),
+            'x' | 'X' | 'Ｘ' => digits.push(10),
+            '-' | '－' | ' ' | '\u{a0}' | '\u{202f}' | '\u{2010}'..='\u{2015}' => continue,
             _ => break,
         }
-        let ends_here = !characters.peek().is_some_and(|next| next.is_ascii_digit() || *next == '-');
+        let ends_here = !characters.peek().is_some_and(|next| next.is_numeric() || *next == '-');
         if ends_here && lengths.contains(&digits.len()) && is_valid(&digits) {
             longest = Some(digits.len());
         }
@@ -145,6 +146,7 @@ mod tests {
         {
             assert_eq!(isbn(text).as_deref(), Some("9780141439587"), "{text}");
         }
+        assert_eq!(isbn("０１４１４３９５８０").as_deref(), Some("9780141439587"));
         assert_eq!(isbn("080442957x").as_deref(), Some("9780804429573"));
     }
 

@@ -26,7 +26,7 @@ fn each_example_gives_what_the_manual_says() {
         .extend(examples().iter().enumerate().map(|(at, (example, _))| format!("result{at} = {example}\n")));
     let library = library(&[("any.schema", "schema any\nroot record"), ("manual.crosswalk", &crosswalk)]);
     let results =
-        library.convert(&marc("001 1\n245 10 $a Emma : $b a novel /"), Some("manual"), "any").unwrap().tree;
+        library.convert(&marc("100 1  $a Austen\n245 10 $a Emma : $b a novel /"), Some("manual"), "any").unwrap().tree;
 
     for (at, (example, expected)) in examples().into_iter().enumerate() {
         let name = format!("result{at}");
