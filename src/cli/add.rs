@@ -42,11 +42,12 @@ pub fn run(root: &Path, Args { name, source }: Args) -> anyhow::Result<Outcome> 
             .map_err(|error| Usage(error.to_string()))?,
     };
     let file = SourceFile::new(file_name, draft.file_text(&name));
-    Catalog::parse(&name, &file, &workspace.crosswalks, &workspace.structures)?;
+    let catalog = Catalog::parse(&name, &file, &workspace.crosswalks, &workspace.structures)?;
     create_file(root, &file.name, &file.text).with_context(|| format!("cannot write {}", file.name))?;
     eprintln!("Wrote {} for {}.", file.name, terminal::plain(&draft.description));
     match draft.obstacle(&workspace) {
         Some(cause) => eprintln!("Its first records would be rejected: {}", terminal::plain(&cause)),
+        None if !catalog.is_harvested() => eprintln!("Next: sheaf search --live WORDS"),
         None => eprintln!("Next: sheaf harvest {name}"),
     }
     Ok(Outcome::Done)

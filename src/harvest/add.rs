@@ -8,8 +8,8 @@ use url::Url;
 
 use crate::formats::{ReadOptions, Records};
 use crate::model::{Content, Entry};
-use crate::net::{Client, NetError, Stop};
-use crate::sources::{files, oai};
+use crate::net::{Client, NetError, Request, Stop};
+use crate::sources::{files, oai, sru, webpac};
 use crate::workspace::{Files, Http, Workspace};
 
 /// Enough to show what the records are like.
@@ -75,6 +75,17 @@ pub fn probe_address(workspace: &Workspace, url: &Url, stop: &Stop) -> Result<Dr
         Err(cause @ (NetError::Unusable(_) | NetError::Status(_) | NetError::Login)) => cause,
         Err(cause) => return Err(failed(cause)),
     };
+    let found = |description: &str, table| {
+        Ok(Draft { name: String::new(), description: description.to_owned(), table, sample: Vec::new() })
+    };
+    // A WebPAC may take offence at the questions meant for other kinds, so their failure decides nothing.
+    if let Ok(Some(table)) = sru::probe(&client, url, |format| workspace.crosswalks.richness(format, "")) {
+        return found("an SRU server, searched live; give it `queries` to have it harvested too", table);
+    }
+    let page = client.fetch(&Request::get(url.clone())).ok();
+    if let Some(table) = page.and_then(|page| webpac::probe(url, &page, &workspace.structures)) {
+        return found("a WebPAC; its `start` pages and `queries` say what is harvested", table);
+    }
     Err(match cause {
         NetError::Login => failed(cause),
         cause => AddError::Unknown { url: url.clone(), cause },

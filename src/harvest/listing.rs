@@ -1,5 +1,8 @@
 //! Hands a run to its catalog's kind of source.
 
+use serde_json::json;
+
+use super::drift;
 use crate::net::{Client, Stop};
 use crate::sources::{self, Ask, Halt, Listed, Sink};
 use crate::store::Store;
@@ -7,7 +10,7 @@ use crate::workspace::{Catalog, Source, Workspace};
 
 pub(super) fn list(
     workspace: &Workspace,
-    _store: &Store,
+    store: &Store,
     catalog: &Catalog,
     ask: Ask,
     sink: &mut dyn Sink,
@@ -19,9 +22,10 @@ pub(super) fn list(
         Source::Files(files) => {
             sources::files::list(&workspace.root, files, &catalog.read_options(), ask, sink)
         }
-        Source::Webpac(_) | Source::Sru(_) => {
-            Err(Halt::Source("this kind of catalog cannot be harvested yet".to_owned()))
+        Source::Webpac(webpac) => {
+            drift::crawl(workspace, store, (&catalog.id, webpac), &client(&webpac.url)?, ask, sink)
         }
+        Source::Sru(sru) => sources::sru::list(sru, &client(&sru.url)?, ask, sink),
     }
 }
 
@@ -30,7 +34,13 @@ pub(super) fn identity(source: &Source) -> String {
     match source {
         Source::Oai(oai) => format!("oai {} {} {}", oai.url, oai.format, oai.sets.join(" ")),
         Source::Files(_) => "files".to_owned(),
-        Source::Webpac(webpac) => format!("{webpac:?}"),
-        Source::Sru(sru) => format!("{sru:?}"),
+        Source::Webpac(webpac) => {
+            let numbers = webpac.numbers.as_ref().map(|it| (&it.address, it.from, it.to, it.digits));
+            format!(
+                "webpac {}",
+                json!([webpac.url, webpac.start, webpac.queries, numbers, webpac.id_pattern])
+            )
+        }
+        Source::Sru(sru) => format!("sru {}", json!([sru.url, sru.format, sru.queries])),
     }
 }

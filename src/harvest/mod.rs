@@ -3,6 +3,7 @@
 pub mod add;
 pub mod backup;
 mod batch;
+pub mod drift;
 mod intake;
 mod listing;
 pub mod matcher;

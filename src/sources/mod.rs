@@ -5,6 +5,8 @@
 
 pub mod files;
 pub mod oai;
+pub mod sru;
+pub mod webpac;
 
 use crate::model::Entry;
 use crate::net::NetError;

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use regex::Regex;
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 use url::Url;
 
+use super::values::{duration, texts, web_address};
 use crate::extract::Structures;
 use crate::model::{Mistake, SourceFile, did_you_mean};
 
@@ -25,6 +26,7 @@ pub type SearchFields = BTreeMap<String, String>;
 #[serde(deny_unknown_fields)]
 pub struct Webpac {
     /// The site. Other addresses are read against it, and the crawler never leaves it.
+    #[serde(deserialize_with = "web_address")]
     pub url: Url,
     /// Stand in for `url` when a live search finds it down.
     #[serde(default)]
@@ -34,10 +36,10 @@ pub struct Webpac {
     /// The structure of the page that shows one record.
     pub record_structure: Option<String>,
     /// List pages to start from.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "texts")]
     pub start: Vec<String>,
     /// Words to put into the search form, one search each.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "texts")]
     pub queries: Vec<String>,
     pub numbers: Option<Numbers>,
     pub search: Option<SearchForm>,
@@ -71,8 +73,8 @@ pub struct SearchForm {
     pub page: Option<String>,
     /// Where the form is sent; by default, where the form on `page` says.
     pub address: Option<String>,
-    #[serde(default)]
-    pub method: Method,
+    /// By default, what the form on `page` says, or else GET.
+    pub method: Option<Method>,
     #[serde(default)]
     pub form: BTreeMap<String, String>,
     /// The encoding in which the member expects the words.
@@ -81,10 +83,9 @@ pub struct SearchForm {
     pub fields: SearchFields,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
-    #[default]
     #[serde(alias = "GET")]
     Get,
     #[serde(alias = "POST")]
@@ -95,6 +96,7 @@ pub enum Method {
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Sru {
+    #[serde(deserialize_with = "web_address")]
     pub url: Url,
     #[serde(default)]
     pub mirrors: Vec<Url>,
@@ -103,7 +105,7 @@ pub struct Sru {
     /// The `recordSchema` to ask for; without it the server chooses.
     pub format: Option<String>,
     /// CQL queries whose results are harvested.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "texts")]
     pub queries: Vec<String>,
     #[serde(default = "Sru::usual_page_size")]
     pub page_size: u32,
@@ -144,12 +146,6 @@ impl Default for Live {
     }
 }
 
-fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
-    let text = String::deserialize(deserializer)?;
-    humantime::parse_duration(&text)
-        .map_err(|_| serde::de::Error::custom(format!("\"{text}\" is not a length of time such as \"8s\"")))
-}
-
 impl Webpac {
     /// Whether a harvest has anything to fetch.
     pub fn is_harvested(&self) -> bool {
@@ -158,15 +154,13 @@ impl Webpac {
 
     pub fn check(&self, file: &SourceFile, structures: &Structures) -> Vec<Mistake> {
         let mut table = Table { file, name: "webpac", mistakes: Vec::new() };
-        table.check_site(&self.url, &self.mirrors);
+        table.check_mirrors(&self.mirrors);
         table.check_live(&self.live);
         for (key, name) in
             [("list_structure", &self.list_structure), ("record_structure", &self.record_structure)]
         {
             if let Some(name) = name.as_deref().filter(|name| structures.get(name).is_none()) {
-                let known: Vec<String> =
-                    structures.names().into_iter().map(|name| name.to_string()).collect();
-                let hint = did_you_mean(name, known.iter().map(String::as_str));
+                let hint = did_you_mean(name, structures.names());
                 table.report(key, format!("there is no structure `{name}`"), hint);
             }
         }
@@ -253,7 +247,7 @@ impl Sru {
 
     pub fn check(&self, file: &SourceFile) -> Vec<Mistake> {
         let mut table = Table { file, name: "sru", mistakes: Vec::new() };
-        table.check_site(&self.url, &self.mirrors);
+        table.check_mirrors(&self.mirrors);
         table.check_live(&self.live);
         table.check_fields("fields", &self.fields);
         table.check_range("page_size", self.page_size.into(), 10_000);
@@ -285,11 +279,11 @@ impl Table<'_> {
         self.mistakes.push(mistake.hint(hint));
     }
 
-    fn check_site(&mut self, url: &Url, mirrors: &[Url]) {
-        for (key, url) in mirrors.iter().map(|mirror| ("mirrors", mirror)).chain([("url", url)]) {
-            if !matches!(url.scheme(), "http" | "https") {
-                self.report(key, format!("{url} is not a web address"), "it starts with http:// or https://");
-            }
+    fn check_mirrors(&mut self, mirrors: &[Url]) {
+        let is_plain = |url: &Url| matches!(url.scheme(), "http" | "https") && !url.authority().contains('@');
+        if !mirrors.iter().all(is_plain) {
+            let hint = "it starts with https:// or http://, and holds no password";
+            self.report("mirrors", "a mirror is not a web address", hint);
         }
     }
 

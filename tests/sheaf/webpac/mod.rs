@@ -1,1 +1,5 @@
-//! Tests of webpac.
+//! WebPACs and SRU servers as sources.
+
+mod crawling;
+pub mod library;
+mod sru;

@@ -1,0 +1,338 @@
+//! Lists a WebPAC: walks its lists, searches and record numbers, and commits what passes for no redesign.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::{Deserialize, Serialize};
+use url::Url;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::Error;
+use super::form::Words;
+use super::identity::digest;
+use super::reader::{List, Reader, RecordPage, Row};
+use super::site::{Fetched, Site};
+use super::walk::{Mark, Turn, Walk};
+use super::watch::Watch;
+use crate::extract::{Structures, Tally};
+use crate::formats::xml;
+use crate::model::{Content, Entry, Original, Syntax, Tree};
+use crate::net::{Client, NetError};
+use crate::sources::{Ask, Halt, Listed, Sink};
+use crate::workspace::members::{Numbers, Webpac};
+
+/// Enough records to tell a redesign by, and few enough to fetch again after a crash.
+const BATCH: usize = 20;
+const NUMBERS_A_COMMIT: u64 = 200;
+/// Fewer bad record pages in a row are the records' own fault.
+const MOST_FAILURES_IN_A_ROW: u32 = 10;
+const MOST_PAGES: u64 = 500_000;
+
+/// Gives the stored version of a record, by its id.
+pub type Held<'h> = &'h dyn Fn(&str) -> Result<Option<Tree>, Halt>;
+
+/// Where a list starts.
+enum Seed<'w> {
+    Start(&'w str),
+    Query(&'w str),
+}
+
+/// The resume point. It holds no address, because a site's links die with its session.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Progress {
+    /// How many lists are done. The record numbers come after the last.
+    seed: usize,
+    /// How many of the seed's pages or numbers are done.
+    done: u64,
+    /// The digest of the last row done.
+    last_row: u64,
+    /// A list may have been cut short.
+    broke_off: bool,
+    some_page_fitted: bool,
+    some_page_failed: bool,
+    /// Some id was not the one in its record's address, so a page that fails may hide a record's id.
+    ids_need_pages: bool,
+}
+
+pub fn list(
+    webpac: &Webpac,
+    structures: &Structures,
+    client: &Client,
+    ask: Ask,
+    held: Held,
+    sink: &mut dyn Sink,
+) -> Result<Listed, Error> {
+    let progress =
+        ask.resume.and_then(|text| serde_json::from_str::<Progress>(text).ok()).unwrap_or_default();
+    let reader = Reader::new(webpac, structures, Site::crawled(client, &webpac.url)?);
+    reader.site.enter();
+    sink.begin_pass();
+
+    let starts = webpac.start.iter().map(|address| Seed::Start(address));
+    let queries = webpac.queries.iter().map(|text| Seed::Query(text));
+    let mut crawl =
+        Crawl { reader: &reader, sink, held, progress, seen: Seen::default(), batch: Batch::default() };
+    for seed in starts.chain(queries).skip(crawl.progress.seed) {
+        if !crawl.walk(&seed)? {
+            crawl.walk(&seed)?;
+        }
+        crawl.progress.seed += 1;
+    }
+    webpac.numbers.iter().try_for_each(|numbers| crawl.count(numbers))?;
+    crawl.finish()
+}
+
+/// What this run has met, as digests.
+#[derive(Default)]
+struct Seen {
+    rows: HashSet<Mark>,
+    /// The title under each id.
+    titles: HashMap<u64, u64>,
+    list_tally: Tally,
+    record_tally: Tally,
+}
+
+/// What has been read and not yet committed.
+#[derive(Default)]
+struct Batch {
+    entries: Vec<Entry>,
+    watch: Watch,
+    /// The latest pages, to relearn from.
+    list_page: Option<Fetched>,
+    record_page: Option<Fetched>,
+    /// The latest failure of a record page with no success since, and how many there have been.
+    failing: Option<(Error, u32)>,
+}
+
+struct Crawl<'c> {
+    reader: &'c Reader<'c>,
+    sink: &'c mut dyn Sink,
+    held: Held<'c>,
+    progress: Progress,
+    seen: Seen,
+    batch: Batch,
+}
+
+impl Crawl<'_> {
+    /// Follows one list to its end. After a crash it turns the pages again, fetching no record, up to
+    /// the last row done. False where that row is gone, so that the list must be walked from its start.
+    fn walk(&mut self, seed: &Seed) -> Result<bool, Error> {
+        let mut skipping = self.progress.done > 0;
+        let mut walk = Walk::default();
+        let mut list = self.open(seed)?;
+        loop {
+            let marks: Vec<Mark> = list.rows.iter().map(|row| self.mark(row)).collect();
+            match walk.turn(&marks) {
+                Turn::Read => {}
+                Turn::Ended => break,
+                Turn::BrokeOff => {
+                    self.progress.broke_off = true;
+                    break;
+                }
+            }
+            let next = list.next.take();
+            skipping &= marks.iter().all(|(text, _)| *text != self.progress.last_row);
+            if !skipping {
+                self.take_list(list, &marks)?;
+                self.progress.done = walk.pages;
+                self.progress.last_row = marks.last().map_or(0, |(text, _)| *text);
+                self.commit_when(BATCH)?;
+            } else if walk.pages > self.progress.done {
+                break;
+            }
+            match next {
+                None => break,
+                Some(_) if walk.pages == MOST_PAGES => {
+                    let text =
+                        format!("a list goes on past {MOST_PAGES} pages; check the structure's `next`");
+                    return Err(Halt::Source(text).into());
+                }
+                Some(url) => list = self.reader.list(url)?,
+            }
+        }
+        self.progress.done = 0;
+        Ok(!skipping)
+    }
+
+    fn open(&self, seed: &Seed) -> Result<List, Error> {
+        let reader = self.reader;
+        match *seed {
+            Seed::Query(text) => {
+                let fields = reader.webpac.search.iter().flat_map(|form| &form.fields);
+                // `any` sorts before the other fields.
+                let field = fields.map(|(_, name)| name.clone()).next().unwrap_or_default();
+                reader.search(&Words { field, text: text.to_owned() })
+            }
+            Seed::Start(address) => reader.list(reader.site.address(address)?),
+        }
+    }
+
+    fn mark(&self, row: &Row) -> Mark {
+        let link = row.address.as_ref().map(|url| {
+            let identity = &self.reader.identity;
+            identity.in_address(url).unwrap_or_else(|| identity.without_session(url).into())
+        });
+        (digest(&row.tree), xxh3_64(link.unwrap_or_default().as_bytes()))
+    }
+
+    fn take_list(&mut self, list: List, marks: &[Mark]) -> Result<(), Error> {
+        let has_more_to_read = self.reader.record_structure.is_some() && !list.is_record_page;
+        for (Row { tree, address }, mark) in list.rows.iter().zip(marks) {
+            let is_named = address.as_ref().is_some_and(|url| self.reader.identity.in_address(url).is_some());
+            if is_named && !self.seen.rows.insert(*mark) {
+                continue;
+            }
+            match address
+                .as_ref()
+                .filter(|_| has_more_to_read)
+                .map(|url| (url, self.reader.record(url.clone())))
+            {
+                None => self.take(tree, None, address.as_ref())?,
+                Some((url, Ok(Some(page)))) => self.take_record(page, Some(tree), url)?,
+                Some((url, Ok(None))) => self.reject(url, NetError::Status(404).into())?,
+                Some((url, Err(Error::Forbidden(_)))) => {
+                    self.sink
+                        .note("robots.txt forbids the record's page, so only its list entry was read".into());
+                    self.take(tree, None, Some(url))?;
+                }
+                Some((url, Err(error))) => self.reject(url, error)?,
+            }
+        }
+        if !list.is_record_page {
+            self.seen.list_tally.add(&list.tally);
+            self.batch.list_page = Some(list.fetched);
+        }
+        Ok(())
+    }
+
+    fn count(&mut self, numbers: &Numbers) -> Result<(), Error> {
+        for number in numbers.from.saturating_add(self.progress.done)..=numbers.to {
+            let written = format!("{number:0width$}", width = usize::from(numbers.digits));
+            let url = self.reader.site.address(&numbers.address.replace("{number}", &written))?;
+            match self.reader.record(url.clone()) {
+                Ok(Some(page)) => self.take_record(page, None, &url)?,
+                Ok(None) => {}
+                Err(error) => self.reject(&url, error)?,
+            }
+            self.progress.done += 1;
+            self.commit_when(if self.progress.done.is_multiple_of(NUMBERS_A_COMMIT) { 0 } else { BATCH })?;
+        }
+        Ok(())
+    }
+
+    fn take_record(&mut self, page: RecordPage, row: Option<&Tree>, url: &Url) -> Result<(), Error> {
+        self.seen.record_tally.add(&page.tally);
+        self.progress.some_page_fitted = true;
+        (self.batch.record_page, self.batch.failing) = (Some(page.fetched), None);
+        self.take(&page.tree, row, Some(url))
+    }
+
+    fn take(&mut self, record: &Tree, row: Option<&Tree>, address: Option<&Url>) -> Result<(), Error> {
+        let tree = self.reader.join(record, row, address);
+        let mut id = self.reader.identity.of(&tree, address);
+        let in_address = address.and_then(|url| self.reader.identity.in_address(url));
+        self.progress.ids_need_pages |= in_address.as_ref() != Some(&id);
+        let title = ["title", "245"].map(|name| tree.root().child_text(name)).concat();
+        let title = xxh3_64(title.as_bytes());
+        if *self.seen.titles.entry(xxh3_64(id.as_bytes())).or_insert(title) != title {
+            self.sink.note(
+                "records with different titles have the same id; set `id_pattern` to tell them apart".into(),
+            );
+            id = format!("{id}#{:016x}", digest(&tree));
+        }
+        if self.batch.entries.iter().any(|entry| entry.id == id) {
+            return Ok(());
+        }
+        if let Some(held) = (self.held)(&id)? {
+            self.batch.watch.compare(&held, &tree);
+        }
+        let original =
+            Original { syntax: Syntax::Xml, bytes: xml::write(tree.root(), tree.namespace()).into() };
+        self.push(id, address, Content::Live { original, tree, repairs: Vec::new() });
+        Ok(())
+    }
+
+    /// Sets aside a record whose page failed, so that its last good version stays; or else ends the run.
+    fn reject(&mut self, url: &Url, error: Error) -> Result<(), Error> {
+        let cause = match &error {
+            Error::Drift(drift) => format!(
+                "its page does not fit the structure `{}`, for the field `{}`; if the page says that there \
+                 is no such record, add those words to the structure's `no_hits`",
+                drift.structure, drift.change.field
+            ),
+            Error::Unreadable { cause, .. } => cause.to_string(),
+            Error::Halt(Halt::Net(NetError::Refused { why, .. })) => {
+                format!("its page was not opened: {why}")
+            }
+            Error::Halt(Halt::Net(
+                cause @ (NetError::Status(..429 | 430..502)
+                | NetError::TooLarge(_)
+                | NetError::TooManyRedirects(_)),
+            )) => format!("its page cannot be opened: {cause}"),
+            _ => return Err(error),
+        };
+        let in_a_row = self.batch.failing.as_ref().map_or(0, |(_, count)| *count) + 1;
+        if in_a_row == MOST_FAILURES_IN_A_ROW {
+            return Err(error);
+        }
+        self.batch.failing = Some((error, in_a_row));
+        let identity = &self.reader.identity;
+        let id = identity.in_address(url);
+        self.progress.some_page_failed = true;
+        self.progress.ids_need_pages |= id.is_none();
+        let id = id.unwrap_or_else(|| identity.without_session(url).into());
+        self.push(id, Some(url), Content::Unreadable { original: None, cause });
+        Ok(())
+    }
+
+    fn push(&mut self, id: String, address: Option<&Url>, content: Content) {
+        let place = address.map(|url| self.reader.identity.without_session(url).into()).unwrap_or_default();
+        self.batch.entries.push(Entry { id, place, datestamp: None, sets: Vec::new(), content });
+    }
+
+    /// Failures wait for a success, which shows that they were the records' fault and not the site's.
+    fn commit_when(&mut self, entries: usize) -> Result<(), Error> {
+        if self.batch.entries.len() >= entries && self.batch.failing.is_none() {
+            self.commit()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn commit(&mut self) -> Result<(), Error> {
+        let Batch { entries, watch, list_page, record_page, .. } = std::mem::take(&mut self.batch);
+        // Where both kinds of page give a field, the record page's stands, so it is the first suspect.
+        for (structure, page, tally) in [
+            (self.reader.record_structure, record_page, &self.seen.record_tally),
+            (self.reader.list_structure, list_page, &self.seen.list_tally),
+        ] {
+            let Some((structure, page)) = structure.zip(page) else { continue };
+            if let Some(change) =
+                if watch.has_evidence() { watch.change() } else { structure.shape().compare(tally) }
+            {
+                return Err(page.drift(structure, change));
+            }
+        }
+        let resume = serde_json::to_string(&self.progress).unwrap_or_default();
+        self.sink.commit(entries, &resume)?;
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Listed, Error> {
+        if let Some((error, _)) = self.batch.failing.take().filter(|_| !self.progress.some_page_fitted) {
+            return Err(error);
+        }
+        self.commit()?;
+        let Progress { broke_off, some_page_failed, ids_need_pages, .. } = self.progress;
+        if broke_off {
+            self.sink.note("a list broke off or looped after a full page, so nothing is deleted".into());
+        }
+        let hides_ids = some_page_failed && ids_need_pages;
+        if hides_ids {
+            self.sink.note(
+                "a record page failed and its id is unknown, so nothing is deleted; set `id_pattern`".into(),
+            );
+        }
+        Ok(Listed { bookmark: None, everything: !broke_off && !hides_ids })
+    }
+}

@@ -1,0 +1,70 @@
+//! Decides, page by page, whether a list goes on. Addresses cannot tell: one may stand for every
+//! next page, and a loop may have a new session in each.
+
+use std::collections::HashSet;
+
+/// Pages in a row whose records read like earlier ones and differ only in their links.
+const MOST_STALE_PAGES: u32 = 50;
+
+/// A row's digests: of what it says, and of where it links.
+pub type Mark = (u64, u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    Read,
+    Ended,
+    /// It ended after a full page, as it does when a session runs out.
+    BrokeOff,
+}
+
+#[derive(Default)]
+pub struct Walk {
+    pub pages: u64,
+    rows: HashSet<Mark>,
+    texts: HashSet<u64>,
+    stale_pages: u32,
+    page_size: usize,
+    last_was_full: bool,
+}
+
+impl Walk {
+    pub fn turn(&mut self, rows: &[Mark]) -> Turn {
+        let before = (self.rows.len(), self.texts.len());
+        self.rows.extend(rows);
+        self.texts.extend(rows.iter().map(|(text, _)| text));
+        self.stale_pages = if self.texts.len() == before.1 { self.stale_pages + 1 } else { 0 };
+        if self.rows.len() == before.0 || self.stale_pages > MOST_STALE_PAGES {
+            return if self.last_was_full { Turn::BrokeOff } else { Turn::Ended };
+        }
+        self.last_was_full = self.pages > 0 && rows.len() >= self.page_size;
+        self.page_size = self.page_size.max(rows.len());
+        self.pages += 1;
+        Turn::Read
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn last_turn(pages: &[&[u64]]) -> Turn {
+        let mut walk = Walk::default();
+        let turns = pages.iter().map(|page| walk.turn(&page.iter().map(|&n| (n, n)).collect::<Vec<_>>()));
+        turns.reduce(|_, turn| turn).unwrap()
+    }
+
+    #[test]
+    fn a_list_ends_at_a_page_with_nothing_new_and_is_doubted_after_a_full_one() {
+        assert_eq!(last_turn(&[&[1, 2], &[2, 3]]), Turn::Read);
+        assert_eq!(last_turn(&[&[1, 2], &[3], &[1, 2]]), Turn::Ended);
+        assert_eq!(last_turn(&[&[1, 2], &[1, 2]]), Turn::Ended);
+        assert_eq!(last_turn(&[&[1, 2], &[3, 4], &[]]), Turn::BrokeOff);
+    }
+
+    #[test]
+    fn the_same_records_under_ever_new_links_come_to_an_end() {
+        let mut walk = Walk::default();
+        let read = (0..1000).take_while(|&link| walk.turn(&[(7, link)]) == Turn::Read).count();
+        assert_eq!(read, 1 + MOST_STALE_PAGES as usize);
+    }
+}
