@@ -8,6 +8,7 @@ mod duplicates;
 mod export;
 mod harvest;
 mod init;
+mod live;
 mod rejected;
 mod search;
 mod serve;

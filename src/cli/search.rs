@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::{Outcome, Usage};
 use crate::index::IndexError;
+use crate::live;
 use crate::model::{Publication, Record, did_you_mean};
 use crate::query::{Facet, Request, Results};
 use crate::union::Union;
@@ -42,6 +43,9 @@ pub struct Args {
     /// Do not correct a query that finds nothing
     #[arg(long)]
     no_spelling: bool,
+    /// Also ask the WebPAC and SRU members now
+    #[arg(long, conflicts_with = "offset")]
+    live: bool,
 }
 
 impl Args {
@@ -80,6 +84,9 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
         Err(IndexError::Refused(refusal)) => return Err(Usage(refusal.to_string()).into()),
         results => results?,
     };
+    if args.live {
+        return super::live::run(&union, &request, results, args.json);
+    }
     let mut out = io::BufWriter::new(io::stdout().lock());
     if args.json {
         serde_json::to_writer(&mut out, &results)?;
@@ -91,7 +98,7 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-fn print(out: &mut impl Write, results: &Results, offset: usize) -> io::Result<()> {
+pub fn print(out: &mut impl Write, results: &Results, offset: usize) -> io::Result<()> {
     if let Some(correction) = &results.correction {
         writeln!(
             out,
@@ -108,10 +115,14 @@ fn print(out: &mut impl Write, results: &Results, offset: usize) -> io::Result<(
         total => writeln!(out, "{total} publications")?,
     }
     for (at, hit) in results.hits.iter().enumerate() {
-        let title = if hit.merged.title.is_empty() { "[no title]" } else { &hit.merged.title };
-        writeln!(out, "\n{:>3}. {}\n     {}", offset + at + 1, printable(title), printable(&details(hit)))?;
+        print_hit(out, &format!("{}.", offset + at + 1), hit)?;
     }
     Ok(())
+}
+
+pub fn print_hit(out: &mut impl Write, mark: &str, hit: &Publication) -> io::Result<()> {
+    let title = if hit.merged.title.is_empty() { "[no title]" } else { &hit.merged.title };
+    writeln!(out, "\n{mark:>4} {}\n     {}", printable(title), printable(&details(hit)))
 }
 
 fn details(hit: &Publication) -> String {
@@ -122,11 +133,12 @@ fn details(hit: &Publication) -> String {
     libraries.sort_unstable();
     libraries.dedup();
     let year = year.map(|year| year.to_string()).unwrap_or_default();
-    let parts = [names.join("; "), year, kind.clone(), libraries.join(", "), hit.id.to_string()];
+    let id = if hit.id == live::UNHELD { String::new() } else { hit.id.to_string() };
+    let parts = [names.join("; "), year, kind.clone(), libraries.join(", "), id];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
 }
 
 /// A member's text must not steer the terminal.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }

@@ -1,1 +1,250 @@
-//! Asks members at query time.
+//! The virtual union catalog: asks WebPAC and SRU members at query time, side by side.
+//!
+//! Asking never blocks. Each member is asked on a thread of its own, and the [`Inquiry`] shows the answers
+//! so far. Asking the same again joins the first asking, so a page can poll.
+
+mod ask;
+mod gate;
+mod merge;
+mod phrasing;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use serde::{Serialize, Serializer};
+
+use crate::model::Member;
+use crate::query::{Facet, Query, Refusal, Request, Years};
+use crate::workspace::members::SearchFields;
+use crate::workspace::{Catalog, Workspace};
+use ask::{Errand, Remote};
+use gate::{Admission, Gate, Question};
+pub use merge::{Hit, UNHELD, merge};
+use phrasing::Phrasing;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum State {
+    Asking,
+    Answered,
+    /// It did not answer by its deadline.
+    Slow,
+    Down,
+    /// What it sent is not a result that Sheaf can read.
+    Nonsense,
+    /// It has failed several times in a row, and is left alone for a while.
+    Paused,
+    /// Patrons have sent it as much as its catalog file allows.
+    Busy,
+    /// The search cannot be put in its terms.
+    Unasked,
+}
+
+impl State {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Asking => "asking",
+            Self::Answered => "answered",
+            Self::Slow => "slow",
+            Self::Down => "down",
+            Self::Nonsense => "nonsense",
+            Self::Paused => "paused",
+            Self::Busy => "busy",
+            Self::Unasked => "unasked",
+        }
+    }
+}
+
+impl Serialize for State {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Answer {
+    pub state: State,
+    /// In JSON, each record's catalog and id.
+    pub records: Vec<Member>,
+    /// Whether the member has more hits than these.
+    pub more: bool,
+    /// For staff: it may name the member's addresses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub problem: Option<String>,
+}
+
+impl From<State> for Answer {
+    fn from(state: State) -> Self {
+        Self { state, records: Vec::new(), more: false, problem: None }
+    }
+}
+
+/// How one member stands.
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    pub catalog: String,
+    /// The patron's fields that this member searched as any word.
+    pub broadened: Vec<String>,
+    #[serde(flatten)]
+    pub answer: Answer,
+}
+
+/// The members' gates. One serves a whole process.
+#[derive(Clone, Default)]
+pub struct Live(Arc<Mutex<HashMap<String, Gate>>>);
+
+impl Live {
+    /// Whether a search would ask anyone. Members cannot be asked about the union's facets or collections.
+    pub fn applies(workspace: &Workspace, request: &Request) -> bool {
+        searched(workspace, request).next().is_some()
+    }
+
+    pub fn search(&self, workspace: &Arc<Workspace>, request: &Request) -> Result<Inquiry, Refusal> {
+        // Few members can search by year, so their answers are sifted here.
+        let mut years = Vec::from_iter(Some(request.years).filter(|years| !years.is_open()));
+        let typed = Query::parse(&request.q, workspace.crosswalks.extra_fields())?;
+        let query = Query::and(phrasing::parts(&typed).iter().filter_map(|part| match part {
+            Query::Years(range) => {
+                years.push(*range);
+                None
+            }
+            part => Some(part.clone()),
+        }));
+        let asked = searched(workspace, request).map(|(catalog, remote, fields)| {
+            let mut phrasing = Phrasing::new(fields);
+            let errand = match remote {
+                Remote::Webpac(_) => phrasing.words(&query).map(Errand::Form),
+                Remote::Sru(_) => phrasing.cql(&query).map(Errand::Cql),
+            };
+            let question =
+                errand.ok_or(State::Unasked).and_then(|errand| self.put(workspace, catalog, errand));
+            Asked { catalog: catalog.id.clone(), broadened: phrasing.broadened, question }
+        });
+        Ok(Inquiry { asked: asked.collect(), years })
+    }
+
+    /// Whether [`Self::availability`] would ask about this record.
+    pub fn can_refresh(workspace: &Workspace, member: &Member) -> bool {
+        refreshed(workspace, member).is_some()
+    }
+
+    /// Reads each record's own page at its WebPAC again. There is one report for each.
+    pub fn availability(&self, workspace: &Arc<Workspace>, records: &[Member]) -> Inquiry {
+        let asked = records.iter().map(|member| {
+            let errand = refreshed(workspace, member).ok_or(State::Unasked);
+            let question = errand.and_then(|(catalog, errand)| self.put(workspace, catalog, errand));
+            Asked { catalog: member.catalog.clone(), broadened: Vec::new(), question }
+        });
+        Inquiry { asked: asked.collect(), years: Vec::new() }
+    }
+
+    fn put(
+        &self,
+        workspace: &Arc<Workspace>,
+        catalog: &Catalog,
+        errand: Errand,
+    ) -> Result<Arc<Question>, State> {
+        let limits = Remote::of(catalog).ok_or(State::Unasked)?.limits();
+        let mut gates = self.gates();
+        let gate = gates.entry(catalog.id.clone()).or_default();
+        let question = match gate.admit(&errand.key(), limits, Instant::now()) {
+            Admission::New(question) => question,
+            Admission::Known(question) => return Ok(question),
+            Admission::Refused(state) => return Err(state),
+        };
+        let (live, workspace, catalog) = (self.clone(), workspace.clone(), catalog.clone());
+        let (open, first_address) = (question.clone(), gate.address);
+        let work = move || {
+            let (answer, address) = errand.run(&workspace, &catalog, first_address, open.deadline);
+            if let Some(problem) = &answer.problem {
+                tracing::debug!("{}: asked live: {problem}", catalog.id);
+            }
+            let mut gates = live.gates();
+            let gate = gates.entry(catalog.id).or_default();
+            gate.note(answer.state, Instant::now());
+            gate.address = address;
+            open.answer.get_or_init(|| answer);
+        };
+        std::thread::Builder::new().name("live".into()).spawn(work).map_err(|_| State::Busy)?;
+        Ok(question)
+    }
+
+    fn gates(&self) -> MutexGuard<'_, HashMap<String, Gate>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The members that a search goes to, with their search fields.
+fn searched<'w>(
+    workspace: &'w Workspace,
+    request: &Request,
+) -> impl Iterator<Item = (&'w Catalog, Remote<'w>, &'w SearchFields)> {
+    let is_plain = !request.q.trim().is_empty()
+        && request.collection.is_none()
+        && request.filters.iter().all(|(facet, _)| *facet == Facet::Library);
+    let is_chosen = |catalog: &&Catalog| {
+        request.filters.is_empty() || request.filters.iter().any(|(_, name)| *name == catalog.id)
+    };
+    workspace.catalogs.iter().filter(move |_| is_plain).filter(is_chosen).filter_map(|catalog| {
+        let remote = Remote::of(catalog)?;
+        Some((catalog, remote, remote.search_fields()?))
+    })
+}
+
+fn refreshed<'w>(workspace: &'w Workspace, member: &Member) -> Option<(&'w Catalog, Errand)> {
+    let catalog = workspace.catalog(&member.catalog)?;
+    let Remote::Webpac(webpac) = Remote::of(catalog)? else { return None };
+    webpac.record_structure.as_ref()?;
+    let page = url::Url::parse(&member.record.url).ok()?;
+    Some((catalog, Errand::Refresh(page, Box::new(member.clone()))))
+}
+
+struct Asked {
+    catalog: String,
+    broadened: Vec<String>,
+    question: Result<Arc<Question>, State>,
+}
+
+impl Asked {
+    fn state(&self) -> State {
+        match &self.question {
+            Err(state) => *state,
+            Ok(question) => match question.answer.get() {
+                Some(answer) => answer.state,
+                None if Instant::now() < question.deadline => State::Asking,
+                None => State::Slow,
+            },
+        }
+    }
+}
+
+/// One question on its way to several members.
+pub struct Inquiry {
+    asked: Vec<Asked>,
+    years: Vec<Years>,
+}
+
+impl Inquiry {
+    /// How often to look for new answers.
+    pub const GLANCE: Duration = Duration::from_millis(25);
+
+    /// How many members have neither answered nor passed their deadline.
+    pub fn waiting(&self) -> usize {
+        self.asked.iter().filter(|asked| asked.state() == State::Asking).count()
+    }
+
+    pub fn reports(&self) -> Vec<Report> {
+        let in_years = |member: &Member| {
+            let mut bounds = self.years.iter().map(|years| years.bounds());
+            bounds.all(|(from, to)| member.record.year.is_some_and(|year| (from..=to).contains(&year)))
+        };
+        let report = |asked: &Asked| {
+            let state = asked.state();
+            let given = asked.question.as_ref().ok().and_then(|question| question.answer.get());
+            let mut answer = given.cloned().unwrap_or(state.into());
+            answer.records.retain(in_years);
+            Report { catalog: asked.catalog.clone(), broadened: asked.broadened.clone(), answer }
+        };
+        self.asked.iter().map(report).collect()
+    }
+}

@@ -1,23 +1,163 @@
-//! Members asked at the moment a patron searches.
+//! Members asked at the moment a patron searches, or opens a publication.
+//!
+//! Each comes as a part that a page's script fetches, and as a whole page for browsers without scripts.
 
-use axum::Router;
-use minijinja::Value;
+use std::time::{Duration, Instant};
 
-use super::{App, Visit};
-use crate::model::Publication;
-use crate::query::Request;
+use axum::extract::Path;
+use axum::routing::get;
+use axum::{Extension, Router};
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+
+use super::patron::hit;
+use super::templates::outside;
+use super::{Answer, App, Failure, Visit};
+use crate::index::IndexError;
+use crate::live::{self, Hit, Inquiry, Live, Report, State};
+use crate::model::{Member, Publication, PublicationId};
+use crate::query::{Highlighter, Request};
+
+/// After one member's answer, how long to wait for others, so that a page is not redrawn for each.
+const GRACE: Duration = Duration::from_millis(250);
+/// Proxies cut off requests that stay open much longer.
+const LONGEST_WAIT: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shown {
+    AsPage,
+    AsPart,
+}
 
 pub fn routes() -> Router<App> {
     Router::new()
+        .route("/live", get(|visit, live| results(visit, live, Shown::AsPage)))
+        .route("/live/part", get(|visit, live| results(visit, live, Shown::AsPart)))
+        .route("/live/{id}/{catalog}", get(|visit, live, path| copies(visit, live, path, Shown::AsPage)))
+        .route("/live/{id}/{catalog}/part", get(|visit, live, path| copies(visit, live, path, Shown::AsPart)))
+        .layer(Extension(Live::default()))
 }
 
-/// What `live/results_panel.html` sees as `live` on a results page. It must not wait on any member.
-pub fn results_panel(_visit: &Visit, _request: &Request) -> Value {
-    Value::UNDEFINED
+/// What `live/results_panel.html` sees as `live` on a results page. It waits on no member.
+pub fn results_panel(visit: &Visit, request: &Request) -> Value {
+    if request.offset > 0 || !Live::applies(&visit.workspace, request) {
+        return Value::UNDEFINED;
+    }
+    let link = |path| visit.url_with(path, &parameters(request));
+    context! { page => link("/live"), part => link("/live/part") }
 }
 
 /// What `live/availability_panel.html` sees as `holder.live`, on the card of one library that holds a
-/// publication. It must not wait on any member.
-pub fn availability_panel(_visit: &Visit, _publication: &Publication, _catalog: &str) -> Value {
-    Value::UNDEFINED
+/// publication. It waits on no member.
+pub fn availability_panel(visit: &Visit, publication: &Publication, catalog: &str) -> Value {
+    let mut records = publication.members.iter().filter(|member| member.catalog == catalog);
+    if !records.any(|member| Live::can_refresh(&visit.workspace, member)) {
+        return Value::UNDEFINED;
+    }
+    let page = visit.url(&format!("/live/{}/{catalog}", publication.id));
+    context! { part => format!("{page}/part"), page }
+}
+
+/// How many facet values are counted is the page's own business, and stays out of its links.
+fn parameters(request: &Request) -> Vec<(String, String)> {
+    Request { facet_limit: Request::default().facet_limit, ..request.clone() }.parameters()
+}
+
+async fn wait_while(longest: Duration, holds: impl Fn() -> bool) {
+    let start = Instant::now();
+    while holds() && start.elapsed() < longest {
+        tokio::time::sleep(Inquiry::GLANCE).await;
+    }
+}
+
+async fn results(visit: Visit, Extension(live): Extension<Live>, shown: Shown) -> Answer {
+    let request = Request::from_query_string(&visit.query).map_err(Failure::bad_request)?;
+    let request = Request { offset: 0, facet_limit: 0, ..request };
+    let inquiry = live.search(&visit.workspace, &request).map_err(Failure::bad_request)?;
+    // `waiting` is how many members had yet to answer in what the patron already sees.
+    let seen = visit.parameter("waiting").and_then(|count| count.parse().ok());
+    let seen = seen.unwrap_or(if shown == Shown::AsPage { inquiry.reports().len() } else { 0 });
+    wait_while(LONGEST_WAIT, || seen > 0 && inquiry.waiting() >= seen).await;
+    wait_while(GRACE, || inquiry.waiting() > 0).await;
+    visit.work(move |visit| show_results(visit, request, &inquiry.reports(), shown)).await
+}
+
+fn show_results(visit: &Visit, request: Request, reports: &[Report], shown: Shown) -> Answer {
+    let local = match visit.union().searcher()?.search(&request) {
+        Err(IndexError::Refused(refusal)) => return Err(Failure::bad_request(refusal)),
+        results => results?,
+    };
+    let (on_page, has_more_pages) = (local.hits.len(), local.total > local.hits.len() as u64);
+    let hits = live::merge(visit.union(), local.hits, reports)?;
+    let view = |hit| view(visit, hit, &local.highlighter);
+    // A held publication with no new holder waits for the patron on a later page of the results.
+    let further = hits.iter().skip(on_page).filter(|hit| hit.has_new_holder || !has_more_pages);
+    let local_hits = hits.iter().take(on_page).filter(|hit| hit.has_new_holder || shown == Shown::AsPage);
+
+    let mut parameters = parameters(&request);
+    let results = visit.url_with("/search", &parameters);
+    let waiting = reports.iter().filter(|report| report.answer.state == State::Asking).count();
+    parameters.push(("waiting".to_owned(), waiting.to_string()));
+    let later = |path| (waiting > 0).then(|| visit.url_with(path, &parameters));
+    let context = context! {
+        query => request.q,
+        members => reports.iter().map(|report| member(visit, report)).collect::<Value>(),
+        local => local_hits.map(view).collect::<Value>(),
+        further => further.map(view).collect::<Value>(),
+        later_page => later("/live"),
+        later_part => later("/live/part"),
+        results,
+    };
+    visit.page(if shown == Shown::AsPage { "live/results.html" } else { "live/results_part.html" }, context)
+}
+
+/// Leaves out the report's problem, which may name addresses that only staff should know.
+fn member(visit: &Visit, Report { catalog, broadened, answer }: &Report) -> Value {
+    context! {
+        name => visit.library_name(catalog),
+        state => answer.state.name(),
+        count => answer.records.len(),
+        more => answer.more,
+        broadened => !broadened.is_empty(),
+    }
+}
+
+fn view(visit: &Visit, hit: &Hit, highlighter: &Highlighter) -> Value {
+    let view = hit::view(visit, &hit.to_publication(), highlighter);
+    let live = hit.has_new_holder.then(|| visit.text("live.found", &[]));
+    if hit.publication.is_some() {
+        return context! { live, ..view };
+    }
+    let href = hit.members.iter().find_map(|member| outside(&member.record.url)).map(String::from);
+    context! { id => "", href => href.unwrap_or_default(), live, ..view }
+}
+
+async fn copies(
+    visit: Visit,
+    Extension(live): Extension<Live>,
+    Path((id, catalog)): Path<(String, String)>,
+    shown: Shown,
+) -> Answer {
+    let id: PublicationId = id.parse().map_err(|_| Failure::not_found())?;
+    let found =
+        visit.clone().work(move |visit| Ok(visit.union().store().read(|tx| tx.publications(&[id]))?));
+    let publication = found.await?.pop().ok_or_else(Failure::not_found)?;
+    let held: Vec<Member> =
+        publication.members.into_iter().filter(|member| member.catalog == catalog).collect();
+    if held.is_empty() {
+        return Err(Failure::not_found());
+    }
+    let inquiry = live.availability(&visit.workspace, &held);
+    wait_while(LONGEST_WAIT, || inquiry.waiting() > 0).await;
+    let reports = inquiry.reports();
+    let fresh = || reports.iter().map(|report| report.answer.records.first());
+    let records = fresh().zip(&held).map(|(fresh, held)| &fresh.unwrap_or(held).record);
+    let context = context! {
+        title => publication.merged.title,
+        holder => visit.library_name(&catalog),
+        publication => visit.url(&format!("/publications/{id}")),
+        copies => records.flat_map(|record| &record.holdings).map(|copy| Value::from(Serde(copy))).collect::<Value>(),
+        is_fresh => fresh().all(|record| record.is_some()),
+    };
+    visit.page(if shown == Shown::AsPage { "live/copies.html" } else { "live/copies_part.html" }, context)
 }

@@ -1,0 +1,68 @@
+//! `sheaf search --live`.
+
+use std::io::{self, Write};
+
+use super::search::{print, print_hit, printable};
+use super::{Outcome, Usage};
+use crate::live::{self, Inquiry, Live, Report, State};
+use crate::query::{Request, Results};
+use crate::union::Union;
+
+/// Adds the members' answers to the union's own `results`.
+pub fn run(union: &Union, request: &Request, results: Results, json: bool) -> anyhow::Result<Outcome> {
+    let inquiry =
+        Live::default().search(&union.workspace(), request).map_err(|refusal| Usage(refusal.to_string()))?;
+    let mut out = io::stdout().lock();
+    if !json {
+        print(&mut out, &results, request.offset)?;
+    }
+    let (mut told, mut printed) = (Vec::new(), Vec::new());
+    let (reports, hits) = loop {
+        let waiting = inquiry.waiting();
+        let reports = inquiry.reports();
+        let hits = live::merge(union, results.hits.clone(), &reports)?;
+        for report in reports.iter().filter(|report| report.answer.state != State::Asking) {
+            if told.contains(&report.catalog) {
+                continue;
+            }
+            told.push(report.catalog.clone());
+            eprintln!("{}: {}", report.catalog, printable(&standing(report)));
+            // A hit is printed again when a later member turns out to hold it too.
+            for hit in hits.iter().filter(|hit| !json && hit.has_new_holder && !printed.contains(*hit)) {
+                print_hit(&mut out, "live", &hit.to_publication())?;
+            }
+            printed.clone_from(&hits);
+        }
+        if waiting == 0 {
+            break (reports, hits);
+        }
+        while inquiry.waiting() == waiting {
+            std::thread::sleep(Inquiry::GLANCE);
+        }
+    };
+    if reports.is_empty() {
+        eprintln!(
+            "no member was asked: that takes words to search for, no filter but library or year, and a [webpac.search] or [sru] catalog"
+        );
+    }
+    if json {
+        let mut answer = serde_json::to_value(&results)?;
+        answer["total"] =
+            (results.total + hits.iter().filter(|hit| hit.publication.is_none()).count() as u64).into();
+        answer["hits"] = serde_json::to_value(&hits)?;
+        answer["live"] = serde_json::to_value(&reports)?;
+        writeln!(out, "{answer}")?;
+    }
+    Ok(Outcome::Done)
+}
+
+fn standing(Report { broadened, answer, .. }: &Report) -> String {
+    let mut text = answer.state.name().to_owned();
+    if answer.state == State::Answered {
+        text += &format!(" with {}{}", answer.records.len(), if answer.more { " and has more" } else { "" });
+    }
+    if !broadened.is_empty() {
+        text += &format!(" ({} searched as any word)", broadened.join(", "));
+    }
+    answer.problem.iter().fold(text, |text, problem| format!("{text}: {problem}"))
+}

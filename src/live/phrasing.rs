@@ -1,0 +1,163 @@
+//! Puts a patron's query in a member's terms.
+
+use crate::query::{Field, Query};
+use crate::sources::webpac::Words;
+use crate::text::identifiers;
+use crate::workspace::members::SearchFields;
+
+/// The member's name for a patron's field, and whether it is a broader field than the patron meant.
+/// A member that declares no fields has one, for any word, whose name is empty.
+fn member_field<'m>(field: &Field, text: &str, fields: &'m SearchFields) -> Option<(&'m str, bool)> {
+    let exact = match field {
+        Field::Identifier if identifiers::isbn(text).is_some() => "isbn",
+        Field::Identifier if identifiers::issn(text).is_some() => "issn",
+        Field::Identifier if identifiers::doi(text).is_some() => "doi",
+        field => field.name(),
+    };
+    match [exact, field.name()].into_iter().find_map(|name| fields.get(name)) {
+        Some(name) => Some((name, false)),
+        None if fields.is_empty() => Some(("", *field != Field::Any)),
+        None => fields.get("any").map(|name| (name.as_str(), true)),
+    }
+}
+
+/// Phrases one query for one member. Each method gives `None` where the member cannot be asked it.
+pub struct Phrasing<'m> {
+    fields: &'m SearchFields,
+    /// The patron's fields that had to be searched as any word.
+    pub broadened: Vec<String>,
+}
+
+impl<'m> Phrasing<'m> {
+    pub fn new(fields: &'m SearchFields) -> Self {
+        Self { fields, broadened: Vec::new() }
+    }
+
+    /// For a form with one box, which takes words that must all be found.
+    pub fn words(&mut self, query: &Query) -> Option<Words> {
+        let terms: Vec<(&Field, &str)> = parts(query).iter().map(Query::text).collect::<Option<_>>()?;
+        let (first, _) = terms.first()?;
+        let text = terms.iter().map(|(_, text)| text.trim_end_matches('*')).collect::<Vec<_>>().join(" ");
+        let field = if terms.iter().all(|(field, _)| field == first) {
+            self.field(first, &text)?
+        } else {
+            terms.iter().for_each(|(field, _)| self.broaden(field));
+            self.field(&Field::Any, &text)?
+        };
+        Some(Words { field: field.to_owned(), text })
+    }
+
+    /// In CQL, as plain as can be: many servers know no relation but `=`.
+    pub fn cql(&mut self, query: &Query) -> Option<String> {
+        match query {
+            Query::Words(field @ Field::Identifier, text) | Query::Phrase(field, text) => {
+                self.clauses(field, text, &[escaped(text)])
+            }
+            Query::Words(field, text) | Query::Prefix(field, text) => {
+                let words = text.trim_end_matches('*').split_whitespace();
+                let mut terms: Vec<String> = words.map(escaped).collect();
+                if matches!(query, Query::Prefix(..)) {
+                    terms.last_mut()?.push('*');
+                }
+                self.clauses(field, text, &terms)
+            }
+            Query::Or(parts) => {
+                grouped(parts.iter().map(|part| self.cql(part)).collect::<Option<_>>()?, " or ")
+            }
+            Query::And(parts) => {
+                let (mut wanted, mut unwanted) = (Vec::new(), Vec::new());
+                for part in parts {
+                    match part {
+                        Query::Not(part) => unwanted.push(self.cql(part)?),
+                        part => wanted.push(self.cql(part)?),
+                    }
+                }
+                unwanted.insert(0, grouped(wanted, " and ")?);
+                grouped(unwanted, " not ")
+            }
+            Query::All | Query::Years(_) | Query::Is(..) | Query::Not(_) => None,
+        }
+    }
+
+    fn clauses(&mut self, field: &Field, text: &str, terms: &[String]) -> Option<String> {
+        let index = match self.field(field, text)? {
+            "" => String::new(),
+            index => format!("{index} = "),
+        };
+        grouped(terms.iter().map(|term| format!("{index}\"{term}\"")).collect(), " and ")
+    }
+
+    fn field(&mut self, field: &Field, text: &str) -> Option<&'m str> {
+        let (name, is_broader) = member_field(field, text, self.fields)?;
+        if is_broader {
+            self.broaden(field);
+        }
+        Some(name)
+    }
+
+    fn broaden(&mut self, field: &Field) {
+        if *field != Field::Any && !self.broadened.iter().any(|name| name == field.name()) {
+            self.broadened.push(field.name().to_owned());
+        }
+    }
+}
+
+/// The conditions that a hit must all meet.
+pub fn parts(query: &Query) -> &[Query] {
+    match query {
+        Query::And(parts) => parts,
+        query => std::slice::from_ref(query),
+    }
+}
+
+fn grouped(mut clauses: Vec<String>, operator: &str) -> Option<String> {
+    if clauses.len() > 1 { Some(format!("({})", clauses.join(operator))) } else { clauses.pop() }
+}
+
+fn escaped(text: &str) -> String {
+    text.chars().flat_map(|c| "\\\"*?^".contains(c).then_some('\\').into_iter().chain([c])).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fields() -> SearchFields {
+        toml::from_str("any = 'kw'\ntitle = 'ti'\nisbn = 'bn'").unwrap()
+    }
+
+    fn words(typed: &str) -> Option<String> {
+        let fields = fields();
+        let mut phrasing = Phrasing::new(&fields);
+        let Words { field, text } = phrasing.words(&Query::parse(typed, &[]).unwrap())?;
+        Some(format!("{field}: {text} {:?}", phrasing.broadened))
+    }
+
+    fn cql(typed: &str) -> Option<String> {
+        Phrasing::new(&fields()).cql(&Query::parse(typed, &[]).unwrap())
+    }
+
+    #[test]
+    fn a_field_that_the_member_lacks_is_searched_as_any_word_and_said_so() {
+        assert_eq!(words("title:emma").unwrap(), "ti: emma []");
+        assert_eq!(words("isbn:9780306406157").unwrap(), "bn: 9780306406157 []");
+        assert_eq!(words("author:austen").unwrap(), r#"kw: austen ["author"]"#);
+        assert_eq!(words("title:emma austen").unwrap(), r#"kw: emma austen ["title"]"#);
+    }
+
+    #[test]
+    fn one_box_is_not_asked_what_it_cannot_express() {
+        assert_eq!([words("a OR b"), words("a NOT b"), words("")], [None, None, None]);
+    }
+
+    #[test]
+    fn cql_keeps_the_operators_and_leaves_a_patrons_marks_as_text() {
+        assert_eq!(
+            cql(r#"(title:"war and peace" OR anna*) NOT film"#).unwrap(),
+            r#"((ti = "war and peace" or kw = "anna*") not kw = "film")"#
+        );
+        let odd = Query::Phrase(Field::Any, r#"a" or b? \"#.into());
+        assert_eq!(Phrasing::new(&SearchFields::new()).cql(&odd).unwrap(), r#""a\" or b\? \\""#);
+        assert_eq!(cql("NOT film"), None);
+    }
+}
