@@ -134,7 +134,7 @@ fn command<'l>(latex: &'l str, text: &mut Text) -> &'l str {
         // In mathematics the space after a symbol is meant; after a letter it only ends the command.
         let is_letter = symbol.starts_with(|letter: char| letter.is_alphabetic() && letter < '\u{370}');
         return if is_letter { after.trim_start() } else { after };
-    } else if HIDDEN.contains(&name) {
+    } else if HIDDEN.contains(&name) && after.starts_with('{') {
         return after.split_once('}').map_or(after, |(_, after)| after);
     } else if name == "url"
         && let Some((address, after)) = after.strip_prefix('{').and_then(|after| after.split_once('}'))

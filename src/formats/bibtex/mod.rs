@@ -40,7 +40,7 @@ impl BibtexFile {
     }
 
     pub fn next(&mut self) -> Result<Option<Entry>, FileError> {
-        while let Some(start) = self.file.scan(entry_start)? {
+        while let Some(start) = self.file.scan(|bytes, _| entry_start(bytes))? {
             self.file.input.consume(start);
             let length = self.file.scan(entry_length)?.ok_or(FileError::Truncated)?;
             let bytes = &self.file.input.bytes()[..length];
@@ -74,57 +74,65 @@ impl BibtexFile {
     }
 }
 
-fn entry_start(bytes: &[u8], is_whole: bool) -> Option<usize> {
-    lines(bytes, is_whole).find_map(|(at, line)| {
-        let is_comment = unindented(line).starts_with(b"%");
-        memchr::memchr_iter(b'@', line)
-            .find(|&sign| !is_comment && kind(&line[sign..]).is_some())
-            .map(|sign| at + sign)
+fn entry_start(bytes: &[u8]) -> Option<usize> {
+    let mut is_comment = false;
+    (0..bytes.len()).find(|&at| {
+        is_comment = bytes[at] == b'%' || (is_comment && !b"\r\n".contains(&bytes[at]));
+        bytes[at] == b'@' && !is_comment && kind(&bytes[at..]).is_some()
     })
 }
 
 /// An entry ends where its brace closes. If it is broken, it ends before the next line that opens one.
 fn entry_length(bytes: &[u8], is_whole: bool) -> Option<usize> {
     let opener = *bytes.iter().find(|byte| b"{(".contains(byte))?;
-    if kind(bytes).is_some_and(|kind| kind.eq_ignore_ascii_case(b"comment")) {
-        // A comment that is never closed hides nothing.
-        return if opener == b'{' { comment_length(bytes).or(is_whole.then_some(1)) } else { Some(1) };
+    if is_comment(bytes) {
+        return if opener == b'{' { comment_length(bytes, is_whole) } else { Some(1) };
     }
-    let (mut depth, mut closed) = (usize::from(opener == b'('), None);
-    for (start, line) in lines(bytes, is_whole) {
-        if start > 0 && kind(line).is_some() {
-            return Some(closed.unwrap_or(start));
-        }
-        if depth == 1 && unindented(line).starts_with(b"%") {
-            continue;
-        }
-        for (at, byte) in line.iter().enumerate() {
-            let ends_line = || line[at + 1..].trim_ascii().is_empty();
-            match byte {
-                b'{' => depth += 1,
-                b'}' if depth > 1 => depth -= 1,
-                b'}' | b')' if depth == 1 && (*byte == b'}' || (opener == b'(' && ends_line())) => {
-                    // After a brace too many, the fields go on.
-                    let goes_on = line[at + 1..].trim_ascii_start().starts_with(b",");
-                    closed = Some(start + at + 1);
-                    if !goes_on {
-                        return closed;
-                    }
-                }
-                _ => {}
+    let (mut depth, mut closed, mut is_commented_out) = (usize::from(opener == b'('), None, false);
+    for (at, &byte) in bytes.iter().enumerate() {
+        let rest_of_line = || {
+            let rest = &bytes[at + 1..];
+            &rest[rest.iter().take_while(|byte| b" \t".contains(byte)).count()..]
+        };
+        let ends_line = || matches!(rest_of_line().first(), None | Some(b'\r' | b'\n'));
+        match byte {
+            b'\r' | b'\n' if !ends_line() && kind(rest_of_line()).is_some() => {
+                return Some(closed.unwrap_or(at));
             }
+            b'\r' | b'\n' => is_commented_out = depth == 1 && rest_of_line().starts_with(b"%"),
+            _ if is_commented_out => {}
+            b'{' => depth += 1,
+            b'}' if depth > 1 => depth -= 1,
+            b'}' | b')' if depth == 1 && (byte == b'}' || (opener == b'(' && ends_line())) => {
+                closed = Some(at + 1);
+                // After a brace too many, the fields go on.
+                if !rest_of_line().starts_with(b",") {
+                    return closed.filter(|_| is_whole || !rest_of_line().is_empty());
+                }
+            }
+            _ => {}
         }
     }
     closed.filter(|_| is_whole)
 }
 
-fn comment_length(bytes: &[u8]) -> Option<usize> {
+fn is_comment(bytes: &[u8]) -> bool {
+    kind(bytes).is_some_and(|kind| kind.eq_ignore_ascii_case(b"comment"))
+}
+
+/// A `@comment{` that is not closed before the next one hides nothing.
+fn comment_length(bytes: &[u8], is_whole: bool) -> Option<usize> {
     let mut depth = 0usize;
-    let last = memchr::memchr2_iter(b'{', b'}', bytes).find(|&at| {
-        depth = if bytes[at] == b'{' { depth + 1 } else { depth.saturating_sub(1) };
-        depth == 0
-    })?;
-    Some(last + 1)
+    for at in memchr::memchr3_iter(b'{', b'}', b'@', bytes).skip(1) {
+        match bytes[at] {
+            b'{' => depth += 1,
+            b'}' if depth <= 1 => return Some(at + 1),
+            b'}' => depth -= 1,
+            _ if is_comment(&bytes[at..]) => return Some(1),
+            _ => {}
+        }
+    }
+    is_whole.then_some(1)
 }
 
 pub fn read(bytes: &[u8]) -> Result<Tree, ReadError> {

@@ -161,3 +161,17 @@ fn files_by_staff_may_be_any_unicode_but_no_code_page() {
     assert_eq!(decode_text("\u{feff}a\rb".as_bytes()).unwrap(), "a\nb");
     assert_eq!(decode_text(b"a\nb = \"\xe9\"").unwrap_err().line, 2);
 }
+
+#[test]
+fn records_that_lie_across_the_edge_of_the_window_are_read_whole() {
+    let title = "é".repeat(300);
+    for (head, record, tail) in [
+        ("id,title\r\n", format!("1,\"{title}\"\r\n"), ""),
+        ("[", format!("{{\"title\": \"{title}\"}},"), "]"),
+        ("", format!("TY  - BOOK\r\nTI  - {title}\r\nER  - \r\n"), ""),
+        ("", format!("@book{{k, title = {{{title}}}}} "), ""),
+    ] {
+        let lines = file([head, &record.repeat(1000), tail].concat());
+        assert_eq!(lines.iter().filter(|line| line.contains(&title)).count(), 1000, "{}", lines[0]);
+    }
+}
