@@ -9,20 +9,28 @@ const DARK_GROUND: Colour = Colour([0x22, 0x26, 0x27]);
 const CONTRAST: f32 = 6.0;
 
 pub fn stylesheet(colour: Colour) -> String {
-    let (by_day, by_night) = (legible(colour, LIGHT_GROUND, 0.0), legible(colour, DARK_GROUND, 255.0));
+    let (by_day, by_night) = (legible(colour, LIGHT_GROUND, darker), legible(colour, DARK_GROUND, lighter));
     format!(
         ":root {{ --brand: {colour}; --accent: {by_day}; }}\n\
          @media screen and (prefers-color-scheme: dark) {{ :root {{ --accent: {by_night}; }} }}\n"
     )
 }
 
-/// The colour, moved towards black or white no further than it must be.
-fn legible(colour: Colour, ground: Colour, towards: f32) -> Colour {
-    let moved = |percent: u8| {
-        let share = f32::from(percent) / 100.0;
-        Colour(colour.0.map(|channel| (f32::from(channel) * (1.0 - share) + towards * share).round() as u8))
+/// The colour, shifted no further than it must be.
+fn legible(colour: Colour, ground: Colour, shift: fn(f32, f32) -> f32) -> Colour {
+    let shifted = |percent: u8| {
+        Colour(colour.0.map(|channel| shift(f32::from(channel), f32::from(percent) / 100.0).round() as u8))
     };
-    (0..100).map(moved).find(|moved| contrast(*moved, ground) >= CONTRAST).unwrap_or(moved(100))
+    (0..100).map(shifted).find(|shifted| contrast(*shifted, ground) >= CONTRAST).unwrap_or(shifted(100))
+}
+
+fn darker(channel: f32, share: f32) -> f32 {
+    channel * (1.0 - share)
+}
+
+/// Brightens as it whitens, since white alone would turn a deep colour grey.
+fn lighter(channel: f32, share: f32) -> f32 {
+    (channel * (1.0 + 2.0 * share)).min(255.0) * (1.0 - share) + 255.0 * share
 }
 
 fn contrast(a: Colour, b: Colour) -> f32 {
@@ -52,7 +60,7 @@ mod tests {
     #[test]
     fn a_pale_colour_is_darkened_by_day_and_kept_by_night() {
         let yellow = Colour([0xff, 0xd7, 0x00]);
-        assert!(contrast(legible(yellow, LIGHT_GROUND, 0.0), LIGHT_GROUND) >= 4.5);
-        assert_eq!(legible(yellow, DARK_GROUND, 255.0), yellow);
+        assert!(contrast(legible(yellow, LIGHT_GROUND, darker), LIGHT_GROUND) >= 4.5);
+        assert_eq!(legible(yellow, DARK_GROUND, lighter), yellow);
     }
 }

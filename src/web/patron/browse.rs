@@ -26,7 +26,7 @@ pub fn page(visit: &Visit, name: &str) -> Answer {
             Some(id) => visit.url(&format!("/publications/{id}")),
             None => Scope::Everything.url(visit, &list.request(&heading.value)),
         };
-        context! { name => hit::shortened(&heading.value, HEADING_LENGTH), count => heading.count, href }
+        context! { name => hit::shortened(&hit::dashed(&heading.value), HEADING_LENGTH), count => heading.count, href }
     });
     let starting = |from: &String| visit.url_with(&format!("/browse/{name}"), &[("from", from)]);
     let context = context! {
@@ -44,7 +44,7 @@ pub fn suggestions(visit: &Visit) -> Answer {
     let found = visit.union().searcher()?.suggest(&visit.parameter("q").unwrap_or_default(), SUGGESTIONS)?;
     let suggestions = found.into_iter().map(|suggestion| {
         serde_json::json!({
-            "text": suggestion.text,
+            "text": hit::dashed(&suggestion.text),
             "kind": visit.text(&format!("fields.{}", suggestion.kind.name()), &[]),
             "href": Scope::Everything.url(visit, &Request::new(suggestion.query)),
         })

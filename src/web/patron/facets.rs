@@ -3,8 +3,8 @@
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::histogram;
 use super::scope::Scope;
+use super::{histogram, hit};
 use crate::query::{Facet, FacetCounts, Request, Results, YearCount, Years};
 use crate::web::Visit;
 
@@ -127,6 +127,7 @@ pub fn value_label(visit: &Visit, facet: &Facet, value: &str) -> String {
         Facet::Type => visit.term("types", value),
         Facet::Language => visit.term("languages", value),
         Facet::Online | Facet::Available => visit.text(&format!("facets.{}", facet.name()), &[]),
+        Facet::Subject => hit::dashed(value),
         _ => value.to_owned(),
     }
 }

@@ -28,6 +28,7 @@ pub fn view(visit: &Visit, publication: &Publication, highlighter: &Highlighter)
         href => visit.url(&format!("/publications/{}", publication.id)),
         cover => cover(record),
         title => marked(&record.title),
+        title_language => title_language(visit, record),
         other_title => other_title(record, highlighter).map(marked),
         names => names.collect::<Value>(),
         more_names => record.contributors.len().saturating_sub(MOST_NAMES),
@@ -64,6 +65,25 @@ pub fn cover(record: &Record) -> Value {
     }
 }
 
+/// A subject with dashes where cataloguers type two hyphens.
+pub fn dashed(subject: &str) -> String {
+    subject.replace(" -- ", " — ")
+}
+
+/// The BCP 47 tag for a MARC code. The two lists spell some codes differently, so it goes by the name.
+pub fn language_tag(code: &str) -> Option<&'static str> {
+    let by_name = || isolang::Language::from_name(crate::text::languages::name(code)?);
+    let language = isolang::Language::from_639_3(code).or_else(by_name)?;
+    Some(language.to_639_1().unwrap_or(language.to_639_3()))
+}
+
+/// The language of a record's titles, where it is known and is not the page's. It picks the voice of a
+/// screen reader and the forms of Chinese characters.
+pub fn title_language(visit: &Visit, record: &Record) -> Option<&'static str> {
+    let [only] = record.languages.as_slice() else { return None };
+    language_tag(only).filter(|tag| visit.language.split('-').next() != Some(tag))
+}
+
 pub fn shortened(text: &str, length: usize) -> String {
     match text.char_indices().nth(length) {
         Some((end, _)) => format!("{}…", text[..end].trim_end()),
@@ -89,7 +109,8 @@ pub fn is_in_latin_script(text: &str) -> bool {
 fn excerpt(record: &Record, highlighter: &Highlighter) -> Value {
     let summary = highlighter.excerpt(&record.summary, EXCERPT_LENGTH);
     let is_explained = has_mark(&summary) || has_mark(&highlighter.mark(&record.title));
-    let mut subjects = record.subjects.iter().map(|subject| highlighter.excerpt(subject, EXCERPT_LENGTH));
+    let mut subjects =
+        record.subjects.iter().map(|subject| highlighter.excerpt(&dashed(subject), EXCERPT_LENGTH));
     let subject = if is_explained { None } else { subjects.find(|fragments| has_mark(fragments)) };
     markup(&subject.unwrap_or(summary))
 }

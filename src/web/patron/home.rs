@@ -9,7 +9,7 @@ use crate::web::{Answer, Visit};
 
 const SPINES: usize = 18;
 /// A longer subject does not fit on a spine.
-const SPINE_LENGTH: usize = 34;
+const SPINE_LENGTH: usize = 28;
 const MOST_CARDS: usize = 6;
 
 pub fn page(visit: &Visit) -> Answer {
@@ -20,7 +20,7 @@ pub fn page(visit: &Visit) -> Answer {
     let subjects = subjects.flat_map(|counts| &counts.values).map(|subject| subject.value.as_str());
     let spines = subjects.filter(|subject| subject.chars().count() <= SPINE_LENGTH).take(SPINES).zip(0..);
     let spines = spines.map(|(name, place): (_, u64)| {
-        context! { name, href => url_of_value(visit, &Facet::Subject, name), cloth => place % hit::CLOTHS }
+        context! { name => hit::dashed(name), href => url_of_value(visit, &Facet::Subject, name), cloth => place % hit::CLOTHS }
     });
     let context = context! {
         total => everything.total,

@@ -41,16 +41,21 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
         hit::libraries(&publication).into_iter().map(|catalog| holder(visit, &publication, catalog));
     let (scripts, variants): (Vec<_>, Vec<_>) = (record.other_titles.iter().map(String::as_str))
         .partition(|title| hit::is_in_latin_script(title) != hit::is_in_latin_script(&record.title));
+    let subjects = record.subjects.iter().map(|subject| {
+        context! { text => hit::dashed(subject), href => url_of_value(visit, &Facet::Subject, subject) }
+    });
     let context = context! {
         id => publication.id.to_string(),
         record => Serde(record),
         cover => hit::cover(record),
         description => hit::shortened(&record.summary, DESCRIPTION_LENGTH),
+        title_language => hit::title_language(visit, record),
+        subjects => subjects.collect::<Value>(),
         titles_in_other_scripts => Serde(scripts),
         variant_titles => Serde(variants),
         series_query => Query::Phrase(Field::Series, series_name(record).to_owned()).to_string(),
         container_query => Query::Phrase(Field::Container, record.container.title.clone()).to_string(),
-        dois => record.identifiers.doi.iter().map(|doi| context! { doi, href => schema_org::doi_url(doi) }).collect::<Value>(),
+        dois => record.identifiers.doi.iter().map(|doi| context! { text => doi, href => schema_org::doi_url(doi) }).collect::<Value>(),
         extra => extra_fields(visit, record),
         links => Serde(&links),
         holders => holders.collect::<Value>(),
@@ -101,7 +106,7 @@ fn holder(visit: &Visit, publication: &Publication, catalog: &str) -> Value {
         href => visit.url(&Scope::Library(catalog).path()),
         pages,
         copies => records().flat_map(|record| &record.holdings).map(|copy| Value::from(Serde(copy))).collect::<Value>(),
-        online => records().any(|record| !record.links.is_empty()),
+        online => !Facet::Online.values(publication).is_empty() && records().any(|record| !record.links.is_empty()),
         live => live::availability_panel(visit, publication, catalog),
     }
 }

@@ -3,6 +3,7 @@
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::{Value, json};
 
+use super::hit::language_tag;
 use crate::model::{Holding, Publication};
 use crate::query::is_available;
 use crate::web::Visit;
@@ -82,13 +83,6 @@ fn kind(kind: &str) -> &'static str {
         "website" => "WebSite",
         _ => "CreativeWork",
     }
-}
-
-/// The BCP 47 tag for a MARC code. The two lists spell some codes differently, so it goes by the name.
-fn language_tag(code: &str) -> Option<&'static str> {
-    let by_name = || isolang::Language::from_name(crate::text::languages::name(code)?);
-    let language = isolang::Language::from_639_3(code).or_else(by_name)?;
-    Some(language.to_639_1().unwrap_or(language.to_639_3()))
 }
 
 /// The object without its empty properties.
