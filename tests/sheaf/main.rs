@@ -3,6 +3,7 @@
 mod crosswalks;
 mod demo;
 mod formats;
+mod harvest;
 mod live;
 mod matching;
 mod pages;

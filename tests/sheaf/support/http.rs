@@ -98,9 +98,9 @@ impl Server {
             for stream in listener.incoming().flatten().take_while(|_| !closed.load(Ordering::SeqCst)) {
                 let (answer, requests) = (answer.clone(), requests.clone());
                 thread::spawn(move || {
-                    let request = read_request(&stream)?;
+                    let request = read_request(&mut &stream)?;
                     requests.lock().unwrap().push(request.clone());
-                    write_reply(&stream, &answer(&request))
+                    write_reply(&mut &stream, &answer(&request))
                 });
             }
         });
@@ -131,7 +131,7 @@ fn read_head(reader: &mut impl BufRead) -> io::Result<(Vec<String>, Vec<(String,
     Ok((first.split(' ').map(str::to_owned).collect(), headers.collect()))
 }
 
-fn read_request(stream: &TcpStream) -> io::Result<Request> {
+pub fn read_request(stream: &mut dyn Read) -> io::Result<Request> {
     let mut reader = BufReader::new(stream);
     let (first, headers) = read_head(&mut reader)?;
     let [method, target, ..] = first.as_slice() else { return Err(io::ErrorKind::InvalidData.into()) };
@@ -144,7 +144,7 @@ fn read_request(stream: &TcpStream) -> io::Result<Request> {
     Ok(Request { method: method.clone(), target: target.clone(), path: path.to_owned(), args, headers, body })
 }
 
-fn write_reply(mut stream: &TcpStream, reply: &Reply) -> io::Result<()> {
+pub fn write_reply(stream: &mut dyn Write, reply: &Reply) -> io::Result<()> {
     let mut head = format!("HTTP/1.1 {} Test\r\nconnection: close\r\n", reply.status);
     if reply.header("content-length").is_empty() {
         head += &format!("content-length: {}\r\n", reply.body.len());

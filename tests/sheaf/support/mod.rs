@@ -1,7 +1,11 @@
 //! What the tests share: a scratch workspace, the running binary and loopback servers.
 
 mod http;
+mod repository;
+mod smtp;
 mod workspace;
 
-pub use http::{Reply, Request, Server, get, send};
+pub use http::{Reply, Request, Server, get, read_request, send, write_reply};
+pub use repository::{Item, Member, Repository};
+pub use smtp::Mailbox;
 pub use workspace::{Output, Running, Workspace, wait_until};
