@@ -18,11 +18,20 @@ static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Sends Sheaf's own log lines to standard error, above any bars.
 pub fn start_log() {
+    use tracing_subscriber::fmt::format::Writer;
     use tracing_subscriber::layer::SubscriberExt;
     use tracing_subscriber::util::SubscriberInitExt;
 
     let own = tracing_subscriber::filter::Targets::new().with_target("sheaf", tracing::Level::INFO);
-    tracing_subscriber::fmt().with_writer(|| AboveBars).with_target(false).finish().with(own).init();
+    let seconds: fn(&mut Writer) -> std::fmt::Result =
+        |line| write!(line, "{}", chrono::Utc::now().format("%FT%TZ"));
+    tracing_subscriber::fmt()
+        .with_timer(seconds)
+        .with_writer(|| AboveBars)
+        .with_target(false)
+        .finish()
+        .with(own)
+        .init();
 }
 
 struct AboveBars;

@@ -1,7 +1,7 @@
 //! Works through a listing's tasks, and decides what follows a walk that went wrong.
 
 use super::endpoint::{has_error, refusal};
-use super::walk::{Ending, Seen, Walk};
+use super::walk::{Doubt, Ending, Seen, Walk};
 use super::{Lister, Task};
 use crate::formats::oai::Response;
 use crate::model::did_you_mean;
@@ -12,8 +12,8 @@ use crate::sources::Halt;
 const MOST_SETBACKS: u32 = 40;
 /// The same for a server that has not given one page, and is most likely just broken.
 const MOST_SETBACKS_UNANSWERED: u32 = 6;
-/// An unsteady list is looked at again, in narrower windows, until so many looks have found nothing.
-const MOST_FRUITLESS_LOOKS: u8 = 2;
+/// For a list with little against it, or one that cannot be narrowed.
+const FEW_LOOKS: u8 = 2;
 
 impl Lister<'_> {
     pub(super) fn run_tasks(&mut self) -> Result<(), Halt> {
@@ -48,7 +48,7 @@ impl Lister<'_> {
         let cause = match ending {
             Ending::Whole => return Ok(Vec::new()),
             Ending::Empty => return self.check_set(&task).map(|()| Vec::new()),
-            Ending::Unsteady(why) => return Ok(self.look_again(task, why, seen)),
+            Ending::Unsteady(doubt) => return Ok(self.look_again(task, doubt, seen)),
             Ending::Refused(answer) => return self.after_refusal(task, &answer),
             Ending::Endless => return Ok(self.give_up(&task, "the repository gives empty pages without end")),
             Ending::DeadToken(cause) if !task.restarted => {
@@ -85,15 +85,29 @@ impl Lister<'_> {
         windows.into_iter().map(|window| Task { window, restarted: true, ..task.clone() }).collect()
     }
 
-    fn look_again(&mut self, mut task: Task, why: &str, seen: Seen) -> Vec<Task> {
+    /// Lists a window again in narrower ones. The stronger the sign of loss, the more looks may find nothing.
+    fn look_again(&mut self, mut task: Task, doubt: Doubt, seen: Seen) -> Vec<Task> {
+        let (why, most_looks) = match doubt {
+            Doubt::Repeats { falls_short } => (
+                "the repository's pages repeat some records, so they may skip others",
+                if falls_short { 12 } else { 4 },
+            ),
+            Doubt::AskedTwice => {
+                ("a page was asked for twice, and the repository may have moved on in between", FEW_LOOKS)
+            }
+            Doubt::EndsOnFullPage => {
+                ("a list ended on a full page, short of the size that the repository gave", FEW_LOOKS)
+            }
+            Doubt::EndsInError => ("a list ended with noRecordsMatch in place of a page", FEW_LOOKS),
+        };
         self.at.doubtful = true;
         self.sink.note(why.to_owned());
         task.fruitless = if seen.fresh == 0 { task.fruitless + 1 } else { 0 };
-        if task.fruitless >= MOST_FRUITLESS_LOOKS {
-            return Vec::new();
+        match self.narrower(&task, seen) {
+            _ if task.fruitless >= most_looks => Vec::new(),
+            narrower if narrower.is_empty() && task.fruitless < FEW_LOOKS => vec![task],
+            narrower => narrower,
         }
-        let narrower = self.narrower(&task, seen);
-        if narrower.is_empty() { vec![task] } else { narrower }
     }
 
     /// Leaves a server that is down alone, and asks one that is up less insistently from here on.

@@ -46,13 +46,21 @@ pub(super) enum Ending {
     /// The very first answer was noRecordsMatch.
     Empty,
     /// It reached an end, and may have skipped records on the way.
-    Unsteady(&'static str),
+    Unsteady(Doubt),
     /// The first request was refused in the protocol's terms.
     Refused(Box<Response>),
     DeadToken(String),
     Loops,
     Endless,
     PageFails(NetError),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Doubt {
+    Repeats { falls_short: bool },
+    AskedTwice,
+    EndsOnFullPage,
+    EndsInError,
 }
 
 impl Lister<'_> {
@@ -115,9 +123,7 @@ impl Lister<'_> {
             (Some(_), None, true) => Err(Ending::Empty),
             (Some(_), None, false) => Err(Ending::Refused(Box::new(page))),
             (Some(_), Some(_), true) if self.at.walk.has_all_promised() => Err(Ending::Whole),
-            (Some(_), Some(_), true) => {
-                Err(Ending::Unsteady("a list ended with noRecordsMatch in place of a page"))
-            }
+            (Some(_), Some(_), true) => Err(Ending::Unsteady(Doubt::EndsInError)),
             (Some(refusal), Some(_), false) => Err(Ending::DeadToken(refusal)),
         })
     }
@@ -195,11 +201,11 @@ impl Lister<'_> {
         }
         let falls_short = walk.promised.is_some();
         if walk.repeats > 0 {
-            Ending::Unsteady("the repository's pages repeat some records, so they may skip others")
+            Ending::Unsteady(Doubt::Repeats { falls_short })
         } else if walk.resent && (walk.server_keeps_place || falls_short) {
-            Ending::Unsteady("a page was asked for twice, and the repository may have moved on in between")
+            Ending::Unsteady(Doubt::AskedTwice)
         } else if falls_short && last_page > 1 && last_page == walk.largest_page {
-            Ending::Unsteady("a list ended on a full page, short of the size that the repository gave")
+            Ending::Unsteady(Doubt::EndsOnFullPage)
         } else {
             if falls_short {
                 self.at.doubtful = true;

@@ -2,8 +2,6 @@
 
 use crate::support::{Member, Reply, Repository, Request};
 
-const PLAIN: &str = "crosswalk plain -> sheaf\n";
-
 /// Record 7 comes in a format that no shipped crosswalk reads.
 fn with_a_strange_record(repository: &mut Repository, request: &Request) -> Reply {
     let text = repository.reply(request).text();
@@ -33,7 +31,7 @@ fn a_rejected_record_keeps_its_last_good_version_and_its_original() {
     member
         .answers(with_a_strange_record)
         .harvest(&["--full"])
-        .says(0, &["rejected", "`plain`", "oai:test:7"]);
+        .says(0, &["rejected", "<plain>", "oai:test:7"]);
     assert_eq!(member.counts(), [0, 0, 44, 0, 1]);
     assert_eq!(member.workspace.titles()["oai:test:7"], "Ledger 7 of the café");
     assert!(
@@ -49,7 +47,8 @@ fn a_rejected_record_keeps_its_last_good_version_and_its_original() {
 fn a_rejected_record_is_replayed_without_the_member_once_a_crosswalk_reads_it() {
     let member = Member::of(15);
     member.answers(with_a_strange_record).harvest(&[]).says(0, &["oai:test:7"]);
-    member.workspace.write("crosswalks/plain.crosswalk", format!("{PLAIN}title = title\n"));
+    member.workspace.write("crosswalks/plain.schema", "schema plain\nroot plain\n");
+    member.workspace.write("crosswalks/plain.crosswalk", "crosswalk plain -> sheaf\ntitle = title\n");
     member.behaves().workspace.run(&["rejected", "--replay"]).says(0, &["1 accepted"]);
     assert_eq!(member.workspace.titles(), member.repository().titles());
     assert_eq!(member.workspace.search("")["total"], 15);
