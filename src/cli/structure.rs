@@ -7,8 +7,10 @@ use anyhow::{Context, Result};
 
 use super::{Outcome, Usage};
 use crate::extract::{self, AuxiliaryTable, Example, Levels, Page, Sample, Structure, Structures, Verdict};
+use crate::harvest::drift::{self, AcceptError};
 use crate::model::{SourceFile, did_you_mean};
 use crate::text::decode::decode_text;
+use crate::workspace::Workspace;
 
 /// Look into, learn and try the structures by which web pages are read
 #[derive(clap::Args)]
@@ -61,6 +63,12 @@ enum Command {
         #[arg(long)]
         links: bool,
     },
+    /// Take the repair that a harvest offered for a redesigned site
+    #[command(after_help = "Example: sheaf structure accept town-list")]
+    Accept {
+        /// The structure's name, as the harvest gave it
+        name: String,
+    },
 }
 
 pub fn run(root: &Path, args: Args) -> Result<Outcome> {
@@ -71,6 +79,7 @@ pub fn run(root: &Path, args: Args) -> Result<Outcome> {
             critical.iter().for_each(|tag| table.add_anywhere(&tag.trim().to_ascii_lowercase()));
             levels(&read_page(&page)?, &table, anchors)
         }
+        Command::Accept { name } => accept(root, &name),
         Command::Learn { samples, examples, out } => learn(&samples, &examples, &out),
         Command::Extract { structure, page, links } => {
             extract(&read_structure(root, &structure)?, &page, links)
@@ -132,6 +141,15 @@ fn extract(structure: &Structure, path: &Path, with_links: bool) -> Result<Outco
             return Ok(Outcome::Incomplete);
         }
     }
+    Ok(Outcome::Done)
+}
+
+fn accept(root: &Path, name: &str) -> Result<Outcome> {
+    let file = match drift::accept(&Workspace::open(root)?, name) {
+        Err(error @ AcceptError::Io(_)) => return Err(error.into()),
+        accepted => accepted.map_err(|error| Usage(error.to_string()))?,
+    };
+    eprintln!("Wrote {}. Next: sheaf harvest", file.display());
     Ok(Outcome::Done)
 }
 

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::extract::{Page, Structure};
+use crate::extract::{self, Page, Structure};
 use crate::formats::{self, ReadOptions};
 use crate::model::{Mistakes, Node, SourceFile, Tree, did_you_mean};
 use crate::net::Client;
@@ -93,7 +93,22 @@ fn offer(workspace: &Workspace, held: &[Tree], drift: &Drift) -> io::Result<Stri
     let page_file = format!("{}/{name}.html", folder());
     // The mark outranks the page's own word on its encoding, which is no longer true.
     fs::write(workspace.root.join(&page_file), format!("\u{feff}{}", drift.page.source()))?;
-    Ok(format!("The page is saved as {page_file}; it shows {} of them", held.len()))
+    let structure = workspace.structures.get(name).ok_or(io::ErrorKind::NotFound)?;
+    Ok(match extract::repair(structure, &drift.page, held) {
+        Ok(learned) => {
+            let file = repair_file(name);
+            fs::write(workspace.root.join(&file), &learned.text)?;
+            let doubts: String = learned.problems.iter().map(|problem| format!(" ({problem})")).collect();
+            format!(
+                "Sheaf has relearned the structure from them{doubts}: see what it reads with \
+                 `sheaf structure extract {file} {page_file}`, and take it with `sheaf structure accept {name}`"
+            )
+        }
+        Err(why) => format!(
+            "The structure cannot be relearned from them ({why}). The page is saved as {page_file}: \
+             learn it again with `sheaf structure learn`, into structures/{name}.toml"
+        ),
+    })
 }
 
 fn folder() -> String {
