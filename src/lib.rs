@@ -8,6 +8,7 @@ mod cli;
 mod web;
 
 // Jobs
+mod accounts;
 mod demo;
 mod export;
 mod harvest;

@@ -17,6 +17,7 @@ mod structure;
 mod terminal;
 mod translate;
 mod upkeep;
+mod user;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -61,6 +62,7 @@ enum Command {
     Structure(structure::Args),
     Duplicates(duplicates::Args),
     Rejected(rejected::Args),
+    User(user::Args),
     Rebuild(upkeep::Rebuild),
     Verify(upkeep::Verify),
     Backup(upkeep::Backup),
@@ -107,6 +109,7 @@ pub fn run() -> ExitCode {
         Command::Crosswalk(args) => crosswalk::run(&root, args),
         Command::Structure(args) => structure::run(&root, args),
         Command::Duplicates(args) => duplicates::run(&root, args),
+        Command::User(args) => user::run(&root, args),
         Command::Rebuild(args) => upkeep::rebuild(&root, args),
         Command::Verify(args) => upkeep::verify(&root, args),
         Command::Backup(args) => upkeep::back_up(&root, args),

@@ -10,6 +10,7 @@ pub mod matcher;
 pub mod metrics;
 pub mod notify;
 pub mod reapply;
+pub mod requests;
 mod run;
 pub mod scheduler;
 pub mod status;

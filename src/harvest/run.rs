@@ -3,7 +3,7 @@
 use chrono::{DateTime, SubsecRound, Utc};
 
 use super::intake::Intake;
-use super::{listing, reapply, status, sweep};
+use super::{listing, reapply, requests, status, sweep};
 use crate::net::{NetError, Stop};
 use crate::sources::{Ask, Halt, Listed, Sink};
 use crate::store::{self, CatalogState, Listing, Run, RunStatus, StoredCatalog, Transaction};
@@ -16,7 +16,7 @@ pub struct Options {
     pub full: bool,
     /// Carry out a sweep however large it is.
     pub allow_deletions: bool,
-    /// Run only if the catalog's schedule says so.
+    /// Run only if the catalog's schedule says so, or staff have asked.
     pub only_if_due: bool,
 }
 
@@ -44,12 +44,13 @@ pub fn harvest(
 ) -> store::Result<Report> {
     let (workspace, store, now) = (union.workspace(), union.store(), Utc::now().trunc_subsecs(0));
     let Some(_lock) = super::lock(store, &catalog.id)? else { return Ok(Report::AlreadyRunning) };
-    let (mut stored, last) = store.write(|tx| {
+    let (mut stored, last, is_requested) = store.write(|tx| {
         let stored = tx.catalog_or_new(&catalog.id)?;
         let last = tx.last_run(stored.key)?;
-        Ok((stored, last))
+        Ok((stored, last, tx.run_request(&catalog.id)?.is_some()))
     })?;
     if options.only_if_due
+        && !is_requested
         && status::next_run(&workspace, catalog, &stored.state, last.as_ref(), now)
             .is_none_or(|due| due > now)
     {
@@ -73,14 +74,19 @@ pub fn harvest(
         return Ok(Report::Waiting(until));
     }
 
-    let run = store.write(|tx| begin(tx, catalog, &mut stored, last, options, now))?;
+    let (run, request) = store.write(|tx| {
+        let request = tx.take_run_request(&catalog.id)?.unwrap_or_default();
+        Ok((begin(tx, catalog, &mut stored, last, options.full || request.full, now)?, request))
+    })?;
+    let allowed_deletions = if options.allow_deletions { u64::MAX } else { request.approved_deletions };
+    let (this_run, stop) = ((stored.key, run.number), &stop.child_token());
     watcher.progress(catalog, &run);
     let packer = store.packer(stored.key)?;
     let mut intake = Intake { store, workspace: &workspace, catalog, watcher, stop, stored, run, packer };
-    let listed = list(&mut intake);
+    let listed = requests::cancellable(store, this_run, stop, || list(&mut intake));
     let Intake { mut stored, mut run, .. } = intake;
     let store_failure = matches!(listed, Err(Halt::Store(_)));
-    let ended = store.write(|tx| end(tx, &mut stored, &mut run, listed, options));
+    let ended = store.write(|tx| end(tx, &mut stored, &mut run, listed, allowed_deletions));
     // With a full disk the report cannot be saved either, and it already says why.
     if !store_failure {
         ended?;
@@ -94,7 +100,7 @@ fn begin(
     catalog: &Catalog,
     stored: &mut StoredCatalog,
     last: Option<Run>,
-    options: Options,
+    full: bool,
     now: DateTime<Utc>,
 ) -> store::Result<Run> {
     let number = last.as_ref().map_or(1, |last| last.number + 1);
@@ -106,7 +112,7 @@ fn begin(
         .reconciled_at
         .is_some_and(|at| now.timestamp() - at < catalog.reconcile.as_secs().cast_signed());
     // While a sweep is held, each run looks again: the records may have come back.
-    let full = options.full || state.bookmark.is_none() || state.held_sweep.is_some() || !reconciled_lately;
+    let full = full || state.bookmark.is_none() || state.held_sweep.is_some() || !reconciled_lately;
     let records = tx.live_records(stored.key)?;
     let listing =
         state.listing.take().filter(|open| open.resume.is_some() && (open.full || !full)).unwrap_or_else(
@@ -148,13 +154,13 @@ fn end(
     stored: &mut StoredCatalog,
     run: &mut Run,
     listed: Result<Listed, Halt>,
-    options: Options,
+    allowed_deletions: u64,
 ) -> store::Result<()> {
     let finished = Utc::now().trunc_subsecs(0);
     run.finished = Some(finished);
     match listed {
         Ok(listed) => {
-            run.problem = sweep::after_listing(tx, stored, run, listed.everything, options.allow_deletions)?;
+            run.problem = sweep::after_listing(tx, stored, run, listed.everything, allowed_deletions)?;
             run.status = if run.problem.is_some() { RunStatus::Partial } else { RunStatus::Complete };
             stored.state.listing = None;
             if run.status == RunStatus::Complete {
@@ -163,15 +169,18 @@ fn end(
             }
         }
         Err(halt) => {
+            run.stopped = matches!(halt, Halt::Net(NetError::Stopped));
+            run.cancelled = run.stopped && tx.is_cancelled(stored.key, run.number)?;
             match &halt {
                 Halt::Net(NetError::ComeBackAt(until)) => {
                     stored.state.not_before = Some(until.timestamp() + 1)
                 }
-                Halt::Net(NetError::Stopped) => stored.state.not_before = Some(finished.timestamp()),
+                Halt::Net(NetError::Stopped) if !run.cancelled => {
+                    stored.state.not_before = Some(finished.timestamp())
+                }
                 Halt::Source(_) => stored.state.listing = None,
                 Halt::Net(_) | Halt::Store(_) => {}
             }
-            run.stopped = matches!(halt, Halt::Net(NetError::Stopped));
             run.status = if run.counts.total() > 0 { RunStatus::Partial } else { RunStatus::Failed };
             run.problem = Some(halt.to_string());
         }

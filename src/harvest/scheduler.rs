@@ -73,7 +73,9 @@ fn take_in_edits(union: &Union) {
 }
 
 fn is_due(union: &Union, catalog: &Catalog) -> store::Result<bool> {
-    if catalog.schedule.is_none() {
+    let is_requested =
+        catalog.is_harvested() && union.store().read(|tx| tx.run_request(&catalog.id))?.is_some();
+    if catalog.schedule.is_none() && !is_requested {
         return Ok(false);
     }
     let (state, last) = union.store().read(|tx| match tx.catalog(&catalog.id)? {
@@ -81,21 +83,24 @@ fn is_due(union: &Union, catalog: &Catalog) -> store::Result<bool> {
         None => Ok(Default::default()),
     })?;
     let now = Utc::now();
+    if is_requested {
+        return Ok(state.not_before.is_none_or(|time| time <= now.timestamp()));
+    }
     Ok(status::next_run(&union.workspace(), catalog, &state, last.as_ref(), now)
         .is_some_and(|due| due <= now))
 }
 
 fn harvest(union: &Union, catalog: &Catalog, stop: &Stop) {
     let options = Options { only_if_due: true, ..Options::default() };
-    let reviewed = super::harvest(union, catalog, options, &Log, stop).and_then(|report| match report {
-        Report::Ran(_) => notify::review(union, catalog, stop),
-        _ => Ok(()),
+    let is_recorded = super::harvest(union, catalog, options, &Log, stop).and_then(|report| match report {
+        Report::Ran(_) => {
+            notify::review(union, catalog, stop)?;
+            Ok(status::of(union, catalog)?.last_run.is_some_and(|run| run.finished.is_some()))
+        }
+        _ => Ok(true),
     });
-    if let Err(error) = reviewed {
-        tracing::error!("{}: {error}", catalog.id);
-    }
-    // Keeps a catalog whose run left no trace in the store from being started again at once.
-    if is_due(union, catalog).unwrap_or(true) {
+    // Keeps a catalog whose run could not be recorded from being started again at once.
+    if !is_recorded.inspect_err(|error| tracing::error!("{}: {error}", catalog.id)).unwrap_or(false) {
         let _stopped = net::pause(stop, RETRY_AFTER);
     }
 }

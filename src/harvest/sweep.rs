@@ -15,7 +15,7 @@ pub(super) fn after_listing(
     stored: &mut StoredCatalog,
     run: &mut Run,
     named_everything: bool,
-    allowed: bool,
+    allowed: u64,
 ) -> store::Result<Option<String>> {
     let Some(Listing { first_pass, full, records_before, .. }) = stored.state.listing else {
         return Ok(None);
@@ -31,11 +31,11 @@ pub(super) fn after_listing(
         (gone * 100 > records_before * MOST_PERCENT_UNASKED)
             .then(|| format!("that is more than {MOST_PERCENT_UNASKED}%"))
     };
-    if let Some(why) = why.filter(|_| gone > 0 && !allowed) {
+    if let Some(why) = why.filter(|_| gone > allowed) {
         stored.state.held_sweep = Some(gone);
         return Ok(Some(format!(
             "{gone} of {records_before} records are no longer listed; {why}, so none was deleted. \
-             If they are really gone, run `sheaf harvest {} --allow-deletions`",
+             If they are really gone, approve it in the console or run `sheaf harvest {} --allow-deletions`",
             stored.name
         )));
     }

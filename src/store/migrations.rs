@@ -5,7 +5,11 @@ use rusqlite::{Connection, TransactionBehavior};
 use super::{Result, StoreError};
 
 /// Step `n` takes a database from version `n` to `n + 1`. A released step never changes.
-const STEPS: &[&[&str]] = &[&[include_str!("schema.sql"), include_str!("publications/schema.sql")]];
+const STEPS: &[&[&str]] = &[&[
+    include_str!("schema.sql"),
+    include_str!("publications/schema.sql"),
+    include_str!("accounts/schema.sql"),
+]];
 
 pub(super) fn migrate(connection: &mut Connection) -> Result<()> {
     apply(connection, STEPS)

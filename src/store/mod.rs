@@ -6,6 +6,7 @@
 #[macro_use]
 mod sql;
 
+pub mod accounts;
 mod catalogs;
 mod counters;
 mod error;
@@ -15,6 +16,7 @@ mod packing;
 pub mod publications;
 mod records;
 mod rejections;
+mod requests;
 mod runs;
 mod upkeep;
 
@@ -30,6 +32,7 @@ pub use lock::Lock;
 pub use packing::{Packed, Packer};
 pub use records::{Held, Kept, RecordChange, RecordKey, StoredOriginal, StoredRecord};
 pub use rejections::{Rejection, RejectionGroup};
+pub use requests::RunRequest;
 pub use runs::{Counts, Note, Run, RunStatus};
 pub use sql::Transaction;
 
@@ -108,6 +111,7 @@ impl Store {
 fn connect(folder: &Path) -> Result<Connection> {
     let connection = Connection::open(folder.join(DATABASE_FILE))?;
     connection.busy_timeout(PATIENCE)?;
+    connection.pragma_update(None, "foreign_keys", true)?;
     connection.set_prepared_statement_cache_capacity(128);
     Ok(connection)
 }

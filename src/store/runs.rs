@@ -91,6 +91,8 @@ pub struct Run {
     pub records: u64,
     /// Someone asked it to stop.
     pub stopped: bool,
+    /// Staff stopped it, so it does not go on until its next time.
+    pub cancelled: bool,
     /// Why it is not complete, and what to do.
     pub problem: Option<String>,
     /// Its rejected records, by cause.

@@ -62,3 +62,14 @@ CREATE TABLE runs (
     report  TEXT NOT NULL, -- JSON
     PRIMARY KEY (catalog, number)
 );
+
+-- What staff have asked of a catalog's runs, until a run in any process has done it.
+CREATE TABLE run_requests (
+    catalog TEXT PRIMARY KEY, -- by name: it may never have been harvested
+    request TEXT NOT NULL     -- JSON
+);
+
+CREATE TABLE cancellations (
+    catalog BIGINT PRIMARY KEY,
+    run     BIGINT NOT NULL
+);

@@ -35,6 +35,10 @@ impl Failure {
         Self::new(StatusCode::NOT_FOUND, "not_found")
     }
 
+    pub fn forbidden() -> Self {
+        Self::new(StatusCode::FORBIDDEN, "forbidden")
+    }
+
     pub fn bad_request(detail: impl ToString) -> Self {
         Self::new(StatusCode::BAD_REQUEST, "bad_request").detail(detail)
     }

@@ -1,4 +1,4 @@
-//! What every request passes through: the path prefix, the limits, error pages and security headers.
+//! What every request passes through: the path prefix, the limits, who is asking, error pages and security headers.
 
 use std::io;
 use std::panic::AssertUnwindSafe;
@@ -13,7 +13,7 @@ use axum::response::{IntoResponse, Response};
 use futures_util::{FutureExt, StreamExt, stream};
 use tokio::time::{Instant, timeout_at};
 
-use super::{App, Failure, Visit, failure, server};
+use super::{App, Failure, Visit, failure, server, session};
 
 /// Room for the longest query in three-byte characters, with its filters.
 const MOST_ADDRESS_BYTES: usize = 16 << 10;
@@ -34,17 +34,24 @@ pub async fn guard(State(app): State<App>, request: Request, next: Next) -> Resp
         // The error page links to itself in other languages, and must not repeat the address.
         head.uri = Uri::from_static(if head.uri.path().starts_with("/api/") { "/api/" } else { "/" });
     }
-    let visit = Visit::new(app, workspace, &head);
+    let (identity, body) = match session::identify(&app, &head, paced(body)).await {
+        Ok((identity, body)) => (identity, Ok(body)),
+        Err(failure) => (session::Identity::Stranger, Err(failure)),
+    };
+    let (visit, method) = (Visit::new(app, workspace, &head, identity), head.method.clone());
     head.extensions.insert(visit.clone());
 
-    let response = if too_long {
-        Failure::new(StatusCode::URI_TOO_LONG, "too_long").into_response()
-    } else {
-        let answer = AssertUnwindSafe(next.run(Request::from_parts(head, paced(body)))).catch_unwind();
-        answer.await.unwrap_or_else(|_| Failure::internal("its handler panicked").into_response())
+    let response = match body.and_then(|body| session::admit(&visit, &method).map(|()| body)) {
+        _ if too_long => Failure::new(StatusCode::URI_TOO_LONG, "too_long").into_response(),
+        Err(failure) => failure.into_response(),
+        Ok(body) => {
+            let answer = AssertUnwindSafe(next.run(Request::from_parts(head, body))).catch_unwind();
+            answer.await.unwrap_or_else(|_| Failure::internal("its handler panicked").into_response())
+        }
     };
 
-    let mut response = failure::explain(&visit, response);
+    let mut response = failure::explain(&visit, session::invite(&visit, &method, response));
+    session::finish(&visit, &mut response);
     let headers = response.headers_mut();
     headers.entry(CONTENT_SECURITY_POLICY).or_insert(HeaderValue::from_static(POLICY));
     headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));

@@ -9,6 +9,8 @@ mod live;
 mod operations;
 mod patron;
 mod server;
+mod session;
+mod staff;
 mod templates;
 mod theme;
 mod visit;
@@ -38,12 +40,19 @@ pub struct App {
     workers: Workers,
     /// For work that waits on members, kept apart so that a slow member cannot stall searching.
     callers: Workers,
+    /// For hashing passwords, which anyone can ask for and which takes a core and 19 MiB each time.
+    hashers: Workers,
 }
 
 impl App {
     fn new(union: Union) -> Self {
         let cores = std::thread::available_parallelism().map_or(2, usize::from);
-        Self { union, workers: Workers::new(2 * cores, 256), callers: Workers::new(32, 32) }
+        Self {
+            union,
+            workers: Workers::new(2 * cores, 256),
+            callers: Workers::new(32, 32),
+            hashers: Workers::new(cores.div_ceil(2), 32),
+        }
     }
 
     /// Runs blocking work on the store or the index, or answers 503 when too much of it is waiting.
@@ -71,6 +80,8 @@ fn router(app: App) -> Router {
         .merge(api::routes())
         .merge(live::routes())
         .merge(operations::routes())
+        .merge(session::routes())
+        .merge(staff::routes(&app))
         .fallback(async || Failure::not_found())
         .layer(DefaultBodyLimit::max(MOST_BODY_BYTES))
         .with_state(app.clone());

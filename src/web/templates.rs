@@ -10,7 +10,9 @@
 //! | `n \| number` | Digits in groups |
 //! | `address \| outside` | The address if it is safe to link to, else none |
 //! | `status is available` | Whether a copy's status says that it is on the shelf |
-//! | `site`, `page` | See [`frame`] |
+//! | `time \| moment` | A time, given in seconds or as RFC 3339, in the workspace's zone |
+//! | `take_message()` | The message that the last request left, once |
+//! | `site`, `page`, `user`, `csrf_token` | See [`frame`] |
 
 use std::sync::LazyLock;
 
@@ -19,7 +21,7 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::value::{Kwargs, Object};
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, State, Value, context};
 
-use super::{Visit, assets};
+use super::{Visit, assets, session};
 use crate::workspace::locales;
 
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/templates");
@@ -48,6 +50,8 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
         .add_function("library", |state: &State, name: &str| visit(state).map(|v| v.library_name(name)));
     environment
         .add_function("asset", |state: &State, name: &str| visit(state).map(|v| assets::url(&v, name)));
+    environment.add_function("take_message", |state: &State| visit(state).map(|v| session::flash::take(&v)));
+    environment.add_filter("moment", moment);
     environment.add_filter("number", |state: &State, number: i64| visit(state).map(|v| grouped(&v, number)));
     environment.add_filter("outside", |address: Option<&str>| address.and_then(outside).map(String::from));
     environment.add_test("available", |status: &str| crate::query::is_available(status));
@@ -86,6 +90,8 @@ fn frame(visit: &Visit) -> Value {
             path => visit.path.as_str(),
             query => visit.query.as_str(),
         },
+        user => visit.user().map(|user| context! { name => user.name.as_str(), role => user.role.name(), is_staff => user.is_staff() }),
+        csrf_token => visit.session().map(|session| session.csrf_token()),
         _visit => Value::from_object(Visitor(visit.clone())),
     }
 }
@@ -132,6 +138,15 @@ fn link(state: &State, path: &str, values: Kwargs) -> Result<String, Error> {
         parameters.extend(values.get::<Option<Value>>(name)?.map(|value| (name, value.to_string())));
     }
     Ok(visit(state)?.url_with(path, &parameters))
+}
+
+fn moment(state: &State, time: Value) -> Result<Option<String>, Error> {
+    let visit = visit(state)?;
+    let time = match time.as_str() {
+        Some(text) => text.parse().ok(),
+        None => time.as_i64().and_then(chrono::DateTime::from_timestamp_secs),
+    };
+    Ok(time.map(|time| crate::harvest::status::local_time(&visit.workspace, time)))
 }
 
 fn grouped(visit: &Visit, number: i64) -> String {

@@ -1,16 +1,19 @@
 //! One request for a page: who asks for what, in which language, and the means to answer.
 
+use std::net::{IpAddr, SocketAddr};
 use std::ops::Deref;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use axum::extract::FromRequestParts;
+use axum::extract::{ConnectInfo, FromRequestParts};
 use axum::http::header::{ACCEPT_LANGUAGE, CACHE_CONTROL, COOKIE, HOST, LOCATION, VARY};
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, StatusCode};
+use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::{Html, IntoResponse, Response};
 use minijinja::Value;
 use url::form_urlencoded;
 
+use super::session::Identity;
 use super::{Answer, App, Failure, templates};
 use crate::union::Union;
 use crate::workspace::{Workspace, locales};
@@ -32,6 +35,9 @@ pub struct Asked {
     pub query: String,
     pub headers: HeaderMap,
     pub language: String,
+    pub(super) identity: Identity,
+    pub(super) peer: Option<IpAddr>,
+    pub(super) has_shown_message: AtomicBool,
 }
 
 impl Deref for Visit {
@@ -51,7 +57,7 @@ impl FromRequestParts<App> for Visit {
 }
 
 impl Visit {
-    pub fn new(app: App, workspace: Arc<Workspace>, head: &Parts) -> Self {
+    pub fn new(app: App, workspace: Arc<Workspace>, head: &Parts, identity: Identity) -> Self {
         let accepted = head.headers.get(ACCEPT_LANGUAGE).and_then(|value| value.to_str().ok());
         let wanted = cookie(&head.headers, LANGUAGE_COOKIE).into_iter();
         let language = workspace.locales.choose(wanted.chain(by_preference(accepted.unwrap_or_default())));
@@ -62,11 +68,19 @@ impl Visit {
             query: head.uri.query().unwrap_or_default().to_owned(),
             headers: head.headers.clone(),
             workspace,
+            identity,
+            peer: head.extensions.get::<ConnectInfo<SocketAddr>>().map(|peer| peer.ip()),
+            has_shown_message: AtomicBool::new(false),
         }))
     }
 
     pub fn union(&self) -> &Union {
         &self.app.union
+    }
+
+    /// Whether the path is `area`, or lies below it.
+    pub fn is_under(&self, area: &str) -> bool {
+        self.path.strip_prefix(area).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
     }
 
     pub fn parameter(&self, name: &str) -> Option<String> {
@@ -89,6 +103,14 @@ impl Visit {
         job: impl FnOnce(&Self) -> Result<T, Failure> + Send + 'static,
     ) -> Result<T, Failure> {
         self.app.callers.clone().run(move || job(&self)).await
+    }
+
+    /// As [`Self::work`], for work that hashes a password.
+    pub async fn check_password<T: Send + 'static>(
+        self,
+        job: impl FnOnce(&Self) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        self.app.hashers.clone().run(move || job(&self)).await
     }
 
     /// Renders a template under `templates/`, whether a whole page or a fragment.
@@ -159,6 +181,11 @@ pub fn cookie<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
     lines.flat_map(|line| line.split(';')).find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
 }
 
+/// Browsers read `//host` and `/\host` as another site.
+pub fn is_own_path(path: &str) -> bool {
+    path.strip_prefix('/').is_some_and(|rest| !rest.starts_with(['/', '\\'])) && path.parse::<Uri>().is_ok()
+}
+
 /// The languages of an `Accept-Language` header, the most wanted first.
 fn by_preference(header: &str) -> impl Iterator<Item = &str> {
     const MOST_LANGUAGES: usize = 32;
@@ -175,6 +202,16 @@ fn by_preference(header: &str) -> impl Iterator<Item = &str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_path_on_this_site_is_gone_back_to() {
+        assert!(is_own_path("/") && is_own_path("/search?q=a%20b"));
+        for path in
+            ["", "https://example.org", "//example.org", "/\\example.org", "/\t/example.org", "/a\r\nb: c"]
+        {
+            assert!(!is_own_path(path), "{path}");
+        }
+    }
 
     #[test]
     fn languages_are_ordered_by_weight_and_refused_ones_left_out() {

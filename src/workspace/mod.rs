@@ -1,6 +1,7 @@
 //! The workspace: the folder of files that declares a whole union catalog.
 
 mod catalog;
+pub mod edit;
 mod folder;
 mod http;
 mod init;
@@ -45,11 +46,15 @@ pub struct Workspace {
 impl Workspace {
     pub fn open(root: &Path) -> Result<Self, Mistakes> {
         if !root.join(SETTINGS_FILE).is_file() {
-            let mistake = Mistake::in_file(root.display().to_string(), "this folder is not a Sheaf workspace");
-            return Err(mistake.hint("run `sheaf init` to make it one, or name a workspace with `-C DIR`").into());
+            let mistake =
+                Mistake::in_file(root.display().to_string(), "this folder is not a Sheaf workspace");
+            return Err(mistake
+                .hint("run `sheaf init` to make it one, or name a workspace with `-C DIR`")
+                .into());
         }
         // The other files are checked against these three, so their mistakes come first.
-        let settings = read_file(root, SETTINGS_FILE).and_then(|file| Settings::parse(&file)).map_err(Mistakes::from);
+        let settings =
+            read_file(root, SETTINGS_FILE).and_then(|file| Settings::parse(&file)).map_err(Mistakes::from);
         let crosswalks = read_folder(root, "crosswalks").and_then(|files| Library::load(&files));
         let structures = read_folder(root, "structures").and_then(|files| Structures::load(&files));
         let (settings, (crosswalks, structures)) = both(settings, both(crosswalks, structures))?;
@@ -57,9 +62,19 @@ impl Workspace {
         let catalogs = Catalog::load_all(root, &crosswalks, &structures);
         let logo = site::Logo::load(root, &settings.site).map_err(Mistakes::from);
         let searching = searching::Searching::load(root, &crosswalks);
-        let locales = read_folder(root, "locales").and_then(|files| locales::Locales::load(&files, &settings.site.language));
+        let locales = read_folder(root, "locales")
+            .and_then(|files| locales::Locales::load(&files, &settings.site.language));
         let ((catalogs, searching), (locales, logo)) = both(both(catalogs, searching), both(locales, logo))?;
-        Ok(Self { root: root.to_owned(), settings, catalogs, crosswalks, structures, searching, locales, logo })
+        Ok(Self {
+            root: root.to_owned(),
+            settings,
+            catalogs,
+            crosswalks,
+            structures,
+            searching,
+            locales,
+            logo,
+        })
     }
 
     pub fn data_dir(&self) -> PathBuf {

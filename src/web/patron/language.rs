@@ -1,12 +1,12 @@
 //! The switch between languages, remembered in a cookie.
 
 use axum::Form;
+use axum::http::StatusCode;
 use axum::http::header::SET_COOKIE;
-use axum::http::{StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 
 use crate::web::Visit;
-use crate::web::visit::LANGUAGE_COOKIE;
+use crate::web::visit::{LANGUAGE_COOKIE, is_own_path};
 
 const YEAR_IN_SECONDS: u32 = 365 * 24 * 60 * 60;
 
@@ -27,24 +27,4 @@ pub async fn choose(visit: Visit, Form(choice): Form<Choice>) -> Response {
     );
     let back = if is_own_path(&choice.back) { &choice.back } else { "/" };
     ([(SET_COOKIE, cookie)], visit.redirect(StatusCode::SEE_OTHER, back)).into_response()
-}
-
-/// Browsers read `//host` and `/\host` as another site.
-fn is_own_path(path: &str) -> bool {
-    path.strip_prefix('/').is_some_and(|rest| !rest.starts_with(['/', '\\'])) && path.parse::<Uri>().is_ok()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_path_on_this_site_is_gone_back_to() {
-        assert!(is_own_path("/") && is_own_path("/search?q=a%20b"));
-        for path in
-            ["", "https://example.org", "//example.org", "/\\example.org", "/\t/example.org", "/a\r\nb: c"]
-        {
-            assert!(!is_own_path(path), "{path}");
-        }
-    }
 }

@@ -3,9 +3,11 @@
 mod http;
 mod repository;
 mod smtp;
+mod visitor;
 mod workspace;
 
 pub use http::{Reply, Request, Server, get, read_request, send, write_reply};
 pub use repository::{Item, Member, Repository};
 pub use smtp::Mailbox;
+pub use visitor::Visitor;
 pub use workspace::{Output, Running, Workspace, wait_until};

@@ -1,0 +1,92 @@
+//! Running, cancelling and approving on request.
+//!
+//! A request waits in the store. The catalog's next run takes it, in whichever process that starts, and a
+//! server's scheduler starts one at once. A run looks out for its own cancellation.
+
+use std::time::Duration;
+
+use crate::net::{self, Stop};
+use crate::store::{self, CatalogKey, RunRequest, RunStatus, Store, StoreError, Transaction};
+use crate::workspace::Catalog;
+
+const LOOKOUT_INTERVAL: Duration = Duration::from_millis(250);
+
+#[derive(Debug, thiserror::Error)]
+pub enum RequestError {
+    #[error("this catalog is only searched live, and has nothing to harvest")]
+    NotHarvested,
+    #[error("this catalog is not being harvested")]
+    NotRunning,
+    #[error("the deletion that waits is no longer the one that was shown; look again")]
+    NotHeld,
+    #[error(transparent)]
+    Store(#[from] StoreError),
+}
+
+/// Asks for a run, even of a paused catalog. During a run, it asks for another after it.
+pub fn run(store: &Store, actor: &str, catalog: &Catalog, full: bool) -> Result<(), RequestError> {
+    if !catalog.is_harvested() {
+        return Err(RequestError::NotHarvested);
+    }
+    Ok(store.write(|tx| {
+        add(tx, &catalog.id, RunRequest { full, approved_deletions: 0 })?;
+        tx.audit(actor, if full { "full_run_asked" } else { "run_asked" }, Some(&catalog.id), "")
+    })?)
+}
+
+/// Approves the held deletion of `count` records. The member is asked again first: records that have come
+/// back stay, and a larger loss is held anew.
+pub fn approve(store: &Store, actor: &str, catalog: &Catalog, count: u64) -> Result<(), RequestError> {
+    store.write(|tx| {
+        if tx.catalog(&catalog.id)?.and_then(|stored| stored.state.held_sweep) != Some(count) {
+            return Ok(Err(RequestError::NotHeld));
+        }
+        add(tx, &catalog.id, RunRequest { full: true, approved_deletions: count })?;
+        tx.audit(actor, "deletion_approved", Some(&catalog.id), &count.to_string()).map(Ok)
+    })?
+}
+
+/// Stops the run under way, which keeps what it has received, and withdraws any request that waits.
+pub fn cancel(store: &Store, actor: &str, catalog: &Catalog) -> Result<(), RequestError> {
+    store.write(|tx| {
+        let mut found = tx.take_run_request(&catalog.id)?.is_some();
+        if let Some(stored) = tx.catalog(&catalog.id)?
+            && let Some(run) = tx.last_run(stored.key)?.filter(|run| run.status == RunStatus::Running)
+        {
+            tx.cancel_run(stored.key, run.number)?;
+            found = true;
+        }
+        if !found {
+            return Ok(Err(RequestError::NotRunning));
+        }
+        tx.audit(actor, "run_cancelled", Some(&catalog.id), "").map(Ok)
+    })?
+}
+
+fn add(tx: &Transaction, catalog: &str, request: RunRequest) -> store::Result<()> {
+    let waiting = tx.run_request(catalog)?.unwrap_or_default();
+    let approved_deletions = request.approved_deletions.max(waiting.approved_deletions);
+    tx.save_run_request(catalog, &RunRequest { full: request.full || waiting.full, approved_deletions })
+}
+
+/// Does a run's `work`, and stops `own` if someone cancels the run meanwhile.
+pub(super) fn cancellable<T>(
+    store: &Store,
+    run: (CatalogKey, i64),
+    own: &Stop,
+    work: impl FnOnce() -> T,
+) -> T {
+    let ended = Stop::new();
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while net::pause(&ended, LOOKOUT_INTERVAL).is_ok() {
+                // The run itself reports a store that cannot be read.
+                if store.read(|tx| tx.is_cancelled(run.0, run.1)).unwrap_or(false) {
+                    own.cancel();
+                }
+            }
+        });
+        let _ends_the_lookout = ended.clone().drop_guard();
+        work()
+    })
+}

@@ -1,0 +1,116 @@
+//! Who is asking, and whether they meant to.
+//!
+//! A request that may change something counts as its session's only if it carries the session's CSRF token.
+//! Without one it is a stranger's, so no route can forget to check.
+
+mod csrf;
+pub mod flash;
+mod pages;
+mod rights;
+
+use axum::body::Body;
+use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, LOCATION, SET_COOKIE, WWW_AUTHENTICATE};
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, Method, StatusCode};
+use axum::response::{IntoResponse, Response};
+
+pub use pages::{refusal, routes, sign_in, sign_out};
+
+use super::visit::cookie;
+use super::{App, Failure, Visit};
+use crate::accounts::sessions::{self, Session};
+use crate::accounts::{User, tokens};
+
+const COOKIE: &str = "sheaf_session";
+
+#[derive(Clone, Default)]
+pub enum Identity {
+    #[default]
+    Stranger,
+    /// A signed-in browser sent it without the session's CSRF token.
+    Unproved,
+    Browser(Session),
+    /// The owner of an API token.
+    Program(User),
+}
+
+/// Gives the body back, having looked into it for the CSRF token.
+pub async fn identify(app: &App, head: &Parts, body: Body) -> Result<(Identity, Body), Failure> {
+    let path = head.uri.path();
+    let header = head.headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+    // Tokens open the API alone: one that leaks cannot make accounts or more tokens.
+    if let Some((_, token)) =
+        header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer") && is_api(path))
+    {
+        let token = token.trim().to_owned();
+        let owner = app.work(move |union| Ok(tokens::owner(union.store(), &token)?)).await?;
+        return Ok((owner.map_or(Identity::Stranger, Identity::Program), body));
+    }
+    // Neither depends on who asks, and /health must not wait for a worker.
+    let is_impersonal = path.starts_with("/assets/") || path == "/health";
+    let Some(secret) = cookie(&head.headers, COOKIE).filter(|_| !is_impersonal).map(str::to_owned) else {
+        return Ok((Identity::Stranger, body));
+    };
+    match app.work(move |union| Ok(sessions::find(union.store(), &secret)?)).await? {
+        None => Ok((Identity::Stranger, body)),
+        Some(session) if head.method.is_safe() => Ok((Identity::Browser(session), body)),
+        Some(session) => {
+            let (token, body) = csrf::token(&head.headers, body).await?;
+            let is_proved = token.is_some_and(|token| session.is_proved_by(&token));
+            Ok((if is_proved { Identity::Browser(session) } else { Identity::Unproved }, body))
+        }
+    }
+}
+
+/// Refuses what no route is to see.
+pub fn admit(visit: &Visit, method: &Method) -> Result<(), Failure> {
+    // This covers the forms that come before a session, such as signing in.
+    let is_for_programs = is_api(&visit.path) || ["/oai", "/sru"].iter().any(|area| visit.is_under(area));
+    if !method.is_safe()
+        && !is_for_programs
+        && csrf::is_cross_origin(&visit.headers, &visit.absolute_url("/"))
+    {
+        return Err(Failure::new(StatusCode::FORBIDDEN, "stale_form"));
+    }
+    if visit.is_under("/staff") { visit.staff().map(drop) } else { Ok(()) }
+}
+
+/// Tells a stranger how to sign in, where that is what the request lacked.
+pub fn invite(visit: &Visit, method: &Method, mut response: Response) -> Response {
+    if response.status() != StatusCode::UNAUTHORIZED {
+        return response;
+    }
+    if is_api(&visit.path) {
+        response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        return response;
+    }
+    if !method.is_safe() {
+        return Failure::new(StatusCode::FORBIDDEN, "stale_form").into_response();
+    }
+    let query = if visit.query.is_empty() { String::new() } else { format!("?{}", visit.query) };
+    let form = visit.url_with("/sign-in", &[("next", format!("{}{query}", visit.path))]);
+    (StatusCode::SEE_OTHER, [(LOCATION, form)]).into_response()
+}
+
+/// Keeps what is personal out of caches, and ends a message that has been shown.
+pub fn finish(visit: &Visit, response: &mut Response) {
+    flash::end_if_shown(visit, response);
+    if visit.user().is_some() || response.headers().contains_key(SET_COOKIE) {
+        response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    }
+}
+
+/// No seconds removes the cookie. `Lax` lets a link in a mail arrive signed in.
+fn set_cookie(visit: &Visit, response: &mut Response, name: &str, value: &str, seconds: i64) {
+    let prefix = &visit.workspace.settings.site.address.prefix;
+    let path = if prefix.is_empty() { "/" } else { prefix };
+    let secure = if visit.absolute_url("/").starts_with("https:") { "; Secure" } else { "" };
+    let cookie = format!("{name}={value}; Path={path}; Max-Age={seconds}; SameSite=Lax; HttpOnly{secure}");
+    if let Ok(cookie) = HeaderValue::try_from(cookie) {
+        response.headers_mut().append(SET_COOKIE, cookie);
+    }
+}
+
+fn is_api(path: &str) -> bool {
+    path.starts_with("/api/")
+}

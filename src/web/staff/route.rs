@@ -1,0 +1,84 @@
+//! A staff route cannot be declared without saying who may use it.
+
+use axum::Router;
+use axum::extract::{DefaultBodyLimit, Request};
+use axum::handler::Handler;
+use axum::http::Method;
+use axum::middleware::{Next, from_fn_with_state};
+use axum::routing::{MethodRouter, get, post};
+
+use super::Desk;
+use crate::web::{Answer, App, Failure};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Any staff. The page itself shows them only what they may touch.
+    Staff,
+    /// Those who may touch the path's `{catalog}`.
+    Catalog,
+    Administrator,
+}
+
+pub struct Route {
+    pub(super) method: Method,
+    pub(super) path: &'static str,
+    pub(super) access: Access,
+    handler: MethodRouter<App>,
+}
+
+type Blocking = fn(&Desk) -> Answer;
+
+impl Route {
+    /// A GET, which must change nothing.
+    pub fn page(path: &'static str, access: Access, answer: Blocking) -> Self {
+        Self::get(path, access, move |desk: Desk| desk.work(answer))
+    }
+
+    /// A POST of a URL-encoded form.
+    pub fn action(path: &'static str, access: Access, answer: Blocking) -> Self {
+        Self::post(path, access, move |desk: Desk, form: axum::body::Bytes| {
+            desk.with_form(&form).work(answer)
+        })
+    }
+
+    /// As [`Self::action`], for work that takes long or waits on a member.
+    pub fn slow_action(path: &'static str, access: Access, answer: Blocking) -> Self {
+        Self::post(path, access, move |desk: Desk, form: axum::body::Bytes| {
+            desk.with_form(&form).slow_work(answer)
+        })
+    }
+
+    /// A GET with any axum handler.
+    pub fn get<T: 'static>(path: &'static str, access: Access, handler: impl Handler<T, App>) -> Self {
+        Self { method: Method::GET, path, access, handler: get(handler) }
+    }
+
+    /// A POST with any axum handler.
+    pub fn post<T: 'static>(path: &'static str, access: Access, handler: impl Handler<T, App>) -> Self {
+        Self { method: Method::POST, path, access, handler: post(handler) }
+    }
+
+    /// Raises the limit on its body.
+    pub fn taking(self, bytes: usize) -> Self {
+        Self { handler: self.handler.layer(DefaultBodyLimit::max(bytes)), ..self }
+    }
+
+    pub(super) fn add_to(self, router: Router<App>, app: &App) -> Router<App> {
+        let access = self.access;
+        let check = move |desk: Desk, request: Request, next: Next| async move {
+            allow(&desk, access)?;
+            Answer::Ok(next.run(request).await)
+        };
+        router.route(self.path, self.handler.route_layer(from_fn_with_state(app.clone(), check)))
+    }
+}
+
+/// A path that names a catalog is closed to other members' staff, whatever its route declares.
+fn allow(desk: &Desk, access: Access) -> Result<(), Failure> {
+    match (access, desk.part("catalog")) {
+        (Access::Administrator, _) | (Access::Catalog, "") => desk.administrator(),
+        (Access::Staff, "") => desk.staff(),
+        (_, catalog) => desk.staff_of(catalog),
+    }
+    .map(drop)
+}
