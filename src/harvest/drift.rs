@@ -8,7 +8,7 @@ use std::{fs, io};
 use crate::extract::{self, Page, Structure};
 use crate::formats::{self, ReadOptions};
 use crate::model::{Mistakes, Node, SourceFile, Tree, did_you_mean};
-use crate::net::Client;
+use crate::net::{Client, NetError};
 use crate::sources::webpac::{self, Drift};
 use crate::sources::{Ask, Halt, Listed, Sink};
 use crate::store::{Store, StoreError, StoredOriginal};
@@ -40,6 +40,8 @@ pub fn crawl(
             Ok(listed)
         }
         Err(webpac::Error::Halt(halt)) => Err(halt),
+        // The next run goes on from the last commit.
+        Err(error @ webpac::Error::Status { .. }) => Err(NetError::Unusable(error.to_string()).into()),
         Err(webpac::Error::Drift(drift)) => {
             let advice = match offer(workspace, &shown_on(&drift.page, store, catalog)?, &drift) {
                 Ok(advice) => advice,

@@ -113,6 +113,7 @@ impl From<webpac::Error> for Failure {
     fn from(error: webpac::Error) -> Self {
         match error {
             webpac::Error::Halt(Halt::Net(error)) => error.into(),
+            webpac::Error::Status { .. } => Self(State::Down, error.to_string()),
             _ => Self(State::Nonsense, error.to_string()),
         }
     }

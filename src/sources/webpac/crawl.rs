@@ -13,7 +13,7 @@ use super::reader::{List, Reader, RecordPage, Row};
 use super::site::{Fetched, Site};
 use super::walk::{Mark, Turn, Walk};
 use super::watch::Watch;
-use crate::extract::{Structures, Tally};
+use crate::extract::{Change, Structures, Tally};
 use crate::formats::xml;
 use crate::model::{Content, Entry, Original, Syntax, Tree};
 use crate::net::{Client, NetError};
@@ -25,6 +25,8 @@ const BATCH: usize = 20;
 const NUMBERS_A_COMMIT: u64 = 200;
 /// Fewer bad record pages in a row are the records' own fault.
 const MOST_FAILURES_IN_A_ROW: u32 = 10;
+/// A page with this many records and no link to any has changed.
+const FEWEST_UNLINKED: usize = 3;
 const MOST_PAGES: u64 = 500_000;
 
 /// Gives the stored version of a record, by its id.
@@ -48,6 +50,7 @@ struct Progress {
     last_row: u64,
     /// A list may have been cut short.
     broke_off: bool,
+    some_list_went_on: bool,
     some_page_fitted: bool,
     some_page_failed: bool,
     /// Some id was not the one in its record's address, so a page that fails may hide a record's id.
@@ -147,7 +150,7 @@ impl Crawl<'_> {
                         format!("a list goes on past {MOST_PAGES} pages; check the structure's `next`");
                     return Err(Halt::Source(text).into());
                 }
-                Some(url) => list = self.reader.list(url)?,
+                Some(url) => (list, self.progress.some_list_went_on) = (self.reader.list(url)?, true),
             }
         }
         self.progress.done = 0;
@@ -177,6 +180,13 @@ impl Crawl<'_> {
 
     fn take_list(&mut self, list: List, marks: &[Mark]) -> Result<(), Error> {
         let has_more_to_read = self.reader.record_structure.is_some() && !list.is_record_page;
+        // Records without their pages would lose fields, and take new ids.
+        let is_unlinked =
+            list.rows.len() >= FEWEST_UNLINKED && list.rows.iter().all(|row| row.address.is_none());
+        if let Some(structure) = self.reader.list_structure.filter(|_| has_more_to_read && is_unlinked) {
+            let why = "no record links to a page of its own on the site".to_owned();
+            return Err(list.fetched.drift(structure, Change { field: "link".to_owned(), why }));
+        }
         for (Row { tree, address }, mark) in list.rows.iter().zip(marks) {
             let is_named = address.as_ref().is_some_and(|url| self.reader.identity.in_address(url).is_some());
             if is_named && !self.seen.rows.insert(*mark) {
@@ -189,7 +199,9 @@ impl Crawl<'_> {
             {
                 None => self.take(tree, None, address.as_ref())?,
                 Some((url, Ok(Some(page)))) => self.take_record(page, Some(tree), url)?,
-                Some((url, Ok(None))) => self.reject(url, NetError::Status(404).into())?,
+                Some((url, Ok(None))) => {
+                    self.reject(url, Error::Status { url: url.to_string(), status: 404 })?
+                }
                 Some((url, Err(Error::Forbidden(_)))) => {
                     self.sink
                         .note("robots.txt forbids the record's page, so only its list entry was read".into());
@@ -264,11 +276,13 @@ impl Crawl<'_> {
             Error::Halt(Halt::Net(NetError::Refused { why, .. })) => {
                 format!("its page was not opened: {why}")
             }
-            Error::Halt(Halt::Net(
-                cause @ (NetError::Status(..429 | 430..502)
-                | NetError::TooLarge(_)
-                | NetError::TooManyRedirects(_)),
-            )) => format!("its page cannot be opened: {cause}"),
+            // The other statuses say that the whole server is busy or away.
+            Error::Status { status: status @ (..429 | 430..502), .. } => {
+                format!("its page answers HTTP {status}")
+            }
+            Error::Halt(Halt::Net(cause @ (NetError::TooLarge(_) | NetError::TooManyRedirects(_)))) => {
+                format!("its page cannot be opened: {cause}")
+            }
             _ => return Err(error),
         };
         let in_a_row = self.batch.failing.as_ref().map_or(0, |(_, count)| *count) + 1;
@@ -326,6 +340,14 @@ impl Crawl<'_> {
         let Progress { broke_off, some_page_failed, ids_need_pages, .. } = self.progress;
         if broke_off {
             self.sink.note("a list broke off or looped after a full page, so nothing is deleted".into());
+        }
+        let listed = self.seen.titles.len();
+        let stopped_early = self.progress.seed > 0 && !self.progress.some_list_went_on && listed > 0;
+        if stopped_early && self.sink.missing(listed)?.len() == listed {
+            self.sink.note(
+                "most records were not met, and no list had a second page; check the list structure's `next`"
+                    .into(),
+            );
         }
         let hides_ids = some_page_failed && ids_need_pages;
         if hides_ids {

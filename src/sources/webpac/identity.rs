@@ -113,6 +113,9 @@ fn name_of(pair: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
 
     fn id(settings: &str, path: &str) -> Option<String> {
@@ -131,6 +134,16 @@ mod tests {
             assert_eq!(id("session_parameters = ['visit']", path).unwrap(), "show?db=main&id=7", "{path}");
         }
         assert_eq!(id("", "/show?accession=12").unwrap(), "show?accession=12");
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn a_session_never_changes_an_id(path in "/x[a-z0-9/;=%é.()]{0,20}", query in "[a-z0-9&=;%+é]{0,20}", session in "[A-Z0-9]{1,8}") {
+            let in_session = format!("{path}?sid={session}&{query}&JSESSIONID={session}");
+            prop_assert_eq!(id("", &in_session), id("", &format!("{path}?{query}")));
+        }
     }
 
     #[test]

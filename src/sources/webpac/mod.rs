@@ -42,6 +42,8 @@ pub enum Error {
     Halt(#[from] Halt),
     #[error(transparent)]
     Drift(Box<Drift>),
+    #[error("{url}: {}", NetError::Status(*status))]
+    Status { url: String, status: u16 },
     #[error("{url} cannot be read: {cause}")]
     Unreadable { url: String, cause: PageError },
     #[error("the member's robots.txt forbids {0}; ask the member to allow the user agent `Sheaf` there")]

@@ -33,8 +33,11 @@ impl Fetched {
         base.as_ref().unwrap_or(&self.url).join(link).ok()
     }
 
-    pub fn succeeded(self) -> Result<Self, NetError> {
-        if (200..300).contains(&self.status) { Ok(self) } else { Err(NetError::Status(self.status)) }
+    pub fn succeeded(self) -> Result<Self, Error> {
+        match self.status {
+            200..300 => Ok(self),
+            status => Err(Error::Status { url: self.url.into(), status }),
+        }
     }
 
     pub fn drift(self, structure: &Structure, change: Change) -> Error {
@@ -165,7 +168,11 @@ impl Site {
                 self.client.with_deadline(end.saturating_duration_since(Instant::now())).fetch(request)
             }
             None => self.client.fetch(request),
-        }?;
+        };
+        let response = response.map_err(|error| match error {
+            NetError::Status(status) => Error::Status { url: request.url.to_string(), status },
+            error => error.into(),
+        })?;
         let page = Page::parse(&response.body, response.charset())
             .map_err(|cause| Error::Unreadable { url: response.url.to_string(), cause })?;
         Ok(Fetched { url: response.url, status: response.status, page })

@@ -113,6 +113,33 @@ fn a_label_renamed_on_the_record_pages_is_noticed_before_any_record_loses_the_fi
 }
 
 #[test]
+fn a_list_whose_record_links_or_next_link_are_no_longer_found_says_so_and_deletes_nothing() {
+    let edit = Arc::new(Mutex::new(("Next", "Next")));
+    let edited = edit.clone();
+    let server = Server::start(move |request| {
+        let page = match request.path.as_str() {
+            "/list" => list_page(0..10, plain_link, "more"),
+            "/more" => list_page(10..60, plain_link, ""),
+            "/record" => record_page(request.arg("id").parse().unwrap(), "Available"),
+            _ => return not_found(),
+        };
+        let (old, new) = *edited.lock().unwrap();
+        Reply::html(page.text().replace(old, new))
+    });
+    let workspace = workspace_for(&server, "start = ['list']\nrecord_structure = 'record'");
+    workspace.ok(&["harvest"]);
+    let before = workspace.records();
+
+    for (change, phrase) in
+        [(("href='/record", "data-to='/record"), "the field `link`"), (("Next", "Onward"), "`next`")]
+    {
+        *edit.lock().unwrap() = change;
+        workspace.run(&["harvest"]).says(1, &[phrase]);
+        assert_eq!(workspace.records(), before);
+    }
+}
+
+#[test]
 fn a_page_that_shows_no_held_record_is_kept_for_staff_and_offers_no_repair() {
     let server = Server::start(|_| Reply::html("<h1>We are moving</h1><p>Back on Monday.</p>"));
     let workspace = workspace_for(&server, "start = ['list']");
