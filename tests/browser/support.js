@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve } from "node:path";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 
@@ -32,6 +32,20 @@ export function serveFixture(name, settings) {
   const folder = scratchFolder();
   cpSync(join(ROOT, "fixtures", name), folder, { recursive: true });
   writeFileSync(join(folder, "sheaf.toml"), settings);
+  execFileSync(SHEAF, ["-C", folder, "harvest"], { stdio: "pipe" });
+  return start(folder, "serve");
+}
+
+/**
+ * Harvests and serves a workspace of these files.
+ * @param {Record<string, string>} files Each text by its path.
+ */
+export function serveFiles(files) {
+  const folder = scratchFolder();
+  for (const [path, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), text);
+  }
   execFileSync(SHEAF, ["-C", folder, "harvest"], { stdio: "pipe" });
   return start(folder, "serve");
 }

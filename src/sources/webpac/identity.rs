@@ -1,7 +1,7 @@
 //! Names a scraped record so that the name outlasts the visit that found it.
 
 use regex::Regex;
-use url::Url;
+use url::{Position, Url};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::model::Tree;
@@ -68,7 +68,7 @@ impl Identity {
             return self.by_pattern(url);
         }
         let url = self.without_session(url);
-        let mut marks = pairs(&url).chain(url.path().split(['/', '&'])).map(name_of);
+        let mut marks = url[Position::BeforePath..].split(['/', '?', '&']).map(name_of);
         if marks.any(|mark| POSITION.contains(&mark.as_str())) {
             return None;
         }
