@@ -37,6 +37,8 @@ pub enum AddError {
          or describe the site's pages with `sheaf structure learn`"
     )]
     Unknown { url: Url, cause: NetError },
+    #[error(transparent)]
+    WrongPage(#[from] webpac::WrongPage),
     #[error("{0}")]
     Files(String),
 }
@@ -84,7 +86,7 @@ pub fn probe_address(workspace: &Workspace, url: &Url, stop: &Stop) -> Result<Dr
     }
     let page = client.fetch(&Request::get(url.clone())).ok();
     if let Some(table) = page.and_then(|page| webpac::probe(url, &page, &workspace.structures)) {
-        return found("a WebPAC; its `start` pages and `queries` say what is harvested", table);
+        return found("a WebPAC; its `start` pages and `queries` say what is harvested", table?);
     }
     Err(match cause {
         NetError::Login => failed(cause),

@@ -29,12 +29,18 @@ pub struct Shown {
 }
 
 impl Shown {
-    pub fn all(html: &Html) -> impl Iterator<Item = Self> {
+    fn all(html: &Html) -> impl Iterator<Item = Self> {
         html.root_element().descendent_elements().filter(|element| is(element, "form")).map(Self::read)
     }
 
-    pub fn search_box(self) -> Option<String> {
-        self.boxes.into_iter().next().filter(|_| !self.asks_password)
+    /// The name of a page's search box: the first that is named like one, or else a form's only box.
+    pub fn search_box(html: &Html) -> Option<String> {
+        const SIGNS: [&str; 8] = ["search", "query", "look", "find", "term", "word", "such", "suggest"];
+        let is_named_so =
+            |name: &&String| *name == "q" || SIGNS.iter().any(|it| name.to_lowercase().contains(it));
+        let forms: Vec<Self> = Self::all(html).filter(|form| !form.asks_password).collect();
+        let lone = || forms.iter().find(|form| form.boxes.len() == 1)?.boxes.first();
+        forms.iter().flat_map(|form| &form.boxes).find(is_named_so).or_else(lone).cloned()
     }
 
     fn read(form: ElementRef) -> Self {
@@ -156,6 +162,19 @@ mod tests {
         let filled = Filled::new(&form, &words);
         assert_eq!(filled.body(&[]), "ti=%AC%F5+a%26b%3D%2F");
         assert_eq!(filled.address().unwrap(), "find/%AC%F5%20a%26b%3D%2F");
+    }
+
+    #[test]
+    fn neither_a_login_nor_a_year_filter_is_taken_for_the_search_box() {
+        let others = "<form><input name=user><input type=password name=pin></form>\
+                      <form><input name=from><input name=to></form>";
+        let found = |form: &str| Shown::search_box(&Html::parse_document(&format!("{others}{form}")));
+        assert_eq!(found(""), None);
+        assert_eq!(found("<form><input name=x></form>").unwrap(), "x");
+        assert_eq!(
+            found("<form><input name=mail></form><form><input name=lookfor></form>").unwrap(),
+            "lookfor"
+        );
     }
 
     #[test]

@@ -16,7 +16,7 @@ use crate::extract::{Change, Page, PageError};
 use crate::net::NetError;
 pub use crawl::{Held, list};
 pub use form::Words;
-pub use probe::probe;
+pub use probe::{WrongPage, probe};
 pub use reader::Reader;
 pub use site::Site;
 

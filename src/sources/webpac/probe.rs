@@ -5,12 +5,18 @@ use toml_edit::value;
 use url::Url;
 
 use super::form::Shown;
-use crate::extract::{Page, Structures, Verdict};
+use crate::extract::{Page, Structure, Structures, Verdict};
 use crate::net::Response;
 
-/// The `[webpac]` table for a page that a known structure reads, if that page shows where records are.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "this WebPAC is read by the structure `{0}`, but the page has no list of records and no search box; give the address of one that has"
+)]
+pub struct WrongPage(String);
+
+/// The `[webpac]` table for a page of a system that a structure knows.
 /// `asked` is the address that staff gave.
-pub fn probe(asked: &Url, response: &Response, structures: &Structures) -> Option<String> {
+pub fn probe(asked: &Url, response: &Response, structures: &Structures) -> Option<Result<String, WrongPage>> {
     let page = Page::parse(&response.body, response.charset()).ok()?;
     let lists = || structures.names().filter_map(|name| structures.get(name)).filter(|it| it.is_list());
     let recognised = structures.recognise(&page).and_then(|structure| match structure.is_list() {
@@ -18,7 +24,7 @@ pub fn probe(asked: &Url, response: &Response, structures: &Structures) -> Optio
         false => lists().find(|list| list.record_structure() == Some(structure.name())),
     });
     // A workspace's own structures name no marks to be recognised by, but they fit.
-    let fits = |list: &&crate::extract::Structure| list.extract(&page).verdict == Verdict::Fits;
+    let fits = |list: &&Structure| list.extract(&page).verdict == Verdict::Fits;
     let list = recognised
         .or_else(|| lists().filter(fits).max_by_key(|it| it.extract(&page).tally.shape().fields.len()))?;
 
@@ -35,15 +41,11 @@ pub fn probe(asked: &Url, response: &Response, structures: &Structures) -> Optio
         table += &format!("start = [{on_site}]\n");
     }
     let html = Html::parse_document(page.source());
-    let Some(search_box) = Shown::all(&html).find_map(|form| form.search_box()) else {
-        return lists_records.then_some(table);
+    let Some(search_box) = Shown::search_box(&html) else {
+        return Some(if lists_records { Ok(table) } else { Err(WrongPage(list.name().to_owned())) });
     };
     table += "# queries = [\"history\", \"science\"]   # harvests what these searches find\n";
-    Some(
-        table
-            + &format!(
-                "\n[webpac.search]\npage = {on_site}\nform = {{ {} = \"{{query}}\" }}\n",
-                value(search_box)
-            ),
-    )
+    table +=
+        &format!("\n[webpac.search]\npage = {on_site}\nform = {{ {} = \"{{query}}\" }}\n", value(search_box));
+    Some(Ok(table))
 }
