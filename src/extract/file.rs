@@ -61,12 +61,13 @@ impl Structure {
     /// The structure is named after the file, without its folder and `.toml`.
     pub fn parse(file: &SourceFile) -> Result<Self, Mistakes> {
         let written: WrittenStructure = file.parse_toml().map_err(with_own_hint)?;
-        let mut checker = Checker { file, mistakes: Vec::new() };
+        let mut checker = Checker { file, is_marc: !written.marc.0.is_empty(), mistakes: Vec::new() };
         if written.fields.is_empty() && written.sets.is_empty() && written.marc.0.is_empty() {
             let hint = "add a table `[fields]` with a line such as `title = \"2.1\"`";
             checker.mistakes.push(Mistake::in_file(&file.name, "the structure reads no fields").hint(hint));
         }
         written.schema.iter().for_each(|schema| checker.name(schema));
+        written.fields.keys().chain(written.sets.keys()).for_each(|name| checker.top_name(name));
         let (repetition, link) = written.record.map_or_else(Default::default, |record| {
             (Repetition { at: Some(record.at), having: record.having, run: record.run }, record.link)
         });
@@ -120,6 +121,7 @@ pub fn is_field_name(name: &str) -> bool {
 
 struct Checker<'f> {
     file: &'f SourceFile,
+    is_marc: bool,
     mistakes: Vec<Mistake>,
 }
 
@@ -129,9 +131,18 @@ impl Checker<'_> {
     }
 
     fn name(&mut self, name: &Spanned<String>) {
-        if !is_field_name(name.get_ref()) {
+        if !self.is_marc && !is_field_name(name.get_ref()) {
             let hint = "use letters, digits, `_` and `-`, starting with a letter";
             self.report(name, format!("`{}` cannot be a name", name.get_ref()), hint);
+        }
+    }
+
+    /// What is added to a MARC record must be MARC too, or no crosswalk would read it.
+    fn top_name(&mut self, name: &Spanned<String>) {
+        let is_tag = name.get_ref().len() == 3 && name.get_ref().bytes().all(|byte| byte.is_ascii_digit());
+        if self.is_marc && !is_tag {
+            let hint = "beside `marc`, name a set by its tag and its fields by their codes: `[sets.852]`, `fields.b`";
+            self.report(name, format!("`{}` is no MARC tag", name.get_ref()), hint);
         }
     }
 

@@ -212,14 +212,20 @@ fn headers(page: &Page) -> BTreeMap<ElementId, Header> {
     for table in page.whole().inside.filter(|&id| page[id].tag == "table") {
         let rows = page.children(table).flat_map(|group| page.children(group));
         let mut heading: Option<(Vec<Option<ElementId>>, bool)> = None;
-        let mut grid = Grid::default();
+        let (mut grid, mut is_new) = (Grid::default(), true);
         for row in rows.filter(|&id| page[id].tag == "tr") {
             let columns = grid.place(page, row);
             let worded: Vec<ElementId> = page.children(row).filter(|&id| !page[id].text.is_empty()).collect();
             let is_marked = page[row].parent.is_some_and(|group| page[group].tag == "thead")
                 || worded.iter().all(|&id| page[id].tag == "th");
-            let is_short = worded.iter().all(|&id| page[id].text.len() <= LONGEST_LABEL);
-            if worded.len() >= 2 && (is_marked || (heading.is_none() && is_short)) {
+            // A first row with a year, a running number or a long text in it is a record.
+            let could_be = worded.iter().map(|&id| page.text(&page[id].text)).all(|text| {
+                text.len() <= LONGEST_LABEL / 2
+                    && text.matches(char::is_numeric).count() < 2
+                    && !text.starts_with(char::is_numeric)
+            });
+            let is_first = worded.len() >= 2 && std::mem::take(&mut is_new);
+            if worded.len() >= 2 && (is_marked || (is_first && could_be)) {
                 heading = Some((columns, is_marked));
             } else if let Some((above, is_marked)) = &heading
                 && page.children(row).nth(1).is_some()

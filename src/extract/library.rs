@@ -49,13 +49,12 @@ impl Structures {
         self.0.keys().map(String::as_str)
     }
 
-    /// Of the structures whose `recognise` paths are all on the page, the one that reads most from it.
+    /// Of the structures with a `recognise` path that the page has, the one that reads most from it.
     /// On a page without records, such as a search form, that is the system's list structure.
     pub fn recognise(&self, page: &Page) -> Option<&Structure> {
         let is_marked = |structure: &&Structure| {
             let levels = Levels::new(page, &structure.table);
-            !structure.recognise.is_empty()
-                && structure.recognise.iter().all(|path| !path.find(&levels, &page.whole()).is_empty())
+            structure.recognise.iter().any(|path| !path.find(&levels, &page.whole()).is_empty())
         };
         self.0.values().filter(is_marked).max_by_key(|structure| {
             let extraction = structure.extract(page);

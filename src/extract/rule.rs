@@ -15,6 +15,9 @@ use super::path::{Path, pick};
 /// What a cut leaves hanging at a value's ends, as in `Bard,`.
 const SEPARATORS: &str = ",;:/=|，；：、";
 
+/// As a `text`, the link in a row of page numbers that follows the current page's.
+pub const NEXT_NUMBER: &str = "{next number}";
+
 /// The keys apply in the order in which they stand here.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -31,8 +34,10 @@ pub struct Rule {
 
     pub after_tag: Option<Path>,
     pub before_tag: Option<Path>,
-    pub follows: Option<String>,
-    pub precedes: Option<String>,
+    #[serde(deserialize_with = "texts")]
+    pub follows: Vec<String>,
+    #[serde(deserialize_with = "texts")]
+    pub precedes: Vec<String>,
     pub line: Option<Line>,
     #[serde(deserialize_with = "texts")]
     pub starting: Vec<String>,
@@ -147,7 +152,8 @@ impl Rule {
     }
 
     fn is_wording_of(&self, page: &Page, id: ElementId) -> bool {
-        wordings(page, id).any(|text| self.text.iter().any(|wanted| worded_as(wanted)(&key_of(text))))
+        (self.text.iter().any(|wanted| wanted == NEXT_NUMBER) && is_next_number(page, id))
+            || wordings(page, id).any(|text| self.text.iter().any(|wanted| worded_as(wanted)(&key_of(text))))
     }
 
     /// The lines, or parts of lines, that a place offers to be cut.
@@ -186,15 +192,15 @@ impl Rule {
         if let Some(tag) = tags(&self.before_tag).into_iter().find(|&tag| page[tag].text.start > start) {
             end = page[tag].text.start.min(end);
         }
-        let lines_of = |field: &Option<String>| {
-            let (_, values) = context.earlier.iter().find(|(name, _)| Some(name) == field.as_ref())?;
+        let lines_of = |field: &String| {
+            let (_, values) = context.earlier.iter().find(|(name, _)| name == field)?;
             let all = values.first()?.start..values.last()?.end;
             (all.start < all.end && covers(&context.scope.text, &all)).then(|| page.line_around(&all))
         };
-        if let Some(lines) = lines_of(&self.follows) {
+        for lines in self.follows.iter().filter_map(lines_of) {
             start = lines.end.clamp(start, end);
         }
-        if let Some(lines) = lines_of(&self.precedes) {
+        for lines in self.precedes.iter().filter_map(lines_of) {
             end = lines.start.clamp(start, end);
         }
         start..end
@@ -256,6 +262,17 @@ pub fn wordings(page: &Page, id: ElementId) -> impl Iterator<Item = &str> {
         .flat_map(move |id| ["title", "alt", "aria-label"].map(|name| page.attribute(id, name)))
         .flatten();
     std::iter::once(page.text(&page[id].text)).chain(described)
+}
+
+fn is_next_number(page: &Page, id: ElementId) -> bool {
+    let is_padding = |letter: char| !letter.is_alphanumeric();
+    let number = |span: &Span| page.text(span).trim_matches(is_padding).parse::<usize>().ok();
+    let Some(own) = number(&page[id].text) else { return false };
+    let before = page.text[..page[id].text.start].trim_end_matches(is_padding);
+    let previous = before.trim_end_matches(|c: char| c.is_ascii_digit()).len()..before.len();
+    let is_link = |id| page.attribute(id, "href").is_some_and(|href| !href.starts_with('#'));
+    number(&previous).is_some_and(|previous| own.checked_sub(1) == Some(previous))
+        && !page.lineage(page.holder(&previous)).any(is_link)
 }
 
 fn labelled(page: &Page, places: &[Scope], wanted: &str) -> Vec<Scope> {

@@ -7,7 +7,7 @@ use crate::extract::rule::Rule;
 
 const MOST_KEPT: usize = 10;
 /// What ISBD puts between the areas of a description.
-const AREA_MARKS: [&str; 3] = [". - ", ". -- ", ". — "];
+pub const AREA_MARKS: [&str; 3] = [". - ", ". -- ", ". — "];
 
 fn is_mark(letter: char) -> bool {
     !letter.is_alphanumeric()
@@ -40,6 +40,8 @@ pub fn cuts(page: &Page, piece: &Span, value: &Span) -> Vec<Costed<Rule>> {
     for start in &starts {
         for &shape in &shapes {
             let cost = match shape {
+                // A long text before the year is likely to be a title, which may have a year in it.
+                ValueShape::LastYear if left.contains(" / ") || (left.len() > 50 && right.len() < 5) => -0.55,
                 ValueShape::LastYear => -0.4,
                 ValueShape::Number => 0.2,
                 _ => -0.5,
@@ -131,4 +133,39 @@ pub fn leading_word(text: &str) -> Option<&str> {
 /// The punctuation that a text ends in.
 pub fn trailing_marks(text: &str) -> Option<&str> {
     Some(text[text.trim_end_matches(is_mark).len()..].trim()).filter(|marks| !marks.is_empty())
+}
+
+/// The rule with the cuts of another.
+pub fn with_cuts(rule: &Rule, cuts: &Rule) -> Rule {
+    let Rule { before_last, after, before, after_last, shape, trim, .. } = cuts.clone();
+    Rule { before_last, after, before, after_last, shape, trim, ..rule.clone() }
+}
+
+/// One rule for two that differ only in their labels and delimiters.
+pub fn merged(a: &Rule, b: &Rule) -> Option<Rule> {
+    let mut merged = a.clone();
+    let mut rest = Rule { trim: a.trim.clone(), ..b.clone() };
+    let lists: [fn(&mut Rule) -> &mut Vec<String>; 6] = [
+        |it| &mut it.label,
+        |it| &mut it.column,
+        |it| &mut it.before_last,
+        |it| &mut it.after,
+        |it| &mut it.before,
+        |it| &mut it.after_last,
+    ];
+    for list in lists {
+        let own = list(&mut merged).clone();
+        let theirs = std::mem::replace(list(&mut rest), own.clone());
+        list(&mut merged).extend(theirs.into_iter().filter(|it| !own.contains(it)));
+    }
+    merged.trim.extend(b.trim.chars().filter(|&mark| !a.trim.contains(mark)));
+    (rest == *a).then_some(merged)
+}
+
+/// How many labels and delimiters a rule lists.
+pub fn list_lengths(rule: &Rule) -> usize {
+    [&rule.label, &rule.column, &rule.before_last, &rule.after, &rule.before, &rule.after_last]
+        .map(Vec::len)
+        .iter()
+        .sum()
 }

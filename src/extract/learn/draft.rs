@@ -10,11 +10,13 @@ use super::{Sample, links, sets};
 use crate::extract::flatten::is_among;
 use crate::extract::levels::{AuxiliaryTable, Levels, dotted};
 use crate::extract::page::Scope;
+use crate::extract::path::Path;
 use crate::extract::rule::{Rule, Rules};
 use crate::extract::structure::{Repetition, Tuple};
 
 /// How many records without examples a rule is tried on.
 const MOST_OTHERS: usize = 30;
+const TITLE: &str = "title";
 /// Blocks that the usual auxiliary table has, or that stay transparent.
 const USUAL_BLOCKS: &str = "html body table thead tbody tfoot tr td ol ul dir li p br form center";
 
@@ -83,7 +85,7 @@ pub fn draft(samples: &[Sample], wishes: &[Wish], layout: Layout) -> Option<Draf
         cases.iter().filter(|it| it.earlier.iter().any(|it| it.0 == *name && !it.1.is_empty())).count()
     };
     // A title says more surely than a year or a status that a row is a record.
-    let sureness = |name: &&String| filled(name) * if *name == "title" { 3 } else { 2 };
+    let sureness = |name: &&String| filled(name) * if *name == TITLE { 3 } else { 2 };
     let required = fields.iter().map(|(name, _)| name).rev().max_by_key(sureness)?.clone();
 
     let mut record = Tuple { repetition, fields, sets: Vec::new() };
@@ -168,23 +170,45 @@ fn as_found(example: &Example, finder: &Finder, scope: &Scope) -> Example {
 }
 
 /// Each field is learned alone, and then again, the surest first, knowing where the surer ones stand.
+/// One that then still reads the very text that a later one does gets a last chance to give way.
 fn learn_fields(cases: &mut [Case], wishes: &[Wish], is_list: bool) -> Vec<(String, Rules)> {
-    let learn = |wish: &Wish, cases: &[Case]| {
-        learn_field(&Lesson { field: &wish.field, is_list, repeats: wish.repeats }, cases)
+    let vital = wishes.iter().find(|wish| wish.field == TITLE).or(wishes.first());
+    let learn = |wish: &Wish, surer: &[String], cases: &[Case]| {
+        let is_vital = vital.is_some_and(|it| it.field == wish.field);
+        learn_field(&Lesson { field: &wish.field, is_list, repeats: wish.repeats, is_vital, surer }, cases)
     };
-    let mut alone: Vec<_> = wishes.iter().filter_map(|wish| Some((wish, learn(wish, cases)?))).collect();
+    let remember = |cases: &mut [Case], field: &String, rules: &Rules| {
+        for case in cases {
+            let values = rules.read(case.context());
+            case.earlier.push((field.clone(), values));
+        }
+    };
+    let mut alone: Vec<_> = wishes.iter().filter_map(|wish| Some((wish, learn(wish, &[], cases)?))).collect();
     alone.sort_by(|a, b| b.1.confidence.total_cmp(&a.1.confidence));
+    let names: Vec<String> = alone.iter().map(|(wish, _)| wish.field.clone()).collect();
     let mut learned: Vec<(String, Rules)> = Vec::new();
-    for (wish, first_choice) in alone {
+    for (rank, (wish, choice)) in alone.iter().enumerate() {
         let is_plain =
             |rule: &Rule| rule.is_headed() && (!is_list || (rule.line.is_none() && !rule.label.is_empty()));
-        let is_settled = learned.is_empty() || first_choice.rules.0.iter().all(is_plain);
-        let rules = if is_settled { None } else { learn(wish, cases) }.unwrap_or(first_choice).rules;
-        for case in cases.iter_mut() {
-            let values = rules.read(case.context());
-            case.earlier.push((wish.field.clone(), values));
-        }
+        let is_settled = rank == 0 || choice.rules.0.iter().all(is_plain);
+        let again = if is_settled { None } else { learn(wish, &names[..rank], cases) };
+        let rules = again.map_or_else(|| choice.rules.clone(), |it| it.rules);
+        remember(cases, &wish.field, &rules);
         learned.push((wish.field.clone(), rules));
+    }
+    for (rank, (wish, _)) in alone.iter().enumerate() {
+        let is_contested = |case: &Case| {
+            let values =
+                |name: &String| case.earlier.iter().find(|it| it.0 == *name).and_then(|it| it.1.first());
+            values(&wish.field).is_some_and(|own| names[rank + 1..].iter().any(|it| values(it) == Some(own)))
+        };
+        if cases.iter().filter(|case| case.example.is_none()).any(is_contested) {
+            cases.iter_mut().for_each(|case| case.earlier.retain(|(name, _)| *name != wish.field));
+            if let Some(choice) = learn(wish, &names[..rank], cases) {
+                learned[rank].1 = choice.rules;
+            }
+            remember(cases, &wish.field, &learned[rank].1);
+        }
     }
 
     // In the examples' order, except that a field stands below those that it refers to.
@@ -220,12 +244,7 @@ fn gather_sets(record: &mut Tuple, wishes: &[Wish], cases: &[Case]) {
 }
 
 /// What tells the records from other matches that would be read as records, if there are any.
-fn telling_path(
-    record: &Tuple,
-    required: &str,
-    levels: &[Levels],
-    matches: &[Matches],
-) -> Option<crate::extract::path::Path> {
+fn telling_path(record: &Tuple, required: &str, levels: &[Levels], matches: &[Matches]) -> Option<Path> {
     let (mut records, mut others) = (Vec::new(), Vec::new());
     for (levels, found) in levels.iter().zip(matches) {
         let is_read = |scope: &&Scope| record.read_one(levels, (*scope).clone(), false).has(required);

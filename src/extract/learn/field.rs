@@ -5,7 +5,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::anchors::{Costed, cheapest_first, costed};
-use super::cuts::cuts;
+use super::cuts::{cuts, list_lengths, merged, with_cuts};
 use super::examples::{Example, Finder, Occurrence, likeliest};
 use super::likeness::Likeness;
 use super::places::{filters, loosenings, pieces, places};
@@ -17,6 +17,10 @@ use crate::extract::rule::{Context, Line, Rule, Rules};
 const EXAMPLE: f64 = 12.0;
 /// What the likeness of the other records' values is worth.
 const LIKENESS: f64 = 10.0;
+/// How much dearer than one that explains every example a rule may be and still be tried. The other records
+/// of a list can speak for a dear rule; without them it can only serve as a fallback.
+const DEARER_IN_A_LIST: f64 = 2.5;
+const DEARER_ALONE: f64 = 0.7;
 const MOST_SEEDS: usize = 6;
 const MOST_PLACES: usize = 40;
 const MOST_FINALISTS: usize = 250;
@@ -28,7 +32,7 @@ pub struct Case<'c> {
     pub finder: &'c Finder<'c>,
     pub scope: Scope,
     pub example: Option<Example>,
-    /// The values of the fields learned so far.
+    /// The values of the other fields learned so far.
     pub earlier: Vec<(String, Vec<Span>)>,
 }
 
@@ -47,6 +51,10 @@ pub struct Lesson<'l> {
     pub is_list: bool,
     /// Whether a record may have several values, though the examples may not show it.
     pub repeats: bool,
+    /// Whether a record is lost without it.
+    pub is_vital: bool,
+    /// The fields that it may be placed by.
+    pub surer: &'l [String],
 }
 
 pub struct Choice {
@@ -170,7 +178,7 @@ impl Search<'_> {
                     .zip(&self.wanted)
                     .map(|(it, wanted)| worded(it).saturating_sub(wanted.len().max(1)));
                 rule.cost +=
-                    if label.is_empty() { 0.6 } else { 0.2 } * (spare.max().unwrap_or(0) as f64).ln_1p();
+                    if label.is_empty() { 0.6 } else { 0.1 } * (spare.max().unwrap_or(0) as f64).ln_1p();
                 found.push((held, rule, places));
             }
         }
@@ -184,6 +192,9 @@ impl Search<'_> {
     fn proposals(&self) -> Vec<Candidate> {
         let mut known_cuts = HashMap::new();
         let mut found = Vec::new();
+        let perfect = self.wanted.iter().filter(|it| !it.is_empty()).count() as f64;
+        let margin = if self.cases.len() > self.wanted.len() { DEARER_IN_A_LIST } else { DEARER_ALONE };
+        let mut ceiling = f64::INFINITY;
         for (start, places) in self.distinct_places() {
             let mut rules: Vec<Costed<Rule>> = Vec::new();
             for (index, (case, seeds)) in self.cases.iter().zip(&self.seeds).enumerate() {
@@ -193,18 +204,26 @@ impl Search<'_> {
                     for piece in
                         self.split(pieces(self.lesson, case, &start.item, place, value), index, value)
                     {
+                        if start.cost + piece.cost > ceiling + 0.6 {
+                            continue;
+                        }
                         let spans = piece.item.pieces(case.context(), place);
                         let Some(span) = spans.into_iter().find(|it| covers(it, value)) else { continue };
                         let known = known_cuts.entry((index, span.clone(), value.clone()));
                         let cuts = known.or_insert_with(|| cuts(case.levels.page, &span, value));
-                        rules.extend(cuts.iter().map(|cut| {
-                            costed(with_cuts(&piece.item, &cut.item), start.cost + piece.cost + cut.cost)
-                        }));
+                        let cost = |cut: &Costed<Rule>| start.cost + piece.cost + cut.cost;
+                        let affordable = cuts.iter().filter(|cut| cost(cut) <= ceiling);
+                        rules.extend(
+                            affordable.map(|cut| costed(with_cuts(&piece.item, &cut.item), cost(cut))),
+                        );
                     }
                 }
             }
             let mut tried = HashSet::new();
             for rule in cheapest_first(rules).into_iter().filter(|it| tried.insert(it.item.clone())) {
+                if rule.cost > ceiling {
+                    break;
+                }
                 for Costed { item: rule, cost } in self.repeated(rule) {
                     let values = self
                         .cases
@@ -212,7 +231,11 @@ impl Search<'_> {
                         .zip(&places)
                         .map(|(it, places)| rule.read_places(it.context(), places));
                     let values = values.collect();
-                    found.push(self.candidate(vec![rule], cost, values));
+                    let candidate = self.candidate(vec![rule], cost, values);
+                    if candidate.agreement >= perfect {
+                        ceiling = ceiling.min(cost + margin);
+                    }
+                    found.push(candidate);
                 }
             }
         }
@@ -297,7 +320,8 @@ impl Search<'_> {
                 if let [only] = one.rules.as_slice()
                     && let Some(merged) = merged(only, &other.rules[0])
                 {
-                    found.push(self.tried(vec![merged], dearer + 0.6));
+                    let added = list_lengths(&merged) - list_lengths(only).min(list_lengths(&other.rules[0]));
+                    found.push(self.tried(vec![merged], dearer + 0.6 * added as f64));
                 }
                 for (first, second) in [(one, *other), (other, one)] {
                     let either = first
@@ -321,10 +345,10 @@ impl Search<'_> {
         let case = self.cases[index];
         let mut pieces =
             rule.places(case.context()).into_iter().flat_map(|it| rule.pieces(case.context(), &it));
-        let piece = pieces.find(|it| covers(it, value));
-        let stricter = piece.into_iter().flat_map(|piece| filters(case.levels.page, rule, &piece, value));
+        let Some(piece) = pieces.find(|it| covers(it, value)) else { return Vec::new() };
+        let stricter = filters(case.levels.page, rule, &piece, value).into_iter();
         stricter
-            .chain(loosenings(rule))
+            .chain(loosenings(rule, case.levels.page.text(&(value.end..piece.end))))
             .map(|it| self.tried(vec![it.item], candidate.cost + it.cost))
             .collect()
     }
@@ -339,7 +363,11 @@ impl Search<'_> {
                 let each = values
                     .iter()
                     .map(|it| *known.entry((index, it.clone())).or_insert_with(|| likeness.of(case, it)));
-                if values.is_empty() { likeness.of_none() } else { each.sum::<f64>() / values.len() as f64 }
+                if values.is_empty() {
+                    likeness.of_none(self.lesson.is_vital)
+                } else {
+                    each.sum::<f64>() / values.len() as f64
+                }
             });
             candidate.likeness = worth.sum::<f64>() / others.len().max(4) as f64;
         }
@@ -373,7 +401,7 @@ impl Search<'_> {
         };
         let adds = |it: &&Candidate| {
             if it.rules[0].is_headed() {
-                is_elsewhere(it)
+                (&it.rules[0].label, &it.rules[0].column) != (&rule.label, &rule.column) && is_elsewhere(it)
             } else {
                 rule.is_headed() && is_named(&it.rules[0])
             }
@@ -383,30 +411,4 @@ impl Search<'_> {
         best.rules.splice(0..0, linked.rules.into_iter().filter(|_| prefers_link));
         best
     }
-}
-
-fn with_cuts(rule: &Rule, cuts: &Rule) -> Rule {
-    let Rule { before_last, after, before, after_last, shape, trim, .. } = cuts.clone();
-    Rule { before_last, after, before, after_last, shape, trim, ..rule.clone() }
-}
-
-/// One rule for two that differ only in their labels and delimiters.
-fn merged(a: &Rule, b: &Rule) -> Option<Rule> {
-    let mut merged = a.clone();
-    let mut rest = Rule { trim: a.trim.clone(), ..b.clone() };
-    let lists: [fn(&mut Rule) -> &mut Vec<String>; 6] = [
-        |it| &mut it.label,
-        |it| &mut it.column,
-        |it| &mut it.before_last,
-        |it| &mut it.after,
-        |it| &mut it.before,
-        |it| &mut it.after_last,
-    ];
-    for list in lists {
-        let own = list(&mut merged).clone();
-        let theirs = std::mem::replace(list(&mut rest), own.clone());
-        list(&mut merged).extend(theirs.into_iter().filter(|it| !own.contains(it)));
-    }
-    merged.trim.extend(b.trim.chars().filter(|&mark| !a.trim.contains(mark)));
-    (rest == *a).then_some(merged)
 }

@@ -43,8 +43,12 @@ impl<'c> Likeness<'c> {
         }
     }
 
-    pub fn of_none(&self) -> f64 {
-        if self.is_always_filled { MISSING } else { 0.0 }
+    pub fn of_none(&self, is_vital: bool) -> f64 {
+        match (self.is_always_filled, is_vital) {
+            (true, true) => WRONG - 0.1,
+            (true, false) => MISSING,
+            (false, _) => 0.0,
+        }
     }
 
     pub fn of(&self, case: &Case, span: &Span) -> f64 {
@@ -71,7 +75,7 @@ impl<'c> Likeness<'c> {
             (JOINTS.iter().any(|joint| text.contains(joint) && all(&|it| !it.contains(joint))), 0.25),
             (text.matches(['(', '[']).count() != text.matches([')', ']']).count(), 0.3),
             (differs(&|it| it.ends_with([':', ',', ';', '/', '-'])), 0.3),
-            (differs(&|it| Kind::of(it) == Kind::Names), 0.15),
+            (all(&|it| Kind::of(it) == Kind::Names) && Kind::of(text) != Kind::Names, 0.15),
             (differs(&has_digits), 0.15),
             (differs(&|it| it.starts_with(char::is_numeric)), 0.1),
             (all(&|it| it.len() * 3 < text.len()) || all(&|it| it.len() > text.len() * 4), 0.2),

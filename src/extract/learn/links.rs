@@ -6,7 +6,7 @@ use super::field::{Case, Lesson, learn_field};
 use crate::extract::headings::{key_of, wording};
 use crate::extract::levels::Levels;
 use crate::extract::page::{ElementId, Page, overlap};
-use crate::extract::rule::{Context, Rule, Rules, wordings};
+use crate::extract::rule::{Context, NEXT_NUMBER, Rule, Rules, wordings};
 use crate::extract::structure::leads_somewhere;
 
 /// How the wording of a link to the next page starts.
@@ -49,7 +49,7 @@ pub fn record_link(cases: &[Case], required: &str) -> Option<Rules> {
         let example = link.map(|(_, href)| Example(vec![("link".to_owned(), vec![href.to_owned()])]));
         Case { example, earlier: Vec::new(), scope: case.scope.clone(), ..*case }
     });
-    let lesson = Lesson { field: "link", is_list: true, repeats: false };
+    let lesson = Lesson { field: "link", is_list: true, repeats: false, is_vital: false, surer: &[] };
     learn_field(&lesson, &relabelled.collect::<Vec<_>>()).map(|choice| choice.rules)
 }
 
@@ -78,9 +78,14 @@ pub fn next_link(levels: &Levels, is_in_record: impl Fn(ElementId) -> bool) -> O
         };
         key.len() < 30 && NEXT_WORDS.iter().any(starts)
     };
-    let signs = NEXT_SIGNS.iter().map(|sign| worded(&|key| key == *sign));
-    let rules =
-        [at("*[rel=next]".to_owned()), worded(&is_next_word), classed].into_iter().chain(signs).flatten();
     let context = Context { levels, scope: &page.whole(), earlier: &[], is_member: false };
-    rules.map(|rule| Rules(vec![rule])).find(|rules| !rules.clone().into_link().read(context).is_empty())
+    let leads_on = |rule: &Rule| !Rules(vec![rule.clone()]).into_link().read(context).is_empty();
+    let plain =
+        [at("*[rel=next]".to_owned()), worded(&is_next_word), classed].into_iter().flatten().find(leads_on);
+    // A sign may skip to the next block of page numbers, so it is followed only where the numbers end.
+    let numbered = Some(Rule { text: vec![NEXT_NUMBER.to_owned()], ..Rule::default() }).filter(leads_on);
+    let sign = NEXT_SIGNS.iter().filter_map(|sign| worded(&|key| key == *sign)).find(leads_on);
+    let rules: Vec<Rule> =
+        plain.map_or_else(|| numbered.into_iter().chain(sign).collect(), |rule| vec![rule]);
+    (!rules.is_empty()).then_some(Rules(rules))
 }

@@ -1,7 +1,7 @@
 //! Proposes rules that lead to where an example's value stands, short of cutting it out.
 
 use super::anchors::{Costed, anchors, costed, parsed, paths_to, repeating_levels};
-use super::cuts::{leading_word, trailing_marks};
+use super::cuts::{AREA_MARKS, leading_word, trailing_marks};
 use super::examples::Occurrence;
 use super::field::{Case, Lesson};
 use crate::extract::cut::YEAR;
@@ -35,7 +35,10 @@ pub fn places(lesson: &Lesson, case: &Case, seed: &Occurrence) -> Vec<Costed<Rul
     for (heading, value) in headings(case, &spot, &lineage) {
         for &id in holders.iter().filter(|id| value.inside.contains(id)) {
             let inside = |it: Costed<_>| {
-                costed(Rule { inside: Some(it.item), ..heading.item.clone() }, heading.cost + 0.1 * it.cost)
+                costed(
+                    Rule { inside: Some(it.item), ..heading.item.clone() },
+                    heading.cost + 0.2 + 0.1 * it.cost,
+                )
             };
             found.extend(parsed(anchors(page, id, lesson.field)).into_iter().map(inside));
         }
@@ -125,7 +128,7 @@ fn remoteness(case: &Case, field: &str, spot: &Span) -> f64 {
 pub fn pieces(lesson: &Lesson, case: &Case, rule: &Rule, place: &Scope, value: &Span) -> Vec<Costed<Rule>> {
     let page = case.levels.page;
     let mut found = Vec::new();
-    for Costed { item: rule, cost } in narrowings(case, rule, place, value) {
+    for Costed { item: rule, cost } in narrowings(lesson, case, rule, place, value) {
         let Some(span) = rule.pieces(case.context(), place).into_iter().find(|it| covers(it, value)) else {
             continue;
         };
@@ -133,7 +136,8 @@ pub fn pieces(lesson: &Lesson, case: &Case, rule: &Rule, place: &Scope, value: &
         // The more lines a place has, the more can come and go in it.
         let size = 0.25 * (page.lines(&place.text).count().max(1) as f64).ln();
         let with = |line, extra: f64| costed(Rule { line: Some(line), ..rule.clone() }, cost + size + extra);
-        found.push(costed(rule.clone(), cost + size + 0.15 * (lines.len().clamp(1, 12) - 1) as f64));
+        let unpicked = if size > 0.0 { 0.5 } else { 0.0 } + 0.15 * (lines.len().clamp(1, 12) - 1) as f64;
+        found.push(costed(rule.clone(), cost + size + unpicked));
         let Some(index) = lines.iter().position(|line| covers(line, value)) else { continue };
         // A cell that has one line here may have a note or a second value below it elsewhere.
         let is_cell = !rule.label.is_empty() || !rule.column.is_empty();
@@ -145,7 +149,7 @@ pub fn pieces(lesson: &Lesson, case: &Case, rule: &Rule, place: &Scope, value: &
         let from_end = lines.len() - index;
         found.push(with(Line::At(-(from_end as isize)), 0.5 + 0.2 * from_end as f64));
         if lines.len() > 1 {
-            found.push(with(Line::Each, 0.5));
+            found.push(with(Line::Each, 1.1));
             let each = with(Line::Each, if lines[index] == *value { 0.25 } else { 0.5 });
             found.extend(
                 filters(page, &each.item, &lines[index], value)
@@ -174,14 +178,20 @@ pub fn filters(page: &Page, rule: &Rule, piece: &Span, value: &Span) -> Vec<Cost
     found
 }
 
-/// The rule, ready for what the examples do not show.
-pub fn loosenings(rule: &Rule) -> Vec<Costed<Rule>> {
+/// The rule, ready for what the examples do not show. `following` is what an example's piece has after its value.
+pub fn loosenings(rule: &Rule, following: &str) -> Vec<Costed<Rule>> {
     let mut found = Vec::new();
     if let [label] = rule.label.as_slice() {
         let stem = label.split([' ', '(']).next().unwrap_or(label);
         found.push(costed(Rule { label: vec![format!("{stem}*")], ..rule.clone() }, 0.3));
     }
-    // Where the part that is cut off is missing, the date that follows it is left.
+    // Where the part that is cut off is missing, what follows it is left: another area, or the date.
+    for mark in AREA_MARKS.into_iter().filter(|mark| !rule.before.is_empty() && following.contains(mark)) {
+        found.push(costed(
+            Rule { before: [&rule.before[..], &[mark.to_owned()]].concat(), ..rule.clone() },
+            0.2,
+        ));
+    }
     if !rule.before.is_empty() && rule.before_last.is_empty() {
         let trim = format!("{}-", rule.trim);
         found.push(costed(Rule { before_last: vec![YEAR.to_owned()], trim, ..rule.clone() }, 0.6));
@@ -190,7 +200,7 @@ pub fn loosenings(rule: &Rule) -> Vec<Costed<Rule>> {
 }
 
 /// The rule as it is, and bounded by the elements or the fields next to the value.
-fn narrowings(case: &Case, rule: &Rule, place: &Scope, value: &Span) -> Vec<Costed<Rule>> {
+fn narrowings(lesson: &Lesson, case: &Case, rule: &Rule, place: &Scope, value: &Span) -> Vec<Costed<Rule>> {
     let page = case.levels.page;
     let mut found = vec![costed(rule.clone(), 0.0)];
     if rule.attribute.is_some() {
@@ -218,20 +228,28 @@ fn narrowings(case: &Case, rule: &Rule, place: &Scope, value: &Span) -> Vec<Cost
         found.extend(found.iter().filter(|it| it.item.before_tag.is_none()).map(bounded).collect::<Vec<_>>());
     }
 
-    let neighbours = |is_on_side: &dyn Fn(&Span) -> bool| {
-        let is_near =
-            |values: &[Span]| values.first().is_some_and(|it| is_on_side(it) && covers(&place.text, it));
-        let names =
-            case.earlier.iter().filter(|(_, values)| is_near(values)).map(|(name, _)| Some(name.clone()));
-        std::iter::once(None).chain(names).collect::<Vec<_>>()
+    // The nearest field on a side, or all of them, in case the nearest is missing.
+    let neighbours = |distance: &dyn Fn(&Span) -> Option<usize>| {
+        let surer = case.earlier.iter().filter(|(name, _)| lesson.surer.contains(name));
+        let mut near: Vec<(usize, String)> = surer
+            .filter_map(|(name, values)| {
+                let value = values.first().filter(|it| covers(&place.text, it))?;
+                Some((distance(value)?, name.clone()))
+            })
+            .collect();
+        near.sort();
+        let names: Vec<String> = near.into_iter().map(|(_, name)| name).collect();
+        (0..=names.len().min(3)).map(|count| names[..count].to_vec()).collect::<Vec<_>>()
     };
-    for follows in neighbours(&|it| it.end <= line.start) {
-        for precedes in neighbours(&|it| it.start >= line.end) {
-            let cost = 0.3 * follows.iter().chain(&precedes).count() as f64;
-            found.extend(
-                (cost > 0.0)
-                    .then(|| costed(Rule { follows: follows.clone(), precedes, ..rule.clone() }, cost)),
-            );
+    for follows in neighbours(&|it| line.start.checked_sub(it.end)) {
+        for precedes in neighbours(&|it| it.start.checked_sub(line.end)) {
+            let cost = [&follows, &precedes]
+                .map(|it| 0.2 * it.len().min(1) as f64 + 0.1 * it.len() as f64)
+                .iter()
+                .sum();
+            if cost > 0.0 {
+                found.push(costed(Rule { follows: follows.clone(), precedes, ..rule.clone() }, cost));
+            }
         }
     }
     found

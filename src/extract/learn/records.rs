@@ -11,6 +11,10 @@ use crate::extract::structure::Repetition;
 
 /// The share of the examples' common markup that makes a match a record too.
 const ALIKE: f64 = 0.45;
+/// The same, for a match that is no sibling of an example's.
+const ALIKE_APART: f64 = 0.8;
+/// The same, for a row that could be the header of the examples' columns.
+const ALIKE_AS_HEADER: f64 = 0.99;
 /// How many siblings before a value a run may start.
 const LONGEST_RUN: usize = 8;
 
@@ -71,7 +75,7 @@ fn best(pages: &[Marked], run: bool) -> Option<(Repetition, Vec<Matches>)> {
         // Of an element and those that only wrap it, the outermost is the one that the page repeats.
         let score = 100.0 * sum(|it| it.covered) + 12.0 * records.ln()
             - 8.0 * (sum(|it| it.unlike.len().saturating_sub(2)) / records).ln_1p()
-            - 0.15 * sum(|it| it.unlike.len().min(2))
+            - 0.3 * sum(|it| it.unlike.len().min(2))
             - 5.0 * sum(|it| it.nested).min(taught) / taught
             - 0.6 * sum(|it| it.depth) / pages.len() as f64
             - path.cost;
@@ -111,7 +115,7 @@ pub fn repeating_paths(levels: &Levels, scope: &Scope, id: ElementId, variable: 
     let own = anchors(page, id, "");
     // A name that matches every record is proved, even if it has a number in it.
     let proved = |it: &Costed<String>| {
-        costed(it.item.clone(), if it.item == page[id].tag { it.cost } else { 1.0 + 0.2 * it.cost })
+        costed(it.item.clone(), if it.item == page[id].tag { it.cost + 0.6 } else { 1.0 + 0.2 * it.cost })
     };
     let mut found: Vec<_> = own.iter().map(proved).collect();
     // Rows that alternate between `hit` and `hitAlt` share a stem.
@@ -167,8 +171,8 @@ fn matches(marked: &Marked, repetition: &Repetition) -> Matches {
     let mut taught = found.taught.iter().flatten().map(|scope| markup(page, scope));
     let mut common = taught.next().unwrap_or_default();
     taught.for_each(|other| common.retain(|mark| other.contains(mark)));
-    let tags =
-        |scope: &Scope| page.lineage(scope.element.unwrap_or(scope.inside.start)).map(|id| &page[id].tag);
+    let start = |scope: &Scope| scope.element.unwrap_or(scope.inside.start);
+    let tags = |scope: &Scope| page.lineage(start(scope)).map(|id| &page[id].tag);
     let usual_tags: Vec<_> = found.taught.iter().flatten().take(1).flat_map(tags).collect();
     found.depth = usual_tags.len();
     let mut copies: HashMap<&str, usize> = HashMap::new();
@@ -176,10 +180,18 @@ fn matches(marked: &Marked, repetition: &Repetition) -> Matches {
     for scope in free.into_iter().filter(|scope| !scope.text.is_empty()) {
         let weight = |mark: &Mark| 1.0 / (1 + mark.0) as f64;
         let shared = || markup(page, &scope).intersection(&common).map(weight).sum::<f64>();
+        let is_sibling =
+            found.taught.iter().flatten().any(|it| page[start(it)].parent == page[start(&scope)].parent);
+        let mut headers = found.taught.iter().flatten().take(1).flat_map(|it| page.cells_in(it));
+        let needed = match headers.any(|(_, header)| covers(&scope.text, &header.text)) {
+            true => ALIKE_AS_HEADER,
+            false if is_sibling => ALIKE,
+            false => ALIKE_APART,
+        };
         // What many matches say alike is a button or a heading.
         let is_alike = copies[page.text(&scope.text)] < 3
             && tags(&scope).eq(usual_tags.iter().copied())
-            && shared() >= ALIKE * common.iter().map(weight).sum::<f64>();
+            && shared() >= needed * common.iter().map(weight).sum::<f64>();
         if is_alike { &mut found.alike } else { &mut found.unlike }.push(scope);
     }
     found

@@ -59,6 +59,8 @@ pub fn repair(old: &Structure, page: &Page, held: &[Tree]) -> Result<Learned, Le
     draft.next.take_if(|_| keeps_next);
     draft.link.take_if(|_| old.link.0.is_empty());
     let mut learned = finish(&old.file.name, &drafted, &samples)?;
+    // Copies come and go between runs, so only a field that does not repeat is held to its old value.
+    learned.problems.retain(|problem| wishes.iter().any(|wish| wish.field == problem.field && !wish.repeats));
     learned.problems.extend(dropped);
     Ok(learned)
 }
@@ -107,9 +109,7 @@ fn shown(old: &Structure, page: &Page, held: &[Tree], wishes: &[Wish]) -> Vec<Ex
         fields.retain(|(name, _)| wishes.iter().any(|wish| wish.field == *name));
         // A status changes between runs; a value that is gone teaches nothing.
         for (_, values) in &mut fields {
-            if values.iter().any(|value| finder.anywhere(value).is_empty()) {
-                values.clear();
-            }
+            values.retain(|value| !finder.anywhere(value).is_empty());
         }
         let evidence =
             fields.iter().filter_map(|(_, values)| values.first()).map(|it| 20 + it.len().min(40)).sum();

@@ -118,7 +118,7 @@ fn rules(rules: &Rules) -> String {
 
 fn rule(rule: &Rule) -> String {
     let path = |path: &Option<Path>| path.as_ref().map(|path| quoted(path.as_str()));
-    let text = |text: &Option<String>| text.as_deref().map(quoted);
+
     let texts = |texts: &[String]| match texts {
         [] => None,
         [only] => Some(quoted(only)),
@@ -137,11 +137,11 @@ fn rule(rule: &Rule) -> String {
         ("column", texts(&rule.column)),
         ("inside", path(&rule.inside)),
         ("text", texts(&rule.text)),
-        ("attribute", text(&rule.attribute)),
+        ("attribute", rule.attribute.as_deref().map(quoted)),
         ("after_tag", path(&rule.after_tag)),
         ("before_tag", path(&rule.before_tag)),
-        ("follows", text(&rule.follows)),
-        ("precedes", text(&rule.precedes)),
+        ("follows", texts(&rule.follows)),
+        ("precedes", texts(&rule.precedes)),
         ("line", line),
         ("starting", texts(&rule.starting)),
         ("containing", texts(&rule.containing)),
