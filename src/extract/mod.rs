@@ -14,6 +14,8 @@ mod page;
 mod path;
 mod rule;
 mod structure;
+#[cfg(test)]
+mod tests;
 
 pub use drift::{Change, Shape, Tally};
 pub use learn::{Example, LearnError, Learned, Sample, learn, repair};
