@@ -25,7 +25,7 @@ fn workspace(second_author: &str) -> Workspace {
         .map(|(title, author)| format!("<tr><td><a href=/{}>{title}</a><td>{author}", title.len()))
         .collect();
     let html = format!(
-        "<meta charset=iso-8859-1><p>圖書館館藏目錄查詢結果<table>{rows}</table><a href=?p=2>下一頁</a>"
+        "<meta charset=iso-8859-1><p>圖書館館藏目錄查詢結果</p><table>{rows}</table><a href=?p=2>下一頁</a>"
     );
     workspace.write("list.html", encoding_rs::BIG5.encode(&html).0);
     let examples = json!({"records": [{"title": "紅樓夢", "author": "曹雪芹"}, {"title": "西遊記", "author": second_author}]});
