@@ -11,7 +11,7 @@ const demo = await serveDemo();
 after(() => Promise.all([browser.close(), demo.stop()]));
 
 const baseURL = demo.url;
-const LIBRARIES = ["University of Atlantis", "Brigadoon Public Library", "National Library of Lilliput"];
+const LIBRARIES = ["Brigadoon Public Library", "National Library of Lilliput", "University of Atlantis"];
 
 for (const [screen, viewport] of Object.entries({ phone: PHONE, desktop: DESKTOP })) {
   test(`on a ${screen} without JavaScript, a search and a facet lead to the book`, () =>

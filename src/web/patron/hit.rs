@@ -6,6 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::scope::url_of_value;
 use crate::model::{Publication, Record};
 use crate::query::{Facet, Fragment, Highlighter};
+use crate::text::fold::fold;
 use crate::web::Visit;
 use crate::web::templates::escape;
 
@@ -22,7 +23,7 @@ pub fn view(visit: &Visit, publication: &Publication, highlighter: &Highlighter)
     let names = record.contributors.iter().take(MOST_NAMES).map(|person| {
         context! { name => marked(&person.name), href => url_of_value(visit, &Facet::Contributor, &person.name) }
     });
-    let libraries = libraries(publication);
+    let libraries = libraries(visit, publication);
     context! {
         id => publication.id.to_string(),
         href => visit.url(&format!("/publications/{}", publication.id)),
@@ -47,11 +48,12 @@ pub fn view(visit: &Visit, publication: &Publication, highlighter: &Highlighter)
     }
 }
 
-/// The catalogs that hold it, each once, in the order of their short names.
-pub fn libraries(publication: &Publication) -> Vec<&str> {
+/// The catalogs that hold it, each once, in the order of the names that patrons see.
+pub fn libraries<'a>(visit: &Visit, publication: &'a Publication) -> Vec<&'a str> {
     let mut names = Facet::Library.values(publication);
     names.sort_unstable();
     names.dedup();
+    names.sort_by_cached_key(|catalog| fold(&visit.library_name(catalog)));
     names
 }
 

@@ -38,7 +38,7 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
     let links = links::by_form(record);
     let address = visit.absolute_url(&format!("/publications/{}", publication.id));
     let holders =
-        hit::libraries(&publication).into_iter().map(|catalog| holder(visit, &publication, catalog));
+        hit::libraries(visit, &publication).into_iter().map(|catalog| holder(visit, &publication, catalog));
     let (scripts, variants): (Vec<_>, Vec<_>) = (record.other_titles.iter().map(String::as_str))
         .partition(|title| hit::is_in_latin_script(title) != hit::is_in_latin_script(&record.title));
     let subjects = record.subjects.iter().map(|subject| {
