@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::model::{Link, Record};
 use crate::web::templates::outside;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Form {
     Video,
@@ -55,10 +55,11 @@ pub struct Shown<'a> {
     label: &'a str,
 }
 
-/// The links that are safe to follow, those of one form together.
+/// The links that are safe to follow, players first. The rest keep the cataloguer's order, which
+/// puts the lasting address before its copies.
 pub fn by_form(record: &Record) -> Vec<Shown<'_>> {
     let mut links: Vec<_> = record.links.iter().filter_map(describe).collect();
-    links.sort_by_key(|link| link.form);
+    links.sort_by_key(|link| !link.plays);
     links
 }
 
