@@ -120,16 +120,30 @@ impl<'a> Searcher<'a> {
         if !request.spelling || self.matches(&reading.docs).count() > 0 {
             return Ok(reading);
         }
-        let count = |text: &str| match read(text) {
+        let merit = |text: &str| match read(text) {
             // A split word can take a query that was just within the limits past them.
-            Err(IndexError::Refused(_)) => Ok(0),
-            reading => Ok(self.matches(&reading?.docs).count()),
+            Err(IndexError::Refused(_)) => Ok(None),
+            reading => self.merit(&reading?),
         };
-        let Some(corrected) = spelling::correct(&self.snapshot, &request.q, &reading.typed, count)? else {
+        let Some(corrected) = spelling::correct(&self.snapshot, &request.q, &reading.typed, merit)? else {
             return Ok(reading);
         };
         let reading = read(&corrected)?;
         Ok(Reading { correction: Some(Correction { typed: request.q.clone(), corrected }), ..reading })
+    }
+
+    /// Of two corrections, the better leads to a title that it fits, or else to many hits.
+    fn merit(&self, reading: &Reading) -> Result<Option<f32>> {
+        const MOST_SCORED_A_SEGMENT: usize = 1000;
+        const FOR_TWICE_THE_HITS: f32 = 0.3;
+        let matches = self.matches(&reading.docs);
+        let Some(doublings) = matches.count().checked_ilog2() else { return Ok(None) };
+        let ranking = Ranking::new(&self.snapshot, &reading.typed, &[])?;
+        let mut best: f32 = 0.0;
+        for (segment, docs) in matches.by_segment() {
+            ranking.score(segment, &docs[..docs.len().min(MOST_SCORED_A_SEGMENT)], |_, score| best = best.max(score))?;
+        }
+        Ok(Some(best + FOR_TWICE_THE_HITS * doublings as f32))
     }
 
     fn check(&self, request: &Request) -> Result<(), Refusal> {

@@ -17,7 +17,7 @@ const MOST_UNKNOWN_WORDS: usize = 3;
 const MOST_SUSPECTS: usize = 12;
 const MOST_TRIES: usize = 40;
 const MENDS_A_WORD: usize = 12;
-/// The likeliest mends that find something are compared by how much they find.
+/// The likeliest mends that find something are compared by what they find.
 const MOST_COMPARED: usize = 4;
 
 const FEWEST_LETTERS: usize = 3;
@@ -32,18 +32,18 @@ struct Mend {
     frequency: u64,
 }
 
-/// `count` says how many hits a text has.
+/// `merit` says how well a text is answered, or `None` if it finds nothing.
 pub fn correct(
     snapshot: &Snapshot,
     text: &str,
     query: &Query,
-    count: impl Fn(&str) -> Result<usize>,
+    merit: impl Fn(&str) -> Result<Option<f32>>,
 ) -> Result<Option<String>> {
     let terms =
         query.wanted().into_iter().filter(|term| !matches!(term, Query::Prefix(..))).filter_map(Query::text);
     let terms = terms.filter(|(field, _)| !matches!(field, Field::Identifier | Field::CallNumber));
     let typed: Vec<Word> = terms.flat_map(|(_, text)| words(text)).collect();
-    let mut best: Option<(usize, usize, String)> = None;
+    let mut best: Option<(usize, f32, String)> = None;
     let mut compared = 0;
     for mends in tries(snapshot, &typed)?.into_iter().take(MOST_TRIES) {
         let slips = slips(&mends);
@@ -51,10 +51,10 @@ pub fn correct(
             break;
         }
         let mended = apply(text, &mends);
-        let hits = count(&mended)?;
-        compared += usize::from(hits > 0);
-        if hits > best.as_ref().map_or(0, |best| best.1) {
-            best = Some((slips, hits, mended));
+        let Some(merit) = merit(&mended)? else { continue };
+        compared += 1;
+        if best.as_ref().is_none_or(|best| merit > best.1) {
+            best = Some((slips, merit, mended));
         }
     }
     Ok(best.map(|(.., mended)| mended))

@@ -23,7 +23,7 @@ const TITLE_WHOLE: f32 = 1.5;
 /// Parts `The road` from `Road`, and `Resume` from `Résumé`.
 const AS_TYPED: f32 = 0.05;
 /// The share of these gains that a variant title earns.
-const OTHER_TITLE: f32 = 0.9;
+const OTHER_TITLE: f32 = 0.6;
 
 /// Where one of a publication's titles lies among its title words.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

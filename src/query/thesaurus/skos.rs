@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use oxrdf::{NamedOrBlankNode, Term, Triple};
 use oxrdfxml::RdfXmlParser;
 use oxttl::TurtleParser;
+use quick_xml::events::Event;
 
 use super::{Concepts, LONGEST_LABEL};
 use crate::model::{Mistake, SourceFile};
@@ -28,6 +29,7 @@ pub fn read_turtle(file: &SourceFile) -> Result<Concepts, Mistake> {
 
 pub fn read_xml(file: &SourceFile) -> Result<Concepts, Mistake> {
     check_entities(file)?;
+    check_whole(file)?;
     // The text is decoded already, whatever its declaration says.
     let declaration = file.text.trim_start().starts_with("<?xml").then(|| file.text.find("?>")).flatten();
     let start = declaration.map_or(0, |end| end + "?>".len());
@@ -41,6 +43,22 @@ pub fn read_xml(file: &SourceFile) -> Result<Concepts, Mistake> {
         })?);
     }
     Ok(labels.into_concepts())
+}
+
+/// The RDF parser takes the end of the text for the end of the document.
+fn check_whole(file: &SourceFile) -> Result<(), Mistake> {
+    let (mut reader, mut open) = (quick_xml::Reader::from_str(&file.text), 0);
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(_)) => open += 1,
+            Ok(Event::End(_)) => open -= 1,
+            Ok(Event::Eof) if open > 0 => {
+                return Err(Mistake::in_file(&file.name, "the file is cut short").hint("export or copy it again"));
+            }
+            Ok(Event::Eof) | Err(_) => return Ok(()),
+            Ok(_) => {}
+        }
+    }
 }
 
 /// RDF/XML abbreviates namespaces with entities. Long or nested ones could fill the memory.
@@ -105,6 +123,12 @@ mod tests {
         let text = "@prefix s: <http://www.w3.org/2004/02/skos/core#> . @prefix x: <http://www.w3.org/2008/05/skos-xl#> .
             <#car> s:prefLabel \"car\"@en ; s:definition \"a vehicle\" ; x:altLabel [ x:literalForm \"汽車\"@zh ] .";
         assert_eq!(read_turtle(&SourceFile::new("t.ttl", text)).unwrap(), [["car", "汽車"]]);
+    }
+
+    #[test]
+    fn rdf_xml_that_is_cut_short_is_refused() {
+        let file = SourceFile::new("t.rdf", "<r:RDF xmlns:r='http://www.w3.org/1999/02/22-rdf-syntax-ns#'>");
+        assert_eq!(read_xml(&file).unwrap_err().message, "the file is cut short");
     }
 
     #[test]

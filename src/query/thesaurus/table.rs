@@ -4,7 +4,7 @@ use super::{Concepts, LONGEST_LABEL};
 use crate::model::{Mistake, SourceFile};
 use crate::text::languages;
 
-/// A first row is a header if each of its cells begins with one of these or names a language.
+/// A column's head begins with one of these or names a language.
 const LABEL_HEADS: [&str; 12] = [
     "term",
     "label",
@@ -38,9 +38,12 @@ pub fn read(file: &SourceFile) -> Result<Concepts, Mistake> {
     // The separator is the one that splits the most rows. A comma is the likeliest to be part of a label.
     let tables = [b',', b';', b'\t'].map(|separator| rows(&file.text, separator));
     let mut rows = tables.into_iter().max_by_key(Vec::len).unwrap_or_default().into_iter().peekable();
-    let header =
-        rows.next_if(|(_, cells)| cells.iter().all(|cell| cell.is_empty() || holds_labels(cell).is_some()));
-    let header = header.map(|(_, cells)| cells).unwrap_or_default();
+    let (header_start, header) = rows.next_if(|(_, cells)| is_header(cells)).unwrap_or_default();
+    if let Some(head) = header.iter().find(|head| !head.is_empty() && holds_labels(head).is_none()) {
+        return Err(file
+            .mistake(header_start..header_start, format!("it is not clear what the column `{head}` holds"))
+            .hint("head it with `synonym` or a language to search by it, or with `note` to skip it"));
+    }
     let is_wanted: Vec<bool> = header.iter().map(|head| holds_labels(head) != Some(false)).collect();
     let concept = |(start, cells): (usize, Vec<String>)| {
         let cells = cells.iter().enumerate().filter(|(column, _)| is_wanted.get(*column) != Some(&false));
@@ -68,6 +71,11 @@ fn rows(text: &str, separator: u8) -> Vec<(usize, Vec<String>)> {
             || cells.iter().any(|cell| cell.contains(['|', '\n']))
     };
     rows.filter(|(_, cells)| is_several(cells)).collect()
+}
+
+fn is_header(cells: &[String]) -> bool {
+    let heads = cells.iter().filter(|cell| holds_labels(cell).is_some()).count();
+    2 * heads > cells.iter().filter(|cell| !cell.is_empty()).count()
 }
 
 /// Whether a column with this head holds labels, or `None` if it is no head.
@@ -102,6 +110,12 @@ mod tests {
         ] {
             assert_eq!(concepts(text).unwrap(), [["car", "automobile", "Wagen, Auto"]], "{text}");
         }
+    }
+
+    #[test]
+    fn a_column_of_unknown_purpose_is_not_taken_for_labels() {
+        let mistake = concepts("term,synonym,Status\ncar,automobile,checked\n").unwrap_err();
+        assert!(mistake.contains("not clear what the column `Status` holds"), "{mistake}");
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 /// An English word so common that a hit need not have it.
 pub fn is_stop_word(word: &str) -> bool {
-    matches!(word, "the" | "a" | "an" | "and" | "of" | "in" | "on" | "to" | "for")
+    matches!(word, "the" | "a" | "an" | "and" | "of" | "in" | "on" | "to" | "for" | "by")
 }
 
 /// Whether the word is an article in the language with this MARC code, or with `None` in any.

@@ -67,6 +67,7 @@ fn a_known_item_comes_first_however_it_is_typed() {
         ("ground water", "Ground-water atlas of the U.S."),
         ("sense and sensibility", "Sense & sensibility"),
         ("hayawan jahiz", "Kitāb al-Ḥayawān"),
+        ("waiting for godot by beckett", "Waiting for Godot"),
         ("vitamin a", "Much ado about vitamin A"),
         ("WAITING FOR GODOT", "Waiting for Godot"),
         ("the and of the", "The and of the"),
@@ -122,6 +123,9 @@ fn a_misspelt_query_shows_corrected_results_and_says_so() {
         "The horse whisperer",
         "Database design",
         "Report 1234",
+        "Forest fires",
+        "Our first year in the forest",
+        "A forest guide, first part",
     ]);
     for (typed, corrected) in [
         ("Wutherign hieghts", "Wuthering heights"),
@@ -129,6 +133,7 @@ fn a_misspelt_query_shows_corrected_results_and_says_so() {
         ("hose whisperer", "horse whisperer"),
         ("house whisperer", "horse whisperer"),
         ("data base design", "database design"),
+        ("forest firse", "forest fires"),
         ("horsewhisperer", "horse whisperer"),
     ] {
         let answer = workspace.search(typed);
