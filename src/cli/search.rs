@@ -8,7 +8,6 @@ use crate::index::IndexError;
 use crate::live;
 use crate::model::{Publication, Record, did_you_mean};
 use crate::query::{Facet, Request, Results};
-use crate::union::Union;
 
 /// Search the union catalog
 #[derive(clap::Args)]
@@ -79,7 +78,7 @@ impl Args {
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
     let request = args.request()?;
-    let union = Union::open(root)?;
+    let union = super::open(root)?;
     let results = match union.searcher()?.search(&request) {
         Err(IndexError::Refused(refusal)) => return Err(Usage(refusal.to_string()).into()),
         results => results?,

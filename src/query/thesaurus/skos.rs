@@ -53,7 +53,9 @@ fn check_whole(file: &SourceFile) -> Result<(), Mistake> {
             Ok(Event::Start(_)) => open += 1,
             Ok(Event::End(_)) => open -= 1,
             Ok(Event::Eof) if open > 0 => {
-                return Err(Mistake::in_file(&file.name, "the file is cut short").hint("export or copy it again"));
+                return Err(
+                    Mistake::in_file(&file.name, "the file is cut short").hint("export or copy it again")
+                );
             }
             Ok(Event::Eof) | Err(_) => return Ok(()),
             Ok(_) => {}

@@ -71,10 +71,17 @@ enum Class {
     Other,
 }
 
+#[inline]
 fn class(c: char) -> Class {
-    if c.is_ascii_alphanumeric() {
-        return Class::Letter;
+    match c {
+        'a'..='z' | 'A'..='Z' | '0'..='9' => Class::Letter,
+        '\'' | '`' => Class::Apostrophe,
+        '\0'..='\x7f' => Class::Other,
+        _ => class_when_folded(c),
     }
+}
+
+fn class_when_folded(c: char) -> Class {
     let mut first = None;
     fold_char(c, &mut |folded| first = first.or(Some(folded)));
     match first {
@@ -141,6 +148,11 @@ impl Scanner<'_> {
 
     fn skip_letters(&mut self) {
         let start = self.at;
+        // Most words are ASCII and end at a space.
+        self.at += self.text[start..].bytes().take_while(u8::is_ascii_alphanumeric).count();
+        if self.text[self.at..].starts_with(' ') {
+            return;
+        }
         loop {
             self.skip_while(|c| matches!(class(c), Class::Letter | Class::Mark));
             let mut rest = self.rest();

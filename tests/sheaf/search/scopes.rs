@@ -70,7 +70,7 @@ fn a_thesaurus_widens_a_query_visibly_and_can_be_turned_off() {
     assert_eq!(titles(&workspace.json(&["search", "--json", "--no-thesaurus", "cars"])), ["Buying cars"]);
 
     workspace.write("thesauri/transport.ttl", "\n<#1> skos:prefLabel 'car' .");
-    workspace.run(&["check"]).says(2, &["thesauri/transport.ttl:2:", "not Turtle"]);
+    workspace.run(&["search", "cars"]).says(2, &["thesauri/transport.ttl:2:", "not Turtle"]);
 }
 
 #[test]
