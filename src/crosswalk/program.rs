@@ -10,6 +10,9 @@ use super::table::Table;
 use crate::model::SourceFile;
 use crate::model::schema::{ANY, Field, name_fits};
 
+/// The slot of `$original`, which every program has.
+pub const ORIGINAL: usize = 0;
+
 #[derive(Default)]
 pub struct Program {
     /// Picks the element that stands in for the record.

@@ -22,6 +22,10 @@ pub fn bare(text: &str) -> &str {
     let mut marks = text.match_indices([',', '(', '<', ';', '[']);
     let end = marks.find(|&(at, _)| at > 0 && is_addition(&text[at + 1..])).map_or(text.len(), |(at, _)| at);
     let name = trim_punctuation(&text[..end]);
+    let name = match name.rsplit_once(' ') {
+        Some((before, last)) if before.contains(',') && last.contains('-') && is_life_date(last) => before,
+        _ => name,
+    };
     if name.contains('@') && !name.contains(' ') { "" } else { name }
 }
 
@@ -121,9 +125,14 @@ mod tests {
 
     #[test]
     fn life_dates_and_addresses_are_not_part_of_a_name() {
-        for addition in
-            [", 1775-1817.", " (1775-1817). Auteur du texte", ", b. 1775", " <ja@example.org>", ","]
-        {
+        for addition in [
+            ", 1775-1817.",
+            " (1775-1817). Auteur du texte",
+            ", b. 1775",
+            " 1775-1817",
+            " <ja@example.org>",
+            ",",
+        ] {
             assert_eq!(bare(&format!("Austen, Jane{addition}")), "Austen, Jane");
         }
         assert_eq!(bare("Army, 101st Division"), "Army, 101st Division");

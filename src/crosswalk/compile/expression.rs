@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Compiled, Compiler, Located, suggest_field};
 use crate::crosswalk::functions::{self, Function, Takes};
 use crate::crosswalk::pattern::Pattern;
-use crate::crosswalk::program::{Call, Code, NameTest, name_key};
+use crate::crosswalk::program::{Call, Code, NameTest, ORIGINAL, name_key};
 use crate::crosswalk::syntax::{Expr, Form, Span, Word};
 use crate::crosswalk::table::Table;
 use crate::model::schema::{ANY, Field, name_fits};
@@ -142,6 +142,9 @@ impl<'c> Compiler<'c> {
         let (slot, shape) = match (local, self.definitions.get(name.text.as_str())) {
             (Some((_, known)), _) => known.clone(),
             (None, Some(&definition)) => self.global(definition)?,
+            (None, None) if name.text == "original" => {
+                (ORIGINAL, vec![Place { path: String::new(), field: Some(&self.source.record) }])
+            }
             (None, None) => {
                 let known =
                     self.locals.iter().map(|(local, _)| *local).chain(self.definitions.keys().copied());

@@ -11,7 +11,7 @@ pub use lineage::lineage;
 
 use self::expression::{Place, Shape};
 use self::plan::{Planned, plan};
-use super::program::{Block, Code, Guard, Program, Rule, Slot, Work};
+use super::program::{Block, Code, Guard, ORIGINAL, Program, Rule, Slot, Work};
 use super::syntax::{self, Body, CrosswalkFile, Definition, Word};
 use super::table::Table;
 use crate::model::schema::{ANY, Field, Schema};
@@ -48,7 +48,11 @@ pub fn compile(
         slot_ids: HashMap::new(),
         depth: 0,
         size: 0,
-        program: Program { loose_names: from.loose_names, ..Program::default() },
+        program: Program {
+            loose_names: from.loose_names,
+            variable_count: ORIGINAL + 1,
+            ..Program::default()
+        },
         mistakes: Vec::new(),
     };
     compiler.whole(lineage, to);

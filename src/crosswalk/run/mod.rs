@@ -11,7 +11,7 @@ pub use trace::Trace;
 pub use value::Value;
 
 use super::output::Element;
-use super::program::{Block, Code, Program, Rule, Slot, Work, name_key};
+use super::program::{Block, Code, ORIGINAL, Program, Rule, Slot, Work, name_key};
 use crate::model::schema::{Field, Obligation, Occurrence};
 use crate::model::{Node, Tree};
 use crate::text::tidy::tidy;
@@ -53,10 +53,12 @@ pub fn run<'a>(
         warnings,
         trace,
     };
+    machine.stack.push(Value::of(tree.root()));
+    machine.variables[ORIGINAL] = 0..ROOT;
     machine.start_at(tree.root(), program);
     if let Some(within) = &program.within {
         machine.evaluate(within, ROOT);
-        let inner = machine.stack.get(1).and_then(|value| value.node).ok_or(Stop::NothingWithin)?;
+        let inner = machine.stack.get(ROOT + 1).and_then(|value| value.node).ok_or(Stop::NothingWithin)?;
         machine.start_at(inner, program);
     }
     machine.bind(&program.block, ROOT);
@@ -81,8 +83,8 @@ pub fn run<'a>(
     }
 }
 
-/// The record's place on the stack.
-const ROOT: usize = 0;
+/// Where on the stack paths start. Below it lies the whole original, which differs under `within`.
+const ROOT: usize = 1;
 
 /// Every expression pushes its values on one stack, so that evaluating allocates only for new text.
 struct Machine<'a, 'w> {
@@ -98,7 +100,7 @@ struct Machine<'a, 'w> {
 
 impl<'a> Machine<'a, '_> {
     fn start_at(&mut self, root: Node<'a>, program: &Program) {
-        self.stack.clear();
+        self.stack.truncate(ROOT);
         self.stack.push(Value::of(root));
         self.fields.clear();
         self.fields.extend(root.children().map(|node| (name_key(node.name(), program.loose_names), node)));

@@ -25,8 +25,10 @@ fn each_example_gives_what_the_manual_says() {
     crosswalk
         .extend(examples().iter().enumerate().map(|(at, (example, _))| format!("result{at} = {example}\n")));
     let library = library(&[("any.schema", "schema any\nroot record"), ("manual.crosswalk", &crosswalk)]);
-    let results =
-        library.convert(&marc("100 1  $a Austen\n245 10 $a Emma : $b a novel /"), Some("manual"), "any").unwrap().tree;
+    let results = library
+        .convert(&marc("100 1  $a Austen\n245 10 $a Emma : $b a novel /"), Some("manual"), "any")
+        .unwrap()
+        .tree;
 
     for (at, (example, expected)) in examples().into_iter().enumerate() {
         let name = format!("result{at}");
