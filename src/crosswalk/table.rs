@@ -67,7 +67,8 @@ fn phrase(text: &str) -> String {
     words.flat_map(|word| [" ", word]).chain([" "]).collect()
 }
 
-/// Reads rows of two cells. A line of headers is a row like any other, which no value looks up.
+/// Reads the first two columns; further ones are notes. A line of headers is a row like any other, which
+/// no value looks up.
 pub fn read_csv(file: &SourceFile) -> Result<Vec<(String, String)>, Mistake> {
     let skipped = file.text.len() - file.text.trim_start_matches('\u{feff}').len();
     let text = &file.text[skipped..];
@@ -80,21 +81,26 @@ pub fn read_csv(file: &SourceFile) -> Result<Vec<(String, String)>, Mistake> {
         .trim(csv::Trim::All)
         .delimiter(delimiter.unwrap_or(b','))
         .from_reader(text.as_bytes());
-    let mut rows = Vec::new();
+    let (mut rows, mut width) = (Vec::new(), None);
     for row in reader.records() {
         let row = row.map_err(|error| Mistake::in_file(&file.name, error.to_string()))?;
         let is_filled_from = |cell| row.iter().skip(cell).any(|cell| !cell.is_empty());
         let mut cells = row.iter();
         match (cells.next(), cells.next()) {
             _ if !is_filled_from(0) => {}
-            (Some(key), Some(value)) if !is_filled_from(2) && !value.contains('\n') => {
+            (Some(key), Some(value))
+                if !is_filled_from(*width.get_or_insert(row.len())) && !value.contains('\n') =>
+            {
                 rows.push((key.to_owned(), value.to_owned()));
             }
             _ => {
                 let start = row.position().map_or(0, |position| position.byte() as usize);
                 let start = file.text.len() - text.get(start..).unwrap_or("").trim_start().len();
                 return Err(file
-                    .mistake(start..file.text.len(), "a row of a table is one line of two cells")
+                    .mistake(
+                        start..file.text.len(),
+                        "a row is one line of two cells or more, and no wider than the first",
+                    )
                     .hint(
                         "give the text to look up and what it stands for; quote a cell that holds a comma",
                     ));

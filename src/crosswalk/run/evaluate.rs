@@ -178,7 +178,13 @@ impl<'a> Machine<'a, '_> {
     }
 
     fn compare(&mut self, left: &'a Code, comparison: Comparison, right: &'a Code, here: usize) {
-        let (values, others) = (self.values(left, here), self.values(right, here));
+        let values = self.values(left, here);
+        // A variable may hold thousands of names, and is compared where it lies.
+        let others = match right {
+            _ if values.is_empty() => return,
+            Code::Variable(slot) => self.variables[*slot].clone(),
+            _ => self.values(right, here),
+        };
         self.spent += values.len() * others.len();
         self.keep(values, |machine, at| {
             let value = &machine.stack[at];

@@ -2,6 +2,8 @@
 //!
 //! A statement ends with its line, unless the next line is indented further.
 
+use std::cell::Cell;
+
 use super::{Provenance, Span, Word};
 use crate::model::{Mistake, SourceFile};
 
@@ -17,12 +19,14 @@ pub struct Cursor<'f> {
     /// The indentation of the line on which the current statement began.
     indent: usize,
     pub depth: usize,
+    /// The place and indentation for which the next token was last sought, and where it starts.
+    last_sought: Cell<Option<(usize, usize, usize)>>,
 }
 
 impl<'f> Cursor<'f> {
     pub fn new(file: &'f SourceFile, provenance: Provenance) -> Self {
         let at = file.text.len() - file.text.trim_start_matches('\u{feff}').len();
-        Self { file, provenance, at, indent: 0, depth: 0 }
+        Self { file, provenance, at, indent: 0, depth: 0, last_sought: Cell::new(None) }
     }
 
     /// Reads each statement of the file. After a mistake it goes on with the next unindented one.
@@ -108,9 +112,17 @@ impl<'f> Cursor<'f> {
 
     /// Where the statement's next token starts; its end, if it has no more.
     pub fn next_position(&self) -> usize {
+        if let Some((at, indent, next)) = self.last_sought.get()
+            && (at, indent) == (self.at, self.indent)
+        {
+            return next;
+        }
         let next = self.past_blanks();
-        let is_next_statement = self.indent_of_later_line(next).is_some_and(|indent| indent <= self.indent);
-        if is_next_statement && !self.file.text[next..].starts_with([')', ']', '}']) { self.at } else { next }
+        let is_next_statement = self.indent_of_later_line(next).is_some_and(|indent| indent <= self.indent)
+            && !self.file.text[next..].starts_with([')', ']', '}']);
+        let next = if is_next_statement { self.at } else { next };
+        self.last_sought.set(Some((self.at, self.indent, next)));
+        next
     }
 
     /// The text from the statement's next token on.

@@ -66,7 +66,8 @@ fn files_that_would_be_misread_are_refused() {
 #[test]
 fn a_file_from_windows_is_read() {
     let text = "\u{feff}crosswalk row -> sheaf\r\ntitle = name # a note\r\n\t| lookup(names)\r\n";
-    let library = library(&[("own.crosswalk", text), ("names.csv", "\u{feff}a;\"Emma, a novel\"\r\n")]);
+    let library =
+        library(&[("own.crosswalk", text), ("names.csv", "\u{feff}a;\"Emma, a novel\";a note\r\n")]);
     assert_eq!(
         library.translate(&tree("<row><name>A</name></row>"), Some("own")).unwrap().record.title,
         "Emma, a novel"
