@@ -5,11 +5,10 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::levels::Levels;
-use super::structure::{Reading, Tuple, leaves};
-use crate::model::Tree;
+use super::structure::{Reading, Tuple};
 
 /// How many records show that a field which was always filled is gone.
 const FEW: usize = 8;
@@ -21,33 +20,29 @@ const SOME: usize = 3;
 const USUAL: f64 = 0.8;
 
 /// What a family of pages is like.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Shape {
     /// How many records it was measured on.
     pub records: usize,
     /// How many critical elements stand directly in each record of a list, where that never varied.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub parts: Option<usize>,
     pub fields: BTreeMap<String, FieldShape>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct FieldShape {
     /// The share of the records that have the field.
     pub filled: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub kind: Option<Kind>,
     /// The label or column header that the values stand under.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub under: Option<String>,
     /// Whether the values are the text of links.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub linked: Option<bool>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     Numbers,
@@ -138,10 +133,6 @@ struct FieldTally {
 }
 
 impl Tally {
-    pub fn records(&self) -> usize {
-        self.records
-    }
-
     pub fn add(&mut self, other: &Self) {
         self.records += other.records;
         self.parts.add(&other.parts);
@@ -151,15 +142,6 @@ impl Tally {
             ours.headings.add(&theirs.headings);
             ours.linked.add(&theirs.linked);
             ours.is_positional |= theirs.is_positional;
-        }
-    }
-
-    /// Counts a record that was scraped before.
-    pub fn add_record(&mut self, record: &Tree) {
-        self.records += 1;
-        for (name, values) in leaves(record) {
-            let kinds = &mut self.fields.entry(name).or_default().kinds;
-            values.iter().take(1).for_each(|value| kinds.count(Kind::of(value)));
         }
     }
 

@@ -17,9 +17,9 @@ mod structure;
 #[cfg(test)]
 mod tests;
 
-pub use drift::{Change, Shape, Tally};
+pub use drift::{Change, Tally};
 pub use learn::{Example, LearnError, Learned, Sample, learn, repair};
 pub use levels::{AuxiliaryTable, Level, Levels};
 pub use library::Structures;
 pub use page::{Page, PageError};
-pub use structure::{Extraction, Scraped, Structure, Verdict};
+pub use structure::{Structure, Verdict};

@@ -23,7 +23,7 @@ pub type ElementId = usize;
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum PageError {
     #[error("the page is larger than {} MiB; ask for fewer records a page", MOST_BYTES >> 20)]
-    TooLarge,
+    Oversized,
     #[error("the page has more than {0} tags; ask for fewer records a page")]
     TooManyTags(usize),
     #[error("the page nests more than {0} elements deep; check that it is a catalog page")]
@@ -67,7 +67,7 @@ impl Page {
     /// `charset` is what the server declared, which may be wrong.
     pub fn parse(bytes: &[u8], charset: Option<&str>) -> Result<Self, PageError> {
         if bytes.len() > MOST_BYTES {
-            return Err(PageError::TooLarge);
+            return Err(PageError::Oversized);
         }
         let (source, encoding) = encoding::decode(bytes, charset);
         flatten::flatten(source.into_owned(), encoding)

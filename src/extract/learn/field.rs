@@ -219,6 +219,7 @@ impl Search<'_> {
                     }
                 }
             }
+            #[expect(clippy::mutable_key_type, reason = "a pattern is hashed by its text, not by its cache")]
             let mut tried = HashSet::new();
             for rule in cheapest_first(rules).into_iter().filter(|it| tried.insert(it.item.clone())) {
                 if rule.cost > ceiling {

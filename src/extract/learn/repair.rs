@@ -52,7 +52,7 @@ pub fn repair(old: &Structure, page: &Page, held: &[Tree]) -> Result<Learned, Le
     // The changed page may be the last of its list, and so show no link to a next one.
     let keeps_next = old.extract(page).next.is_some() || draft.next.is_none();
     for key in KEPT_KEYS.into_iter().chain(keeps_next.then_some("next")) {
-        if let Some(Ok(value)) = document.get(key).map(|item| item.clone().into_value()) {
+        if let Some(value) = document.get(key).and_then(|item| item.clone().into_value().ok()) {
             draft.kept += &format!("{key} = {}\n", value.decorated("", ""));
         }
     }

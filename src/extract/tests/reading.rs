@@ -150,6 +150,6 @@ fn each_mistake_is_shown_on_its_line_with_a_hint() {
 fn a_page_past_the_limits_is_refused_but_a_sloppy_one_is_not() {
     let refusal = |html: String| Page::parse(html.as_bytes(), None).err();
     assert_eq!(refusal("<div>".repeat(50_000)), Some(PageError::TooDeep(1_000)));
-    assert_eq!(refusal(" ".repeat(17 << 20)), Some(PageError::TooLarge));
+    assert_eq!(refusal(" ".repeat(17 << 20)), Some(PageError::Oversized));
     assert_eq!(refusal(format!("<table>{}", "<tr><td><font>x".repeat(1_500))), None);
 }
