@@ -4,10 +4,11 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::profile::Profile;
 
-/// A block with more records than this is a crowd, in which only records of one variant are compared.
+/// A block with more records than this is a crowd, whose records are not all compared.
 pub const CROWD: usize = 40;
-/// A variant with more records than this is not compared at all.
-pub const LARGEST_VARIANT: usize = 400;
+/// The same for records that share a standard number, and for one variant of a crowded title.
+/// Above the number of members that a consortium has, each of which may hold the same book.
+pub const MOST_COPIES: usize = 400;
 /// A title is common when its records fall into this many variants.
 const COMMON_AT: usize = 5;
 
@@ -17,9 +18,11 @@ pub struct Key(pub i64);
 
 #[derive(Clone, Copy)]
 enum Kind {
+    /// In a crowd, records of one variant are still compared.
     Title,
-    /// Its records are compared whatever their years.
-    Timeless,
+    /// Its records are compared whatever their years, as are those of the next.
+    Number,
+    Printing,
     Other,
 }
 
@@ -39,6 +42,11 @@ impl Key {
     /// The key whose block says how common a record's title is.
     pub fn of_title(profile: &Profile) -> Self {
         Self::new(Kind::Title, "title", profile.title.words.iter())
+    }
+
+    /// How many records its block may have and not be a crowd.
+    pub fn capacity(self) -> usize {
+        if self.is(Kind::Number) { MOST_COPIES } else { CROWD }
     }
 
     pub fn is_title(self) -> bool {
@@ -103,66 +111,91 @@ impl Keys {
             ("oclc", &profile.oclc),
             ("lccn", &profile.lccn),
         ] {
-            keys.extend(values.iter().map(|value| Key::new(Kind::Timeless, label, [value.as_str()])));
+            keys.extend(values.iter().map(|value| Key::new(Kind::Number, label, [value.as_str()])));
         }
 
-        // Three ways to meet a record whose title is worded differently.
-        keys.push(Key::new(Kind::Other, "opening", title.words.iter().take(3)));
-        let name = profile.names.first();
-        if let Some(name) = name {
-            let length = if name.is_body { 2 } else { 1 };
-            keys.push(Key::new(Kind::Other, name.family.as_str(), title.words.iter().take(length)));
-        }
-        keys.push(match (profile.volume, name, pages(profile)) {
-            (Some(volume), _, Some(page)) => {
-                Key::new(Kind::Other, &format!("{:?} {volume}", profile.year), [page.as_str()])
-            }
-            (None, Some(name), Some(pages)) if !name.is_body => {
-                Key::new(Kind::Timeless, name.family.as_str(), [pages.as_str()])
-            }
-            (None, _, Some(pages)) if !profile.is_component() => {
-                Key::new(Kind::Other, &pages, title.words.iter().take(1))
-            }
-            _ if profile.is_component() && name.is_some() => {
-                // Bibliographies do not all keep the order of authors.
-                let mut families: Vec<_> = profile.names.iter().map(|name| name.family.as_str()).collect();
-                families.sort_unstable();
-                Key::new(Kind::Other, &format!("{:?}", profile.year), families.into_iter().take(3))
-            }
-            _ => Key::new(Kind::Other, "ending", title.words.iter().rev().take(4)),
-        });
+        keys.extend(approaches(profile));
         keys.sort_unstable();
         keys.dedup();
         Self { variant, keys }
     }
 }
 
-/// The first page of a component, or how many a monograph has.
-fn pages(profile: &Profile) -> Option<String> {
-    profile.pages.map(|pages| pages.first).or(profile.extent.pages).map(|page| page.to_string())
+/// The keys by which a record meets one whose title is worded differently.
+fn approaches(profile: &Profile) -> Vec<Key> {
+    let opening = |words: usize| profile.title.words.iter().take(words);
+    let author = profile.names.first();
+    let mut keys = Vec::new();
+    if let Some(name) = author {
+        keys.push(Key::new(Kind::Other, name.family.as_str(), opening(if name.is_body { 2 } else { 1 })));
+    }
+    let year = profile.year.unwrap_or(0);
+    match (profile.volume, pages(profile)) {
+        (Some(volume), Some(page)) => {
+            keys.push(Key::new(Kind::Other, &format!("{year} {volume} {page}"), []));
+            keys.push(Key::new(Kind::Other, "opening", opening(3)));
+        }
+        (None, Some(pages)) if !profile.is_component() => {
+            keys.push(Key::new(Kind::Other, &pages, opening(1)));
+            keys.extend(author.map(|name| {
+                let kind = if name.is_body { Kind::Other } else { Kind::Printing };
+                Key::new(kind, &pages, [name.family.as_str()])
+            }));
+        }
+        _ => {
+            keys.push(Key::new(Kind::Other, "opening", opening(3)));
+            // Bibliographies do not all keep the order of authors.
+            let mut families: Vec<_> = profile.names.iter().map(|name| name.family.as_str()).collect();
+            families.sort_unstable();
+            if profile.is_component() && author.is_some() {
+                keys.push(Key::new(Kind::Other, &year.to_string(), families.into_iter().take(3)));
+            }
+        }
+    }
+    keys
 }
 
-/// The records that share a key. Of a crowd it holds only the first `CROWD + 1`, which show it to be one.
+/// The first page of a component, or how many pages or volumes a monograph has.
+fn pages(profile: &Profile) -> Option<String> {
+    profile
+        .pages
+        .map(|pages| pages.first)
+        .or(profile.extent.pages)
+        .or(profile.extent.volumes)
+        .map(|page| page.to_string())
+}
+
+/// The records that share a key. Of a crowd it holds only enough to show that it is one.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Block<R>(pub Vec<(Variant, R)>);
+pub struct Block<R> {
+    pub key: Key,
+    pub records: Vec<(Variant, R)>,
+}
 
 impl<R: Copy> Block<R> {
     pub fn is_crowd(&self) -> bool {
-        self.0.len() > CROWD
+        self.records.len() > self.key.capacity()
     }
 
-    /// For a title's block: whether the title says little about which publication is meant.
+    /// Whether it is that of a title which says little about which publication is meant.
     /// Many copies of one publication are one variant, and do not make it so unless they are a crowd.
-    pub fn is_common(&self) -> bool {
-        let mut variants: Vec<Variant> = self.0.iter().map(|&(variant, _)| variant).collect();
+    pub fn is_common_title(&self) -> bool {
+        if !self.key.is_title() || self.records.len() < COMMON_AT {
+            return false;
+        }
+        let mut variants: Vec<Variant> = self.records.iter().map(|&(variant, _)| variant).collect();
         variants.sort_unstable();
         variants.dedup();
         self.is_crowd() || variants.len() >= COMMON_AT
     }
 
-    /// In a block that is no crowd, those to compare with a record of this variant.
-    pub fn mates(&self, key: Key, variant: Variant) -> impl Iterator<Item = R> {
-        let may_match = move |other: Variant| key.is(Kind::Timeless) || variant.is_contemporary(other);
-        self.0.iter().filter(move |&&(other, _)| may_match(other)).map(|&(_, record)| record)
+    /// Those to compare with a record of this variant; none in a crowd.
+    pub fn mates(&self, variant: Variant) -> impl Iterator<Item = R> {
+        let is_timeless = self.key.is(Kind::Number) || self.key.is(Kind::Printing);
+        let records = if self.is_crowd() { &[][..] } else { &self.records };
+        records
+            .iter()
+            .filter(move |(other, _)| is_timeless || variant.is_contemporary(*other))
+            .map(|&(_, record)| record)
     }
 }

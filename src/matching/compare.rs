@@ -14,18 +14,20 @@ pub struct Candidate<'a> {
     pub has_common_title: bool,
 }
 
+const FIRST_ISBNS: i32 = 1970;
 const ISSUES_A_YEAR: u32 = 53;
 
 type Check = fn(&Profile, &Profile) -> Option<Finding>;
 
 /// The cheap ones that often veto come first.
-const CHECKS: [Check; 16] = [
+const CHECKS: [Check; 17] = [
     year,
     carrier,
     form,
     volume,
     doi,
     series,
+    report,
     edition,
     extent,
     pages,
@@ -92,22 +94,27 @@ fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
         3..6 => Finding::SameTitle,
         _ => Finding::LongTitle,
     };
-    match relation.likeness {
-        Likeness::Same => vec![agreement],
-        Likeness::Spelling => vec![agreement, Finding::TitleSpelling],
-        Likeness::Subtitle => vec![agreement, Finding::TitleSubtitle],
-        Likeness::Insertion => vec![agreement, Finding::TitleInsertion],
-        Likeness::Within => vec![agreement, Finding::TitleWithin],
-        // An agency issues whole runs of reports whose titles differ in one word, a place or a species.
-        Likeness::Variant if a.has_personal_author() && b.has_personal_author() => {
-            vec![agreement, Finding::TitleVariant]
-        }
-        Likeness::Reworded if a.is_component() && b.is_component() => vec![agreement, Finding::TitleRetold],
-        Likeness::Variant | Likeness::Reworded => vec![agreement, Finding::TitleReworded],
-        Likeness::OtherNumber => vec![Finding::OtherNumber],
-        Likeness::OtherPart => vec![Finding::OtherPart],
-        Likeness::Different => vec![Finding::OtherTitle],
-    }
+    // A body issues whole runs of reports whose titles differ in one word, a place or a species.
+    let is_personal = a.has_personal_author() && b.has_personal_author();
+    let are_components = a.is_component() && b.is_component();
+    let difference = match relation.likeness {
+        Likeness::Same => return vec![agreement],
+        Likeness::OtherNumber => return vec![Finding::OtherNumber],
+        Likeness::OtherPart => return vec![Finding::OtherPart],
+        Likeness::Different => return vec![Finding::OtherTitle],
+        Likeness::Spelling => Finding::TitleSpelling,
+        Likeness::Subtitle => Finding::TitleSubtitle,
+        Likeness::Dated => Finding::TitleDated,
+        Likeness::Insertion if is_personal || are_components || relation.own <= 3 => Finding::TitleInsertion,
+        // Older records call a body's report or a meeting's proceedings just that.
+        Likeness::Within if a.title.is_generic() || b.title.is_generic() => Finding::TitleInsertion,
+        Likeness::Insertion | Likeness::Within => Finding::TitleWithin,
+        Likeness::Variant if is_personal => Finding::TitleVariant,
+        Likeness::Variant | Likeness::Reworded if are_components => Finding::TitleRetold,
+        Likeness::Variant | Likeness::Reworded if is_personal => Finding::TitleReworded,
+        Likeness::Variant | Likeness::Reworded => Finding::TitleOfSibling,
+    };
+    vec![agreement, difference]
 }
 
 /// Whether two lists share a value; `None` if either is empty.
@@ -131,7 +138,12 @@ fn year(a: &Profile, b: &Profile) -> Option<Finding> {
         || doi(a, b) == Some(Finding::SameDoi) || numbers(a, b) == Some(Finding::SameNumber);
     Some(match a.year?.abs_diff(b.year?) {
         0 => Finding::SameYear,
-        1 => Finding::NextYear,
+        1 if a.has_personal_author() || b.has_personal_author() || a.is_component() || b.is_component() => {
+            Finding::NextYear
+        }
+        1 => Finding::NextYearOfBody,
+        // A serial that starts in another year is a successor, even under the same ISSN.
+        _ if a.is_serial() || b.is_serial() => Finding::OtherYear,
         _ if is_numbered_alike() || is_same_setting(a, b) => Finding::Reprinted,
         _ => Finding::OtherYear,
     })
@@ -139,9 +151,14 @@ fn year(a: &Profile, b: &Profile) -> Option<Finding> {
 
 /// Before there were ISBNs, a later printing is known by having the same author, publisher and pages.
 fn is_same_setting(a: &Profile, b: &Profile) -> bool {
-    a.setting().is_some_and(|setting| Some(setting) == b.setting())
-        && publisher(a, b) == Some(Finding::SamePublisher)
-        && a.edition == b.edition
+    let is_old_book = |it: &Profile| it.year < Some(FIRST_ISBNS) && it.has_personal_author();
+    is_old_book(a)
+        && is_old_book(b)
+        && matches!(extent(a, b), Some(Finding::SameManyPages | Finding::SameVolumeCount))
+        && matches!(contributors(a, b), Some(Finding::SameNames | Finding::SameTeam))
+        && publisher(a, b) != Some(Finding::OtherPublisher)
+        && place(a, b).is_none()
+        && edition(a, b) != Some(Finding::EditionOnOneSide)
 }
 
 fn edition(a: &Profile, b: &Profile) -> Option<Finding> {
@@ -196,17 +213,25 @@ fn place(a: &Profile, b: &Profile) -> Option<Finding> {
 fn extent(a: &Profile, b: &Profile) -> Option<Finding> {
     let (a, b) = (a.extent, b.extent);
     let (Some(this), Some(that)) = (a.pages, b.pages) else {
-        let is_known = |extent: Extent| extent != Extent::default();
-        let finding = if a.volumes == b.volumes { Finding::SameVolumeCount } else { Finding::OtherExtent };
+        let is_known = |extent: Extent| extent.pages.or(extent.volumes).is_some();
+        let finding = match (a.volumes, b.volumes) {
+            (this, that) if this == that => Finding::SameVolumeCount,
+            // A set may be catalogued before it is complete.
+            (Some(_), Some(_)) => Finding::UnevenExtent,
+            _ => Finding::OtherExtent,
+        };
         return (is_known(a) && is_known(b)).then_some(finding);
     };
     let is_slip = || this.min(that) >= 100 && strsim::hamming(&this.to_string(), &that.to_string()) == Ok(1);
     Some(match this.abs_diff(that) {
         0 if this < 10 => Finding::SameFewPages,
-        0 => Finding::SameExtent,
+        0 if this < 100 => Finding::SameExtent,
+        0 => Finding::SameManyPages,
         // Cataloguers differ on whether the last, unnumbered pages count.
         gap if gap <= 2 + this.min(that) / 50 && gap * 4 < this.min(that) => Finding::NearExtent,
-        gap if gap <= this.min(that) / 8 || is_slip() => Finding::UnevenExtent,
+        gap if gap <= this.min(that) / 8 || is_slip() || a.is_estimate || b.is_estimate => {
+            Finding::UnevenExtent
+        }
         _ => Finding::OtherExtent,
     })
 }
@@ -216,7 +241,10 @@ fn series(a: &Profile, b: &Profile) -> Option<Finding> {
     // `no. 32` is within `no. 32-34`, and `no. 9` within `v. 7, no. 9`.
     let is_within = |part: &[u32], whole: &[u32]| whole.starts_with(part) || whole.ends_with(part);
     let differs = !is_within(this, that) && !is_within(that, this);
-    (differs && shared_share(&a.series, &b.series)? >= 50).then_some(Finding::OtherSeriesNumber)
+    let is_same_book =
+        || a.has_personal_author() && b.has_personal_author() && extent(a, b) == Some(Finding::SameManyPages);
+    (differs && shared_share(&a.series, &b.series)? >= 50)
+        .then(|| if is_same_book() { Finding::Renumbered } else { Finding::OtherSeriesNumber })
 }
 
 fn form(a: &Profile, b: &Profile) -> Option<Finding> {
@@ -270,6 +298,18 @@ fn doi(a: &Profile, b: &Profile) -> Option<Finding> {
     Some(if share(&a.doi, &b.doi)? { Finding::SameDoi } else { Finding::OtherDoi })
 }
 
+/// A record may bear numbers of several schemes, which are told by their opening letters.
+fn report(a: &Profile, b: &Profile) -> Option<Finding> {
+    let scheme = |number: &str| number.find(|c: char| c.is_ascii_digit()).unwrap_or(number.len());
+    let differs = a.report.iter().filter(|this| !b.report.contains(this)).any(|this| {
+        b.report.iter().any(|that| this[..scheme(this)] == that[..scheme(that)] && !a.report.contains(that))
+    });
+    if differs {
+        return Some(Finding::OtherReportNumber);
+    }
+    share(&a.report, &b.report)?.then_some(Finding::SameReportNumber)
+}
+
 fn numbers(a: &Profile, b: &Profile) -> Option<Finding> {
     // A chapter carries its book's ISBN, and an article or a monograph the ISSN of its journal or series.
     let isbn = share(&a.isbn, &b.isbn).filter(|_| !a.is_component() && !b.is_component());
@@ -279,8 +319,9 @@ fn numbers(a: &Profile, b: &Profile) -> Option<Finding> {
         Some(Finding::SameNumber)
     } else if isbn.is_some() {
         Some(Finding::OtherIsbn)
-    } else if issn.is_some() {
-        Some(Finding::OtherIssn)
+    } else if issn.is_some() || (a.is_serial() && b.is_serial() && control.contains(&Some(false))) {
+        // A serial has no pages, and often no year, that could show two numbers to be duplicates.
+        Some(Finding::OtherSerial)
     } else {
         control.contains(&Some(false)).then_some(Finding::OtherControlNumber)
     }

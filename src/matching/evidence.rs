@@ -56,18 +56,20 @@ findings! {
     CommonTitle = Points(20), "title", "the titles agree, but many publications bear this title";
     TitleSpelling = Points(-5), "title", "the titles are spelled differently";
     TitleSubtitle = Points(-5), "title", "one title goes on where the other ends";
-    TitleInsertion = Points(-25), "title", "one title has more words";
-    TitleVariant = Points(-50), "title", "the subtitles differ in some words";
-    TitleWithin = Points(-55), "title", "one title is a small part of the other";
+    TitleInsertion = Points(-20), "title", "one title has more words";
+    TitleVariant = Points(-50), "title", "the titles differ in a word, or the subtitles in some";
+    TitleWithin = Points(-55), "title", "one title has many more words";
+    TitleDated = Points(-55), "title", "only one title gives a date";
     TitleRetold = Points(-65), "title", "the titles are worded differently, as two translations may be";
-    TitleReworded = Points(-85), "title", "each title has words that the other lacks";
+    TitleReworded = Points(-95), "title", "each title has words that the other lacks";
+    TitleOfSibling = Points(-120), "title", "each title has words that the other lacks, as in a run of reports";
     NoTitle = Veto, "title", "a title is missing";
     OtherTitle = Veto, "title", "the titles differ";
     OtherNumber = Veto, "title", "the numbers in the titles differ";
     OtherPart = Veto, "title", "the titles name different volumes, parts or supplements";
     OtherInstalment = Veto, "title", "the title recurs in different issues";
 
-    SameTeam = Points(40), "contributors", "three or more contributors agree";
+    SameTeam = Points(45), "contributors", "three or more contributors agree";
     SameNames = Points(30), "contributors", "the contributors agree";
     SomeNames = Points(15), "contributors", "some contributors agree";
     OtherBodies = Points(-25), "contributors", "the bodies named differ";
@@ -75,31 +77,34 @@ findings! {
 
     SameYear = Points(20), "year", "the years agree";
     NextYear = Points(-25), "year", "the years are one apart";
+    NextYearOfBody = Points(-45), "year", "the years are one apart, as those of a body's yearly reports are";
     Reprinted = Points(-35), "year", "the years differ, as those of two printings may";
     OtherYear = Veto, "year", "the years differ";
 
     SameEdition = Points(5), "edition", "the editions agree";
-    EditionOnOneSide = Points(-25), "edition", "only one names a later edition";
+    EditionOnOneSide = Points(-25), "edition", "only one names a later or altered edition";
     OtherEdition = Veto, "edition", "the editions differ";
 
     SamePublisher = Points(15), "publisher", "the publishers agree";
-    OtherPublisher = Points(-45), "publisher", "the publishers differ";
-    OtherPlace = Points(-25), "place", "the places differ";
+    OtherPublisher = Points(-35), "publisher", "the publishers differ";
+    OtherPlace = Points(-15), "place", "the places differ";
 
+    SameManyPages = Points(50), "extent", "the page counts agree, and are large";
     SameExtent = Points(40), "extent", "the page counts agree";
     SameVolumeCount = Points(30), "extent", "the numbers of volumes agree";
     SameFewPages = Points(15), "extent", "the page counts agree, but are small";
     NearExtent = Points(-5), "extent", "the extents are a few pages apart";
-    UnevenExtent = Points(-30), "extent", "the page counts differ, perhaps by a slip";
+    UnevenExtent = Points(-20), "extent", "the extents differ, perhaps only in how they were counted";
     OtherExtent = Points(-70), "extent", "the extents differ";
 
+    Renumbered = Points(-60), "series", "the numbers in the series differ, though author and pages agree";
     OtherSeriesNumber = Veto, "series", "the numbers in the series differ";
     OtherForm = Veto, "type", "the types differ";
     OtherCarrier = Veto, "carrier", "the carriers differ";
     OtherLanguage = Points(-40), "languages", "the languages differ";
 
     SameContainer = Points(10), "container", "the journals or proceedings agree";
-    OtherContainerName = Points(-5), "container", "the journals or proceedings are named differently";
+    OtherContainerName = Points(0), "container", "the journals or proceedings are named differently";
     OtherContainer = Points(-50), "container", "the journals or proceedings differ, also in ISSN or kind";
     SameVolume = Points(15), "container", "the volumes agree";
     OtherVolume = Veto, "container", "the volumes differ";
@@ -110,10 +115,12 @@ findings! {
 
     SameDoi = Points(70), "identifiers", "a DOI is shared";
     SameNumber = Points(50), "identifiers", "an ISBN, ISSN, OCLC number or LCCN is shared";
+    SameReportNumber = Points(10), "identifiers", "a report number is shared";
+    OtherReportNumber = Veto, "identifiers", "the report numbers differ";
     OtherDoi = Veto, "identifiers", "the DOIs differ";
     OtherIsbn = Points(-40), "identifiers", "the ISBNs differ";
-    OtherIssn = Points(-60), "identifiers", "the ISSNs differ";
-    OtherControlNumber = Points(-20), "identifiers", "the OCLC numbers or LCCNs differ";
+    OtherSerial = Points(-60), "identifiers", "the serials' ISSNs, OCLC numbers or LCCNs differ";
+    OtherControlNumber = Points(-30), "identifiers", "the OCLC numbers or LCCNs differ";
 }
 
 /// What two records are to each other.

@@ -38,11 +38,13 @@ pub struct Profile {
     pub(super) doi: Vec<String>,
     pub(super) oclc: Vec<String>,
     pub(super) lccn: Vec<String>,
+    pub(super) report: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Edition {
     pub number: Option<u32>,
+    /// Or otherwise altered.
     pub is_revised: bool,
     /// What else the statement says: `large print`, `teachers`.
     pub words: Words,
@@ -54,6 +56,8 @@ pub(super) struct Extent {
     pub pages: Option<u32>,
     /// Where there are several.
     pub volumes: Option<u32>,
+    /// The pages are not numbered in one run, so the cataloguer counted them.
+    pub is_estimate: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -78,7 +82,7 @@ pub(super) enum Form {
 
 impl Profile {
     pub fn of(record: &Record) -> Self {
-        let Identifiers { isbn, issn, doi, oclc, lccn, .. } = &record.identifiers;
+        let Identifiers { isbn, issn, doi, oclc, lccn, report } = &record.identifiers;
         let some = |values: &[String]| values.iter().take(MOST_IDENTIFIERS).cloned().collect::<Vec<_>>();
         let (series, series_number) = record.series.split_once(';').unwrap_or((&record.series, ""));
         let other_scripts =
@@ -113,19 +117,17 @@ impl Profile {
             doi: some(doi),
             oclc: some(oclc),
             lccn: some(lccn),
+            report: report
+                .iter()
+                .take(MOST_IDENTIFIERS)
+                .map(|number| Words::of(number).iter().collect())
+                .collect(),
         }
     }
 
     /// Whether it appeared inside something else, whose ISBN and ISSN it may carry.
     pub(super) fn is_component(&self) -> bool {
         self.form == Some(Form::Component) || !self.container.is_empty()
-    }
-
-    /// The author and the page count of a book from the time before ISBNs.
-    pub(super) fn setting(&self) -> Option<(&str, u32)> {
-        let author = self.names.first().filter(|name| !name.is_body)?;
-        (self.year? < 1970 && !self.is_serial())
-            .then_some((author.family.as_str(), self.extent.pages.filter(|&pages| pages > 48)?))
     }
 
     pub(super) fn has_personal_author(&self) -> bool {
@@ -141,9 +143,24 @@ impl Edition {
     fn of(statement: &str) -> Self {
         let words = Words::of(statement);
         let is_revision = |word: &str| {
-            ["rev", "enl", "new", "updated", "expanded", "corr", "augm", "nouv", "neu", "uberarb", "erw"]
-                .iter()
-                .any(|start| word.starts_with(start))
+            [
+                "rev",
+                "enl",
+                "new",
+                "updated",
+                "expanded",
+                "corr",
+                "augm",
+                "nouv",
+                "neu",
+                "uberarb",
+                "erw",
+                "abridg",
+                "teacher",
+                "instructor",
+            ]
+            .iter()
+            .any(|start| word.starts_with(start))
         };
         let is_filler = |word: &str| word.len() < 3 || word.starts_with("edi") || word.starts_with("aufl");
         let says_more = |word: &&str| number(word).is_none() && !is_revision(word) && !is_filler(word);
@@ -163,10 +180,18 @@ impl Edition {
 impl Extent {
     /// Reads `xii, 302 p., [4] leaves of plates`, `2 v. (1,040 p.)` and `1 online resource (48 pages)`.
     fn of(statement: &str) -> Self {
-        let statement =
-            Words::of(&without_thousands_marks(statement.split([':', ';', '+']).next().unwrap_or("")));
+        let statement = statement.split([':', ';', '+']).next().unwrap_or_default();
+        let bracketed = |count: u32| statement.contains(&format!("[{count}]"));
+        let statement = Words::of(&without_thousands_marks(statement));
         let words: Vec<&str> = statement.iter().take(MOST_WORDS).collect();
         let mut extent = Self::default();
+        // `v. <1-5>` lists the volumes held so far.
+        if words.first().is_some_and(|first| matches!(*first, "v" | "volumes"))
+            && !words.contains(&"p")
+            && !words.contains(&"pages")
+        {
+            return extent;
+        }
         for (at, word) in words.iter().enumerate() {
             let Ok(count) = word.parse::<u32>() else { continue };
             let unit = &words[at + 1..];
@@ -183,10 +208,16 @@ impl Extent {
                 | "" => {
                     extent.pages = extent.pages.max(Some(count));
                 }
-                next if number(next).is_some() => extent.pages = extent.pages.max(Some(count)),
+                next if number(next).is_some()
+                    || words[..at].contains(&"p") && number(words[at - 1]).is_some() =>
+                {
+                    extent.pages = extent.pages.max(Some(count))
+                }
                 _ => {}
             }
         }
+        extent.is_estimate = extent.pages.is_some_and(bracketed)
+            || words.iter().any(|word| matches!(*word, "ca" | "approximately" | "various"));
         extent
     }
 }

@@ -90,9 +90,11 @@ fn a_title_in_its_own_script_meets_its_romanisation() {
 
 #[test]
 fn each_veto_outweighs_agreement_in_all_else() {
-    let numbered =
-        serde_json::to_value(record(&book(), json!({ "identifiers": { "isbn": ["9780306406157"] } })))
-            .unwrap();
+    let numbered = serde_json::to_value(record(
+        &book(),
+        json!({ "extent": "64 p.", "identifiers": { "isbn": ["9780306406157"] } }),
+    ))
+    .unwrap();
     for (field, this, that, veto) in [
         ("title", "Salt roads. Volume 1", "Salt roads. Vol. II", Finding::OtherPart),
         ("title", "Salt roads", "Salt roads, part A", Finding::OtherPart),
@@ -111,6 +113,8 @@ fn each_veto_outweighs_agreement_in_all_else() {
     }
     let doi = |doi: &str| json!({ "identifiers": { "doi": [doi] } });
     assert_apart(&article(), doi("10.1/a"), doi("10.1/b"), Finding::OtherDoi);
+    let report = |number: &str| json!({ "identifiers": { "report": ["Series 5", number] } });
+    assert_apart(&book(), report("TR-12"), report("TR 13"), Finding::OtherReportNumber);
     let volume = |volume: &str| json!({ "container": { "volume": volume } });
     assert_apart(&article(), volume("12"), volume("13"), Finding::OtherVolume);
 }
@@ -120,6 +124,24 @@ fn one_designation_of_a_part_may_be_written_in_several_ways() {
     let volume =
         serde_json::to_value(record(&book(), json!({ "title": "Salt roads, 1914-18. Vol. 2" }))).unwrap();
     assert_merges(&volume, json!({ "title": "Salt roads 1914-1918, volume II" }));
+}
+
+#[test]
+fn a_later_printing_is_known_by_its_isbn_or_before_isbns_by_its_pages() {
+    let printing =
+        |year: i32, isbn: &[&str]| record(&book(), json!({ "year": year, "identifiers": { "isbn": isbn } }));
+    assert!(same_publication(&printing(1994, &["9780306406157"]), &printing(2001, &["9780306406157"])));
+    assert!(same_publication(&printing(1894, &[]), &printing(1901, &[])));
+    assert!(!same_publication(&printing(1994, &[]), &printing(2001, &[])));
+}
+
+#[test]
+fn successive_serials_of_one_title_stay_apart() {
+    let serial = json!({ "title": "Water data for the northern coast", "type": "serial", "contributors": by(&["Coast Survey"]), "publisher": "The Survey" });
+    let started = |year: i32| json!({ "year": year, "identifiers": { "issn": ["0028-0836"] } });
+    assert_apart(&serial, started(1965), started(1981), Finding::OtherYear);
+    let numbered = |oclc: &str| json!({ "identifiers": { "oclc": [oclc] } });
+    assert_apart(&serial, numbered("11"), numbered("12"), Finding::OtherSerial);
 }
 
 #[test]
@@ -156,7 +178,9 @@ fn titles_that_differ_in_one_telling_word_stay_apart() {
     let survey = json!({ "contributors": by(&["Geological Survey"]), "year": 1990, "publisher": "The Survey", "extent": "60 p." });
     let title = |title: &str| json!({ "title": title });
     let (north, south) = (title("Soils and water of North Dakota"), title("Soils and water of South Dakota"));
-    assert_apart(&survey, north, south, Finding::TitleReworded);
+    assert_apart(&survey, north, south, Finding::TitleOfSibling);
+    let notes = |country: &str| title(&format!("Background notes on the economy of {country}"));
+    assert_apart(&survey, notes("Iran"), notes("Iraq"), Finding::TitleOfSibling);
 }
 
 #[test]

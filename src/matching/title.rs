@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::words::{Words, alike, is_part_word, is_stop_word, number};
+use super::words::{Words, is_part_word, is_stop_word, number, same_word};
 use crate::text::languages;
 
 /// Characters read of a title. The rest rarely differs, and comparing is quadratic.
@@ -30,7 +30,9 @@ pub enum Likeness {
     Subtitle,
     /// One has a few words more.
     Insertion,
-    /// The main titles agree and the subtitles mostly do.
+    /// A long title, to which the other adds a year or a span of years.
+    Dated,
+    /// They differ in one word of many, or the main titles agree and the subtitles mostly do.
     Variant,
     /// One is a small part of the other.
     Within,
@@ -46,23 +48,23 @@ pub struct Relation {
     pub likeness: Likeness,
     /// How many words the titles share.
     pub shared: usize,
+    /// How many are in only one of them.
+    pub own: usize,
 }
 
 impl Title {
     pub fn of(text: &str) -> Self {
         let text = without_notes(text);
         let (main, rest) = text.split_at(main_title_end(&text));
-        let phrases = |text: &str| {
-            text.split([',', '.', ':', ';', '/', '(', '?', '=']).map(Words::of).collect::<Vec<_>>()
-        };
-        let (main, rest) = (phrases(main), phrases(rest));
         let mut reader = Reader::default();
-        reader.read(&main);
-        let main = reader.kept.len();
-        reader.read(&rest);
-        let Reader { kept, parts, pauses, .. } = reader;
-        // `To be or not to be` nearly vanishes, and `The The` does.
-        let words = if kept.is_empty() { Words::of(&text) } else { kept.iter().map(Cow::as_ref).collect() };
+        reader.read(main);
+        let main = reader.count;
+        reader.read(rest);
+        let Reader { mut words, parts, pauses, .. } = reader;
+        // `The The` is all stop words.
+        if words.is_empty() {
+            words.read(&text);
+        }
         Self { main: if main == 0 { words.iter().count() } else { main }, words, pauses, parts }
     }
 
@@ -78,14 +80,13 @@ impl Title {
     pub fn relation(&self, other: &Self) -> Relation {
         let (a, b): (Vec<_>, Vec<_>) = (self.words.iter().collect(), other.words.iter().collect());
         if self.parts != other.parts && a != b {
-            return Relation { likeness: Likeness::OtherPart, shared: 0 };
+            return Relation { likeness: Likeness::OtherPart, shared: 0, own: a.len() + b.len() };
         }
         if a == b {
-            return Relation { likeness: Likeness::Same, shared: a.len() };
+            return Relation { likeness: Likeness::Same, shared: a.len(), own: 0 };
         }
         let (left, right) = unmatched(&a, &b);
-        let is_offshoot =
-            left.iter().map(|&at| a[at]).chain(right.iter().map(|&at| b[at])).any(marks_offshoot);
+        let own_words = || left.iter().map(|&at| a[at]).chain(right.iter().map(|&at| b[at]));
         let shared = (a.len() - left.len()).min(b.len() - right.len());
         let numbers = |words: &[&str], own: &[usize]| own.iter().filter(|&&at| is_numeral(words[at])).count();
         let (left_numbers, right_numbers) = (numbers(&a, &left), numbers(&b, &right));
@@ -94,9 +95,13 @@ impl Title {
             if in_same_order(&a, &b) { Likeness::Spelling } else { Likeness::OtherNumber }
         } else if shared == 0 {
             Likeness::Different
+        } else if shared >= 3 && (left.is_empty() || right.is_empty()) && own_words().all(is_year) {
+            Likeness::Dated
         } else if (left_numbers > 0 && right_numbers > 0) || left_numbers + right_numbers == own {
             Likeness::OtherNumber
-        } else if is_offshoot && own <= 6 {
+        } else if (own <= 6 && own_words().any(marks_offshoot))
+            || (own == 1 && own_words().any(is_major_language))
+        {
             Likeness::OtherPart
         } else if left.is_empty() {
             Self::addition(other, &right, shared)
@@ -104,14 +109,16 @@ impl Title {
             Self::addition(self, &left, shared)
         } else if is_cut_short(&a, &left, &b, &right) || is_cut_short(&b, &right, &a, &left) {
             Likeness::Subtitle
-        } else if left[0] >= self.main && right[0] >= other.main && (shared >= own || shared >= 8) {
+        } else if (own == 2 && shared >= 4)
+            || (left[0] >= self.main && right[0] >= other.main && (shared >= own || shared >= 8))
+        {
             Likeness::Variant
         } else if shared * 2 >= own {
             Likeness::Reworded
         } else {
             Likeness::Different
         };
-        Relation { likeness, shared }
+        Relation { likeness, shared, own }
     }
 
     /// How a title relates to a shorter one, given the places of the words that it adds.
@@ -129,53 +136,59 @@ impl Title {
 }
 
 #[derive(Default)]
-struct Reader<'a> {
-    kept: Vec<Cow<'a, str>>,
+struct Reader {
+    words: Words,
+    count: usize,
     parts: Vec<String>,
     pauses: u64,
-    previous: &'a str,
+    previous: String,
 }
 
-impl<'a> Reader<'a> {
-    fn read(&mut self, phrases: &'a [Words]) {
-        for phrase in phrases {
+impl Reader {
+    fn read(&mut self, text: &str) {
+        let mut phrase = Words::default();
+        for text in text.split([',', '.', ':', ';', '/', '(', '?', '=']) {
             self.pause();
+            phrase.read(text);
             for word in phrase.iter() {
-                // Some records run the statement of responsibility into the title.
-                if word == "by" {
-                    self.pause();
-                }
                 self.read_word(word);
             }
         }
     }
 
     fn pause(&mut self) {
-        if self.kept.len() < 64 {
-            self.pauses |= 1 << self.kept.len();
+        if self.count < 64 {
+            self.pauses |= 1 << self.count;
         }
     }
 
-    fn read_word(&mut self, word: &'a str) {
-        let previous = std::mem::replace(&mut self.previous, word);
+    fn read_word(&mut self, word: &str) {
+        let previous = self.previous.as_str();
         let value = number(word);
         let spelling = match value {
             // `1914-18`
-            Some(_) if word.len() == 2 && is_numeral(word) && previous.len() == 4 && is_numeral(previous) => {
+            Some(_) if word.len() == 2 && is_numeral(word) && is_year(previous) => {
                 Cow::Owned(format!("{}{word}", &previous[..2]))
             }
             Some(value) => Cow::Owned(value.to_string()),
             None => Cow::Borrowed(word),
         };
         let is_ordinal_ending = matches!(word, "st" | "nd" | "rd" | "th" | "d") && is_numeral(previous);
-        if is_part_word(previous) && (value.is_some() || word.len() == 1) {
+        let is_part = (value.is_some() || word.len() == 1) && is_part_word(previous);
+        self.previous.clear();
+        if is_part {
             // `Vol. 2` and `Volume II` are one designation.
-            self.kept.pop();
-            self.parts.push(spelling.to_string());
-            self.kept.push(spelling);
-            self.previous = "";
+            self.words.pop();
+            self.words.push(&spelling);
+            return self.parts.push(spelling.into_owned());
+        }
+        self.previous.push_str(word);
+        if word == "by" {
+            // Some records run the statement of responsibility into the title.
+            self.pause();
         } else if !is_stop_word(word) && !is_ordinal_ending {
-            self.kept.push(spelling);
+            self.words.push(&spelling);
+            self.count += 1;
         }
     }
 }
@@ -184,13 +197,25 @@ fn is_numeral(word: &str) -> bool {
     !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+fn is_year(word: &str) -> bool {
+    word.len() == 4 && is_numeral(word)
+}
+
+/// Added to an unchanged title, it marks a translation.
+fn is_major_language(word: &str) -> bool {
+    matches!(
+        word,
+        "english" | "spanish" | "french" | "german" | "russian" | "arabic" | "chinese" | "japanese"
+    )
+}
+
 /// A word by which a text about, or belonging to, another is told from it.
 #[rustfmt::skip]
 fn marks_offshoot(word: &str) -> bool {
     matches!(
         word,
         "erratum" | "errata" | "corrigendum" | "retraction" | "reply" | "rejoinder" | "addendum" | "supplement"
-            | "supplemental" | "draft" | "summary" | "appendices" | "appendixes" | "workbook" | "abridged"
+            | "supplemental" | "draft" | "summary" | "appendix" | "appendices" | "appendixes" | "workbook" | "abridged"
     )
 }
 
@@ -213,7 +238,7 @@ fn unmatched(a: &[&str], b: &[&str]) -> (Vec<usize>, Vec<usize>) {
         left.retain(|&i| right.iter().position(|&j| same(a[i], b[j])).map(|at| right.remove(at)).is_none());
     };
     pair_off(|a, b| a == b, &mut left);
-    pair_off(alike, &mut left);
+    pair_off(same_word, &mut left);
     pair_off_compounds(a, &mut left, b, &mut right);
     pair_off_compounds(b, &mut right, a, &mut left);
     (left, right)
@@ -242,7 +267,7 @@ fn main_title_end(text: &str) -> usize {
         let is_dash = c == '-' && letters == 0 && text[at..].starts_with("- ");
         if ends_sentence
             || is_dash
-            || text[at..].starts_with(" / ")
+            || (c == ' ' && text[at..].starts_with(" / "))
             || (at > 0 && matches!(c, ':' | ';' | '=' | '(' | '?' | '—' | '：'))
         {
             return at;

@@ -93,6 +93,7 @@ pub fn merge_with_provenance(records: &[&Record]) -> (Record, Vec<Provenance>) {
     identifiers.doi = view.united("identifiers", |r| &r.identifiers.doi, String::clone);
     identifiers.oclc = view.united("identifiers", |r| &r.identifiers.oclc, String::clone);
     identifiers.lccn = view.united("identifiers", |r| &r.identifiers.lccn, String::clone);
+    identifiers.report = view.united("identifiers", |r| &r.identifiers.report, String::clone);
 
     for (name, values) in records.iter().flat_map(|record| &record.extra) {
         let known = merged.extra.entry(name.clone()).or_default();

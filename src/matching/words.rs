@@ -8,23 +8,46 @@ pub struct Words(String);
 
 impl Words {
     pub fn of(text: &str) -> Self {
-        let mut words = String::with_capacity(text.len());
+        let mut words = Self(String::with_capacity(text.len()));
+        words.read(text);
+        words
+    }
+
+    /// Takes the words of another text in place of its own, without allocating anew.
+    pub fn read(&mut self, text: &str) {
+        let words = &mut self.0;
+        words.clear();
         let mut last: Option<char> = None;
-        for c in fold(text).chars().filter(|&c| !is_apostrophe(c)) {
-            if !c.is_alphanumeric() {
-                last = None;
-                continue;
+        let mut take = |c: char| {
+            if is_apostrophe(c) {
+                return;
             }
-            let joins = last.is_some_and(|last| {
-                last.is_ascii_digit() == c.is_ascii_digit() && !is_ideograph(last) && !is_ideograph(c)
+            let before = std::mem::replace(&mut last, c.is_alphanumeric().then_some(c));
+            let Some(c) = last else { return };
+            let joins = before.is_some_and(|before| {
+                before.is_ascii_digit() == c.is_ascii_digit() && !is_ideograph(before) && !is_ideograph(c)
             });
             if !joins && !words.is_empty() {
                 words.push(' ');
             }
             words.push(c);
-            last = Some(c);
+        };
+        if text.is_ascii() {
+            text.bytes().for_each(|byte| take(char::from(byte.to_ascii_lowercase())));
+        } else {
+            fold(text).chars().for_each(take);
         }
-        Self(words)
+    }
+
+    pub fn push(&mut self, word: &str) {
+        if !self.0.is_empty() {
+            self.0.push(' ');
+        }
+        self.0.push_str(word);
+    }
+
+    pub fn pop(&mut self) {
+        self.0.truncate(self.0.rfind(' ').unwrap_or(0));
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &str> + Clone {
@@ -50,7 +73,11 @@ impl Words {
 
 impl<'a> FromIterator<&'a str> for Words {
     fn from_iter<I: IntoIterator<Item = &'a str>>(words: I) -> Self {
-        Self(words.into_iter().collect::<Vec<_>>().join(" "))
+        let mut all = Self::default();
+        for word in words {
+            all.push(word);
+        }
+        all
     }
 }
 
@@ -85,14 +112,22 @@ pub fn is_part_word(word: &str) -> bool {
 
 /// The value of `12`, `xii`, `twelve` or `twelfth`.
 pub fn number(word: &str) -> Option<u32> {
-    #[rustfmt::skip]
-    const SPELLED: [[&str; 2]; 12] = [
-        ["one", "first"], ["two", "second"], ["three", "third"], ["four", "fourth"], ["five", "fifth"],
-        ["six", "sixth"], ["seven", "seventh"], ["eight", "eighth"], ["nine", "ninth"], ["ten", "tenth"],
-        ["eleven", "eleventh"], ["twelve", "twelfth"],
-    ];
-    let spelled = || (1..).zip(SPELLED).find(|(_, forms)| forms.contains(&word)).map(|(value, _)| value);
-    word.parse().ok().or_else(|| roman(word)).or_else(spelled)
+    Some(match word {
+        "one" | "first" => 1,
+        "two" | "second" => 2,
+        "three" | "third" => 3,
+        "four" | "fourth" => 4,
+        "five" | "fifth" => 5,
+        "six" | "sixth" => 6,
+        "seven" | "seventh" => 7,
+        "eight" | "eighth" => 8,
+        "nine" | "ninth" => 9,
+        "ten" | "tenth" => 10,
+        "eleven" | "eleventh" => 11,
+        "twelve" | "twelfth" => 12,
+        _ if word.starts_with(['i', 'v', 'x']) => return roman(word),
+        _ => return word.parse().ok(),
+    })
 }
 
 /// Up to xxxix: with the larger letters, too many words and abbreviations would read as numbers.
@@ -124,6 +159,25 @@ pub fn alike(a: &str, b: &str) -> bool {
         && !a.starts_with(|c: char| c.is_ascii_digit())
         && (shorter > 5 || a.bytes().next() == b.bytes().next())
         && strsim::osa_distance(a, b) <= slips
+}
+
+/// As [`alike`], but wary of what makes another word: `Iran` and `Iraq`, `hypotension` and `hypertension`.
+pub fn same_word(a: &str, b: &str) -> bool {
+    let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+    if short.len() > 4 && long.strip_prefix(short) == Some("al") {
+        return true;
+    }
+    let american =
+        |word: &str| word.replace("ae", "e").replace("oe", "e").replace("ou", "o").replace('z', "s");
+    let drops_letters = || {
+        let mut letters = long.chars();
+        short.chars().all(|c| letters.any(|letter| letter == c))
+    };
+    alike(a, b)
+        && (drops_letters()
+            || (short.len() > 7 && strsim::osa_distance(a, b) == 1)
+            || strsim::osa_distance(a, b) < strsim::levenshtein(a, b) && short.len() < 9
+            || american(a) == american(b))
 }
 
 /// Whether one word could be short for the other, as `natl` is for `national`.

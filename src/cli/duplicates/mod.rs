@@ -38,6 +38,8 @@ pub struct Args {
 enum Action {
     /// Say why two records or publications did or did not merge
     Explain { first: Subject, second: Subject },
+    /// Show a publication's records, and which of them gave each field
+    Show { publication: PublicationId },
     /// List the pairs that nearly merged, the likeliest first
     Review {
         /// How many pairs to show
@@ -109,6 +111,10 @@ pub fn run(root: &Path, Args { action, json }: Args) -> anyhow::Result<Outcome> 
             let explanation = matcher::explain(store, &first, &second).map_err(refusal)?;
             (report::explanation(&explanation), report::explanation_json(&explanation))
         }
+        Action::Show { publication } => {
+            let publication = matcher::publication(store, publication).map_err(refusal)?;
+            (report::sources(&publication), report::sources_json(&publication))
+        }
         Action::Review { limit } => {
             let queue = matcher::review(store, limit)?;
             let pairs: Vec<_> = queue.pairs.iter().map(report::explanation_json).collect();
@@ -142,7 +148,7 @@ fn published(
     verb: &str,
 ) -> anyhow::Result<(String, serde_json::Value)> {
     let receipt = outcome.map_err(refusal)?;
-    union.index().catch_up(union.store(), &union.workspace())?;
+    crate::harvest::catch_up(union)?;
     let value = json!({ "decision": receipt.number, "publications": receipt.publications });
     Ok((report::receipt(verb, &receipt), value))
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::harvest::matcher::{Explanation, Reason, Receipt};
 use crate::matching::{Finding, MERGE_AT, Weight};
-use crate::model::Record;
+use crate::model::{Provenance, Publication, Record, Source};
 use crate::store::publications::{Decision, NamedRecord, Ruling};
 
 pub fn explanation(explanation: &Explanation) -> String {
@@ -97,6 +97,30 @@ pub fn explanation_json(explanation: &Explanation) -> Value {
         "score": explanation.evidence.score(),
         "findings": explanation.evidence.findings.iter().map(finding).collect::<Vec<_>>(),
     })
+}
+
+pub fn sources(publication: &Publication) -> String {
+    let mut lines = vec![format!("{} (work {})", publication.id, publication.work)];
+    for member in &publication.members {
+        lines.push(format!("  {}:{}  {}", member.catalog, member.id, citation(&member.record)));
+    }
+    for Provenance { field, source } in &publication.provenance {
+        lines.push(format!("{field:>14}  from {}", givers(publication, source).join(", ")));
+    }
+    printable(&lines)
+}
+
+pub fn sources_json(publication: &Publication) -> Value {
+    let mut value = json!(publication);
+    let sources = publication.provenance.iter().map(|it| (it.field, givers(publication, &it.source)));
+    value["sources"] = sources.collect();
+    value
+}
+
+fn givers(publication: &Publication, source: &Source) -> Vec<String> {
+    let Source::Members(positions) = source else { return vec!["staff".to_owned()] };
+    let members = positions.iter().filter_map(|&at| publication.members.get(at));
+    members.map(|member| format!("{}:{}", member.catalog, member.id)).collect()
 }
 
 pub fn queue(pairs: &[Explanation], total: usize) -> String {

@@ -57,7 +57,7 @@ impl<'a> Blocks<'a> {
         let before = self.tx.block(key)?;
         for moves in moves.chunk_by(|a, b| a.variant == b.variant) {
             let (variant, someone_leaves) = (moves[0].variant, moves.iter().any(|step| !step.enters));
-            if before.is_crowd() {
+            if before.is_crowd() && key.is_title() {
                 let mates = self.tx.variant_of_crowd(key, variant)?;
                 self.write(moves)?;
                 let new_mates = self.tx.variant_of_crowd(key, variant)?;
@@ -68,14 +68,15 @@ impl<'a> Blocks<'a> {
             } else {
                 self.write(moves)?;
                 if someone_leaves {
-                    affected.regrouped.extend(before.mates(key, variant));
+                    affected.regrouped.extend(before.mates(variant));
                 }
             }
         }
         let after = if before.is_crowd() { self.tx.block(key)? } else { moved(before.clone(), moves) };
         // Of the two, the one that is no crowd lists all its records.
-        let listed = if before.is_crowd() { &after } else { &before }.0.iter().map(|&(_, record)| record);
-        if key.is_title() && !before.0.is_empty() && before.is_common() != after.is_common() {
+        let listed =
+            if before.is_crowd() { &after } else { &before }.records.iter().map(|&(_, record)| record);
+        if before.is_common_title() != after.is_common_title() {
             affected.reweighed.extend(listed);
         } else if before.is_crowd() != after.is_crowd() {
             affected.regrouped.extend(listed);
@@ -110,8 +111,8 @@ impl<'a> Blocks<'a> {
         let is_other = |&mate: &RecordKey| mate != record;
         for &key in &keys.keys {
             let block = self.block(key)?;
-            if !block.is_crowd() {
-                mates.extend(block.mates(key, keys.variant).filter(is_other));
+            if !(block.is_crowd() && key.is_title()) {
+                mates.extend(block.mates(keys.variant).filter(is_other));
                 continue;
             }
             let variant = match self.variants.entry((key, keys.variant)) {
@@ -126,14 +127,14 @@ impl<'a> Blocks<'a> {
     }
 
     pub fn has_common_title(&mut self, profile: &Profile) -> Result<bool> {
-        Ok(self.block(Key::of_title(profile))?.is_common())
+        Ok(self.block(Key::of_title(profile))?.is_common_title())
     }
 }
 
 fn moved(mut block: Block<RecordKey>, moves: &[Move]) -> Block<RecordKey> {
     for step in moves.iter().filter(|step| !step.enters) {
-        block.0.retain(|&(_, record)| record != step.record);
+        block.records.retain(|&(_, record)| record != step.record);
     }
-    block.0.extend(moves.iter().filter(|step| step.enters).map(|step| (step.variant, step.record)));
+    block.records.extend(moves.iter().filter(|step| step.enters).map(|step| (step.variant, step.record)));
     block
 }

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use super::blocks::Blocks;
 use super::orders::Orders;
-use super::subject::{RequestError, Subject};
+use super::subject::{RequestError, Subject, live_publication};
 use crate::matching::{self, Candidate, Evidence, Profile, Verdict};
-use crate::model::PublicationId;
+use crate::model::{Publication, PublicationId};
 use crate::store::publications::{Decision, Ruling};
 use crate::store::{RecordKey, Result, Store, StoredRecord, Transaction};
 
@@ -39,6 +39,15 @@ pub enum Reason {
     NeverCompared,
     /// They match, but their publications hold records that conflict, or one fits another publication as well.
     Ambiguous,
+}
+
+/// The publication that an id stands for today.
+pub fn publication(store: &Store, id: PublicationId) -> Result<Publication, RequestError> {
+    super::catch_up(store)?;
+    let find = |tx: &Transaction| {
+        tx.publications(&[live_publication(tx, id)?])?.pop().ok_or(RequestError::NoPublication(id))
+    };
+    store.read(|tx| Ok(find(tx)))?
 }
 
 /// Explains the closest pair between two records or publications.

@@ -15,7 +15,7 @@ mod tests;
 
 use rayon::prelude::*;
 
-pub use self::inquiry::{Explanation, Reason, explain, review};
+pub use self::inquiry::{Explanation, Reason, explain, publication, review};
 use self::neighbourhood::{Change, Neighbourhood};
 use self::settle::Settlement;
 pub use self::staff::{Receipt, Request, decide, undo};

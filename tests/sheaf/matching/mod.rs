@@ -71,6 +71,17 @@ fn explain_gives_the_evidence_and_the_reason() {
 }
 
 #[test]
+fn show_says_who_gave_each_field() {
+    let workspace = consortium();
+    let id = &publications(&workspace)["h1"];
+    duplicates(&workspace, &["override", id, "place", "Leeds"]);
+    let sources = &duplicates(&workspace, &["show", id])["sources"];
+    assert_eq!(sources["title"], json!(["north:n1"]));
+    assert_eq!(sources["year"], json!(["north:n1", "harbour:h1"]));
+    assert_eq!(sources["place"], json!(["staff"]));
+}
+
+#[test]
 fn a_near_miss_awaits_review_until_staff_settle_it() {
     let workspace = consortium();
     let queue = duplicates(&workspace, &["review"]);
