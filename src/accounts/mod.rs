@@ -73,6 +73,12 @@ pub struct Profile {
     pub email: Option<String>,
 }
 
+impl From<User> for Profile {
+    fn from(User { role, catalogs, email, .. }: User) -> Self {
+        Self { role, catalogs, email }
+    }
+}
+
 impl Profile {
     pub fn of(role: Role) -> Self {
         Self { role, catalogs: Vec::new(), email: None }

@@ -3,10 +3,12 @@
 use anyhow::Context;
 
 use super::{Outcome, harvest, serve};
+use crate::accounts::{self, Password, Profile, Role};
 use crate::demo::Consortium;
 use crate::net;
 
 const USUAL_ADDRESS: &str = "127.0.0.1:8080";
+const ADMINISTRATOR: &str = "admin";
 
 /// Start three fictional libraries on this machine, harvest them and serve their union catalog
 #[derive(clap::Args)]
@@ -35,6 +37,9 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
     if harvested != Outcome::Done {
         return Ok(harvested);
     }
+    let password = Password::random()?;
+    let profile = Profile::of(Role::Administrator);
+    accounts::create(union.store(), accounts::COMMAND_LINE, ADMINISTRATOR, &password, profile)?;
     eprintln!(
         "
 Searches to try:
@@ -45,9 +50,12 @@ Searches to try:
   award:booker          a field that this consortium added
   ishiguro              a new arrival, found live at Brigadoon
 
+The staff console is at /staff. Sign in as {ADMINISTRATOR} with the password {}
+
 The workspace is {}. Edit its files to see the catalog change.
 Ctrl-C ends the demo and removes it.
 ",
+        password.reveal(),
         consortium.workspace().display()
     );
     serve::serve(&union, listener, &stop)

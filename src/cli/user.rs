@@ -133,8 +133,7 @@ fn act(union: &Union, command: Command) -> anyhow::Result<()> {
             }
         }
         Command::Set { name, changes } => {
-            let accounts::User { role, catalogs, email, .. } = accounts::find(store, &name)?;
-            let profile = changes.applied(union, Some(Profile { role, catalogs, email }))?;
+            let profile = changes.applied(union, Some(accounts::find(store, &name)?.into()))?;
             accounts::update(store, COMMAND_LINE, &name, profile)?;
         }
         Command::Password { name, password_stdin } => with_password(password_stdin, |password| {

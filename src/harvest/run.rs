@@ -161,7 +161,8 @@ fn end(
     match listed {
         Ok(listed) => {
             run.problem = sweep::after_listing(tx, stored, run, listed.everything, allowed_deletions)?;
-            run.status = if run.problem.is_some() { RunStatus::Partial } else { RunStatus::Complete };
+            run.held = run.problem.is_some();
+            run.status = if run.held { RunStatus::Partial } else { RunStatus::Complete };
             stored.state.listing = None;
             if run.status == RunStatus::Complete {
                 (stored.state.bookmark, stored.state.fresh_at) =

@@ -123,19 +123,29 @@ pub fn of(union: &Union, catalog: &Catalog) -> store::Result<CatalogStatus> {
     Ok(status)
 }
 
-fn stored_status(union: &Union, id: &str, stored: Option<&StoredCatalog>) -> store::Result<CatalogStatus> {
-    let read = |key| {
-        union.store().read(|tx| Ok((tx.live_records(key)?, tx.last_run(key)?, tx.rejection_groups(key)?)))
+/// A catalog's runs before the one of this number, newest first.
+pub fn history(union: &Union, id: &str, before: i64, limit: usize) -> store::Result<Vec<Run>> {
+    let store = union.store();
+    let read = || {
+        store.read(|tx| tx.catalog(id)?.map_or(Ok(Vec::new()), |stored| tx.runs(stored.key, before, limit)))
     };
-    let (mut records, mut last_run, mut rejected) =
-        stored.map(|stored| read(stored.key)).transpose()?.unwrap_or_default();
     let is_running = |run: &Run| run.status == RunStatus::Running;
-    if let Some(stored) = stored.filter(|_| last_run.as_ref().is_some_and(is_running))
-        && let Some(_no_run_holds_it) = union.store().try_lock(&super::lock_name(id))?
+    let runs = read()?;
+    if runs.iter().any(is_running)
+        && let Some(_no_run_holds_it) = store.try_lock(&super::lock_name(id))?
     {
-        (records, last_run, rejected) = read(stored.key)?;
-        last_run = last_run.map(|run| if is_running(&run) { interrupted(run) } else { run });
+        return Ok(read()?
+            .into_iter()
+            .map(|run| if is_running(&run) { interrupted(run) } else { run })
+            .collect());
     }
+    Ok(runs)
+}
+
+fn stored_status(union: &Union, id: &str, stored: Option<&StoredCatalog>) -> store::Result<CatalogStatus> {
+    let last_run = history(union, id, i64::MAX, 1)?.pop();
+    let read = |key| union.store().read(|tx| Ok((tx.live_records(key)?, tx.rejection_groups(key)?)));
+    let (records, rejected) = stored.map(|stored| read(stored.key)).transpose()?.unwrap_or_default();
     Ok(CatalogStatus {
         id: id.to_owned(),
         name: id.to_owned(),

@@ -65,6 +65,19 @@ impl Transaction<'_> {
         self.rows(sql, args![catalog, after, limit], |row| self.read_rejection(row))
     }
 
+    /// Those with one cause, in the order of their ids and without their originals.
+    pub fn rejections_for(
+        &self,
+        catalog: CatalogKey,
+        cause: &str,
+        after: &str,
+        limit: usize,
+    ) -> Result<Vec<Rejection>> {
+        let sql = "SELECT id, place, cause, NULL FROM rejections
+                   WHERE catalog = ?1 AND cause = ?2 AND id > ?3 ORDER BY id LIMIT ?4";
+        self.rows(sql, args![catalog, cause, after, limit], |row| self.read_rejection(row))
+    }
+
     pub fn rejection(&self, catalog: CatalogKey, id: &str) -> Result<Option<Rejection>> {
         let sql = "SELECT id, place, cause, syntax, original FROM rejections WHERE catalog = ?1 AND id = ?2";
         self.row(sql, args![catalog, id], |row| self.read_rejection(row))

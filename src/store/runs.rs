@@ -93,6 +93,8 @@ pub struct Run {
     pub stopped: bool,
     /// Staff stopped it, so it does not go on until its next time.
     pub cancelled: bool,
+    /// It listed everything, and its sweep was held for approval.
+    pub held: bool,
     /// Why it is not complete, and what to do.
     pub problem: Option<String>,
     /// Its rejected records, by cause.
@@ -111,13 +113,13 @@ impl Transaction<'_> {
         self.execute(sql, args![catalog, run.number - RUNS_KEPT]).map(drop)
     }
 
-    /// A catalog's latest runs, newest first.
-    pub fn runs(&self, catalog: CatalogKey, limit: usize) -> Result<Vec<Run>> {
-        let sql = "SELECT report FROM runs WHERE catalog = ?1 ORDER BY number DESC LIMIT ?2";
-        self.rows(sql, args![catalog, limit], |row| row.json(0))
+    /// A catalog's runs before the one of this number, newest first.
+    pub fn runs(&self, catalog: CatalogKey, before: i64, limit: usize) -> Result<Vec<Run>> {
+        let sql = "SELECT report FROM runs WHERE catalog = ?1 AND number < ?2 ORDER BY number DESC LIMIT ?3";
+        self.rows(sql, args![catalog, before, limit], |row| row.json(0))
     }
 
     pub fn last_run(&self, catalog: CatalogKey) -> Result<Option<Run>> {
-        Ok(self.runs(catalog, 1)?.pop())
+        Ok(self.runs(catalog, i64::MAX, 1)?.pop())
     }
 }

@@ -11,6 +11,7 @@
 //! | `address \| outside` | The address if it is safe to link to, else none |
 //! | `status is available` | Whether a copy's status says that it is on the shelf |
 //! | `time \| moment` | A time, given in seconds or as RFC 3339, in the workspace's zone |
+//! | `text \| discreet` | The text without the keys that its addresses hold |
 //! | `take_message()` | The message that the last request left, once |
 //! | `site`, `page`, `user`, `csrf_token` | See [`frame`] |
 
@@ -21,7 +22,7 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::value::{Kwargs, Object};
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, State, Value, context};
 
-use super::{Visit, assets, session};
+use super::{Visit, assets, session, staff};
 use crate::workspace::locales;
 
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/templates");
@@ -52,6 +53,7 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
         .add_function("asset", |state: &State, name: &str| visit(state).map(|v| assets::url(&v, name)));
     environment.add_function("take_message", |state: &State| visit(state).map(|v| session::flash::take(&v)));
     environment.add_filter("moment", moment);
+    environment.add_filter("discreet", staff::discretion::text);
     environment.add_filter("number", |state: &State, number: i64| visit(state).map(|v| grouped(&v, number)));
     environment.add_filter("outside", |address: Option<&str>| address.and_then(outside).map(String::from));
     environment.add_test("available", |status: &str| crate::query::is_available(status));

@@ -45,7 +45,6 @@ for (const [screen, viewport] of Object.entries({ phone: PHONE, desktop: DESKTOP
           "/search?limit=3&offset=30",
           "/search?q=qqqqqq",
           `${publication}`,
-          `${publication}/originals`,
           "/advanced",
           "/browse/subject?from=M",
           "/libraries/atlantis?limit=3",

@@ -10,7 +10,7 @@ import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 /** @import { Browser, BrowserContextOptions, Page } from "playwright-core" */
-/** @typedef {{ url: string, stop: () => Promise<void> }} Server */
+/** @typedef {{ url: string, log: string, stop: () => Promise<void> }} Server */
 
 const ROOT = resolve(import.meta.dirname, "../..");
 const SHEAF = resolve(ROOT, process.env.SHEAF ?? "target/debug/sheaf");
@@ -73,7 +73,7 @@ function start(folder, command) {
       stream.on("data", (text) => {
         log += text;
         const url = /Serving.*?(http:\/\/[\d.]+:\d+).*\n/.exec(log)?.[1];
-        if (url) found({ url, stop });
+        if (url) found({ url, log, stop });
       });
     }
     ended.then(() => failed(new Error(`sheaf ${command} ended:\n${log}`)), failed);

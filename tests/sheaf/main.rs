@@ -8,6 +8,7 @@ mod live;
 mod matching;
 mod pages;
 mod search;
+mod staff;
 mod structures;
 mod support;
 mod webpac;

@@ -14,13 +14,17 @@ const MOST_RECORDS: usize = 100;
 const MOST_LINES: usize = 2000;
 
 pub fn page(visit: &Visit, id: &str) -> Answer {
+    // An original may hold what its library never meant to publish, such as notes on donors and prices.
+    let user = visit.staff()?;
     let publication = match publication::find(visit, id, "/originals")? {
         ControlFlow::Continue(publication) => publication,
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
     let originals = visit.union().store().read(|tx| {
         let mut views = Vec::new();
-        for member in publication.members.iter().take(MOST_RECORDS) {
+        for member in
+            publication.members.iter().filter(|member| user.may_touch(&member.catalog)).take(MOST_RECORDS)
+        {
             let Some(key) = tx.record_key(&member.catalog, &member.id)? else { continue };
             views.extend(tx.original(key)?.map(|stored| view(visit, member, &stored)));
         }
@@ -29,8 +33,8 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
     let context = context! {
         id,
         title => publication.merged.title.as_str(),
+        left_out => publication.members.len() - originals.len(),
         originals,
-        left_out => publication.members.len().saturating_sub(MOST_RECORDS),
     };
     visit.page("patron/originals.html", context)
 }

@@ -1,11 +1,99 @@
-//! How each catalog stands.
+//! How each catalog stands: all of them together, and one at length.
 
+use chrono::{DateTime, Utc};
+use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::Desk;
-use crate::web::Answer;
+use super::chart::Chart;
+use super::{Desk, discretion};
+use crate::harvest::status::{self, CatalogStatus, Health};
+use crate::store::accounts::AuditFilter;
+use crate::web::{Answer, Failure};
+use crate::workspace::{Catalog, edit};
+
+/// About two months of nightly runs on the dashboard, and a year on a catalog's own page.
+const RUNS_SKETCHED: usize = 60;
+const RUNS_CHARTED: usize = 366;
+const RECENT: usize = 5;
 
 pub fn page(desk: &Desk) -> Answer {
-    let catalogs: Value = desk.catalogs().map(|catalog| catalog.id.as_str()).collect();
-    desk.page("staff/dashboard.html", context! { catalogs })
+    let mut statuses = status::all(desk.union())?;
+    statuses.retain(|status| desk.user.may_touch(&status.id));
+    statuses.sort_by_key(|status| (!needs_attention(status), status.name.to_lowercase()));
+    let catalogs: Result<Vec<_>, _> =
+        statuses.iter().map(|status| view(desk, status, RUNS_SKETCHED)).collect();
+    let context = context! {
+        catalogs => catalogs?,
+        records => statuses.iter().map(|status| status.records).sum::<u64>(),
+        troubled => statuses.iter().filter(|status| needs_attention(status)).count(),
+        broken => broken_edit(desk),
+    };
+    desk.page("staff/dashboard.html", context)
+}
+
+pub fn catalog_page(desk: &Desk) -> Answer {
+    let catalog = desk.catalog()?;
+    let filter = AuditFilter { catalog: Some(&catalog.id), ..AuditFilter::default() };
+    let context = context! {
+        catalog => catalog.id.as_str(),
+        status => view(desk, &status::of(desk.union(), catalog)?, RUNS_CHARTED)?,
+        file => Catalog::file_name(&catalog.id),
+        address => catalog.source.url().map(|url| url.origin().ascii_serialization()),
+        changes => Serde(desk.store().read(|tx| tx.audit_entries(filter, RECENT))?),
+        broken => broken_edit(desk),
+    };
+    desk.page("staff/catalog.html", context)
+}
+
+fn was_cancelled(status: &CatalogStatus) -> bool {
+    status.health == Health::Failing && status.last_run.as_ref().is_some_and(|run| run.cancelled)
+}
+
+fn needs_attention(status: &CatalogStatus) -> bool {
+    matches!(status.health, Health::Failing | Health::Held | Health::Stale | Health::Undeclared)
+        && !was_cancelled(status)
+}
+
+fn view(desk: &Desk, status: &CatalogStatus, most_runs: usize) -> Result<Value, Failure> {
+    let (id, now) = (&status.id, Utc::now());
+    let runs = status::history(desk.union(), id, i64::MAX, most_runs)?;
+    let (request, stored) = desk.store().read(|tx| Ok((tx.run_request(id)?, tx.catalog(id)?)))?;
+    let not_before = stored.and_then(|stored| DateTime::from_timestamp_secs(stored.state.not_before?));
+    let catalog = desk.workspace.catalog(id);
+    let file = edit::read(&desk.workspace.root, &Catalog::file_name(id)).ok().flatten();
+    let state = match status.health {
+        Health::Running => "running",
+        _ if request.is_some() && catalog.is_some_and(Catalog::is_harvested) => "queued",
+        _ if was_cancelled(status) => "cancelled",
+        health => health.into(),
+    };
+    // A cancelled run and a held deletion are each put in the console's own words.
+    let last_run = status.last_run.as_ref();
+    let retold = last_run.filter(|run| run.cancelled || (status.held_deletions.is_some() && run.held));
+    let retold = retold.and_then(|run| run.problem.as_ref());
+    let problems = status.problems.iter().filter(|&problem| Some(problem) != retold);
+    Ok(context! {
+        state,
+        problems => problems.map(String::as_str).collect::<Value>(),
+        is_declared => catalog.is_some(),
+        is_harvested => catalog.is_some_and(Catalog::is_harvested),
+        is_paused => catalog.is_some_and(|catalog| catalog.paused),
+        version => edit::version(file.as_ref()),
+        not_before => not_before.filter(|&time| time > now).map(|time| time.timestamp()),
+        received => last_run.map(|run| run.counts.total()),
+        rejected_count => status.rejected.iter().map(|group| group.count).sum::<u64>(),
+        chart => Serde(Chart::of(&runs, status.records, now)),
+        runs => Serde(&runs[..runs.len().min(RECENT)]),
+        about => Serde(status),
+    })
+}
+
+/// Why the files as they stand are not in force. A member's staff see the mistakes in their own files.
+fn broken_edit(desk: &Desk) -> Option<Value> {
+    let is_theirs = |file: &str| {
+        desk.user.is_administrator() || desk.user.catalogs.iter().any(|id| Catalog::file_name(id) == file)
+    };
+    let mistakes = desk.union().mistakes()?;
+    let shown = mistakes.0.iter().filter(|mistake| is_theirs(&mistake.file)).map(discretion::mistake);
+    Some(context! { mistakes => shown.collect::<Value>() })
 }

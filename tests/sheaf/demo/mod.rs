@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::Workspace;
+use crate::support::{Visitor, Workspace};
 
 fn texts<'v>(list: &'v Value, key: &str) -> Vec<&'v str> {
     let mut texts: Vec<_> = list.as_array().unwrap().iter().map(|item| item[key].as_str().unwrap()).collect();
@@ -33,6 +33,10 @@ fn the_demo_serves_three_members_as_one_catalog_from_any_folder_and_leaves_nothi
 
     assert_eq!(search("q=piranesi&spelling=off")["total"], 0);
     assert!(demo.get("/live?q=piranesi").text().contains("Clarke, Susanna"));
+
+    let log = demo.log();
+    let password = log.split_once("admin with the password ").unwrap().1.lines().next().unwrap();
+    assert_eq!(Visitor::new(&demo).sign_in("admin", password).texts(".standing .badge"), ["Up to date"; 3]);
 
     assert_eq!(demo.terminate(), Some(0), "{}", demo.log());
     assert_eq!(folder.root().read_dir().unwrap().count() + temporary.root().read_dir().unwrap().count(), 0);

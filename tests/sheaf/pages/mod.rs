@@ -61,6 +61,14 @@ impl Site {
         self.page(&self.page(&format!("/search?q={query}")).attributes(".hit-title a", "href")[0])
     }
 
+    /// The staff view of the first hit, as a new account with these arguments sees it.
+    #[track_caller]
+    fn originals(&self, query: &str, account: &[&str]) -> Page {
+        let mut staff = self.workspace.signed_in(&self.server, account);
+        let path = &self.page(&format!("/search?q={query}")).attributes(".hit-title a", "href")[0];
+        Page::of(&staff.open(path).click("Staff view").reply)
+    }
+
     /// Follows the first link under `selector` whose text starts with `text`.
     #[track_caller]
     fn click(&self, page: &Page, selector: &str, text: &str) -> Page {

@@ -36,9 +36,20 @@ fn search_engines_get_schema_org_data_and_a_sitemap() {
 #[test]
 fn the_staff_view_shows_each_original() {
     let site = Site::new();
-    let originals = site.click(&site.publication("9780000000019"), "a", "Staff view");
+    let originals = site.originals("9780000000019", &["ada"]);
     assert_eq!(originals.texts(".original").len(), 2);
     assert!(originals.text(".original").contains("852 ## $b Stacks $h 813.3 MEL"));
+}
+
+#[test]
+fn an_original_is_only_for_the_staff_of_its_own_catalog() {
+    let site = Site::new();
+    let path = &site.page("/search?q=9780000000019").attributes(".hit-title a", "href")[0];
+    assert!(!site.page(path).text("a").contains("Staff view"));
+    assert!(site.get(&format!("{path}/originals")).header("location").starts_with("/sign-in"));
+    let mut patron = site.workspace.signed_in(&site.server, &["pat", "--role", "patron"]);
+    assert_eq!(patron.open(&format!("{path}/originals")).reply.status, 403);
+    assert_eq!(site.originals("9780000000019", &["mei", "--catalog", "hill"]).texts(".original").len(), 1);
 }
 
 #[test]
@@ -59,7 +70,7 @@ fn only_a_page_with_a_player_may_load_media() {
 fn markup_and_script_links_in_a_record_or_a_query_stay_text() {
     let site = Site::new();
     let publication = site.publication("markup");
-    let originals = site.click(&publication, "a", "Staff view");
+    let originals = site.originals("markup", &["ada"]);
     assert!(originals.text(".original").contains("$a Markup </title></script><script>alert(1)</script>"));
     assert!(originals.text(".original").contains("$u javascript:alert(1)"));
     let typed = site.page("/search?q=%22%3E%3Cimg+src%3Dx%3E&subject=%3Cimg+src%3Dx%3E");

@@ -1,0 +1,101 @@
+//! The records of a catalog that could not be accepted: by cause, each with its original.
+
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::response::IntoResponse;
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+
+use super::Desk;
+use crate::harvest::{HarvestError, upkeep};
+use crate::model::{Original, Syntax};
+use crate::store::{CatalogKey, Rejection};
+use crate::web::{Answer, Failure};
+
+const MOST_CAUSES: usize = 100;
+const EXAMPLES: usize = 5;
+const PAGE: usize = 100;
+const MOST_BYTES_SHOWN: usize = 100 << 10;
+
+/// Every cause with a few of its records or, with `?cause=`, one cause with all of them.
+pub fn list(desk: &Desk) -> Answer {
+    let (cause, after) = (desk.parameter("cause"), desk.parameter("after").unwrap_or_default());
+    let shown = if cause.is_some() { PAGE } else { EXAMPLES };
+    let (mut groups, mut left_out) = (Vec::<Value>::new(), 0);
+    if let Some(key) = stored(desk)? {
+        desk.store().read(|tx| {
+            let mut all = tx.rejection_groups(key)?;
+            all.retain(|group| cause.as_ref().is_none_or(|cause| *cause == group.cause));
+            left_out = all.len().saturating_sub(MOST_CAUSES);
+            for group in all.into_iter().take(MOST_CAUSES) {
+                let mut records = tx.rejections_for(key, &group.cause, &after, shown + 1)?;
+                let has_more = records.len() > shown;
+                records.truncate(shown);
+                groups.push(context! { cause => group.cause, count => group.count, records => Serde(records), has_more });
+            }
+            Ok(())
+        })?;
+    }
+    desk.page("staff/rejected.html", context! { catalog => desk.part("catalog"), groups, left_out, cause })
+}
+
+pub fn page(desk: &Desk) -> Answer {
+    let rejection = find(desk)?;
+    let context = context! {
+        catalog => desk.part("catalog"),
+        original => rejection.original.as_ref().map(legible),
+        is_cut => rejection.original.as_ref().is_some_and(|original| original.bytes.len() > MOST_BYTES_SHOWN),
+        record => Serde(&rejection),
+    };
+    desk.page("staff/rejected_record.html", context)
+}
+
+/// The exact bytes, never for the browser to render.
+pub fn download(desk: &Desk) -> Answer {
+    let original = find(desk)?.original.ok_or_else(Failure::not_found)?;
+    let disposition = format!("attachment; filename=\"original.{}\"", original.syntax.name());
+    let headers = [(CONTENT_TYPE, "application/octet-stream"), (CONTENT_DISPOSITION, &disposition)];
+    Ok((headers, original.bytes).into_response())
+}
+
+pub fn replay(desk: &Desk) -> Answer {
+    let catalog = desk.catalog()?;
+    let back = format!("/staff/catalogs/{}/rejected", catalog.id);
+    // Whoever has just mended a crosswalk by hand may be quicker than the scheduler's next look.
+    desk.union().reload();
+    if desk.union().mistakes().is_some() {
+        return Ok(desk.not_done(&back, &desk.text("controls.files_broken", &[])));
+    }
+    let workspace = desk.union().workspace();
+    let accepted = match upkeep::replay(desk.union(), workspace.catalog(&catalog.id).unwrap_or(catalog)) {
+        Err(HarvestError::Busy(_)) => return Ok(desk.not_done(&back, &desk.text("rejected.busy", &[]))),
+        accepted => accepted?.to_string(),
+    };
+    desk.audit("replayed", Some(&catalog.id), &accepted)?;
+    Ok(match accepted.as_str() {
+        "0" => desk.not_done(&back, &desk.text("rejected.none_accepted", &[])),
+        count => desk.done(&back, &desk.text("rejected.accepted", &[("count", count)])),
+    })
+}
+
+fn stored(desk: &Desk) -> Result<Option<CatalogKey>, Failure> {
+    let id = &desk.catalog()?.id;
+    Ok(desk.store().read(|tx| tx.catalog(id))?.map(|stored| stored.key))
+}
+
+fn find(desk: &Desk) -> Result<Rejection, Failure> {
+    let (key, id) = stored(desk)?.zip(desk.parameter("id")).ok_or_else(Failure::not_found)?;
+    desk.store().read(|tx| tx.rejection(key, &id))?.ok_or_else(Failure::not_found)
+}
+
+/// Nothing is parsed, since that is what failed. Control characters, often the culprit, become visible.
+fn legible(original: &Original) -> String {
+    const CONTROL_PICTURES: u32 = 0x2400;
+    let start = &original.bytes[..original.bytes.len().min(MOST_BYTES_SHOWN)];
+    let visible = |c: char| match (c, original.syntax) {
+        ('\u{1d}' | '\u{1e}', Syntax::Iso2709) => '\n',
+        ('\u{1f}', Syntax::Iso2709) => '$',
+        ('\n' | '\r' | '\t' | ' '.., _) => c,
+        _ => char::from_u32(CONTROL_PICTURES + u32::from(c)).unwrap_or(c),
+    };
+    String::from_utf8_lossy(start).chars().map(visible).collect()
+}
