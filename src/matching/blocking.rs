@@ -6,9 +6,10 @@ use super::profile::Profile;
 
 /// A block with more records than this is a crowd, whose records are not all compared.
 pub const CROWD: usize = 40;
-/// The same for records that share a standard number, and for one variant of a crowded title.
-/// Above the number of members that a consortium has, each of which may hold the same book.
-pub const MOST_COPIES: usize = 400;
+/// The same for records that share a standard number. Every member of a large consortium may hold one book.
+const MOST_COPIES: usize = 400;
+/// A variant of a crowded title with more records than this is not compared.
+pub const LARGEST_VARIANT: usize = 100;
 /// A title is common when its records fall into this many variants.
 const COMMON_AT: usize = 5;
 

@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::matching::blocking::{CROWD, MOST_COPIES};
+use crate::matching::blocking::{CROWD, LARGEST_VARIANT};
 use crate::model::{Original, PublicationId, Record, Syntax, WorkId};
 use crate::store::publications::{PublicationChange, Resolution};
 use crate::store::{Held, Kept, Packer, RecordKey};
@@ -297,8 +297,8 @@ fn records_too_many_to_compare_stay_apart() {
     let copy = with(with(emma(), "publisher", "Murray"), "extent", "322 p.");
     shelf.put_all(&[("first".into(), copy.clone()), ("second".into(), copy.clone())]);
     assert_eq!(shelf.publications().len(), 1);
-    shelf.put_all(&(1..MOST_COPIES).map(|n| (n.to_string(), copy.clone())).collect::<Vec<_>>());
-    assert_eq!(shelf.publications().len(), MOST_COPIES + 1);
+    shelf.put_all(&(1..LARGEST_VARIANT).map(|n| (n.to_string(), copy.clone())).collect::<Vec<_>>());
+    assert_eq!(shelf.publications().len(), LARGEST_VARIANT + 1);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The index from blocking keys to records.
 
-use crate::matching::blocking::{Block, Key, MOST_COPIES, Variant};
+use crate::matching::blocking::{Block, Key, LARGEST_VARIANT, Variant};
 use crate::store::{RecordKey, Result, Transaction};
 
 integer_column!(Key);
@@ -16,8 +16,8 @@ impl Transaction<'_> {
     /// The records of one variant in a crowd; none, if they are too many to compare.
     pub fn variant_of_crowd(&self, key: Key, variant: Variant) -> Result<Vec<RecordKey>> {
         let sql = "SELECT record FROM blocks WHERE key = ?1 AND variant = ?2 LIMIT ?3 + 1";
-        let records = self.rows(sql, args![key, variant, MOST_COPIES], |row| row.get(0))?;
-        Ok(if records.len() > MOST_COPIES { Vec::new() } else { records })
+        let records = self.rows(sql, args![key, variant, LARGEST_VARIANT], |row| row.get(0))?;
+        Ok(if records.len() > LARGEST_VARIANT { Vec::new() } else { records })
     }
 
     pub fn enter_block(&self, key: Key, variant: Variant, record: RecordKey) -> Result<()> {
