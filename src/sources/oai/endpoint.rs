@@ -11,6 +11,17 @@ use crate::workspace::Oai;
 
 const ARGUMENTS: [&str; 7] =
     ["verb", "identifier", "metadataPrefix", "from", "until", "set", "resumptionToken"];
+/// Any other code is a server's own word for a fault, which may pass.
+const ERROR_CODES: [&str; 8] = [
+    "badArgument",
+    "badResumptionToken",
+    "badVerb",
+    "cannotDisseminateFormat",
+    "idDoesNotExist",
+    "noRecordsMatch",
+    "noMetadataFormats",
+    "noSetHierarchy",
+];
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 /// No repository has more pages of sets.
 const MOST_SET_PAGES: usize = 2000;
@@ -22,6 +33,8 @@ pub(super) struct Endpoint<'a> {
     pub moved_to: Option<Url>,
     /// A request had to be sent again since this was last cleared.
     pub resent: bool,
+    /// Identify fails, though lists work.
+    pub is_anonymous: bool,
 }
 
 pub(super) struct Identity {
@@ -58,7 +71,7 @@ pub(super) fn refusal(response: &Response) -> Option<String> {
 
 impl<'a> Endpoint<'a> {
     pub fn new(oai: &'a Oai, client: Client) -> Self {
-        Self { oai, client, moved_to: None, resent: false }
+        Self { oai, client, moved_to: None, resent: false, is_anonymous: false }
     }
 
     /// An answer that holds the verb's element or the protocol's errors, whatever its HTTP status.
@@ -86,7 +99,10 @@ impl<'a> Endpoint<'a> {
     }
 
     pub fn identify(&mut self) -> Result<Identity, NetError> {
-        let response = self.ask("Identify", &[])?;
+        let response = self.ask("Identify", &[]).or_else(|error| {
+            self.is_anonymous = matches!(error, NetError::Status(400 | 404 | 500) | NetError::Unusable(_));
+            if self.is_anonymous { self.sign_of_life().map_err(|_| error) } else { Err(error) }
+        })?;
         let field = |name: &str| response.about.as_ref().map_or("", |about| about.root().child_text(name));
         let here = chrono::Utc::now().timestamp();
         let calendar = Calendar {
@@ -100,7 +116,15 @@ impl<'a> Endpoint<'a> {
 
     /// One try at the cheapest request, to tell a broken page from a server that is down.
     pub fn check_alive(&self) -> Result<(), NetError> {
-        Self::new(self.oai, self.client.with_retries_up_to(0)).ask("Identify", &[]).map(drop)
+        self.sign_of_life().map(drop)
+    }
+
+    fn sign_of_life(&self) -> Result<Response, NetError> {
+        let mut once = Self::new(self.oai, self.client.with_retries_up_to(0));
+        match self.is_anonymous {
+            true => once.ask("ListRecords", &[("metadataPrefix", &self.oai.format)]),
+            false => once.ask("Identify", &[]),
+        }
     }
 
     /// Each set's spec and name.
@@ -135,7 +159,10 @@ fn pairs(response: &Response, element: &str, [key, value]: [&str; 2]) -> Vec<(St
 
 fn read(verb: &str, response: &net::Response) -> Result<Response, NetError> {
     match oai::parse(&response.body, response.charset()) {
-        Ok(answer) if !answer.errors.is_empty() => Ok(answer),
+        Ok(answer) if ERROR_CODES.iter().any(|code| has_error(&answer, code)) => Ok(answer),
+        Ok(answer) if !answer.errors.is_empty() => {
+            Err(NetError::Unusable(refusal(&answer).unwrap_or_default()))
+        }
         Err(Malformed::NotOai { .. })
             if matches!(response.status, 200 | 403) && response.asks_for_login() =>
         {

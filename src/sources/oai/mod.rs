@@ -77,6 +77,9 @@ struct Lister<'a> {
 pub fn list(oai: &Oai, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result<Listed, Halt> {
     let mut endpoint = Endpoint::new(oai, client.clone());
     let identity = endpoint.identify()?;
+    if endpoint.is_anonymous {
+        sink.note("the repository's Identify fails, so it is asked by days".to_owned());
+    }
     if let Some(address) = endpoint.moved_to.take() {
         sink.note(format!("the repository has moved for good; put {address} in the catalog's `url`"));
     }

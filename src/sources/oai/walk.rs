@@ -21,6 +21,8 @@ pub(super) struct Walk {
     token: Option<String>,
     /// The completeListSize: a hint, never a rule for stopping.
     promised: Option<u64>,
+    /// How many pages in a row have given that size.
+    pages_agreeing: u64,
     received: u64,
     largest_page: usize,
     /// Records that came again on a later page.
@@ -122,7 +124,10 @@ impl Lister<'_> {
             (None, ..) => Ok(page),
             (Some(_), None, true) => Err(Ending::Empty),
             (Some(_), None, false) => Err(Ending::Refused(Box::new(page))),
-            (Some(_), Some(_), true) if self.at.walk.has_all_promised() => Err(Ending::Whole),
+            // Some servers offer a token after the last record, and then refuse it.
+            (Some(_), Some(_), _) if verb == "ListRecords" && self.at.walk.is_exactly_as_promised() => {
+                Err(Ending::Whole)
+            }
             (Some(_), Some(_), true) => Err(Ending::Unsteady(Doubt::EndsInError)),
             (Some(refusal), Some(_), false) => Err(Ending::DeadToken(refusal)),
         })
@@ -173,7 +178,10 @@ impl Lister<'_> {
         walk.server_keeps_place |= sent.is_some() && sent == page.token.as_deref();
         walk.received += page.entries.len() as u64;
         walk.largest_page = walk.largest_page.max(page.entries.len());
-        walk.promised = page.complete_list_size.or(walk.promised);
+        if let Some(size) = page.complete_list_size {
+            walk.pages_agreeing =
+                if walk.promised.replace(size) == Some(size) { walk.pages_agreeing + 1 } else { 1 };
+        }
         // The last page keeps the token that led to it, in case the process ends before the task does.
         if page.token.is_some() {
             walk.token.clone_from(&page.token);
@@ -217,6 +225,11 @@ impl Lister<'_> {
 }
 
 impl Walk {
+    /// A size that grows with each page is only a running count, and promises nothing.
+    fn is_exactly_as_promised(&self) -> bool {
+        self.pages_agreeing > 1 && self.repeats == 0 && self.promised == Some(self.received)
+    }
+
     fn has_all_promised(&self) -> bool {
         // A size below what came is plainly wrong, and proves nothing about a list that repeats itself.
         let distinct = self.received.saturating_sub(self.repeats);
@@ -228,7 +241,7 @@ impl Walk {
 /// A narrower request may work where this one does not.
 pub(super) fn is_fault_of_the_page(error: &NetError) -> bool {
     match error {
-        NetError::Status(status) => *status >= 500 && *status != 503,
+        NetError::Status(status) => *status >= 500,
         NetError::TimedOut(_) | NetError::BrokeOff(_) | NetError::Unusable(_) | NetError::TooLarge(_) => true,
         _ => false,
     }

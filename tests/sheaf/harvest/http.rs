@@ -18,7 +18,8 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn each_passing_fault_costs_one_retry_of_its_page() {
-    let faults: [fn(Reply) -> Reply; 7] = [
+    let faults: [fn(Reply) -> Reply; 8] = [
+        |_| Repository::error("internalError"),
         |_| Reply::new(429, "slow down"),
         |_| Reply::new(503, "busy").with("retry-after", "1"),
         |_| {
@@ -111,6 +112,16 @@ fn a_server_that_is_down_is_not_hammered() {
     member.harvest(&[]).says(1, &["HTTP 500"]);
     assert!(member.server.take_requests().len() <= 20);
     assert_eq!(member.status()["last_run"]["status"], "failed");
+}
+
+#[test]
+fn a_repository_whose_identify_is_broken_is_harvested_all_the_same() {
+    let member = Member::of(15);
+    member.answers(|repository, request| match request.arg("verb") {
+        "Identify" => Reply::new(500, ""),
+        _ => repository.reply(request),
+    });
+    member.is_mirrored(&[]).says(0, &["Identify fails"]);
 }
 
 #[test]
@@ -225,8 +236,10 @@ fn catalogs_are_harvested_side_by_side_and_a_dead_one_stops_no_other() {
     // Neither answers until both have been asked.
     let meeting = Arc::new(std::sync::Barrier::new(2));
     let other = meeting.clone();
-    let dead = Server::start(move |_| {
-        other.wait();
+    let dead = Server::start(move |request| {
+        if request.arg("verb") == "Identify" {
+            other.wait();
+        }
         Reply::new(404, "")
     });
     member.answers(move |repository, request| {

@@ -182,6 +182,22 @@ fn an_empty_last_page_or_a_wrong_list_size_changes_nothing() {
 }
 
 #[test]
+fn a_refused_token_ends_a_list_only_when_a_steady_size_has_been_met() {
+    let member = Member::of(25);
+    member
+        .stumbles_at(20, |reply| Reply::xml(reply.text().replace("'25'><", "'25'>spent<")))
+        .is_mirrored(&[]);
+    assert_eq!(member.repository().records_sent, 25);
+
+    let member = Member::of(45);
+    member.answers(|repository, request| match Repository::offset(request) {
+        20.. => Repository::error("badResumptionToken"),
+        offset => repository.replacing(request, "Size='45'", &format!("Size='{}'", offset + 10)),
+    });
+    member.is_mirrored(&[]);
+}
+
+#[test]
 fn a_list_that_stops_short_of_its_size_on_a_full_page_is_searched_by_dates() {
     let member = Member::of(45);
     member.answers(|repository, request| {
