@@ -14,6 +14,9 @@ use crate::workspace::Workspace;
 
 /// Look into, learn and try the structures by which web pages are read
 #[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  sheaf structure learn --sample hits.html --examples hits.json --out structures/harbour.toml"
+)]
 pub struct Args {
     #[command(subcommand)]
     command: Command,

@@ -25,6 +25,7 @@ const MML_MEGABYTES: u64 = 64;
 /// The format is detected: MARC, any XML, CSV, JSON, RIS or BibTeX, plain or gzipped. Inside a workspace its
 /// own crosswalks are used too. Nothing is stored.
 #[derive(clap::Args)]
+#[command(after_help = "Examples:\n  sheaf translate export.mrc\n  sheaf translate export.mrc --explain")]
 pub struct Args {
     /// The files to read; - is standard input
     #[arg(value_name = "FILE", required = true)]
