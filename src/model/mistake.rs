@@ -64,10 +64,31 @@ impl SourceFile {
                 Some(word) if message.starts_with("missing field") => {
                     mistake(&format!("the key `{word}` is missing")).hint(format!("add a line `{word} = …`"))
                 }
-                _ if message.contains("string") => mistake(message).hint("text goes between \"quotes\""),
-                _ => mistake(message),
+                _ => {
+                    let mistake = mistake(message);
+                    let line = mistake.excerpt.as_ref().map_or("", |excerpt| &excerpt.text);
+                    Mistake { hint: toml_hint(message, line).map(str::to_owned), ..mistake }
+                }
             }
         })
+    }
+}
+
+/// For the slips that come with typing, and with pasting from a page or a word processor.
+fn toml_hint(message: &str, line: &str) -> Option<&'static str> {
+    let unquoted: String = line.split('"').step_by(2).collect();
+    if unquoted.contains('\u{a0}') {
+        Some("this line has a no-break space, as text copied from a web page may; type its spaces again")
+    } else if unquoted.contains(['“', '”', '‘', '’']) {
+        Some("use straight \"quotes\", not curly ones")
+    } else if unquoted.starts_with("```") {
+        Some("this line only marks an example in a document; delete it")
+    } else if message.starts_with("invalid type: string") {
+        Some("a number, true or false goes without quotes, and a list goes between [brackets]")
+    } else if message.contains("escape") {
+        Some("put a path with backslashes between 'single quotes'")
+    } else {
+        message.contains("string").then_some("text goes between \"quotes\"")
     }
 }
 

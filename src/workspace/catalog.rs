@@ -190,6 +190,11 @@ impl Catalog {
             let mistake = file.mistake_at(&format!("\"{name}\""), format!("there is no crosswalk `{name}`"));
             mistakes.push(mistake.hint(did_you_mean(name, crosswalks.names())));
         }
+        if self.name.trim().is_empty() {
+            mistakes.push(
+                file.mistake_at("name", "the name is empty").hint("give the name that patrons should see"),
+            );
+        }
         if self.http.timeout.is_zero() {
             mistakes.push(file.mistake_at("timeout", "nothing can answer in no time").hint("try \"120s\""));
         }

@@ -60,6 +60,11 @@ fn each_mistake_in_a_catalog_file_is_shown_on_its_line_with_a_hint() {
         (format!("name = A\n{oai}"), ["a.toml:1:", "quotes"]),
         (format!("name = \"A\"\n{oai}[files]\npaths = \"a\""), ["a.toml:4:1", "two sources"]),
         ("name = \"A\"\n[oai]\nurl = \"example.org\"".to_owned(), ["a.toml:3:", "https://"]),
+        (format!("name = \"A\"\n{oai}[http]\nretries = \"5\""), ["a.toml:5:", "without quotes"]),
+        (format!("name = “A”\n{oai}"), ["a.toml:1:", "not curly ones"]),
+        (format!("name\u{a0}= \"A\"\n{oai}"), ["a.toml:1:", "no-break space"]),
+        (format!("name = \"\"\n{oai}"), ["a.toml:1:", "the name is empty"]),
+        ("name = \"A\"\n[files]\npaths = [\"C:\\Marc\"]".to_owned(), ["a.toml:3:", "single quotes"]),
         ("name = \"A\"".to_owned(), ["has no source", "[oai]"]),
     ];
     for (text, phrases) in cases {
