@@ -233,7 +233,7 @@ fn mistake_at(file: &SchemaFile, word: &str, message: String) -> Mistake {
         at >= file.name.span.end
             && !is_inside_word
             && !before.contains('#')
-            && before.matches('"').count() % 2 == 0
+            && before.matches('"').count().is_multiple_of(2)
     };
     let start = text.match_indices(word).map(|(at, _)| at).find(is_in_code);
     file.file.mistake(start.map_or(file.name.span.clone(), |start| start..start + word.len()), message)

@@ -31,12 +31,12 @@ pub struct Draft {
 #[derive(Debug, thiserror::Error)]
 pub enum AddError {
     #[error("{url}: {cause}")]
-    Net { url: Url, cause: NetError },
+    Net { url: String, cause: NetError },
     #[error(
         "{url} is no OAI-PMH repository ({cause}), SRU server or known kind of WebPAC; check the address, \
          or describe the site's pages with `sheaf structure learn`"
     )]
-    Unknown { url: Url, cause: NetError },
+    Unknown { url: String, cause: NetError },
     #[error(transparent)]
     WrongPage(#[from] webpac::WrongPage),
     #[error("{0}")]
@@ -67,7 +67,7 @@ impl Draft {
 }
 
 pub fn probe_address(workspace: &Workspace, url: &Url, stop: &Stop) -> Result<Draft, AddError> {
-    let failed = |cause| AddError::Net { url: url.clone(), cause };
+    let failed = |cause| AddError::Net { url: url.to_string(), cause };
     // Someone is waiting, and an address that is simply wrong should say so at once.
     let client =
         Client::new(workspace, url, &Http { retries: 0, ..Http::default() }, stop).map_err(failed)?;
@@ -90,7 +90,7 @@ pub fn probe_address(workspace: &Workspace, url: &Url, stop: &Stop) -> Result<Dr
     }
     Err(match cause {
         NetError::Login => failed(cause),
-        cause => AddError::Unknown { url: url.clone(), cause },
+        cause => AddError::Unknown { url: url.to_string(), cause },
     })
 }
 

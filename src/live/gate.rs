@@ -92,7 +92,9 @@ mod tests {
     #[test]
     fn three_failures_in_a_row_pause_the_member_until_it_may_be_tried_again() {
         let (mut gate, now) = (Gate::default(), Instant::now());
-        [State::Down, State::Answered, State::Down, State::Slow].map(|state| gate.note(state, now));
+        for state in [State::Down, State::Answered, State::Down, State::Slow] {
+            gate.note(state, now);
+        }
         assert_eq!(admit(&mut gate, "a", now), "new");
         gate.note(State::Nonsense, now);
         assert_eq!(admit(&mut gate, "b", now), "paused");

@@ -153,6 +153,7 @@ impl Evidence {
         self.points().sum()
     }
 
+    #[cfg(test)]
     pub fn has(&self, finding: Finding) -> bool {
         self.findings.contains(&finding)
     }

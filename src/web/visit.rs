@@ -130,7 +130,7 @@ impl Visit {
     pub fn term(&self, vocabulary: &str, value: &str) -> String {
         let known = self.workspace.locales.text(&self.language, &format!("{vocabulary}.{value}"), None);
         let language = || crate::text::languages::name(value).filter(|_| vocabulary == "languages");
-        known.or_else(|| language()).unwrap_or(value).to_owned()
+        known.or_else(language).unwrap_or(value).to_owned()
     }
 
     /// The visitor's word for a field that the workspace's schema adds.

@@ -108,7 +108,7 @@ impl Lister<'_> {
         for id in missing {
             match self.get_record(&id)? {
                 Fetched::Record(entry) if entry.sets.is_empty() || self.is_wanted(&entry.sets) => {
-                    drop(self.commit(vec![*entry])?)
+                    self.commit(vec![*entry])?;
                 }
                 Fetched::Record(_) | Fetched::Gone => {}
                 Fetched::Fails(_) => return Ok(false),

@@ -277,7 +277,7 @@ impl Crawl<'_> {
                 format!("its page was not opened: {why}")
             }
             // The other statuses say that the whole server is busy or away.
-            Error::Status { status: status @ (..429 | 430..502), .. } => {
+            Error::Status { status: status @ (..=428 | 430..=501), .. } => {
                 format!("its page answers HTTP {status}")
             }
             Error::Halt(Halt::Net(cause @ (NetError::TooLarge(_) | NetError::TooManyRedirects(_)))) => {

@@ -11,6 +11,9 @@ use crate::model::{Node, Tree, TreeBuilder};
 use crate::sources::Halt;
 use crate::workspace::members::Webpac;
 
+/// The structure that a page no longer fits, and how it has changed.
+type Suspicion<'s> = Option<(&'s Structure, Change)>;
+
 /// The attribute of a scraped record that says which edition of the structures read it.
 pub const READ_BY: &str = "structures";
 
@@ -89,7 +92,7 @@ impl<'w> Reader<'w> {
         }
     }
 
-    fn read_list(&self, fetched: Fetched) -> Result<(List, Option<(&Structure, Change)>), Error> {
+    fn read_list(&self, fetched: Fetched) -> Result<(List, Suspicion<'_>), Error> {
         let structure = self.list_structure.ok_or_else(|| undeclared("`list_structure`"))?;
         let found = structure.extract(&fetched.page);
         // Some sites say that nothing was found with a 404.

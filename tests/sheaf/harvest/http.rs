@@ -203,6 +203,7 @@ fn a_proxy_carries_every_request() {
 }
 
 #[test]
+#[allow(deprecated, reason = "it takes the one provider that Sheaf is built with")]
 fn a_certificate_is_trusted_only_once_its_authority_is_named() {
     let certificate = CertificateDer::from(&include_bytes!("../../../fixtures/tls/loopback.der")[..]);
     let key = PrivatePkcs8KeyDer::from(&include_bytes!("../../../fixtures/tls/loopback-key.der")[..]);

@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread;
 
+type Headers = Vec<(String, String)>;
+
 #[derive(Clone, Debug)]
 pub struct Request {
     pub method: String,
@@ -35,7 +37,7 @@ impl Request {
 #[derive(Clone, Debug)]
 pub struct Reply {
     pub status: u16,
-    pub headers: Vec<(String, String)>,
+    pub headers: Headers,
     pub body: Vec<u8>,
     /// Close the connection halfway through the body.
     pub hang_up: bool,
@@ -121,7 +123,7 @@ impl Drop for Server {
 }
 
 /// The first line and the headers of a request or a reply.
-fn read_head(reader: &mut impl BufRead) -> io::Result<(Vec<String>, Vec<(String, String)>)> {
+fn read_head(reader: &mut impl BufRead) -> io::Result<(Vec<String>, Headers)> {
     let mut lines = reader.lines();
     let first = lines.next().ok_or(io::ErrorKind::UnexpectedEof)??;
     let headers = lines.map_while(|line| {
