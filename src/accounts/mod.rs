@@ -112,7 +112,7 @@ pub fn create(store: &Store, actor: &str, name: &str, password: &Password, profi
     let (name, profile) = (checked_name(name)?, profile.checked()?);
     let hash = password.hash_for(&name)?;
     change(store, |tx| {
-        if tx.user_named(&name)?.is_some() {
+        if tx.user_known_as(&name)?.is_some() {
             return Ok(Err(Refusal::NameTaken));
         }
         if is_taken(tx, profile.email.as_deref(), &name)? {
@@ -207,7 +207,7 @@ fn checked_name(typed: &str) -> Result<String, Refusal> {
 }
 
 fn is_taken(tx: &Transaction, email: Option<&str>, by_other_than: &str) -> store::Result<bool> {
-    let holder = email.map(|email| tx.user_with_email(email)).transpose()?.flatten();
+    let holder = email.map(|email| tx.user_known_as(email)).transpose()?.flatten();
     Ok(holder.is_some_and(|holder| holder.name != by_other_than))
 }
 

@@ -40,7 +40,7 @@ impl Session {
 pub fn verify(store: &Store, name: &str, password: &Password, client: &str) -> Result<User> {
     let name = normal(name);
     let (user, hash) = store.read(|tx| {
-        let user = tx.user_named(&name)?.map_or_else(|| tx.user_with_email(&name), |user| Ok(Some(user)))?;
+        let user = tx.user_known_as(&name)?;
         let hash = user.as_ref().map(|user| tx.password_hash(user.key)).transpose()?.flatten();
         Ok((user, hash))
     })?;

@@ -51,7 +51,7 @@ impl App {
             union,
             workers: Workers::new(2 * cores, 256),
             callers: Workers::new(32, 32),
-            hashers: Workers::new(cores.div_ceil(2), 32),
+            hashers: Workers::new(cores.div_ceil(2).max(2), 32),
         }
     }
 

@@ -47,7 +47,7 @@ test("the dashboard follows a run by itself, and keeps the keyboard's place", ()
       const form = /** @type {HTMLFormElement} */ (button.closest("form"));
       await fetch(form.action, { method: "POST", body: new FormData(form), redirect: "manual" });
     });
-    await atlantis.getByText("Cancelled").waitFor();
+    await atlantis.getByText("Paused").waitFor();
     assert.ok(await link.evaluate((element) => element === document.activeElement));
     writeFileSync(file, definition);
   }));

@@ -87,6 +87,11 @@ impl Transaction<'_> {
         self.row(&format!("{SELECT_USERS} WHERE email = ?1"), args![email], read_user)
     }
 
+    /// By name or e-mail address. Either signs in, so no two users share one even crosswise.
+    pub fn user_known_as(&self, name: &str) -> Result<Option<User>> {
+        self.user_named(name)?.map_or_else(|| self.user_with_email(name), |user| Ok(Some(user)))
+    }
+
     /// Those of one role, in the order of their names.
     pub fn users(&self, role: Role, from: &str, limit: usize) -> Result<Vec<User>> {
         let sql = format!("{SELECT_USERS} WHERE role = ?1 AND name >= ?2 ORDER BY name LIMIT ?3");

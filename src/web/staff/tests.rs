@@ -108,6 +108,7 @@ async fn every_route_refuses_a_stranger_a_patron_and_another_members_staff() {
 
         let reply = console.ask_as(&route, &neighbour).await;
         assert!(!reply.text.contains(FOREIGN_NAME), "{name} shows another member's catalog");
+        assert!(!reply.text.contains(&patron.user.name), "{name} shows another account");
         if route.access != Access::Staff || route.path.contains("{catalog}") {
             assert_eq!(reply.status, 403, "{name}");
         }

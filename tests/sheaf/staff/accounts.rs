@@ -26,6 +26,8 @@ fn the_command_makes_changes_and_removes_accounts_and_says_what_is_wrong() {
     workspace.run(&["user", "add", "ADA", "--role", "patron"]).says(2, &["taken"]);
     workspace.run(&["user", "remove", "ada"]).says(2, &["only administrator"]);
     workspace.add_user(&["mei", "--catalog", "harbour"]);
+    workspace.ok(&["user", "set", "ada", "--email", "Ada@Example.org"]);
+    workspace.run(&["user", "add", "ada@example.org", "--role", "patron"]).says(2, &["taken"]);
     workspace.ok(&["user", "set", "mei", "--catalog", "hill", "--catalog", "harbour"]);
     assert_eq!(workspace.ok(&["user", "list"]), "ada\tadministrator\t\nmei\tstaff\tharbour,hill\n");
 
@@ -33,7 +35,7 @@ fn the_command_makes_changes_and_removes_accounts_and_says_what_is_wrong() {
     assert_eq!(workspace.ok(&["user", "tokens"]), "1\tmei\tnight job\n");
     workspace.ok(&["user", "remove", "mei"]);
     workspace.run(&["user", "revoke", "1"]).says(2, &["no such token"]);
-    Visitor::new(&workspace.serve()).sign_in("ada", PASSWORD).sees("h1", "Dashboard");
+    Visitor::new(&workspace.serve()).sign_in("ada@example.org", PASSWORD).sees("h1", "Dashboard");
 }
 
 #[test]

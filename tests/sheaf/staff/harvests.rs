@@ -63,6 +63,23 @@ fn a_run_in_another_process_shows_its_progress_and_can_be_cancelled_and_taken_up
 }
 
 #[test]
+fn a_request_waits_in_the_store_for_whichever_process_harvests_next() {
+    let member = Member::of(15);
+    member.answers(|_, _| Reply::new(503, "").with("retry-after", "86400")).harvest(&[]).says(1, &[]);
+    member.behaves();
+    let (mut server, mut staff) = console(&member);
+    staff.press("Run now", &[]).sees(".badge", "Waiting to start").sees(".times", "as the member asks");
+    server.terminate();
+    assert_eq!(member.server.take_requests().len(), 0);
+
+    // What the member asked holds for its old address only.
+    member.edit_catalog("/oai", "/moved");
+    member.is_mirrored(&["--due"]);
+    member.behaves().harvest(&["--due"]).says(0, &[]);
+    assert_eq!(member.server.take_requests().len(), 0, "one request is one run");
+}
+
+#[test]
 fn a_cancelled_run_is_not_started_again_before_its_next_time() {
     let member = Member::of(45);
     member.configure("schedule = \"0 0 29 2 *\"", "", "");
@@ -82,6 +99,7 @@ fn approval_covers_the_deletion_that_was_shown_and_no_larger_one() {
     member.repository().items.truncate(25);
     member.harvest(&["--full"]).says(1, &["15 of 40"]);
     let (_server, mut staff) = console(&member);
+    staff.click("Why it waits").sees(".notice", "more than 30%").open("/staff");
     staff.sees(".held", "15 of its 40").press("Approve", &[("count", "40")]).sees(".message", "has changed");
 
     member.repository().items.truncate(10);
@@ -141,8 +159,8 @@ fn rejected_records_are_grouped_by_cause_shown_as_they_came_and_replayed() {
     });
     member.harvest(&[]).says(0, &[]);
     let (_server, mut staff) = console(&member);
-    staff.click("7 rejected records").sees(".cause h2", "<plain>");
-    assert_eq!(staff.texts(".kicker"), ["6 rejected records", "1 rejected record"]);
+    staff.click("7 rejected records").sees(".cause .sentence", "<plain>");
+    assert_eq!(staff.texts(".cause h2"), ["6 rejected records", "1 rejected record"]);
     assert_eq!(staff.click("List all 6").texts(".records li").len(), 6);
     staff.click("oai:test:14").sees("pre", "<title>Ledger 14 of the café</title>");
     let original = member.workspace.ok(&["rejected", "member", "--original", "oai:test:14"]);
@@ -156,7 +174,10 @@ fn rejected_records_are_grouped_by_cause_shown_as_they_came_and_replayed() {
     member.workspace.write("crosswalks/plain.schema", "schema plain\nroot plain\n");
     member.workspace.write("crosswalks/plain.crosswalk", "crosswalk plain -> sheaf\ntitle = title\n");
     member.behaves();
-    assert_eq!(staff.press("Replay", &[]).sees(".message", "now: 6").texts(".kicker"), ["1 rejected record"]);
+    assert_eq!(
+        staff.press("Replay", &[]).sees(".message", "now: 6").texts(".cause h2"),
+        ["1 rejected record"]
+    );
     assert_eq!(member.workspace.search("")["total"], 14);
     assert_eq!(member.server.take_requests().len(), 0);
 }
