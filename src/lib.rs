@@ -13,6 +13,7 @@ mod demo;
 mod export;
 mod harvest;
 mod live;
+mod provider;
 mod union;
 
 // Edges

@@ -93,9 +93,10 @@ macro_rules! record {
             record
         }
 
-        pub fn to_tree(record: &Record, schema: &Schema) -> Tree {
+        pub fn to_tree(record: &Record, id: Option<&str>, schema: &Schema) -> Tree {
             let Record { $($field,)* extra } = record;
             let mut builder = start_tree(schema);
+            id.into_iter().for_each(|id| builder.attribute("id", id));
             $($field.write($name, &mut builder);)*
             extra.iter().for_each(|(name, values)| values.write(name, &mut builder));
             builder.finish()

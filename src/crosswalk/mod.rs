@@ -124,8 +124,8 @@ impl Library {
     }
 
     /// Translates a canonical record into one of the [`outputs`](Self::outputs).
-    pub fn render(&self, record: &Record, schema: &str) -> Result<Tree, Untranslatable> {
-        let tree = canonical::to_tree(record, self.schema(CANONICAL)?);
+    pub fn render(&self, record: &Record, id: Option<&str>, schema: &str) -> Result<Tree, Untranslatable> {
+        let tree = canonical::to_tree(record, id, self.schema(CANONICAL)?);
         if schema == CANONICAL {
             return Ok(tree);
         }

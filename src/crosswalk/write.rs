@@ -4,7 +4,7 @@ use quick_xml::escape::{escape, partial_escape};
 use serde_json::{Map, Value};
 
 use super::Library;
-use crate::formats::xml;
+use crate::formats::{marc, xml};
 use crate::model::schema::{Field, Kind, Occurrence, Schema};
 use crate::model::{Node, Tree};
 
@@ -20,6 +20,7 @@ impl Library {
         };
         let mut written = String::new();
         match self.schema(schema).ok().filter(has_prefixes) {
+            Some(schema) if marc::is_marc(tree) => written = marcxml(tree, schema),
             Some(schema) => write_record(&mut written, tree, schema),
             None => written = xml::write(tree.root(), tree.namespace()),
         }
@@ -30,6 +31,18 @@ impl Library {
     pub fn to_json(&self, tree: &Tree, schema: &str) -> Value {
         json(tree.root(), self.schema(schema).ok().map(|schema| &schema.record))
     }
+}
+
+/// MARC's tags are attributes in XML, not names.
+fn marcxml(tree: &Tree, schema: &Schema) -> String {
+    let written = xml::write(tree.root(), tree.namespace());
+    let Some(location) = &schema.location else { return written };
+    let location = escape(location.as_str());
+    written.replacen(
+        '>',
+        &format!(" xmlns:xsi=\"{XSI}\" xsi:schemaLocation=\"{} {location}\">", marc::MARC21),
+        1,
+    )
 }
 
 fn write_record(written: &mut String, tree: &Tree, schema: &Schema) {

@@ -1,117 +1,153 @@
-//! Streams the union's publications or records out, from one unchanging view of the store.
+//! Streams the union's publications or records out.
+
+mod document;
+mod format;
 
 use std::io::{self, Write};
 
 use serde::Serialize;
+use utoipa::ToSchema;
 
-use crate::crosswalk::{Library, Untranslatable};
+pub use document::{Document, Losses};
+pub use format::{Format, PAGE, xml_schemas};
+
+use crate::index::IndexError;
 use crate::model::{PublicationId, Record, WorkId};
-use crate::store::{RecordKey, StoreError, Transaction};
+use crate::query::{Facet, Request};
+use crate::store::{self, RecordKey, StoreError, StoredRecord, Transaction};
 use crate::union::Union;
 
-const BATCH: usize = 1000;
-const JSON_LINES: &str = "jsonl";
+const BATCH: usize = 200;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ExportError {
     #[error(transparent)]
     Store(#[from] StoreError),
+    #[error(transparent)]
+    Index(#[from] IndexError),
     #[error("cannot write the export: {0}")]
     Write(#[from] io::Error),
-    #[error("{id}: {cause}")]
-    Render { id: String, cause: Untranslatable },
 }
 
-/// One catalog's record, as it stands in JSON.
-#[derive(Serialize)]
-struct RecordLine<'a> {
-    catalog: &'a str,
-    id: &'a str,
+/// One catalog's record, with the publication and work that it belongs to.
+#[derive(Serialize, ToSchema)]
+pub struct CatalogRecord {
+    catalog: String,
+    id: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     publication: Option<PublicationId>,
     #[serde(skip_serializing_if = "Option::is_none")]
     work: Option<WorkId>,
     #[serde(flatten)]
-    record: &'a Record,
+    record: Record,
 }
 
-/// JSON Lines, and each schema that a crosswalk leads to from `sheaf`.
-pub fn formats(crosswalks: &Library) -> Vec<&str> {
-    [JSON_LINES].into_iter().chain(crosswalks.outputs()).collect()
+impl CatalogRecord {
+    pub fn of(
+        tx: &Transaction,
+        StoredRecord { key, catalog, id, record }: StoredRecord,
+    ) -> store::Result<Self> {
+        let (publication, work) =
+            tx.placements(&[key])?.pop().flatten().map(|it| (it.publication, it.work)).unzip();
+        Ok(Self { catalog, id, publication, work, record })
+    }
 }
 
+/// Writes the hits of `search`, or else everything, from one unchanging view of the store.
 pub fn export(
     union: &Union,
-    format: &str,
+    format: Format,
+    search: Option<&Request>,
     each_record: bool,
     out: &mut dyn Write,
-) -> Result<(), ExportError> {
-    let workspace = union.workspace();
-    let mut writer =
-        Writer { crosswalks: &workspace.crosswalks, schema: (format != JSON_LINES).then_some(format), out };
-    if writer.schema.is_some() {
-        writeln!(writer.out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<records>")?;
-    }
-    union.store().read(|tx| Ok(if each_record { writer.records(tx) } else { writer.publications(tx) }))??;
-    if writer.schema.is_some() {
-        writeln!(writer.out, "</records>")?;
-    }
-    Ok(writer.out.flush()?)
+) -> Result<Losses, ExportError> {
+    let hits = search.map(|request| union.searcher()?.ids(request)).transpose()?;
+    let catalogs: Vec<&str> = search.iter().flat_map(|request| request.chosen(&Facet::Library)).collect();
+    let mut document = Document::begin(union.workspace(), format, out)?;
+    union.store().read(|tx| {
+        Ok(match (&hits, each_record) {
+            (None, false) => all_publications(tx, &mut document),
+            (None, true) => all_records(tx, &mut document),
+            (Some(hits), false) => {
+                hits.chunks(BATCH).try_for_each(|ids| publications(tx, ids, &mut document))
+            }
+            (Some(hits), true) => hits.iter().try_for_each(|&id| members(tx, id, &catalogs, &mut document)),
+        })
+    })??;
+    Ok(document.end()?)
 }
 
-struct Writer<'a> {
-    crosswalks: &'a Library,
-    schema: Option<&'a str>,
-    out: &'a mut dyn Write,
+/// An export that is made as it is fetched. Between pieces it holds no thread and no view of the store, so a
+/// slow reader costs only its list of ids.
+pub struct Download {
+    union: Union,
+    ids: std::vec::IntoIter<PublicationId>,
+    document: Option<Document<Vec<u8>>>,
 }
 
-impl Writer<'_> {
-    fn records(&mut self, tx: &Transaction) -> Result<(), ExportError> {
-        let mut after = RecordKey(0);
-        while let batch @ [.., last] = &tx.records_after(after, BATCH)?[..] {
-            let placements = tx.placements(&batch.iter().map(|stored| stored.key).collect::<Vec<_>>())?;
-            for (stored, placement) in batch.iter().zip(placements) {
-                let (publication, work) =
-                    placement.map(|placement| (placement.publication, placement.work)).unzip();
-                let line = RecordLine {
-                    catalog: &stored.catalog,
-                    id: &stored.id,
-                    publication,
-                    work,
-                    record: &stored.record,
-                };
-                self.write(&line, &stored.record, &stored.id)?;
-            }
-            after = last.key;
-        }
-        Ok(())
+impl Download {
+    pub fn new(union: &Union, format: Format, ids: Vec<PublicationId>) -> io::Result<Self> {
+        let document = Document::begin(union.workspace(), format, Vec::new())?;
+        Ok(Self { union: union.clone(), ids: ids.into_iter(), document: Some(document) })
     }
 
-    fn publications(&mut self, tx: &Transaction) -> Result<(), ExportError> {
-        let mut after = 0;
-        while let changes @ [.., last] = &tx.publication_changes(after, BATCH)?[..] {
-            for publication in tx.publications(&changes.iter().map(|change| change.id).collect::<Vec<_>>())? {
-                self.write(&publication, &publication.merged, &publication.id)?;
-            }
-            after = last.sequence;
+    pub fn next_piece(&mut self) -> Result<Option<Vec<u8>>, ExportError> {
+        let Some(mut document) = self.document.take() else { return Ok(None) };
+        let ids: Vec<_> = self.ids.by_ref().take(BATCH).collect();
+        self.union.store().read(|tx| Ok(publications(tx, &ids, &mut document)))??;
+        if self.ids.as_slice().is_empty() {
+            document.end()?.examples.iter().for_each(|loss| tracing::warn!("in a download, {loss}"));
+            return Ok(Some(document.out));
         }
-        Ok(())
+        let piece = std::mem::take(&mut document.out);
+        self.document = Some(document);
+        Ok(Some(piece))
     }
+}
 
-    fn write(
-        &mut self,
-        json: &impl Serialize,
-        record: &Record,
-        id: &dyn std::fmt::Display,
-    ) -> Result<(), ExportError> {
-        let Some(schema) = self.schema else {
-            serde_json::to_writer(&mut *self.out, json).map_err(io::Error::from)?;
-            return Ok(writeln!(self.out)?);
-        };
-        let tree = self
-            .crosswalks
-            .render(record, schema)
-            .map_err(|cause| ExportError::Render { id: id.to_string(), cause })?;
-        Ok(writeln!(self.out, "{}", self.crosswalks.write_xml(&tree, schema))?)
+type Written = Result<(), ExportError>;
+
+fn all_publications(tx: &Transaction, document: &mut Document<impl Write>) -> Written {
+    let mut after = 0;
+    while let changes @ [.., last] = &tx.publication_changes(after, BATCH)?[..] {
+        publications(tx, &changes.iter().map(|change| change.id).collect::<Vec<_>>(), document)?;
+        after = last.sequence;
     }
+    Ok(())
+}
+
+fn publications(tx: &Transaction, ids: &[PublicationId], document: &mut Document<impl Write>) -> Written {
+    Ok(tx.publications(ids)?.iter().try_for_each(|publication| document.add_publication(publication))?)
+}
+
+fn all_records(tx: &Transaction, document: &mut Document<impl Write>) -> Written {
+    let mut after = RecordKey(0);
+    loop {
+        let batch = tx.records_after(after, BATCH)?;
+        let Some(last) = batch.last() else { return Ok(()) };
+        after = last.key;
+        batch.into_iter().try_for_each(|stored| record(tx, stored, document))?;
+    }
+}
+
+/// A publication's records: those of `catalogs`, if any are named.
+fn members(
+    tx: &Transaction,
+    id: PublicationId,
+    catalogs: &[&str],
+    document: &mut Document<impl Write>,
+) -> Written {
+    for key in tx.members(id)? {
+        if let Some(stored) =
+            tx.record(key)?.filter(|it| catalogs.is_empty() || catalogs.contains(&&*it.catalog))
+        {
+            record(tx, stored, document)?;
+        }
+    }
+    Ok(())
+}
+
+fn record(tx: &Transaction, stored: StoredRecord, document: &mut Document<impl Write>) -> Written {
+    let line = CatalogRecord::of(tx, stored)?;
+    Ok(document.add(&format!("{}:{}", line.catalog, line.id), &line.record, &line)?)
 }

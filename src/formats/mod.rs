@@ -1,4 +1,4 @@
-//! Readers: bytes of any format in, trees out.
+//! Readers: bytes of any format in, trees out. [`write`] goes the other way.
 //!
 //! A reader first finds where a record begins and ends, and only then decodes and parses it. Damage
 //! therefore stays inside one record, and [`read`] gives the same tree from the stored original.
@@ -20,6 +20,7 @@ mod ris;
 pub mod sru;
 #[cfg(test)]
 mod tests;
+pub mod write;
 pub mod xml;
 
 use encoding_rs::Encoding;

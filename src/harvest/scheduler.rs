@@ -21,6 +21,7 @@ const STALENESS_CHECKS: Duration = Duration::from_secs(600);
 pub fn run(union: &Union, stop: &Stop) {
     thread::scope(|scope| {
         scope.spawn(|| every(TICK, stop, || super::catch_up(union)));
+        scope.spawn(|| every(TICK, stop, || crate::provider::offers::catch_up(union, stop)));
         scope.spawn(|| {
             every(STALENESS_CHECKS, stop, || {
                 union.workspace().catalogs.iter().try_for_each(|catalog| notify::review(union, catalog, stop))

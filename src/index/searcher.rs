@@ -77,6 +77,11 @@ impl<'a> Searcher<'a> {
         })
     }
 
+    /// Changes with each commit of the index.
+    pub fn version(&self) -> u64 {
+        xxhash_rust::xxh3::xxh3_64(&self.snapshot.manifest)
+    }
+
     pub fn count(&self, request: &Request) -> Result<u64> {
         Ok(self.matches(&self.hits(request)?).count() as u64)
     }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
+use utoipa::ToSchema;
 
 use super::Record;
 
@@ -11,7 +12,8 @@ use super::Record;
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident, $letter:literal) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
+        #[schema(value_type = String)]
         pub struct $name(pub i64);
 
         impl fmt::Display for $name {
@@ -50,7 +52,7 @@ id!(
 );
 
 /// One catalog's record of a publication.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Member {
     pub catalog: String,
     pub id: String,
@@ -59,7 +61,7 @@ pub struct Member {
 }
 
 /// A search hit. In JSON the merged fields stand beside the ids.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Publication {
     #[serde(rename = "publication")]
     pub id: PublicationId,

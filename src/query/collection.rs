@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
+use utoipa::ToSchema;
 
 use super::{Query, Refusal};
 use crate::crosswalk::ExtraField;
 use crate::model::{Mistake, Mistakes, SourceFile, did_you_mean};
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Collection {
     /// The name of its file, and its name in addresses.
     pub id: String,

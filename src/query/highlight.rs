@@ -4,12 +4,13 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::{Field, Query};
 use crate::text::search::{inflections, is_stop_word, words};
 
 /// A stretch of plain text. Whoever shows it escapes it.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Fragment {
     pub text: String,
     pub marked: bool,

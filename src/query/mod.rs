@@ -1,6 +1,7 @@
 //! What a patron asks for and what comes back, apart from any index.
 
 mod collection;
+pub mod cql;
 mod facet;
 mod highlight;
 mod model;
@@ -17,7 +18,7 @@ pub use model::{Field, Query, Years};
 pub use relevance::{Shape, Sighting, relevance};
 pub use request::{Refusal, Request, Sort};
 pub use results::{
-    Browse, BrowsePage, Correction, Expansion, FacetCounts, FacetValue, Heading, Results, Suggestion,
-    YearCount,
+    Browse, BrowsePage, Correction, Expansion, FacetCounts, FacetValue, Heading, Results, ResultsJson,
+    Suggestion, YearCount,
 };
 pub use thesaurus::Thesaurus;

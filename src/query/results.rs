@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
 
 use super::{Facet, Fragment, Highlighter, Request};
 use crate::model::{Publication, PublicationId};
@@ -25,30 +26,35 @@ pub struct Results {
 /// The answer of `sheaf search --json` and of the API.
 impl Serialize for Results {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Answer<'a> {
-            total: u64,
-            hits: Vec<Hit<'a>>,
-            facets: Map<String, Value>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            correction: &'a Option<Correction>,
-            #[serde(skip_serializing_if = "<[_]>::is_empty")]
-            expansions: &'a [Expansion],
-        }
         let facets = self.facets.iter().map(|counts| (counts.facet.parameter(), json!(counts.values)));
         let years = (!self.facets.is_empty()).then(|| ("year".to_owned(), json!(self.years)));
-        let answer = Answer {
+        let answer = ResultsJson {
             total: self.total,
             hits: self.hits.iter().map(|publication| Hit::new(publication, &self.highlighter)).collect(),
             facets: facets.chain(years).collect(),
-            correction: &self.correction,
+            correction: self.correction.as_ref(),
             expansions: &self.expansions,
         };
         answer.serialize(serializer)
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
+#[schema(as = Results)]
+pub struct ResultsJson<'a> {
+    total: u64,
+    hits: Vec<Hit<'a>>,
+    /// Under each facet's parameter, its commonest values: each a `value` and a `count`.
+    #[schema(value_type = BTreeMap<String, Vec<Object>>)]
+    facets: Map<String, Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    correction: Option<&'a Correction>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    #[schema(value_type = Vec<Expansion>)]
+    expansions: &'a [Expansion],
+}
+
+#[derive(Serialize, ToSchema)]
 struct Hit<'a> {
     #[serde(flatten)]
     publication: &'a Publication,
@@ -93,21 +99,21 @@ pub struct YearCount {
     pub count: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Correction {
     pub typed: String,
     pub corrected: String,
 }
 
 /// Words of the query for which a thesaurus had others.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Expansion {
     pub term: String,
     pub also: Vec<String>,
 }
 
 /// A title, contributor or subject that completes what has been typed.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Suggestion {
     pub text: String,
     pub kind: Browse,
@@ -116,7 +122,7 @@ pub struct Suggestion {
 }
 
 /// A list that runs from A to Z.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Browse {
     Author,
@@ -156,7 +162,7 @@ impl Browse {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, ToSchema)]
 pub struct BrowsePage {
     pub headings: Vec<Heading>,
     /// Where the page before this one starts, if there is one.
@@ -164,7 +170,7 @@ pub struct BrowsePage {
     pub next: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Heading {
     pub value: String,
     pub count: u64,

@@ -8,6 +8,7 @@ use super::{Result, StoreError};
 const STEPS: &[&[&str]] = &[&[
     include_str!("schema.sql"),
     include_str!("publications/schema.sql"),
+    include_str!("offers/schema.sql"),
     include_str!("accounts/schema.sql"),
 ]];
 

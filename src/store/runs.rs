@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::sql::to_json;
 use super::{CatalogKey, Result, Transaction};
@@ -9,7 +10,7 @@ use super::{CatalogKey, Result, Transaction};
 /// Years of nightly runs for each catalog.
 const RUNS_KEPT: i64 = 2000;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum RunStatus {
     #[default]
@@ -34,7 +35,7 @@ impl RunStatus {
 }
 
 /// Each record of a run is in exactly one of the first five.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 pub struct Counts {
     pub new: u64,
@@ -64,7 +65,7 @@ impl Counts {
 }
 
 /// Something that staff may want to know, and how often it happened.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Note {
     pub text: String,
     pub count: u64,
@@ -73,13 +74,15 @@ pub struct Note {
     pub example: Option<String>,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 pub struct Run {
     /// Counts from 1 within its catalog.
     pub number: i64,
     pub status: RunStatus,
+    #[schema(value_type = String, format = DateTime)]
     pub started: DateTime<Utc>,
+    #[schema(value_type = Option<String>, format = DateTime)]
     pub finished: Option<DateTime<Utc>>,
     /// It listed everything, and not just the changes.
     pub full: bool,

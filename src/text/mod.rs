@@ -1,12 +1,12 @@
 //! Plain functions over text that several stages share.
 
+pub mod dates;
 pub mod decode;
 pub mod fold;
 pub mod identifiers;
-pub mod languages;
-pub mod search;
-pub mod dates;
 pub mod isbd;
+pub mod languages;
 pub mod markup;
 pub mod names;
+pub mod search;
 pub mod tidy;

@@ -6,6 +6,8 @@ use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, RETRY_AFTER};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use minijinja::context;
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::Visit;
 use crate::index::IndexError;
@@ -20,6 +22,15 @@ pub struct Failure {
     key: &'static str,
     /// Shown to whoever asked.
     detail: Option<String>,
+}
+
+/// An error of the API, as RFC 9457 describes it.
+#[derive(Serialize, ToSchema)]
+pub struct Problem {
+    r#type: String,
+    title: String,
+    status: u16,
+    detail: String,
 }
 
 impl Failure {
@@ -82,9 +93,10 @@ impl Failure {
         let advice = visit.text(&format!("errors.{}.advice", self.key), &[]);
         let status = self.status.as_u16();
         if visit.path.starts_with("/api/") {
-            let detail = self.detail.as_ref().unwrap_or(&advice);
-            let problem = serde_json::json!({"type": "about:blank", "title": title, "status": status, "detail": detail});
-            return Ok(([(CONTENT_TYPE, "application/problem+json")], problem.to_string()).into_response());
+            let detail = self.detail.clone().unwrap_or(advice);
+            let problem = Problem { r#type: "about:blank".to_owned(), title, status, detail };
+            return Ok(([(CONTENT_TYPE, "application/problem+json")], serde_json::to_string(&problem)?)
+                .into_response());
         }
         visit.page("error.html", context! { status, title, advice, detail => self.detail.clone() })
     }

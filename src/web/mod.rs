@@ -3,11 +3,14 @@
 
 mod api;
 mod assets;
+mod downloads;
 mod failure;
+mod feeds;
 mod guard;
 mod live;
 mod operations;
 mod patron;
+mod protocols;
 mod server;
 mod session;
 mod staff;
@@ -42,6 +45,10 @@ pub struct App {
     callers: Workers,
     /// For hashing passwords, which anyone can ask for and which takes a core and 19 MiB each time.
     hashers: Workers,
+    /// For OAI-PMH, so that harvesters cannot crowd patrons out.
+    providers: Workers,
+    downloads: downloads::Downloads,
+    allowances: api::Allowances,
 }
 
 impl App {
@@ -52,6 +59,9 @@ impl App {
             workers: Workers::new(2 * cores, 256),
             callers: Workers::new(32, 32),
             hashers: Workers::new(cores.div_ceil(2).max(2), 32),
+            providers: Workers::new(cores, 64),
+            downloads: downloads::Downloads::default(),
+            allowances: api::Allowances::default(),
         }
     }
 
@@ -78,6 +88,9 @@ fn router(app: App) -> Router {
         .merge(patron::routes())
         .merge(assets::routes())
         .merge(api::routes())
+        .merge(protocols::routes())
+        .merge(downloads::routes())
+        .merge(feeds::routes())
         .merge(live::routes())
         .merge(operations::routes())
         .merge(session::routes())
@@ -86,5 +99,8 @@ fn router(app: App) -> Router {
         .layer(DefaultBodyLimit::max(MOST_BODY_BYTES))
         .with_state(app.clone());
     // The guard takes the path prefix off, so it has to stand outside the routing.
-    Router::new().fallback_service(routes).layer(from_fn_with_state(app, guard::guard))
+    Router::new()
+        .fallback_service(routes)
+        .layer(from_fn_with_state(app.clone(), api::admit))
+        .layer(from_fn_with_state(app, guard::guard))
 }

@@ -7,6 +7,7 @@ mod http;
 mod init;
 pub mod locales;
 pub mod members;
+mod outputs;
 mod schedule;
 pub mod searching;
 mod settings;

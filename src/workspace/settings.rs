@@ -8,6 +8,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 use url::Url;
 
+use super::outputs::Outputs;
 use super::site::Site;
 use super::values::{some_duration, some_web_address, texts};
 use crate::model::{Mistake, SourceFile, did_you_mean};
@@ -22,6 +23,7 @@ pub struct Settings {
     pub time_zone: Tz,
     pub parallel_harvests: NonZeroU8,
     pub site: Site,
+    pub outputs: Outputs,
     pub notify: Notify,
     pub mail: Option<Mail>,
 }
@@ -33,6 +35,7 @@ impl Default for Settings {
             time_zone: Tz::UTC,
             parallel_harvests: const { NonZeroU8::new(8).unwrap() },
             site: Site::default(),
+            outputs: Outputs::default(),
             notify: Notify::default(),
             mail: None,
         }

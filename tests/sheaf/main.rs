@@ -6,6 +6,7 @@ mod formats;
 mod harvest;
 mod live;
 mod matching;
+mod outputs;
 mod pages;
 mod search;
 mod staff;

@@ -40,9 +40,9 @@ fn the_shipped_crosswalks_pass_their_own_tests() {
 }
 
 #[test]
-fn every_shipped_schema_leads_into_the_canonical_one() {
+fn every_shipped_schema_of_records_leads_into_the_canonical_one() {
     let library = library(&[]);
-    for schema in library.schemas() {
+    for schema in library.schemas().filter(|schema| schema.name != "page") {
         assert!(library.route(&schema.name, CANONICAL).is_ok(), "{}", schema.name);
     }
 }
@@ -59,15 +59,17 @@ fn every_canonical_field_reaches_the_record_and_comes_back() {
         _ => "85000002",
     };
     let element = |name: &str, content: &str| format!("<{name}>{content}</{name}>");
-    let fields = library.schema(CANONICAL).unwrap().record.fields.iter().map(|field| {
-        let inner: String = field.fields.iter().map(|it| element(&it.name, value(&it.name))).collect();
-        element(&field.name, if inner.is_empty() { value(&field.name) } else { &inner })
-    });
+    let fields = library.schema(CANONICAL).unwrap().record.fields.iter().filter(|it| !it.is_attribute()).map(
+        |field| {
+            let inner: String = field.fields.iter().map(|it| element(&it.name, value(&it.name))).collect();
+            element(&field.name, if inner.is_empty() { value(&field.name) } else { &inner })
+        },
+    );
     let original = tree(&element(CANONICAL, &fields.collect::<String>()));
 
     let record = library.translate(&original, None).unwrap().record;
     assert!(record.extra.is_empty());
-    assert_eq!(format!("{:?}", library.render(&record, CANONICAL).unwrap()), format!("{original:?}"));
+    assert_eq!(format!("{:?}", library.render(&record, None, CANONICAL).unwrap()), format!("{original:?}"));
 }
 
 #[test]

@@ -11,10 +11,10 @@ use super::{FileError, ReadError, limits};
 use crate::model::{Entry, Syntax, Tree, TreeBuilder};
 use syntax::{RawEntry, Strings};
 
-const PEOPLE: [&str; 3] = ["author", "editor", "translator"];
+pub const PEOPLE: [&str; 4] = ["author", "editor", "editora", "translator"];
 
 /// Fields in which `~` and `--` are themselves.
-const ADDRESSES: [&str; 6] = ["url", "doi", "eprint", "file", "pdf", "ee"];
+pub const ADDRESSES: [&str; 6] = ["url", "doi", "eprint", "file", "pdf", "ee"];
 
 pub fn is_bibtex(beginning: &[u8]) -> bool {
     lines(beginning, true).any(|(_, line)| kind(line).is_some())

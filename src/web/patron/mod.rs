@@ -2,6 +2,7 @@
 
 mod advanced;
 mod browse;
+mod citations;
 mod facets;
 mod histogram;
 pub mod hit;
@@ -9,7 +10,7 @@ mod home;
 mod language;
 mod links;
 mod originals;
-mod publication;
+pub mod publication;
 mod results;
 mod schema_org;
 mod scope;

@@ -9,12 +9,12 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::scope::{Scope, url_of_value};
-use super::{hit, links, schema_org, shelves};
+use super::{citations, hit, links, schema_org, shelves};
 use crate::model::{Publication, PublicationId, Record};
 use crate::query::{Facet, Field, Highlighter, Query};
 use crate::store::publications::Resolution;
 use crate::web::templates::outside;
-use crate::web::{Answer, Failure, Visit, guard, live};
+use crate::web::{Answer, Failure, Visit, downloads, guard, live};
 
 const MOST_EDITIONS: usize = 25;
 const MOST_SIMILAR: usize = 5;
@@ -64,6 +64,8 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
         collections => collections.map(|collection| shelves::collection_link(visit, collection)).collect::<Value>(),
         schema_org => Value::from_safe_string(schema_org::script(visit, &publication, &address)),
         address,
+        cited => citations::view(visit, &publication),
+        formats => downloads::formats(visit),
     };
     let mut response = visit.page("patron/publication.html", context)?;
     if links.iter().any(|link| link.plays) {

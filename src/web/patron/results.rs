@@ -1,13 +1,14 @@
 //! A page of results: for the whole catalog, a library or a collection.
 
 use axum::response::{IntoResponse, Redirect};
+use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::facets::Refiner;
 use super::hit;
 use super::scope::Scope;
 use crate::query::{Request, Sort};
-use crate::web::{Answer, Visit, live};
+use crate::web::{Answer, Visit, downloads, live};
 
 const MOST_HITS: usize = 100;
 /// Counted at first; a link at the end of a facet asks for more.
@@ -48,7 +49,11 @@ pub fn scoped_page(visit: &Visit, scope: Scope, heading: Value) -> Answer {
     });
     let refiner = Refiner { visit, scope, start: &start };
     let hits = results.hits.iter().map(|publication| hit::view(visit, publication, &results.highlighter));
+    let whole = scope.narrow(Request { sort: Sort::default(), ..start.clone() }).parameters();
     let context = context! {
+        feed => visit.url_with("/feed", &whole),
+        search_fields => Serde(&whole),
+        formats => downloads::formats(visit),
         heading,
         path => scope.path(),
         typed => asked.q.as_str(),

@@ -11,7 +11,17 @@ use crate::web::{Answer, Failure, Visit};
 const PUBLICATIONS_A_PART: usize = 40_000;
 
 pub fn robots(visit: &Visit) -> Answer {
-    let endless = ["/search", "/suggest", "/browse/", "/live", "/api/", "/libraries/*?", "/collections/*?"];
+    let endless = [
+        "/search",
+        "/suggest",
+        "/browse/",
+        "/live",
+        "/api/",
+        "/export",
+        "/publications/*/export",
+        "/libraries/*?",
+        "/collections/*?",
+    ];
     let rules: String = endless.iter().map(|path| format!("Disallow: {}\n", visit.url(path))).collect();
     Ok(format!("User-agent: *\n{rules}\nSitemap: {}\n", visit.absolute_url("/sitemap.xml")).into_response())
 }
