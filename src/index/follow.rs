@@ -69,6 +69,10 @@ impl Index {
         let starts_over = cursor.is_none();
         let index =
             if starts_over { self.open_or_replace()? } else { tantivy::Index::open_in_dir(&self.folder)? };
+        if !starts_over {
+            // A merge would give damaged entries a fresh checksum.
+            super::check_files(&index)?;
+        }
         let mut writer = writer(&index, starts_over).map_err(IndexError::Unwritable)?;
         let mut cursor = cursor.unwrap_or_else(|| Cursor { recipe: recipe(extra), ..Cursor::default() });
         let (mut indexed, mut uncommitted) = (0, 0);

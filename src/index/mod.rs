@@ -66,6 +66,17 @@ impl Index {
     }
 }
 
+/// tantivy trusts its files, so damage inside one would give wrong hits or a panic.
+fn check_files(index: &tantivy::Index) -> Result<()> {
+    use tantivy::directory::error::OpenReadError::FileDoesNotExist;
+    match index.validate_checksum().map(|damaged| damaged.into_iter().min()) {
+        Ok(Some(file)) => Err(std::io::Error::other(format!("{} fails its checksum", file.display())).into()),
+        // Another process has just merged it away. A file that is really gone fails when it is opened.
+        Ok(None) | Err(tantivy::TantivyError::OpenReadError(FileDoesNotExist(_))) => Ok(()),
+        Err(error) => Err(error.into()),
+    }
+}
+
 /// The mutexes here guard caches, which a panic leaves sound.
 fn unpoisoned<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

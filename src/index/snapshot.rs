@@ -30,6 +30,10 @@ impl Snapshot {
         if index.schema() != LAYOUT.schema {
             return Err(IndexError::NotBuilt);
         }
+        // Whatever a later commit adds has only just been written.
+        if earlier.is_none() {
+            super::check_files(&index)?;
+        }
         let reader: IndexReader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
         let open = |reader: &SegmentReader| {
             let mut known = earlier.iter().flat_map(|earlier| &earlier.segments);

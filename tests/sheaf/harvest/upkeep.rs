@@ -30,6 +30,22 @@ fn a_damaged_index_says_what_to_do_and_is_rebuilt_with_no_network() {
 }
 
 #[test]
+fn damage_inside_an_index_file_is_noticed_and_the_harvest_still_stores_its_records() {
+    let member = Member::harvested();
+    let workspace = &member.workspace;
+    let files = files_under(&workspace.root().join("data/index"));
+    let postings = files.iter().find(|file| file.extension().is_some_and(|ending| ending == "idx")).unwrap();
+    let mut bytes = fs::read(postings).unwrap();
+    bytes[40] ^= 1;
+    fs::write(postings, bytes).unwrap();
+    workspace.run(&["search", "ledger"]).says(1, &["fails its checksum", "sheaf rebuild"]);
+    member.repository().retitle(3, "Zeppelin timetables");
+    member.harvest(&[]).says(1, &["sheaf rebuild"]);
+    workspace.ok(&["rebuild"]);
+    assert_eq!(workspace.search("zeppelin")["total"], 1);
+}
+
+#[test]
 fn search_stays_up_through_a_rebuild() {
     let member = Member::harvested();
     let server = member.workspace.serve();
