@@ -126,6 +126,10 @@ where
     if let Some(docs) = among.filter(|docs| docs.len() < segment.reader.num_docs() as usize) {
         return kept(docs, |doc| column.values_for_doc(doc).any(|value| range.contains(&value)));
     }
+    // tantivy takes a range that ends below a column's least value for that value.
+    if *range.end() < column.min_value() {
+        return Vec::new();
+    }
     let mut docs = Vec::new();
     column.get_docids_for_value_range(range, 0..segment.reader.max_doc(), &mut docs);
     docs.dedup();
