@@ -19,7 +19,7 @@ pub fn bare(text: &str) -> &str {
             || rest.split_whitespace().next().is_some_and(|word| DATE_WORDS.contains(&word))
                 && words.next().is_some_and(|word| word.starts_with(|c: char| c.is_ascii_digit()))
     };
-    let mut marks = text.match_indices([',', '(', '<', ';', '[']);
+    let mut marks = text.match_indices([',', '(', '<', ';', '[']).filter(|_| !is_part_of_a_body(text));
     let end = marks.find(|&(at, _)| at > 0 && is_addition(&text[at + 1..])).map_or(text.len(), |(at, _)| at);
     let name = trim_punctuation(&text[..end]);
     let name = match name.rsplit_once(' ') {
@@ -27,6 +27,14 @@ pub fn bare(text: &str) -> &str {
         _ => name,
     };
     if name.contains('@') && !name.contains(' ') { "" } else { name }
+}
+
+/// `United States. President (1974-1977 : Ford)`, whose dates and `and`s belong to the name. No abbreviation in a
+/// person's name is as long as the word before that full stop.
+fn is_part_of_a_body(text: &str) -> bool {
+    text.split_once(". ").is_some_and(|(body, _)| {
+        !body.contains([',', '(', '<']) && body.chars().rev().take_while(|c| c.is_alphabetic()).count() > 4
+    })
 }
 
 /// `1775-1817`, `1950-`, `-1616` and `18..-19..`; but not the `1st` or `101` in the name of a body.
@@ -43,6 +51,8 @@ pub fn split(text: &str) -> Vec<&str> {
     if text.contains([';', '|', '\n']) {
         let pieces = text.split([';', '|', '\n']).map(|piece| piece.trim().trim_start_matches("and "));
         return pieces.filter(|piece| !piece.is_empty()).collect();
+    } else if is_part_of_a_body(text) {
+        return vec![text.trim()];
     }
     let joined: Vec<&str> = text.split(" and ").flat_map(|piece| piece.split(" & ")).map(str::trim).collect();
     let listed: Vec<&str> = joined
@@ -137,6 +147,14 @@ mod tests {
         }
         assert_eq!(bare("Army, 101st Division"), "Army, 101st Division");
         assert_eq!(bare("ja@example.org"), "");
+    }
+
+    #[test]
+    fn a_part_of_a_body_keeps_its_dates_and_is_one_name() {
+        for body in ["Canada. Parliament (1867-1872)", "United States. Patent and Trademark Office"] {
+            assert_eq!((bare(body), split(body)), (body, vec![body]));
+        }
+        assert_eq!(bare("Prof. Ann Lee (1950-)"), "Prof. Ann Lee");
     }
 
     #[test]
