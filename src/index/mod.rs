@@ -27,7 +27,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use error::IndexError;
 pub use searcher::Searcher;
+pub use similar::MOST_SIMILAR;
 use snapshot::Snapshot;
+pub use suggest::MOST_SUGGESTIONS;
 
 use crate::workspace::Workspace;
 

@@ -10,7 +10,7 @@ use crate::model::Publication;
 use crate::query::Refusal;
 use crate::text::search::{is_article, is_stop_word, words};
 
-const MOST_SIMILAR: usize = 50;
+pub const MOST_SIMILAR: usize = 50;
 const MOST_WORDS_READ: usize = 200;
 const MOST_WORDS_WEIGHED: usize = 16;
 /// Candidates are gathered by the rarest words, until there are about this many.

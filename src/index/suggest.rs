@@ -9,7 +9,7 @@ use super::{Result, Searcher};
 use crate::query::{Browse, Facet, Field, Query, Refusal, Suggestion};
 use crate::text::search::heading_key;
 
-const MOST_SUGGESTIONS: usize = 50;
+pub const MOST_SUGGESTIONS: usize = 50;
 const MOST_CHARACTERS: usize = 200;
 /// Suggestions must keep up with typing. With more matches, titles are offered from A to Z instead.
 const MOST_TITLES_RANKED: usize = 10_000;

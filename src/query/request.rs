@@ -99,6 +99,8 @@ impl Request {
     pub const MOST_HITS: usize = 1000;
     pub const MOST_FACET_VALUES: usize = 1000;
     pub const MOST_FILTERS: usize = 100;
+    pub const ON: [&str; 4] = ["on", "true", "1", super::YES];
+    pub const OFF: [&str; 4] = ["off", "false", "0", "no"];
     const MOST_ROWS: usize = 30;
 
     pub fn new(q: impl Into<String>) -> Self {
@@ -132,8 +134,8 @@ impl Request {
         let number = || value.parse::<usize>().map_err(|_| refuse("give a whole number"));
         let year = || value.parse::<i32>().map(Some).map_err(|_| refuse("give a year, such as 1984"));
         let switch = || match value {
-            "on" | "true" | "1" | super::YES => Ok(true),
-            "off" | "false" | "0" | "no" => Ok(false),
+            _ if Self::ON.contains(&value) => Ok(true),
+            _ if Self::OFF.contains(&value) => Ok(false),
             _ => Err(refuse("choose `on` or `off`")),
         };
         match name {

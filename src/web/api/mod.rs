@@ -14,6 +14,7 @@ pub use self::access::{Allowances, admit};
 use self::openapi::Endpoint;
 use super::{App, Failure, Visit};
 use crate::export::CatalogRecord;
+use crate::index::{MOST_SIMILAR, MOST_SUGGESTIONS};
 use crate::model::Publication;
 use crate::query::{Browse, BrowsePage, Facet, Refusal, Request, ResultsJson, Sort};
 
@@ -34,11 +35,11 @@ fn table() -> Vec<Endpoint> {
         searching(Endpoint::get::<ResultsJson, _, _>("/search", "Search, with facets", search::search)),
         Endpoint::get::<search::Suggestions, _, _>("/suggest", "Complete a query", search::suggest)
             .query("q", text(), "What has been typed")
-            .limited(),
+            .limited(MOST_SUGGESTIONS),
         Endpoint::get::<BrowsePage, _, _>("/browse/{list}", "List headings from A to Z", search::browse)
             .part("list", json!({"type": "string", "enum": Browse::ALL.map(Browse::name)}))
             .query("from", text(), "Where the page starts")
-            .limited(),
+            .limited(Request::MOST_HITS),
         Endpoint::get::<Publication, _, _>("/publications/{id}", "Get a publication", records::publication)
             .of_publication(),
         Endpoint::get::<search::Collections, _, _>(
@@ -53,7 +54,7 @@ fn table() -> Vec<Endpoint> {
             search::similar,
         )
         .of_publication()
-        .limited(),
+        .limited(MOST_SIMILAR),
         Endpoint::get::<records::Work, _, _>("/works/{id}", "Get a work", records::work).part("id", id('w')),
         Endpoint::get::<search::Collections, _, _>(
             "/collections",
@@ -75,7 +76,7 @@ fn table() -> Vec<Endpoint> {
             .part("id", text()),
         Endpoint::get::<catalogs::Runs, _, _>("/catalogs/{catalog}/runs", "List the runs", catalogs::runs)
             .for_staff_of_catalog()
-            .limited(),
+            .limited(Request::MOST_HITS),
         Endpoint::order::<catalogs::Requested, _, _>(
             "/catalogs/{catalog}/runs",
             "Start a harvest",
@@ -88,7 +89,8 @@ fn table() -> Vec<Endpoint> {
 }
 
 fn searching(endpoint: Endpoint) -> Endpoint {
-    let switch = || json!({"type": "string", "enum": ["on", "off"]});
+    let switch =
+        || json!({"enum": Request::ON.iter().chain(&Request::OFF).collect::<Vec<_>>(), "type": "string"});
     let year = || json!({"type": "integer", "format": "int32"});
     let endpoint = endpoint
         .query("q", text(), "As typed in the search box")
@@ -96,17 +98,15 @@ fn searching(endpoint: Endpoint) -> Endpoint {
         .query("year_from", year(), "The earliest year")
         .query("year_to", year(), "The latest year")
         .query("sort", json!({"type": "string", "enum": Sort::ALL.map(Sort::name)}), "The order")
-        .limited()
-        .query("offset", up_to(u32::MAX as usize), "Hits to pass over")
+        .limited(Request::MOST_HITS)
+        .query("offset", json!({"type": "integer", "format": "int64", "minimum": 0}), "Hits to pass over")
         .query("after", id('p'), "Pages by id, to any depth: `p0`, and then the last hit's id")
         .query("facet_limit", up_to(Request::MOST_FACET_VALUES), "Values of each facet")
         .query("thesaurus", switch(), "Whether the query is widened")
         .query("spelling", switch(), "Whether a query that finds nothing is corrected")
         .failing(404, "There is no such collection");
     Facet::COUNTED.iter().fold(endpoint, |endpoint, facet| match facet {
-        Facet::Online | Facet::Available => {
-            endpoint.query(facet.name(), json!({"type": "boolean"}), "Only such hits")
-        }
+        Facet::Online | Facet::Available => endpoint.query(facet.name(), switch(), "Only such hits"),
         _ => endpoint.query(
             facet.name(),
             json!({"type": "array", "items": text()}),
@@ -116,8 +116,8 @@ fn searching(endpoint: Endpoint) -> Endpoint {
 }
 
 impl Endpoint {
-    fn limited(self) -> Self {
-        self.query("limit", up_to(Request::MOST_HITS), "The most to give")
+    fn limited(self, most: usize) -> Self {
+        self.query("limit", up_to(most), "The most to give")
     }
 
     fn of_publication(self) -> Self {
@@ -134,7 +134,9 @@ fn up_to(most: usize) -> Value {
 }
 
 fn id(letter: char) -> Value {
-    json!({"type": "string", "pattern": format!("^{letter}(0|[1-9][0-9]{{0,17}})$"), "examples": [format!("{letter}1")]})
+    // Any number that fits in 63 bits, near enough.
+    let pattern = format!("^{letter}(0|[1-9][0-9]{{0,17}}|[1-8][0-9]{{18}}|9[0-2][0-9]{{17}})$");
+    json!({"type": "string", "pattern": pattern, "examples": [format!("{letter}1")]})
 }
 
 fn limit(visit: &Visit, usual: usize) -> Result<usize, Refusal> {
