@@ -4,6 +4,7 @@ use crate::crosswalk::Library;
 use crate::model::did_you_mean;
 use crate::model::schema::Schema;
 
+pub const JSON_LINES: &str = "jsonl";
 /// The schema of citations and the like, which the site uses and does not offer.
 pub const PAGE: &str = "page";
 
@@ -38,7 +39,7 @@ impl Format {
     pub fn all(crosswalks: &Library) -> Vec<Self> {
         let format =
             |name: &str, schema: &str, notation| Self { name: name.into(), schema: schema.into(), notation };
-        let mut formats = vec![format("jsonl", "", Notation::JsonLines)];
+        let mut formats = vec![format(JSON_LINES, "", Notation::JsonLines)];
         for schema in crosswalks.outputs().into_iter().filter(|schema| *schema != PAGE) {
             formats.push(format(schema, schema, notation(crosswalks, schema)));
             formats.extend((schema == "marc21").then(|| format("iso2709", schema, Notation::Iso2709)));

@@ -15,7 +15,7 @@ use minijinja::{Value, context};
 
 use super::patron::{page_of, publication};
 use super::{Answer, App, Failure, Visit};
-use crate::export::{Document, Download, Format};
+use crate::export::{Document, Download, Format, JSON_LINES};
 use crate::query::Request;
 
 const MOST_AT_ONCE: usize = 8;
@@ -69,8 +69,8 @@ fn one(visit: &Visit, id: &str) -> Answer {
 }
 
 fn chosen_format(visit: &Visit) -> Result<Format, Failure> {
-    Format::named(&visit.workspace.crosswalks, &visit.parameter("format").unwrap_or_default())
-        .map_err(Failure::bad_request)
+    let name = visit.parameter("format").unwrap_or_else(|| JSON_LINES.to_owned());
+    Format::named(&visit.workspace.crosswalks, &name).map_err(Failure::bad_request)
 }
 
 fn attachment(format: &Format, name: &str, body: Body) -> Response {

@@ -71,14 +71,14 @@ fn iso_2709_continues_a_long_field_and_reports_a_record_that_it_must_cut() {
 #[test]
 fn a_download_is_the_export_of_its_search_however_many_pieces_it_takes() {
     let workspace = union();
-    let rows: String = (0..450).map(|n| format!("{n},=Ledger {n},{}\n", 1500 + n)).collect();
+    let rows: String = (0..450).map(|n| format!("{n},@Ledger {n},{}\n", 1500 + n)).collect();
     workspace.add_file("ledgers", "ledgers.csv", format!("ID,Title,Year\n{rows}"));
     workspace.ok(&["harvest"]);
     let server = workspace.serve();
     let download = server.get("/export?format=csv&library=ledgers");
     assert_eq!(download.header("content-disposition"), "attachment; filename=\"publications.csv\"");
     assert_eq!(download.text(), workspace.ok(&["export", "--format", "csv", "--catalog", "ledgers"]));
-    assert_eq!(download.text().matches(",'=Ledger").count(), 450);
+    assert_eq!(download.text().matches(",'@Ledger").count(), 450);
     assert_eq!(server.get("/export?format=csl-json&q=nothing").json(), json!([]));
     assert_eq!(server.get("/export?format=page").status, 400);
     let id = publication(&workspace, "h4");

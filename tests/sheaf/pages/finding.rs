@@ -33,7 +33,7 @@ fn a_bar_of_the_histogram_finds_as_many_as_it_says() {
     assert_eq!(all.texts(".histogram title")[0], "1956–1957 · 1 result");
     let early = site.click(&all, ".histogram a", "1956");
     assert_eq!(early.text(".hit-title"), MOBY);
-    assert_eq!(early.attributes("[name=year_to]", "value"), ["1957"]);
+    assert_eq!(early.attributes(".facet [name=year_to]", "value"), ["1957"]);
 }
 
 #[test]
