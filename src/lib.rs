@@ -10,6 +10,7 @@ mod web;
 // Jobs
 mod accounts;
 mod demo;
+mod editing;
 mod export;
 mod harvest;
 mod live;

@@ -22,6 +22,7 @@ mod table;
 mod testing;
 #[cfg(test)]
 mod tests;
+mod unrecognised;
 mod write;
 
 use std::collections::BTreeMap;
@@ -30,6 +31,7 @@ use std::sync::Arc;
 pub use error::Untranslatable;
 pub use mml::{holds_instances, write_models};
 pub use routes::Route;
+pub use unrecognised::Unrecognised;
 
 use self::program::Program;
 use self::run::{Outcome, Trace};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::syntax::Provenance;
 use super::{Crosswalk, Library, Untranslatable};
-use crate::model::schema::{Root, Schema};
+use crate::model::schema::{CANONICAL, Root, Schema};
 use crate::model::{Tree, did_you_mean};
 
 #[derive(Clone)]
@@ -39,6 +39,11 @@ impl Library {
             Some(route) => Ok(route),
             None => self.schema(from).and(self.schema(to)).and(Err(Untranslatable::no_route(from, to))),
         }
+    }
+
+    /// The first crosswalk that an original goes through.
+    pub fn first_step(&self, tree: &Tree, from: Option<&str>) -> Option<Arc<Crosswalk>> {
+        self.route_for(tree, from, CANONICAL).ok()?.1.steps.first().cloned()
     }
 
     pub(super) fn route_for(

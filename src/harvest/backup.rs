@@ -7,7 +7,7 @@ use std::{fs, io};
 
 use crate::store::{Store, StoreError};
 use crate::union::Union;
-use crate::workspace::{DATA_FOLDER, Stamp};
+use crate::workspace::{DATA_FOLDER, Stamp, UPLOADS_FOLDER};
 
 #[derive(Debug, thiserror::Error)]
 pub enum BackupError {
@@ -46,9 +46,13 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     let workspace = union.workspace();
     let logo = workspace.settings.site.logo.as_deref().map(Path::new);
     let certificates = workspace.catalogs.iter().filter_map(|catalog| catalog.http.ca_file.as_deref());
+    let paths = workspace.catalogs.iter().flat_map(|catalog| catalog.source.paths()).map(Path::new);
+    let uploads =
+        paths.filter(|path| path.starts_with(UPLOADS_FOLDER) && workspace.root.join(path).is_file());
     let is_inside =
         |name: &&Path| name.components().all(|part| matches!(part, std::path::Component::Normal(_)));
-    for name in Stamp::of(&workspace.root).files().chain(logo).chain(certificates).filter(is_inside) {
+    let brought = logo.into_iter().chain(certificates).chain(uploads);
+    for name in Stamp::of(&workspace.root).files().chain(brought).filter(is_inside) {
         copy(&workspace.root.join(name), &scratch.path().join(name))?;
     }
     let data = scratch.path().join(DATA_FOLDER);

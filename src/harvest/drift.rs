@@ -13,7 +13,7 @@ use crate::sources::webpac::{self, Drift};
 use crate::sources::{Ask, Halt, Listed, Sink};
 use crate::store::{Store, StoreError, StoredOriginal};
 use crate::workspace::members::Webpac;
-use crate::workspace::{DATA_FOLDER, Workspace};
+use crate::workspace::{DATA_FOLDER, Workspace, edit, read_file};
 
 const BATCH: usize = 1000;
 /// More records than a page shows, also where many share a title.
@@ -92,7 +92,7 @@ fn offer(workspace: &Workspace, held: &[Tree], drift: &Drift) -> io::Result<Stri
     let name = &drift.structure;
     withdraw(&workspace.root, name);
     fs::create_dir_all(workspace.root.join(folder()))?;
-    let page_file = format!("{}/{name}.html", folder());
+    let page_file = page_file(name);
     // The mark outranks the page's own word on its encoding, which is no longer true.
     fs::write(workspace.root.join(&page_file), format!("\u{feff}{}", drift.page.source()))?;
     let structure = workspace.structures.get(name).ok_or(io::ErrorKind::NotFound)?;
@@ -117,6 +117,10 @@ fn folder() -> String {
     format!("{DATA_FOLDER}/repairs")
 }
 
+fn page_file(structure: &str) -> String {
+    format!("{}/{structure}.html", folder())
+}
+
 fn repair_file(structure: &str) -> String {
     format!("{}/{structure}.toml", folder())
 }
@@ -131,6 +135,19 @@ fn withdraw(root: &Path, structure: &str) {
 /// The names of the structures for which a repair waits.
 pub fn offered(workspace: &Workspace) -> Vec<&str> {
     workspace.structures.names().filter(|name| workspace.root.join(repair_file(name)).is_file()).collect()
+}
+
+/// Whether a harvest has stopped at a page that the structure no longer fits.
+pub fn has_broken(workspace: &Workspace, name: &str) -> bool {
+    workspace.root.join(page_file(name)).is_file()
+}
+
+/// The page on which a structure broke, and the repair if one could be learned.
+pub fn redesign(workspace: &Workspace, name: &str) -> Option<(Page, Option<Structure>)> {
+    workspace.structures.get(name)?;
+    let bytes = fs::read(workspace.root.join(page_file(name))).ok()?;
+    let repair = read_file(&workspace.root, &repair_file(name)).ok();
+    Some((Page::parse(&bytes, None).ok()?, repair.and_then(|file| Structure::parse(&file).ok())))
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -150,10 +167,11 @@ pub fn accept(workspace: &Workspace, name: &str) -> Result<PathBuf, AcceptError>
         return Err(AcceptError::NotOffered { name: name.to_owned(), hint: did_you_mean(name, offered) });
     }
     let (root, file) = (&workspace.root, repair_file(name));
-    let text = fs::read_to_string(root.join(&file))?;
+    let mut text = fs::read_to_string(root.join(&file))?;
     Structure::parse(&SourceFile::new(file, &text))?;
     if let Some(old) = workspace.structures.get(name) {
         fs::write(root.join(folder()).join(format!("{name}.toml.old")), old.text())?;
+        text = edit::keeping_comments(old.text(), &text);
     }
     let structures = root.join("structures");
     fs::create_dir_all(&structures)?;

@@ -9,6 +9,7 @@ mod listing;
 pub mod matcher;
 pub mod metrics;
 pub mod notify;
+pub mod quality;
 pub mod reapply;
 pub mod requests;
 mod run;

@@ -43,7 +43,7 @@ pub enum OverrideError {
 }
 
 fn field_names() -> String {
-    FIELDS.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+    Override::fields().collect::<Vec<_>>().join(", ")
 }
 
 /// No values empty the field.
@@ -54,6 +54,14 @@ pub struct Override {
 }
 
 impl Override {
+    pub fn takes_several(field: &str) -> bool {
+        FIELDS.iter().any(|(name, slot)| *name == field && matches!(slot, Slot::List(_) | Slot::Contributors))
+    }
+
+    pub fn fields() -> impl Iterator<Item = &'static str> {
+        FIELDS.iter().map(|(name, _)| *name)
+    }
+
     pub fn new(field: &str, values: &[String]) -> Result<Self, OverrideError> {
         let known = FIELDS.iter().position(|(name, _)| *name == field);
         let field = known.ok_or_else(|| OverrideError::UnknownField(field.to_owned()))?;

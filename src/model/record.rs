@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use utoipa::ToSchema;
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -55,6 +56,48 @@ tuple! {
         url: String,
         /// Fields that a workspace's schema adds to `sheaf`.
         extra: BTreeMap<String, Vec<String>>,
+    }
+}
+
+impl Record {
+    /// Each filled field as people read it, under its name in JSON. An identifier or a workspace's own
+    /// field stands by itself, and a tuple's parts are joined.
+    pub fn outline(&self) -> Vec<(String, Vec<String>)> {
+        let Ok(Value::Object(fields)) = serde_json::to_value(self) else { return Vec::new() };
+        let fields = fields.into_iter().flat_map(|(name, value)| match value {
+            Value::Object(inner) if name == "identifiers" || name == "extra" => inner.into_iter().collect(),
+            value => vec![(name, value)],
+        });
+        let texts = |value: Value| {
+            value
+                .as_array()
+                .map_or(vec![Self::readable(&value)], |it| it.iter().map(Self::readable).collect())
+        };
+        fields.map(|(name, value)| (name, texts(value))).collect()
+    }
+
+    /// The [outlines](Self::outline) of two records: each field that either has, with the values of both.
+    pub fn beside(&self, other: &Self) -> Vec<(String, Vec<String>, Vec<String>)> {
+        let mut rows: Vec<_> =
+            self.outline().into_iter().map(|(name, ours)| (name, ours, Vec::new())).collect();
+        for (name, theirs) in other.outline() {
+            match rows.iter_mut().find(|row| row.0 == name) {
+                Some(row) => row.2 = theirs,
+                None => rows.push((name, Vec::new(), theirs)),
+            }
+        }
+        rows
+    }
+
+    /// A field's value in JSON, on one line.
+    pub fn readable(value: &Value) -> String {
+        match value {
+            Value::Null => String::new(),
+            Value::String(text) => text.clone(),
+            Value::Array(values) => values.iter().map(Self::readable).collect::<Vec<_>>().join("; "),
+            Value::Object(parts) => parts.values().map(Self::readable).collect::<Vec<_>>().join(" · "),
+            other => other.to_string(),
+        }
     }
 }
 

@@ -74,7 +74,7 @@ impl Client {
             http: builder.build().map_err(setup)?,
             pins,
             home: home.clone(),
-            home_depth: OnceLock::new(),
+            home_depth: if settings.public_only { Depth::Public.into() } else { OnceLock::new() },
             credentials: credentials(settings)?,
             timeout: settings.timeout,
             compress: AtomicBool::new(true),

@@ -38,6 +38,12 @@ fn block_on<T>(stop: &Stop, work: impl Future<Output = Result<T, NetError>>) -> 
     runtime()?.block_on(stop.run_until_cancelled(work)).unwrap_or(Err(NetError::Stopped))
 }
 
+/// Whether an address lies outside every private network at present. Its host is looked up, not called.
+pub fn is_public(url: &url::Url) -> bool {
+    let judged = async { Ok(guard::Pins::default().admit(url, guard::Depth::Public).await) };
+    block_on(&Stop::new(), judged).is_ok_and(|depth| depth.is_some())
+}
+
 /// Sleeps, unless a stop comes first.
 pub fn pause(stop: &Stop, length: Duration) -> Result<(), NetError> {
     block_on(stop, async {

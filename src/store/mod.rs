@@ -8,6 +8,7 @@ mod sql;
 
 pub mod accounts;
 mod catalogs;
+mod census;
 mod counters;
 mod error;
 mod lock;
@@ -28,6 +29,7 @@ use std::time::Duration;
 use rusqlite::{Connection, TransactionBehavior};
 
 pub use catalogs::{CatalogKey, CatalogState, Listing, StoredCatalog};
+pub use census::Overlap;
 pub use error::StoreError;
 pub use lock::Lock;
 pub use offers::{Offer, OfferPlace};

@@ -10,6 +10,7 @@
 //! | `n \| number` | Digits in groups |
 //! | `address \| outside` | The address if it is safe to link to, else none |
 //! | `status is available` | Whether a copy's status says that it is on the shelf |
+//! | `catalog is scraped` | Whether it is read from web pages |
 //! | `time \| moment` | A time, given in seconds or as RFC 3339, in the workspace's zone |
 //! | `text \| discreet` | The text without the keys that its addresses hold |
 //! | `take_message()` | The message that the last request left, once |
@@ -56,6 +57,9 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     environment.add_filter("discreet", staff::discretion::text);
     environment.add_filter("number", |state: &State, number: i64| visit(state).map(|v| grouped(&v, number)));
     environment.add_filter("outside", |address: Option<&str>| address.and_then(outside).map(String::from));
+    environment.add_test("scraped", |state: &State, id: &str| {
+        visit(state).map(|v| v.workspace.catalog(id).is_some_and(|it| it.source.kind() == "webpac"))
+    });
     environment.add_test("available", |status: &str| crate::query::is_available(status));
     environment
 });

@@ -250,6 +250,26 @@ impl Source {
             Self::Files(_) => None,
         }
     }
+
+    /// Its `url`, then its mirrors.
+    pub fn addresses(&self) -> Vec<&Url> {
+        let mirrors = match self {
+            Self::Webpac(webpac) => &webpac.mirrors[..],
+            Self::Sru(sru) => &sru.mirrors,
+            Self::Oai(_) | Self::Files(_) => &[],
+        };
+        self.url().into_iter().chain(mirrors).collect()
+    }
+
+    /// The names of the structures that read its pages.
+    pub fn structures(&self) -> Vec<&str> {
+        let Self::Webpac(webpac) = self else { return Vec::new() };
+        webpac.list_structure.iter().chain(&webpac.record_structure).map(String::as_str).collect()
+    }
+
+    pub fn paths(&self) -> &[String] {
+        if let Self::Files(files) = self { &files.paths } else { &[] }
+    }
 }
 
 impl Files {

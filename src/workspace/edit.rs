@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use toml_edit::{DocumentMut, Item};
+use toml_edit::{DocumentMut, Item, TableLike};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::folder::FOLDERS;
@@ -16,6 +16,8 @@ use crate::model::{Mistake, Mistakes, SourceFile};
 const LONGEST_NAME: usize = 100;
 /// The version of a file that does not exist.
 pub const ABSENT: &str = "";
+
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 
 #[derive(Debug, thiserror::Error)]
 pub enum EditError {
@@ -51,7 +53,6 @@ pub fn trial(root: &Path, file: &SourceFile) -> Result<Workspace, EditError> {
 
 /// Saves `file`, if it is still at the version that was `shown` and the workspace has no mistake with it.
 pub fn save(root: &Path, file: &SourceFile, shown: &str) -> Result<(), EditError> {
-    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     let path = locate(root, &file.name)?;
     let verdict = trial(root, file).map(drop);
@@ -69,24 +70,77 @@ pub fn save(root: &Path, file: &SourceFile, shown: &str) -> Result<(), EditError
     replace(&path, &file.text).map_err(|cause| EditError::Write { name: file.name.clone(), cause })
 }
 
-/// The TOML file with a top-level key set, and every comment where it was.
+/// Removes a file, if it is still at the version that was `shown` and no other file needs it.
+pub fn remove(root: &Path, name: &str, shown: &str) -> Result<(), EditError> {
+    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let file = read(root, name)?.filter(|file| version(Some(file)) == shown);
+    let file = file.ok_or_else(|| EditError::Changed(name.to_owned()))?;
+    let failed = |cause| EditError::Write { name: name.to_owned(), cause };
+    let copy = copy_with(root, &file).map_err(failed)?;
+    fs::remove_file(copy.path().join(name)).map_err(failed)?;
+    Workspace::open(copy.path())?;
+    fs::remove_file(root.join(name)).map_err(failed)
+}
+
+/// The TOML file with a key such as `name` or `oai.format` set, and every comment where it was.
 pub fn with_key(
     file: &SourceFile,
     key: &str,
     value: impl Into<toml_edit::Value>,
 ) -> Result<SourceFile, EditError> {
-    let mut document: DocumentMut = file.text.parse().map_err(|error: toml_edit::TomlError| {
-        Mistakes::from(file.mistake(error.span().unwrap_or_default(), error.message()))
-    })?;
+    let mut document = document(file)?;
+    let (table, key) = table_of(&mut document, key).ok_or_else(|| no_table(file, key))?;
     let mut value = value.into();
-    if let Some(old) = document.get(key).and_then(Item::as_value) {
-        *value.decor_mut() = old.decor().clone();
+    match table.get_mut(key) {
+        Some(Item::Value(old)) => {
+            *value.decor_mut() = old.decor().clone();
+            *old = value;
+        }
+        _ => drop(table.insert(key, Item::Value(value))),
     }
-    document[key] = Item::Value(value);
-    let text = document.to_string();
-    let text =
-        if file.text.contains("\r\n") { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text };
-    Ok(SourceFile::new(&file.name, text))
+    Ok(with_line_ends_of(file, &document.to_string()))
+}
+
+/// As [`with_key`], but takes the key out. Its comments move to the top.
+pub fn without_key(file: &SourceFile, key: &str) -> Result<SourceFile, EditError> {
+    let mut document = document(file)?;
+    let (table, key) = table_of(&mut document, key).ok_or_else(|| no_table(file, key))?;
+    let removed = table.remove(key);
+    let remark = removed.as_ref().and_then(|item| item.as_value()?.decor().suffix()?.as_str());
+    let remark = remark.map(str::trim).filter(|remark| !remark.is_empty()).map(|it| format!("{it}\n"));
+    let text = keeping_comments(&file.text, &(remark.unwrap_or_default() + &document.to_string()));
+    Ok(with_line_ends_of(file, &text))
+}
+
+/// A text that replaces `old`, headed by the comment lines that it would lose.
+pub fn keeping_comments(old: &str, new: &str) -> String {
+    let comments = old.lines().map(str::trim).filter(|line| line.starts_with('#'));
+    comments.filter(|line| !new.contains(line)).map(|line| format!("{line}\n")).collect::<String>() + new
+}
+
+/// Browsers and `toml_edit` each end lines in their own way.
+pub fn with_line_ends_of(file: &SourceFile, text: &str) -> SourceFile {
+    let text = text.replace("\r\n", "\n");
+    SourceFile::new(&file.name, if file.text.contains("\r\n") { text.replace('\n', "\r\n") } else { text })
+}
+
+pub fn document(file: &SourceFile) -> Result<DocumentMut, Mistakes> {
+    file.text.parse().map_err(|error: toml_edit::TomlError| {
+        file.mistake(error.span().unwrap_or_default(), error.message()).into()
+    })
+}
+
+fn table_of<'d, 'k>(document: &'d mut DocumentMut, key: &'k str) -> Option<(&'d mut dyn TableLike, &'k str)> {
+    match key.split_once('.') {
+        Some((table, key)) => {
+            Some((document.entry(table).or_insert(toml_edit::table()).as_table_like_mut()?, key))
+        }
+        None => Some((document.as_table_mut(), key)),
+    }
+}
+
+fn no_table(file: &SourceFile, key: &str) -> Mistakes {
+    Mistake::in_file(&file.name, format!("there is no table for `{key}`")).into()
 }
 
 fn locate(root: &Path, name: &str) -> Result<PathBuf, EditError> {
@@ -158,6 +212,13 @@ mod tests {
             with_key(&windows, "paused", false).unwrap().text,
             "# Why\r\npaused = false # till May\r\n"
         );
+    }
+
+    #[test]
+    fn a_key_that_goes_leaves_its_comments() {
+        let file = SourceFile::new(NAME, "name = \"A\"\n# Agreed in May\nschedule = \"@daily\" # for now\n");
+        let text = without_key(&file, "schedule").unwrap().text;
+        assert_eq!(text, "# Agreed in May\n# for now\nname = \"A\"\n");
     }
 
     #[test]

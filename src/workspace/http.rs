@@ -31,6 +31,8 @@ pub struct Http {
     pub proxy: Option<Url>,
     /// Certificates in PEM form, trusted beside the system's.
     pub ca_file: Option<PathBuf>,
+    /// Refuses a private address, whatever the host's name comes to stand for.
+    pub public_only: bool,
 }
 
 impl Default for Http {
@@ -46,6 +48,7 @@ impl Default for Http {
             headers_env: BTreeMap::new(),
             proxy: None,
             ca_file: None,
+            public_only: false,
         }
     }
 }

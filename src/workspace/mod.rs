@@ -20,7 +20,7 @@ pub use catalog::{Catalog, Files, Oai, Source};
 pub use folder::{Stamp, read_file, read_folder};
 pub use http::Http;
 pub use init::{create_file, init};
-pub use schedule::Schedule;
+pub use schedule::{Rhythm, Schedule};
 pub use settings::{Mail, MailSecurity, Settings};
 pub use values::secret;
 
@@ -30,6 +30,8 @@ use crate::model::{Mistake, Mistakes, did_you_mean};
 
 pub const SETTINGS_FILE: &str = "sheaf.toml";
 pub const DATA_FOLDER: &str = "data";
+/// Files of records that came through the console.
+pub const UPLOADS_FOLDER: &str = "uploads";
 
 /// Every file of a workspace, read and checked.
 pub struct Workspace {

@@ -30,6 +30,16 @@ pub struct Schedule {
     every_hour: bool,
 }
 
+/// The days of a schedule that is simple enough to be said in a few words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rhythm {
+    Hourly,
+    Daily,
+    /// With the weekday's name in three letters.
+    Weekly(&'static str),
+    Monthly(u32),
+}
+
 impl TryFrom<String> for Schedule {
     type Error = String;
 
@@ -87,6 +97,22 @@ fn weekdays(field: &str) -> Option<Vec<u32>> {
 impl Schedule {
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// With the hour and the minute of its first run in a day.
+    pub fn rhythm(&self) -> Option<(Rhythm, u32, u32)> {
+        let (&[minute], 12, false) = (&self.minutes[..], self.months.len(), self.either_day) else {
+            return None;
+        };
+        let weekdays: Vec<_> = (0..).zip(WEEKDAYS).filter(|day| self.weekdays.contains(&day.0)).collect();
+        let rhythm = match (self.hours.len(), &self.days[..], &weekdays[..]) {
+            (24, days, weekdays) if days.len() == 31 && weekdays.len() == 7 => Rhythm::Hourly,
+            (1, days, weekdays) if days.len() == 31 && weekdays.len() == 7 => Rhythm::Daily,
+            (1, days, &[(_, name)]) if days.len() == 31 => Rhythm::Weekly(name),
+            (1, &[day], weekdays) if weekdays.len() == 7 => Rhythm::Monthly(day),
+            _ => return None,
+        };
+        Some((rhythm, *self.hours.first()?, minute))
     }
 
     /// The first scheduled time after a moment.

@@ -50,6 +50,14 @@ export function serveFiles(files) {
   return start(folder, "serve");
 }
 
+/** Serves a workspace without catalogs. Gives the password of its administrator, `admin`. */
+export async function serveEmpty() {
+  const folder = scratchFolder();
+  execFileSync(SHEAF, ["-C", folder, "init"], { stdio: "pipe" });
+  const password = execFileSync(SHEAF, ["-C", folder, "user", "add", "admin"], { stdio: "pipe" });
+  return { ...(await start(folder, "serve")), password: String(password).trim() };
+}
+
 function scratchFolder() {
   return mkdtempSync(join(tmpdir(), "sheaf-browser-"));
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::{COST_OF_VALUE, Machine, ROOT, Value};
+use crate::crosswalk::Unrecognised;
 use crate::crosswalk::functions::{Action, Arguments, compare};
 use crate::crosswalk::program::{Call, Code, NameTest};
 use crate::crosswalk::syntax::Comparison;
@@ -249,6 +250,10 @@ impl<'a> Machine<'a, '_> {
         let values = start..self.stack.len();
         if values.is_empty() && !matches!(call.function.action, Action::Count) {
             return;
+        }
+        if let Some(trace) = self.trace.as_mut().filter(|_| Unrecognised::watches(call.function.name)) {
+            let texts = self.stack[values.clone()].iter().map(|value| value.text.to_string());
+            trace.inputs.extend(texts.map(|text| (call.function.name, text)));
         }
         let arguments = self.arguments(call, here);
         match call.function.action {

@@ -13,6 +13,8 @@ type Sources = BTreeSet<usize>;
 pub struct Trace<'a> {
     blends: Vec<Sources>,
     notes: Vec<(&'a Rule, Sources)>,
+    /// Each text that was passed to a function, with the function's name.
+    pub inputs: Vec<(&'static str, String)>,
 }
 
 impl<'a> Trace<'a> {

@@ -12,7 +12,7 @@ mod window;
 
 use serde::{Deserialize, Serialize};
 
-pub use probe::{Repository, probe};
+pub use probe::{Offer, Repository, offer, probe};
 
 use super::{Ask, Halt, Listed, Sink};
 use crate::model::{Content, Entry};

@@ -2,7 +2,7 @@
 
 use url::Url;
 
-use super::endpoint::{Endpoint, base_address};
+use super::endpoint::{Endpoint, base_address, refusal};
 use crate::crosswalk::Library;
 use crate::model::{Content, Entry};
 use crate::net::{Client, NetError};
@@ -63,4 +63,28 @@ pub fn probe(url: &Url, client: &Client, crosswalks: &Library) -> Result<Reposit
         }
     }
     Ok(repository)
+}
+
+/// What there is to choose from, and the first page of what is chosen.
+pub struct Offer {
+    /// Each format's prefix and namespace.
+    pub formats: Vec<(String, String)>,
+    /// Each set's spec and name.
+    pub sets: Vec<(String, String)>,
+    pub sample: Result<Vec<Entry>, NetError>,
+}
+
+pub fn offer(oai: &Oai, client: &Client) -> Offer {
+    let mut endpoint = Endpoint::new(oai, client.clone());
+    let set = oai.sets.first().map(|set| ("set", set.as_str()));
+    let arguments: Vec<_> = [("metadataPrefix", oai.format.as_str())].into_iter().chain(set).collect();
+    let sample = endpoint.ask("ListRecords", &arguments).and_then(|page| match refusal(&page) {
+        Some(refusal) => Err(NetError::Unusable(refusal)),
+        None => Ok(page.entries),
+    });
+    Offer {
+        formats: endpoint.formats().unwrap_or_default(),
+        sets: endpoint.sets().unwrap_or_default(),
+        sample,
+    }
 }

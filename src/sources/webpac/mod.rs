@@ -18,7 +18,7 @@ pub use crawl::{Held, list};
 pub use form::Words;
 pub use probe::{WrongPage, probe};
 pub use reader::Reader;
-pub use site::Site;
+pub use site::{Fetched, Site};
 
 /// A page that its structure no longer reads rightly.
 #[derive(thiserror::Error)]

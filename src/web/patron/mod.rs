@@ -9,7 +9,7 @@ pub mod hit;
 mod home;
 mod language;
 mod links;
-mod originals;
+pub mod originals;
 pub mod publication;
 mod results;
 mod schema_org;

@@ -6,7 +6,7 @@ use minijinja::{Value, context};
 
 use super::publication;
 use crate::formats::{self, marc};
-use crate::model::{Member, Node};
+use crate::model::{Member, Node, Tree};
 use crate::store::StoredOriginal;
 use crate::web::{Answer, Visit};
 
@@ -43,10 +43,7 @@ fn view(visit: &Visit, member: &Member, stored: &StoredOriginal) -> Value {
     let options =
         visit.workspace.catalog(&member.catalog).map(|catalog| catalog.read_options()).unwrap_or_default();
     let lines = match formats::read(&stored.original, &options) {
-        Ok(tree) if marc::is_marc(&tree) => {
-            tree.root().children().take(MOST_LINES + 1).map(marc_line).collect()
-        }
-        Ok(tree) => outline(tree.root()),
+        Ok(tree) => lines(&tree),
         Err(error) => vec![context! { text => error.to_string() }],
     };
     context! {
@@ -56,6 +53,13 @@ fn view(visit: &Visit, member: &Member, stored: &StoredOriginal) -> Value {
         repairs => stored.repairs.clone(),
         is_cut => lines.len() > MOST_LINES,
         lines,
+    }
+}
+
+pub fn lines(tree: &Tree) -> Vec<Value> {
+    match marc::is_marc(tree) {
+        true => tree.root().children().take(MOST_LINES + 1).map(marc_line).collect(),
+        false => outline(tree.root()),
     }
 }
 

@@ -38,6 +38,7 @@ pub fn catalog_page(desk: &Desk) -> Answer {
         catalog => catalog.id.as_str(),
         status => view(desk, &status::of(desk.union(), catalog)?, RUNS_CHARTED)?,
         file => Catalog::file_name(&catalog.id),
+        schedule => catalog.schedule.as_ref().map(|it| super::rules::schedule::in_words(desk, it)),
         address => catalog.source.url().map(|url| url.origin().ascii_serialization()),
         changes => Serde(desk.store().read(|tx| tx.audit_entries(filter, RECENT))?),
         broken => broken_edit(desk),
@@ -72,8 +73,10 @@ fn view(desk: &Desk, status: &CatalogStatus, most_runs: usize) -> Result<Value, 
     let retold = last_run.filter(|run| run.cancelled || (status.held_deletions.is_some() && run.held));
     let retold = retold.and_then(|run| run.problem.as_ref());
     let problems = status.problems.iter().filter(|&problem| Some(problem) != retold);
+    let structures = catalog.map(|catalog| catalog.source.structures()).unwrap_or_default();
     Ok(context! {
         state,
+        is_redesigned => structures.iter().any(|name| crate::harvest::drift::has_broken(&desk.workspace, name)),
         problems => problems.map(String::as_str).collect::<Value>(),
         is_declared => catalog.is_some(),
         is_harvested => catalog.is_some_and(Catalog::is_harvested),

@@ -4,12 +4,14 @@
 
 mod chart;
 mod controls;
+mod curation;
 mod dashboard;
 mod desk;
 pub mod discretion;
 mod log;
 mod rejected;
 mod route;
+mod rules;
 mod runs;
 #[cfg(test)]
 mod tests;
@@ -19,9 +21,12 @@ mod users;
 use axum::Router;
 
 use super::App;
+use crate::editing::uploads;
+use curation::{collections, duplicates, publication, quality};
 use desk::Desk;
 use route::Access::{Administrator, Catalog, Staff};
 use route::Route;
+use rules::{add, crosswalk, diagram, files, label, settings};
 
 /// Every staff route. A test walks them all as people who must be refused.
 fn table() -> Vec<Route> {
@@ -40,9 +45,36 @@ fn table() -> Vec<Route> {
         Route::page("/staff/catalogs/{catalog}/rejected/original", Catalog, rejected::download),
         Route::slow_action("/staff/catalogs/{catalog}/replay", Catalog, rejected::replay),
         // Catalogs and their rules
-
+        Route::page("/staff/add", Administrator, add::page),
+        Route::slow_action("/staff/add", Administrator, add::look),
+        Route::post("/staff/add/upload", Administrator, add::upload).taking(uploads::MOST_BYTES),
+        Route::slow_action("/staff/add/label", Administrator, label::new_site),
+        Route::slow_action("/staff/add/review", Administrator, add::review),
+        Route::page("/staff/catalogs/{catalog}/settings", Catalog, settings::page),
+        Route::slow_action("/staff/catalogs/{catalog}/settings", Catalog, settings::save),
+        Route::post("/staff/catalogs/{catalog}/upload", Catalog, settings::upload)
+            .taking(uploads::MOST_BYTES),
+        Route::slow_page("/staff/catalogs/{catalog}/label", Catalog, label::page),
+        Route::slow_action("/staff/catalogs/{catalog}/label", Catalog, label::page),
+        Route::action("/staff/catalogs/{catalog}/repair", Catalog, label::accept_repair),
+        Route::page("/staff/catalogs/{catalog}/crosswalk", Catalog, crosswalk::page),
+        Route::slow_action("/staff/catalogs/{catalog}/crosswalk", Catalog, crosswalk::page),
+        Route::page("/staff/catalogs/{catalog}/files/{folder}/{file}", Catalog, files::page),
+        Route::slow_action("/staff/catalogs/{catalog}/files/{folder}/{file}", Catalog, files::save),
+        Route::page("/staff/files/{folder}/{file}", Administrator, files::page),
+        Route::slow_action("/staff/files/{folder}/{file}", Administrator, files::save),
+        Route::page("/staff/diagram", Staff, diagram::page),
         // Publications
-
+        Route::slow_page("/staff/catalogs/{catalog}/quality", Catalog, quality::page),
+        Route::slow_page("/staff/overlap", Administrator, quality::overlap),
+        Route::slow_page("/staff/duplicates", Administrator, duplicates::page),
+        Route::slow_action("/staff/duplicates", Administrator, duplicates::decide),
+        Route::page("/staff/publications/{publication}", Administrator, publication::page),
+        Route::slow_action("/staff/publications/{publication}", Administrator, publication::correct),
+        Route::page("/staff/collections", Administrator, collections::page),
+        Route::action("/staff/collections", Administrator, collections::save),
+        Route::page("/staff/collections/{collection}", Administrator, collections::page),
+        Route::action("/staff/collections/{collection}", Administrator, collections::save),
         // Accounts
         Route::page("/staff/users", Administrator, users::list),
         Route::page("/staff/new-user", Administrator, users::blank_form),

@@ -34,6 +34,11 @@ impl Route {
         Self::get(path, access, move |desk: Desk| desk.work(answer))
     }
 
+    /// As [`Self::page`], for work that takes long or waits on a member.
+    pub fn slow_page(path: &'static str, access: Access, answer: Blocking) -> Self {
+        Self::get(path, access, move |desk: Desk| desk.slow_work(answer))
+    }
+
     /// A POST of a URL-encoded form.
     pub fn action(path: &'static str, access: Access, answer: Blocking) -> Self {
         Self::post(path, access, move |desk: Desk, form: axum::body::Bytes| {

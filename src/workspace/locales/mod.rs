@@ -15,8 +15,8 @@ static SHIPPED: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/workspace/locales");
 
 const ENGLISH: &str = "en";
 /// Tables keyed by values from records, so that any key may stand in them.
-const VOCABULARIES: [&str; 7] =
-    ["carriers.", "extra.", "formats.", "languages.", "roles.", "statuses.", "types."];
+const VOCABULARIES: [&str; 8] =
+    ["carriers.", "extra.", "findings.", "formats.", "languages.", "roles.", "statuses.", "types."];
 
 type Texts = BTreeMap<String, String>;
 

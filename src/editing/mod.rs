@@ -1,0 +1,299 @@
+//! What staff do to the workspace's files from the console.
+//!
+//! Every change passes an [`Editor`], which knows whose file it is and how far the change may reach.
+
+pub mod candidate;
+pub mod labelling;
+pub mod map;
+pub mod mapping;
+mod reach;
+pub mod secrets;
+pub mod uploads;
+
+use std::sync::Arc;
+
+use crate::accounts::User;
+use crate::harvest::{drift, requests};
+use crate::model::{Mistake, Mistakes, SourceFile};
+use crate::store::StoreError;
+use crate::union::Union;
+use crate::workspace::edit::{self, EditError};
+use crate::workspace::{Catalog, Workspace};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error("only an administrator may change {0}, since it is not this member's alone")]
+    NotYours(String),
+    #[error(transparent)]
+    Mistakes(#[from] Mistakes),
+    /// Says what is wrong and what to do.
+    #[error("{0}")]
+    Failed(String),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+}
+
+impl Refusal {
+    fn failed(cause: impl ToString) -> Self {
+        Self::Failed(cause.to_string())
+    }
+}
+
+impl From<EditError> for Refusal {
+    fn from(error: EditError) -> Self {
+        match error {
+            EditError::Mistakes(mistakes) => Self::Mistakes(mistakes),
+            other => Self::failed(other),
+        }
+    }
+}
+
+impl From<Mistake> for Refusal {
+    fn from(mistake: Mistake) -> Self {
+        Self::Mistakes(mistake.into())
+    }
+}
+
+/// The kinds of file that the console edits. `sheaf.toml` is not among them.
+#[derive(Clone, Copy)]
+enum Kind<'a> {
+    Catalog(&'a str),
+    Structure(&'a str),
+    Crosswalk(&'a str),
+    Collection,
+}
+
+impl<'a> Kind<'a> {
+    fn of(name: &'a str) -> Option<Self> {
+        let (folder, leaf) = name.split_once('/')?;
+        match (folder, leaf.rsplit_once('.')?) {
+            ("catalogs", (id, "toml")) => Some(Self::Catalog(id)),
+            ("structures", (name, "toml")) => Some(Self::Structure(name)),
+            ("crosswalks", (name, "crosswalk")) => Some(Self::Crosswalk(name)),
+            ("collections", (_, "toml")) => Some(Self::Collection),
+            _ => None,
+        }
+    }
+
+    fn is_used_by(self, catalog: &Catalog) -> bool {
+        match self {
+            Self::Catalog(id) => catalog.id == id,
+            Self::Structure(name) => catalog.source.structures().contains(&name),
+            Self::Crosswalk(name) => catalog.crosswalk.as_deref() == Some(name),
+            Self::Collection => false,
+        }
+    }
+}
+
+/// A file as it may be shown.
+pub struct Opened {
+    /// With its secrets hidden.
+    pub file: SourceFile,
+    /// To be handed back on saving; [`edit::ABSENT`] where the workspace has no such file yet.
+    pub version: String,
+}
+
+pub struct Editor<'a> {
+    union: &'a Union,
+    user: &'a User,
+    workspace: Arc<Workspace>,
+}
+
+impl<'a> Editor<'a> {
+    pub fn new(union: &'a Union, user: &'a User) -> Self {
+        union.reload();
+        Self { union, user, workspace: union.workspace() }
+    }
+
+    /// A member's staff may edit the files that their catalogs use and no other does.
+    pub fn may_edit(&self, name: &str) -> bool {
+        let Some(kind) = Kind::of(name) else { return false };
+        let users: Vec<_> = self.users_of(kind).collect();
+        self.user.is_administrator()
+            || (!users.is_empty() && users.iter().all(|catalog| self.user.may_touch(&catalog.id)))
+    }
+
+    pub fn open(&self, name: &str) -> Result<Opened, Refusal> {
+        let kind = self.own(name)?;
+        let stored = self.read(name)?;
+        let version = edit::version(stored.as_ref());
+        let file = match (stored, kind) {
+            (Some(file), Kind::Catalog(_)) => secrets::hide(&file)?,
+            (Some(file), _) => file,
+            (None, _) => SourceFile::new(name, self.shipped(kind).unwrap_or_default()),
+        };
+        Ok(Opened { file, version })
+    }
+
+    /// Saves a text that was [opened](Self::open) at the version `shown`.
+    pub fn save(&self, name: &str, text: &str, shown: &str) -> Result<(), Refusal> {
+        let kind = self.own(name)?;
+        let stored = self.read(name)?.unwrap_or_else(|| SourceFile::new(name, ""));
+        let file = edit::with_line_ends_of(&stored, text);
+        let Kind::Catalog(id) = kind else { return self.put(&file, shown, None) };
+        let saved = secrets::restore(&file, &stored)
+            .map_err(Refusal::from)
+            .and_then(|file| self.within_reach(id, file))
+            .and_then(|file| self.put(&file, shown, Some(id)));
+        saved.map_err(|refusal| secrets::scrub_refusal(&stored.text, refusal))
+    }
+
+    /// Sets keys of a TOML file, or takes out those without a value.
+    pub fn set(&self, name: &str, keys: &[(&str, Option<&str>)], shown: &str) -> Result<(), Refusal> {
+        let mut file = self.open(name)?.file;
+        for &(key, value) in keys {
+            file = match value {
+                Some(value) => edit::with_key(&file, key, value)?,
+                None => edit::without_key(&file, key)?,
+            };
+        }
+        self.save(name, &file.text, shown)
+    }
+
+    pub fn remove(&self, name: &str, shown: &str) -> Result<(), Refusal> {
+        self.own(name)?;
+        edit::remove(&self.workspace.root, name, shown)?;
+        self.record("file_removed", None, name)
+    }
+
+    /// Puts the repair that waits in its structure's place.
+    pub fn accept_repair(&self, catalog: &Catalog, structure: &str) -> Result<(), Refusal> {
+        let name = structure_file(structure);
+        self.own(&name)?;
+        self.read(&name)?;
+        drift::accept(&self.workspace, structure).map_err(Refusal::failed)?;
+        self.record("repair_accepted", Some(&catalog.id), &name)?;
+        self.harvest(&catalog.id)
+    }
+
+    /// Asks for a run, so that a change shows soon. A paused catalog is left alone.
+    pub fn harvest(&self, id: &str) -> Result<(), Refusal> {
+        match self.union.workspace().catalog(id).filter(|it| it.is_harvested() && !it.paused) {
+            Some(catalog) => {
+                requests::run(self.union.store(), &self.user.name, catalog, false).map_err(Refusal::failed)
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn own<'n>(&self, name: &'n str) -> Result<Kind<'n>, Refusal> {
+        Kind::of(name).filter(|_| self.may_edit(name)).ok_or_else(|| Refusal::NotYours(name.to_owned()))
+    }
+
+    fn users_of(&self, kind: Kind) -> impl Iterator<Item = &Catalog> {
+        self.workspace.catalogs.iter().filter(move |catalog| kind.is_used_by(catalog))
+    }
+
+    /// The workspace's file of this name, if `catalog` alone uses it.
+    fn exclusive(&self, name: &str, catalog: &Catalog) -> Result<Option<SourceFile>, Refusal> {
+        let is_alone = |kind| self.users_of(kind).map(|user| &user.id).eq([&catalog.id]);
+        if Kind::of(name).is_some_and(is_alone) { self.read(name) } else { Ok(None) }
+    }
+
+    fn read(&self, name: &str) -> Result<Option<SourceFile>, Refusal> {
+        Ok(edit::read(&self.workspace.root, name)?)
+    }
+
+    /// What a workspace's own version of a shipped file starts as.
+    fn shipped(&self, kind: Kind) -> Option<String> {
+        match kind {
+            Kind::Structure(name) => Some(self.workspace.structures.get(name)?.text().to_owned()),
+            Kind::Crosswalk(name) => {
+                Some(mapping::extension_of(self.workspace.crosswalks.crosswalk(name).ok()?))
+            }
+            Kind::Catalog(_) | Kind::Collection => None,
+        }
+    }
+
+    fn within_reach(&self, id: &str, file: SourceFile) -> Result<SourceFile, Refusal> {
+        let Workspace { root, crosswalks, structures, .. } = &*self.workspace;
+        let new = Catalog::parse(id, &file, crosswalks, structures)?;
+        let change = reach::Change { root, file: &file, old: self.workspace.catalog(id), new: &new };
+        match change.judge(self.user.is_administrator(), crate::net::is_public)? {
+            reach::Verdict::AsItIs => Ok(file),
+            reach::Verdict::HeldToPublic => Ok(edit::with_key(&file, "http.public_only", true)?),
+        }
+    }
+
+    /// Sets a key of a catalog's file to a value that Sheaf chose, and that so needs no judging.
+    fn set_chosen(&self, id: &str, key: &str, value: impl Into<toml_edit::Value>) -> Result<(), Refusal> {
+        let name = Catalog::file_name(id);
+        self.own(&name)?;
+        let stored = self.read(&name)?.ok_or_else(|| Mistake::in_file(&name, "there is no such catalog"))?;
+        let saved = edit::with_key(&stored, key, value)
+            .map_err(Refusal::from)
+            .and_then(|file| self.put(&file, &edit::version(Some(&stored)), Some(id)));
+        saved.map_err(|refusal| secrets::scrub_refusal(&stored.text, refusal))
+    }
+
+    /// The caller has made sure that the file is the user's to write.
+    fn put(&self, file: &SourceFile, shown: &str, catalog: Option<&str>) -> Result<(), Refusal> {
+        let kind = Kind::of(&file.name);
+        if let Some(Kind::Crosswalk(name)) = kind.filter(|_| !self.user.is_administrator()) {
+            self.check_leaves_others_alone(name, file)?;
+        }
+        edit::save(&self.workspace.root, file, shown)?;
+        let user = kind.and_then(|kind| self.users_of(kind).next()).map(|catalog| catalog.id.as_str());
+        self.record(
+            if shown == edit::ABSENT { "file_added" } else { "file_saved" },
+            catalog.or(user),
+            &file.name,
+        )
+    }
+
+    /// A crosswalk also reaches those who extend it, and everyone once it is the usual one for a schema.
+    fn check_leaves_others_alone(&self, name: &str, file: &SourceFile) -> Result<(), Refusal> {
+        let (before, after) = (&self.workspace.crosswalks, self.library_with(file)?);
+        let others = self.workspace.catalogs.iter().filter(|catalog| !self.user.may_touch(&catalog.id));
+        let mut starts = others.map(|catalog| catalog.crosswalk.as_deref()).chain([None]);
+        let is_contained = after.crosswalk(name).is_ok_and(|crosswalk| crosswalk.is_variant)
+            && starts.all(|start| before.fingerprint(start) == after.fingerprint(start));
+        if is_contained { Ok(()) } else { Err(Refusal::NotYours(file.name.clone())) }
+    }
+
+    fn record(&self, action: &str, catalog: Option<&str>, detail: &str) -> Result<(), Refusal> {
+        self.union.reload();
+        Ok(self.union.store().write(|tx| tx.audit(&self.user.name, action, catalog, detail))?)
+    }
+}
+
+pub fn is_editable(file: &str) -> bool {
+    Kind::of(file).is_some()
+}
+
+pub fn structure_file(name: &str) -> String {
+    format!("structures/{name}.toml")
+}
+
+pub fn crosswalk_file(name: &str) -> String {
+    format!("crosswalks/{name}.crosswalk")
+}
+
+pub fn collection_file(id: &str) -> String {
+    format!("collections/{id}.toml")
+}
+
+/// A name for a new file, made from `words` or else `fallback`. It differs from all `taken` ones in more
+/// than case, which some file systems ignore.
+pub fn free_name<'t>(words: &str, fallback: &str, taken: impl IntoIterator<Item = &'t str>) -> String {
+    const LONGEST: usize = 48;
+    let folded = crate::text::fold::fold(words).to_lowercase();
+    let parts = folded.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty());
+    let mut stem = parts.collect::<Vec<_>>().join("-");
+    stem.truncate(LONGEST);
+    let stem = if stem.is_empty() { fallback } else { stem.trim_end_matches('-') };
+    let taken: Vec<&str> = taken.into_iter().collect();
+    let mut names = std::iter::once(stem.to_owned()).chain((2..).map(|number| format!("{stem}-{number}")));
+    names.find(|name| !taken.iter().any(|it| it.eq_ignore_ascii_case(name))).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_name_is_plain_and_free() {
+        assert_eq!(free_name("../Bibliothèque d'Été", "x", []), "bibliotheque-d-ete");
+        assert_eq!(free_name("臺大圖書館", "catalog", ["Catalog", "catalog-2"]), "catalog-3");
+    }
+}

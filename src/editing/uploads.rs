@@ -1,0 +1,70 @@
+//! Files of records that staff send. Each is named by its content, never by its sender.
+
+use std::fs;
+use std::io::{self, Cursor, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use sha2::{Digest, Sha256};
+
+use super::{Editor, Refusal};
+use crate::formats::{ReadOptions, Records};
+use crate::workspace::{Catalog, UPLOADS_FOLDER, read_folder};
+
+pub const MOST_BYTES: usize = 100 << 20;
+const ENDING: &str = ".upload";
+/// How long a file that no catalog names is kept, since someone may be about to add it.
+const GRACE: Duration = Duration::from_secs(86_400);
+
+impl Editor<'_> {
+    /// Keeps a file in which records can be found, and gives its path within the workspace.
+    pub(super) fn keep_upload(&self, bytes: Vec<u8>, options: &ReadOptions) -> Result<String, Refusal> {
+        let name = format!("{UPLOADS_FOLDER}/{}{ENDING}", hex::encode(&Sha256::digest(&bytes)[..12]));
+        let bytes: std::sync::Arc<[u8]> = bytes.into();
+        let mut records = Records::open(Cursor::new(bytes.clone()), options).map_err(Refusal::failed)?;
+        records
+            .next()
+            .ok_or_else(|| Refusal::failed("the file holds no records"))?
+            .map_err(Refusal::failed)?;
+        write(&self.workspace.root, &name, &bytes)
+            .map_err(|cause| Refusal::failed(format!("the file cannot be kept: {cause}")))?;
+        Ok(name)
+    }
+
+    /// Makes a file the whole of a catalog of files.
+    pub fn replace_files(&self, catalog: &Catalog, bytes: Vec<u8>) -> Result<(), Refusal> {
+        if catalog.source.paths().is_empty() {
+            return Err(Refusal::failed("this catalog is not made of files"));
+        }
+        let path = self.keep_upload(bytes, &catalog.read_options())?;
+        self.set_chosen(&catalog.id, "files.paths", toml_edit::Array::from_iter([path]))?;
+        self.harvest(&catalog.id)
+    }
+}
+
+fn write(root: &Path, name: &str, bytes: &[u8]) -> io::Result<()> {
+    let folder = root.join(UPLOADS_FOLDER);
+    if folder.is_symlink() {
+        return Err(io::Error::other(format!("{UPLOADS_FOLDER} is a link; make it a folder")));
+    }
+    fs::create_dir_all(&folder)?;
+    sweep(root, &folder)?;
+    let mut draft = tempfile::Builder::new().prefix(".draft").tempfile_in(&folder)?;
+    draft.write_all(bytes)?;
+    draft.as_file().sync_all()?;
+    Ok(draft.persist(root.join(name)).map(drop)?)
+}
+
+/// Removes the uploads that were replaced, or never added.
+fn sweep(root: &Path, folder: &Path) -> io::Result<()> {
+    let Ok(catalogs) = read_folder(root, "catalogs") else { return Ok(()) };
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let is_old = entry.metadata()?.modified()?.elapsed().is_ok_and(|age| age > GRACE);
+        if name.ends_with(ENDING) && is_old && !catalogs.iter().any(|file| file.text.contains(&name)) {
+            fs::remove_file(entry.path())?;
+        }
+    }
+    Ok(())
+}

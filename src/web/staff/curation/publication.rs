@@ -1,0 +1,70 @@
+//! One publication: the values that staff put in the place of merged ones, and the records behind it.
+
+use minijinja::{Value, context};
+
+use super::duplicates;
+use crate::harvest::matcher::Request;
+use crate::matching::Override;
+use crate::model::{Publication, Source};
+use crate::store::publications::{Resolution, Ruling};
+use crate::web::staff::Desk;
+use crate::web::{Answer, Failure};
+
+fn find(desk: &Desk) -> Result<Publication, Failure> {
+    let id = desk.part("publication").parse().map_err(|_| Failure::not_found())?;
+    let found = desk.store().read(|tx| match tx.resolve_publication(id)? {
+        Resolution::Live(id) => Ok(tx.publications(&[id])?.pop()),
+        Resolution::Deleted | Resolution::Unknown => Ok(None),
+    })?;
+    found.ok_or_else(Failure::not_found)
+}
+
+pub fn page(desk: &Desk) -> Answer {
+    let Publication { id, merged, members, provenance, .. } = find(desk)?;
+    let decisions = desk.store().read(|tx| {
+        let mut own = Vec::new();
+        for decision in tx.decisions()?.iter().rev().filter(|decision| decision.is_in_force()) {
+            if let Ruling::Override(named, _) = decision.ruling
+                && matches!(tx.resolve_publication(named)?, Resolution::Live(live) if live == id)
+            {
+                own.push(duplicates::decision(decision));
+            }
+        }
+        Ok(own)
+    })?;
+    let outline = merged.outline();
+    let fields = Override::fields().map(|field| {
+        let values = match field {
+            "contributors" => {
+                merged.contributors.iter().map(|contributor| contributor.name.clone()).collect()
+            }
+            _ => outline.iter().find(|(name, _)| name == field).map(|it| it.1.clone()).unwrap_or_default(),
+        };
+        let by_staff = provenance.iter().any(|given| given.field == field && given.source == Source::Staff);
+        context! { field, values, by_staff, takes_several => Override::takes_several(field) }
+    });
+    let members = members.iter().map(|member| {
+        context! { catalog => member.catalog.as_str(), id => member.id.as_str(), title => member.record.title.as_str() }
+    });
+    let context = context! {
+        id => id.to_string(),
+        title => merged.title.as_str(),
+        fields => fields.collect::<Value>(),
+        members => members.collect::<Value>(),
+        decisions,
+    };
+    desk.page("staff/curation/publication.html", context)
+}
+
+pub fn correct(desk: &Desk) -> Answer {
+    let (id, field, typed) = (find(desk)?.id, desk.field("field"), desk.field("value"));
+    let back = format!("/staff/publications/{id}");
+    if field.is_empty() {
+        return duplicates::undo(desk, &back);
+    }
+    let lines: Vec<String> = typed.lines().map(str::to_owned).collect();
+    match Override::new(field, &if Override::takes_several(field) { lines } else { vec![lines.join(" ")] }) {
+        Ok(value) => duplicates::carry_out(desk, Request::Override(id, value), &back),
+        Err(error) => Ok(desk.not_done(&back, &error.to_string())),
+    }
+}

@@ -1,0 +1,118 @@
+//! Lays the workspace's map out in columns.
+
+use minijinja::{Value, context};
+
+use super::Desk;
+use crate::editing::map::{Map, Place};
+use crate::editing::{Editor, crosswalk_file, structure_file};
+use crate::web::Answer;
+
+const WIDTH: usize = 188;
+const HEIGHT: usize = 48;
+const COLUMN: usize = 238;
+const ROW: usize = 60;
+const MARGIN: usize = 4;
+/// In the widths of a Latin letter.
+const LONGEST_NAME: usize = 23;
+
+pub fn page(desk: &Desk) -> Answer {
+    let (map, editor) = (Map::draw(desk.store(), &desk.workspace, desk.catalogs())?, desk.editor());
+    let corners = corners(&map);
+    let boxes = map.places.iter().zip(&corners).map(|((place, user), &(x, y))| {
+        let (kind, name) = wording(desk, place);
+        let href = editor_of(desk, &editor, place, user.as_deref()).map(|path| desk.url(&path));
+        context! { kind, short => shortened(&name), name, href, x, y }
+    });
+    let arrows = map.arrows.iter().map(|&(from, to)| {
+        let ((x1, y1), (x2, y2)) = (corners[from], corners[to]);
+        let (x1, y1, y2, gap) = (x1 + WIDTH, y1 + HEIGHT / 2, y2 + HEIGHT / 2, COLUMN - WIDTH);
+        // Level as far as the last gap, where it turns to its end.
+        let (turn, bend) = (x2 - gap, x2 - gap / 2);
+        format!("M{x1} {y1}H{turn}C{bend} {y1} {bend} {y2} {x2} {y2}")
+    });
+    let context = context! {
+        width => corners.iter().map(|corner| corner.0).max().unwrap_or(0) + WIDTH + MARGIN,
+        height => corners.iter().map(|corner| corner.1).max().unwrap_or(0) + HEIGHT + MARGIN,
+        size => vec![WIDTH, HEIGHT],
+        boxes => boxes.collect::<Value>(),
+        arrows => arrows.collect::<Value>(),
+    };
+    desk.page("staff/rules/diagram.html", context)
+}
+
+fn column(place: &Place) -> usize {
+    match place {
+        Place::Catalog(_) => 0,
+        Place::Structure(_) => 1,
+        Place::Crosswalk(_) => 2,
+        Place::Union => 3,
+        Place::Collection(_) | Place::Output { .. } => 4,
+    }
+}
+
+/// Each catalog starts a row below all that came before it, so that no arrow runs behind a box.
+fn corners(map: &Map) -> Vec<(usize, usize)> {
+    let (mut free, mut start) = ([0; 5], 0);
+    let mut rows: Vec<usize> = Vec::new();
+    for (place, _) in &map.places {
+        let column = column(place);
+        if column == 0 {
+            start = free[0].max(free[1]);
+        }
+        let row = if column < 3 { start.max(free[column]) } else { free[column] };
+        free[column] = row + 1;
+        rows.push(row);
+    }
+    let tallest = free.into_iter().max().unwrap_or(0);
+    let left = free[..3].iter().copied().max().unwrap_or(0);
+    let corner = |((place, _), row): (&(Place, _), usize)| {
+        let column = column(place);
+        let spare = tallest - if column < 3 { left } else { free[column] };
+        let used_before = free[..column].iter().filter(|&&rows| rows > 0).count();
+        (MARGIN + used_before * COLUMN, MARGIN + row * ROW + spare * ROW / 2)
+    };
+    map.places.iter().zip(rows).map(corner).collect()
+}
+
+fn wording(desk: &Desk, place: &Place) -> (&'static str, String) {
+    match place {
+        Place::Catalog(id) => ("catalog", desk.library_name(id)),
+        Place::Structure(name) => ("structure", name.clone()),
+        Place::Crosswalk(name) => ("crosswalk", name.clone()),
+        Place::Union => ("union", desk.workspace.settings.site.name.clone()),
+        Place::Collection(id) => {
+            ("collection", desk.workspace.searching.collections.get(id).map_or(id, |it| &it.name).clone())
+        }
+        Place::Output { schema, .. } => ("output", schema.clone()),
+    }
+}
+
+/// A member's staff who may not edit a shared file are led to where they make one of their own.
+fn editor_of(desk: &Desk, editor: &Editor, place: &Place, user: Option<&str>) -> Option<String> {
+    let is_administrator = desk.user.is_administrator();
+    let base = format!("/staff/catalogs/{}", user.unwrap_or_default());
+    let is_own = |name: &str| desk.workspace.crosswalks.crosswalk(name).is_ok_and(|it| it.is_variant);
+    Some(match place {
+        Place::Catalog(_) => format!("{base}/settings"),
+        Place::Structure(name) if editor.may_edit(&structure_file(name)) => {
+            format!("{base}/files/{}", structure_file(name))
+        }
+        Place::Structure(_) => format!("{base}/label"),
+        Place::Crosswalk(name) if is_own(name) || !is_administrator => format!("{base}/crosswalk"),
+        Place::Union => "/search".to_owned(),
+        _ if !is_administrator => return None,
+        Place::Collection(id) => format!("/staff/collections/{id}"),
+        Place::Crosswalk(name) | Place::Output { crosswalk: name, .. } => {
+            format!("/staff/files/{}", crosswalk_file(name))
+        }
+    })
+}
+
+fn shortened(name: &str) -> String {
+    let mut width = 0;
+    let past = name.char_indices().find(|&(_, letter)| {
+        width += if letter >= '\u{2e80}' { 2 } else { 1 };
+        width > LONGEST_NAME
+    });
+    past.map_or_else(|| name.to_owned(), |(end, _)| format!("{}…", name[..end].trim_end()))
+}

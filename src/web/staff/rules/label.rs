@@ -1,0 +1,209 @@
+//! The labelling tool. The labels travel in the form, and the structure is learned anew from them each time.
+
+use std::collections::HashSet;
+
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+
+use super::{Desk, add, member_page, mistakes};
+use crate::editing::labelling::{self, Label, Layout, Pages};
+use crate::editing::{Refusal, structure_file};
+use crate::extract::{AuxiliaryTable, Extraction, Learned, Structure, Verdict};
+use crate::harvest::drift;
+use crate::model::Record;
+use crate::sources::webpac::Fetched;
+use crate::web::{Answer, Failure};
+use crate::workspace::Catalog;
+
+const TEMPLATE: &str = "staff/rules/label.html";
+/// The names that the shipped `scraped` crosswalk knows.
+const FIELDS: [&str; 15] = [
+    "title",
+    "author",
+    "year",
+    "publisher",
+    "place",
+    "edition",
+    "isbn",
+    "subject",
+    "series",
+    "language",
+    "type",
+    "summary",
+    "location",
+    "call_number",
+    "status",
+];
+const MOST_LABELS: usize = 200;
+const MOST_ROWS: usize = 50;
+
+/// A page, and what the form's labels teach about it.
+struct Lesson<'a> {
+    pages: &'a Pages<'a>,
+    page: &'a Fetched,
+    layout: Layout,
+    labels: Vec<Label>,
+    /// None without labels.
+    learned: Option<Result<Learned, String>>,
+}
+
+impl<'a> Lesson<'a> {
+    fn new(desk: &Desk, pages: &'a Pages<'a>, page: &'a Fetched, layout: Layout) -> Self {
+        let kept = desk.fields("label").filter(|label| *label != desk.field("remove"));
+        let mut labels: Vec<Label> = kept.filter_map(|label| serde_json::from_str(label).ok()).collect();
+        labelling::add_label(&mut labels, layout, desk.field("field"), desk.field("value"));
+        labels.retain(|label| FIELDS.contains(&label.field.as_str()));
+        labels.truncate(MOST_LABELS);
+        let learn = || labelling::learn(page, &labels).map_err(|error| error.to_string());
+        Self { learned: (!labels.is_empty()).then(learn), pages, page, layout, labels }
+    }
+
+    fn learned(&self) -> Option<&Learned> {
+        self.learned.as_ref()?.as_ref().ok()
+    }
+
+    /// The structure, once it is of the right kind and reads its own page.
+    fn ready(&self) -> Option<&Structure> {
+        self.learned().map(|learned| &learned.structure).filter(|structure| {
+            structure.is_list() == (self.layout == Layout::List)
+                && structure.extract(&self.page.page).verdict == Verdict::Fits
+        })
+    }
+
+    fn to_save(&self, desk: &Desk) -> Option<&Structure> {
+        self.ready().filter(|_| desk.field("do") == "save")
+    }
+
+    /// Until there are labels, the page is read by the structure in force.
+    fn view(&self, desk: &Desk, in_force: Option<&Structure>) -> Value {
+        let structure =
+            self.learned().map(|it| &it.structure).or(in_force.filter(|_| self.labels.is_empty()));
+        let read = structure.map(|structure| structure.extract(&self.page.page));
+        let second = structure.zip(read.as_ref()).and_then(|(structure, read)| {
+            Some(structure.extract(&self.pages.second(self.layout, self.page, read)?.page))
+        });
+        let trees = read.iter().flat_map(|read| &read.records).map(|record| record.tree.root());
+        let values: HashSet<&str> =
+            trees.flat_map(|root| root.descendants()).map(|node| node.text()).collect();
+        let label = |label: &Label| {
+            context! {
+                json => serde_json::to_string(label).unwrap_or_default(),
+                record => label.record,
+                field => label.field.as_str(),
+                value => label.value.as_str(),
+                level_id => self.learned().and_then(|learned| learned.level_ids.get(&label.field).cloned()),
+            }
+        };
+        let problems: Vec<String> = match &self.learned {
+            Some(Ok(learned)) => {
+                learned.problems.iter().map(|it| format!("{}: {}", it.field, it.fault)).collect()
+            }
+            Some(Err(error)) => vec![error.clone()],
+            None => Vec::new(),
+        };
+        let usual = AuxiliaryTable::default();
+        context! {
+            shown => member_page::html(&self.page.page, structure.map_or(&usual, Structure::table), &values),
+            fields => FIELDS.to_vec(),
+            labels => self.labels.iter().map(label).collect::<Value>(),
+            problems,
+            lacks_value => !desk.field("field").is_empty() && desk.field("value").trim().is_empty(),
+            is_ready => self.ready().is_some(),
+            first => read.as_ref().map(records),
+            second => second.as_ref().map(records),
+        }
+    }
+}
+
+/// A column for each field, and a row for each record.
+fn records(read: &Extraction) -> Value {
+    let flat: Vec<_> = read.records.iter().take(MOST_ROWS).map(|record| record.flat()).collect();
+    let mut columns: Vec<&String> = Vec::new();
+    for name in flat.iter().flat_map(|record| record.keys()) {
+        if !columns.contains(&name) {
+            columns.push(name);
+        }
+    }
+    let rows: Vec<Vec<String>> = flat
+        .iter()
+        .map(|record| {
+            columns.iter().map(|&name| record.get(name).map(Record::readable).unwrap_or_default()).collect()
+        })
+        .collect();
+    let doubt = match &read.verdict {
+        Verdict::Changed { field, why } => Some(format!("{field}: {why}")),
+        Verdict::Fits | Verdict::NoHits => None,
+    };
+    context! { count => read.records.len(), columns => Serde(columns), rows => Serde(rows), doubt }
+}
+
+/// For a site that no structure reads, on the way to adding it.
+pub fn new_site(desk: &Desk) -> Answer {
+    let answer = add::address(desk).and_then(|url| {
+        let pages = Pages::at(&desk.workspace, &url)?;
+        let page = pages.open(Layout::List, url.as_str())?;
+        let lesson = Lesson::new(desk, &pages, &page, Layout::List);
+        let Some(structure) = lesson.to_save(desk) else {
+            let about = context! { address => url.as_str(), layout => "list", action => "/staff/add/label" };
+            return Ok(desk.page(TEMPLATE, context! { ..about, ..lesson.view(desk, None) }));
+        };
+        desk.editor().save_first_structure(&url, structure)?;
+        let draft = desk.editor().draft_for_address(&url)?;
+        Ok(add::show(desk, draft.ok_or_else(|| Refusal::Failed(desk.text("label.not_read_again", &[])))))
+    });
+    answer.unwrap_or_else(|refusal| add::refuse(desk, refusal))
+}
+
+pub fn page(desk: &Desk) -> Answer {
+    let catalog = desk.catalog()?;
+    let is_record = desk.field("layout") == "record" || desk.parameter("layout").as_deref() == Some("record");
+    let layout = if is_record { Layout::Record } else { Layout::List };
+    let about = context! {
+        catalog => catalog.id.as_str(),
+        address => desk.field("address"),
+        layout => layout.name(),
+        action => desk.path.as_str(),
+        redesigns => redesigns(desk, catalog),
+    };
+    let answer = Pages::of(&desk.workspace, catalog).and_then(|pages| {
+        let page = pages.open(layout, desk.field("address"))?;
+        let lesson = Lesson::new(desk, &pages, &page, layout);
+        let saved = lesson.to_save(desk).map(|it| desk.editor().save_structure(catalog, layout, it));
+        let in_force = layout.structure(catalog).and_then(|name| desk.workspace.structures.get(name));
+        let context = || context! { ..about.clone(), ..lesson.view(desk, in_force) };
+        Ok(match saved {
+            None => desk.page(TEMPLATE, context()),
+            Some(Ok(())) => Ok(saved_for(desk, catalog)),
+            Some(Err(refusal)) => desk.refusing(TEMPLATE, context(), refusal),
+        })
+    });
+    // A repair can be accepted while the member's site is down.
+    answer.unwrap_or_else(|refusal| desk.page(TEMPLATE, context! { mistakes => mistakes(refusal)?, ..about }))
+}
+
+fn saved_for(desk: &Desk, catalog: &Catalog) -> axum::response::Response {
+    desk.done(&format!("/staff/catalogs/{}", catalog.id), &desk.text("label.saved", &[]))
+}
+
+fn redesigns(desk: &Desk, catalog: &Catalog) -> Vec<Value> {
+    let view = |name: &str| {
+        let (page, repair) = drift::redesign(&desk.workspace, name)?;
+        let read = repair.map(|repair| records(&repair.extract(&page)));
+        Some(
+            context! { structure => name, read, may_accept => desk.editor().may_edit(&structure_file(name)) },
+        )
+    };
+    catalog.source.structures().into_iter().filter_map(view).collect()
+}
+
+pub fn accept_repair(desk: &Desk) -> Answer {
+    let catalog = desk.catalog()?;
+    match desk.editor().accept_repair(catalog, desk.field("structure")) {
+        Ok(()) => Ok(saved_for(desk, catalog)),
+        Err(refusal @ Refusal::NotYours(_)) => Err(Failure::forbidden().detail(refusal)),
+        Err(Refusal::Store(error)) => Err(error.into()),
+        Err(refusal) => {
+            Ok(desk.not_done(&format!("/staff/catalogs/{}/label", catalog.id), &refusal.to_string()))
+        }
+    }
+}

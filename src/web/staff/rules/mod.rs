@@ -1,0 +1,72 @@
+//! The pages that edit catalogs and their rules. The work is done by [`crate::editing`].
+
+pub mod add;
+pub mod crosswalk;
+pub mod diagram;
+pub mod files;
+pub mod label;
+mod member_page;
+pub mod schedule;
+pub mod settings;
+
+use axum::extract::Multipart;
+use axum::http::StatusCode;
+use minijinja::{Value, context};
+
+use super::Desk;
+use crate::editing::{Editor, Refusal, uploads};
+use crate::model::Mistake;
+use crate::web::{Answer, Failure};
+
+const MOST_MEBIBYTES: usize = uploads::MOST_BYTES >> 20;
+
+impl Desk {
+    pub(super) fn editor(&self) -> Editor<'_> {
+        Editor::new(self.union(), &self.user)
+    }
+
+    /// A page that says, in `mistakes`, why its form was refused.
+    pub(super) fn refusing(&self, template: &str, context: Value, refusal: Refusal) -> Answer {
+        let is_forbidden = matches!(refusal, Refusal::NotYours(_));
+        let mut response = self.page(template, context! { mistakes => mistakes(refusal)?, ..context })?;
+        *response.status_mut() =
+            if is_forbidden { StatusCode::FORBIDDEN } else { StatusCode::UNPROCESSABLE_ENTITY };
+        Ok(response)
+    }
+}
+
+fn mistakes(refusal: Refusal) -> Result<Vec<Value>, Failure> {
+    const MOST_SHOWN: usize = 20;
+    match refusal {
+        Refusal::Store(error) => Err(error.into()),
+        Refusal::Mistakes(mistakes) => Ok(mistakes.0.into_iter().take(MOST_SHOWN).map(mistake).collect()),
+        other => Ok(vec![context! { message => other.to_string() }]),
+    }
+}
+
+fn mistake(Mistake { file, excerpt, message, hint }: Mistake) -> Value {
+    let excerpt = excerpt.map(|excerpt| {
+        let mut letters = excerpt.text.chars();
+        let mut part = |length| letters.by_ref().take(length).collect::<String>();
+        let parts = [excerpt.column.saturating_sub(1), excerpt.width, usize::MAX].map(&mut part);
+        context! { line => excerpt.line, column => excerpt.column, parts => parts.to_vec() }
+    });
+    context! { file, message, hint, excerpt }
+}
+
+/// The sender's name for the form's file, and its bytes.
+async fn uploaded(mut form: Multipart) -> Result<(String, Vec<u8>), Failure> {
+    let refused = |error: axum::extract::multipart::MultipartError| match error.status() {
+        status @ StatusCode::PAYLOAD_TOO_LARGE => {
+            Failure::new(status, "too_large").detail(format!("An upload may hold {MOST_MEBIBYTES} MiB."))
+        }
+        _ => Failure::bad_request(error),
+    };
+    while let Some(field) = form.next_field().await.map_err(refused)? {
+        if field.name() == Some("file") {
+            let name = field.file_name().unwrap_or_default().to_owned();
+            return Ok((name, field.bytes().await.map_err(refused)?.into()));
+        }
+    }
+    Err(Failure::bad_request("the form holds no file"))
+}

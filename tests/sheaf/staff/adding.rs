@@ -1,0 +1,80 @@
+use crate::support::{Member, Server, Visitor, Workspace, wait_until};
+use crate::webpac::library::sru_page;
+
+const RIS: &str = "TY  - BOOK\nID  - 1\nTI  - Emma\nER  -\n";
+
+/// Posts a file from the page that is open.
+fn upload<'v>(visitor: &'v mut Visitor, path: &str, name: &str, content: &str) -> &'v mut Visitor {
+    let part = |field: &str, value: &str| {
+        format!("--cut\r\nContent-Disposition: form-data; name={field}\r\n\r\n{value}\r\n")
+    };
+    let body =
+        part("csrf", &visitor.csrf()) + &part(&format!("file; filename=\"{name}\""), content) + "--cut--\r\n";
+    visitor.send("POST", path, &[("content-type", "multipart/form-data; boundary=cut")], body.as_bytes())
+}
+
+#[test]
+fn a_repository_is_previewed_and_added_with_the_set_and_schedule_chosen() {
+    let (member, workspace) = (Member::of(6), Workspace::new());
+    let server = workspace.serve();
+    let mut ada = workspace.signed_in(&server, &["ada"]);
+    ada.open("/staff/add").press("Look", &[("address", &format!("{}/oai", member.server.url))]);
+    ada.sees("#preview", "Ledger 0")
+        .sees(".choices", "science")
+        .sees("option[selected]", "Every day at 02:00");
+
+    let choices = [("name", "Hill College"), ("schedule", "0 3 * * 0"), ("set", "science")];
+    ada.press("Update the preview", &choices).sees("option[selected]", "Every Sunday at 03:00");
+    assert!(!ada.text("#preview").contains("Ledger 0"));
+    assert!(!workspace.root().join("catalogs/hill-college.toml").exists());
+
+    ada.press("Add this catalog", &choices).sees("h1", "Hill College");
+    assert!(workspace.read("catalogs/hill-college.toml").contains("sets = [\"science\"]"));
+    wait_until("the set is harvested", || workspace.records().len() == 3);
+    ada.open("/staff/log").sees("main", "catalogs/hill-college.toml");
+}
+
+#[test]
+fn an_sru_server_is_previewed_once_it_is_to_be_harvested() {
+    let (member, workspace) = (Server::start(|_| sru_page(0..2, 2)), Workspace::new());
+    let server = workspace.serve();
+    let mut ada = workspace.signed_in(&server, &["ada"]);
+    ada.open("/staff/add")
+        .press("Look", &[("address", &member.url)])
+        .sees("#preview", "Nothing is harvested");
+    ada.press("Update the preview", &[("name", "State"), ("everything", "yes")]);
+    assert_eq!(ada.texts("#preview dl").len(), 2);
+}
+
+#[test]
+fn an_upload_lands_in_the_workspace_under_a_name_of_sheafs_and_can_be_replaced() {
+    let workspace = Workspace::new();
+    let server = workspace.serve();
+    let mut ada = workspace.signed_in(&server, &["ada"]);
+    upload(ada.open("/staff/add"), "/staff/add/upload", "empty.ris", "");
+    assert_eq!(ada.reply.status, 422);
+    upload(&mut ada, "/staff/add/upload", "../../harbour.ris", RIS).sees("#preview", "Emma");
+    ada.press("Add this catalog", &[("name", "../Harbour")]);
+    let kept: Vec<_> = std::fs::read_dir(workspace.root().join("uploads")).unwrap().flatten().collect();
+    let name = kept[0].file_name().into_string().unwrap();
+    assert!(kept.len() == 1 && !name.contains("harbour"), "{name}");
+    assert!(workspace.read("catalogs/harbour.toml").contains(&format!("\"uploads/{name}\"")));
+    wait_until("the file is harvested", || workspace.records().len() == 1);
+
+    let mut mei = workspace.signed_in(&server, &["mei", "--catalog", "harbour"]);
+    mei.open("/staff/catalogs/harbour/settings");
+    upload(&mut mei, "/staff/catalogs/harbour/upload", "new.ris", &RIS.replace("Emma", "Persuasion"));
+    wait_until("the new file is harvested", || workspace.titles()["1"] == "Persuasion");
+}
+
+#[test]
+fn what_is_no_web_address_is_refused_in_words() {
+    let workspace = Workspace::new();
+    let server = workspace.serve();
+    let mut ada = workspace.signed_in(&server, &["ada"]);
+    for address in ["", "two words", &format!("file://{}", workspace.root().display())] {
+        ada.open("/staff/add")
+            .press("Look", &[("address", address)])
+            .sees("[role=alert]", "not a web address");
+    }
+}
