@@ -23,7 +23,8 @@ static BOX: LazyLock<Regex> = LazyLock::new(|| {
 
 pub fn hide(file: &SourceFile) -> Result<SourceFile, Mistakes> {
     let Ok(mut document) = edit::document(file) else {
-        if file.text.contains("headers") || file.text.contains("form") || PARAMETER.is_match(&file.text) {
+        let mut words = file.text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        if words.any(|word| matches!(word, "headers" | "form")) || PARAMETER.is_match(&file.text) {
             let message = "is not valid TOML, so the keys that it may hold cannot be hidden";
             return Err(Mistake::in_file(&file.name, message).hint("mend it on the server").into());
         }
@@ -126,6 +127,13 @@ mod tests {
 
     const STORED: &str = "name = \"A\"\n[sru]\nurl = \"https://a.example/?wskey=one&x=1\" # theirs\n\
         [http]\nheaders = { X-Api-Key = \"two\" }\n";
+
+    #[test]
+    fn a_key_in_an_address_is_hidden_and_the_rest_stays() {
+        let shown =
+            without_keys("refused to go to https://example.org/?author=poe&api_key=s3cret&set=a today");
+        assert_eq!(shown, "refused to go to https://example.org/?author=poe&api_key=(hidden)&set=a today");
+    }
 
     #[test]
     fn secrets_are_hidden_and_come_back_only_where_they_stood() {

@@ -23,7 +23,7 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::value::{Kwargs, Object};
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, State, Value, context};
 
-use super::{Visit, assets, session, staff};
+use super::{Visit, assets, session};
 use crate::workspace::locales;
 
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/templates");
@@ -54,7 +54,7 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
         .add_function("asset", |state: &State, name: &str| visit(state).map(|v| assets::url(&v, name)));
     environment.add_function("take_message", |state: &State| visit(state).map(|v| session::flash::take(&v)));
     environment.add_filter("moment", moment);
-    environment.add_filter("discreet", staff::discretion::text);
+    environment.add_filter("discreet", crate::editing::secrets::without_keys);
     environment.add_filter("number", |state: &State, number: i64| visit(state).map(|v| grouped(&v, number)));
     environment.add_filter("outside", |address: Option<&str>| address.and_then(outside).map(String::from));
     environment.add_test("scraped", |state: &State, id: &str| {

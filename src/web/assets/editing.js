@@ -145,6 +145,15 @@ for (const form of document.forms) {
   }
 }
 
+// A server that refuses an upload halfway can only hang up, so the limit is also told beforehand.
+for (const upload of document.querySelectorAll("input")) {
+  if (!upload.dataset.most) continue;
+  upload.addEventListener("change", () => {
+    const isTooLarge = (upload.files?.[0]?.size ?? 0) > Number(upload.dataset.most) * 2 ** 20;
+    upload.setCustomValidity(isTooLarge ? (upload.labels?.[0]?.textContent ?? "") : "");
+  });
+}
+
 const page = document.getElementById("member-page");
 const box = document.getElementById("value");
 if (page && box instanceof HTMLInputElement) pickValues(page, box);

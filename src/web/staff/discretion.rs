@@ -1,23 +1,9 @@
-//! Keeps off the pages the secrets that someone has written into a file or an address.
-
-use std::sync::LazyLock;
+//! Keeps off the pages the secrets that someone has written into a file.
 
 use minijinja::{Value, context};
-use regex::Regex;
 
 use crate::model::Mistake;
 use crate::workspace::SETTINGS_FILE;
-
-static IN_ADDRESS: LazyLock<Result<Regex, regex::Error>> = LazyLock::new(|| {
-    Regex::new(r#"(?i)([?&;][\w.-]*(?:key|token|secret|password|passwd|pwd|auth|signature)=)[^&;\s"]+"#)
-});
-
-/// The text, without the values of those parameters of its addresses that are named like secrets.
-pub fn text(text: &str) -> String {
-    IN_ADDRESS
-        .as_ref()
-        .map_or_else(|_| String::new(), |secret| secret.replace_all(text, "${1}…").into_owned())
-}
 
 /// Catalogs and settings hold headers and webhooks, so their lines are named and never quoted.
 pub fn mistake(mistake: &Mistake) -> Value {
@@ -45,12 +31,6 @@ fn without_quotations(message: &str, line: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_key_in_an_address_is_hidden_and_the_rest_stays() {
-        let shown = text("refused to go to https://example.org/oai?author=poe&api_key=s3cret&set=a today");
-        assert_eq!(shown, "refused to go to https://example.org/oai?author=poe&api_key=…&set=a today");
-    }
 
     #[test]
     fn a_message_loses_what_it_quotes_from_the_line_and_keeps_its_examples() {

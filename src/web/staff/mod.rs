@@ -7,7 +7,7 @@ mod controls;
 mod curation;
 mod dashboard;
 mod desk;
-pub mod discretion;
+mod discretion;
 mod log;
 mod rejected;
 mod route;

@@ -1,4 +1,4 @@
-use crate::support::{Member, Server, Visitor, Workspace, wait_until};
+use crate::support::{Member, Reply, Server, Visitor, Workspace, wait_until};
 use crate::webpac::library::sru_page;
 
 const RIS: &str = "TY  - BOOK\nID  - 1\nTI  - Emma\nER  -\n";
@@ -6,10 +6,10 @@ const RIS: &str = "TY  - BOOK\nID  - 1\nTI  - Emma\nER  -\n";
 /// Posts a file from the page that is open.
 fn upload<'v>(visitor: &'v mut Visitor, path: &str, name: &str, content: &str) -> &'v mut Visitor {
     let part = |field: &str, value: &str| {
-        format!("--cut\r\nContent-Disposition: form-data; name={field}\r\n\r\n{value}\r\n")
+        format!("--cut\r\nContent-Disposition: form-data; name=\"{field}\"\r\n\r\n{value}\r\n")
     };
     let body =
-        part("csrf", &visitor.csrf()) + &part(&format!("file; filename=\"{name}\""), content) + "--cut--\r\n";
+        part("csrf", &visitor.csrf()) + &part(&format!("file\"; filename=\"{name}"), content) + "--cut--\r\n";
     visitor.send("POST", path, &[("content-type", "multipart/form-data; boundary=cut")], body.as_bytes())
 }
 
@@ -36,7 +36,11 @@ fn a_repository_is_previewed_and_added_with_the_set_and_schedule_chosen() {
 
 #[test]
 fn an_sru_server_is_previewed_once_it_is_to_be_harvested() {
-    let (member, workspace) = (Server::start(|_| sru_page(0..2, 2)), Workspace::new());
+    let member = Server::start(|request| match request.arg("operation") {
+        "searchRetrieve" => sru_page(0..2, 2),
+        _ => Reply::xml("<explainResponse/>"),
+    });
+    let workspace = Workspace::new();
     let server = workspace.serve();
     let mut ada = workspace.signed_in(&server, &["ada"]);
     ada.open("/staff/add")

@@ -6,8 +6,9 @@ const HEAD: &str = "id,title,author,year,publisher,type,language,isbn\n";
 fn workspace() -> Workspace {
     let workspace = Workspace::new();
     let emma = "1,Emma,\"Austen, Jane\",2003,Penguin,book,eng,9780141439587\n";
-    let ledger =
-        |year| format!("2,The ledger of the harbour master of Port Ellen,\"Reed, Ann\",{year},,,,\n");
+    let ledger = |year| {
+        format!("2,The ledger of the harbour master of Port Ellen,\"Reed, Ann\",{year},Quay Press,,,\n")
+    };
     let odd = "3,Tides,,,,gizmo,Elvish,9780141439588\n4,Winds,,,,,Elvish,\n";
     workspace.add_file("harbour", "harbour.csv", format!("{HEAD}{emma}{}{odd}", ledger(1990)));
     workspace.add_file("hill", "hill.csv", format!("{HEAD}{emma}{}", ledger(1991)));

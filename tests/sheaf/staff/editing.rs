@@ -76,12 +76,12 @@ fn a_crosswalk_is_tried_counted_saved_and_applied() {
     mei.press("Next record", &[("record", "oai:test:0"), ("text", &start)]).sees(".result", "Ledger 1");
     mei.press("Count", &[("text", &format!("{start}publishr = \"Hill\""))]).sees("[role=alert]", "Line 4");
 
-    let rules = format!("{start}# Only the first\npublisher = if title matches /Ledger 0/ then \"Hill\"\n");
+    let rules = format!("{start}# Only the first\nrights = if title matches /Ledger 0/ then \"Hill\"\n");
     mei.press("Count", &[("text", &rules)]).sees(".effect", "1 of 45 records").sees(".result ins", "Hill");
     assert!(!workspace.root().join("crosswalks/member.crosswalk").exists());
     mei.press("Save and apply", &[("text", &rules)]);
     assert_eq!(text(&mei), rules);
-    wait_until("the rule is applied", || workspace.records().iter().any(|it| it["publisher"] == "Hill"));
+    wait_until("the rule is applied", || workspace.records().iter().any(|it| it["rights"] == "Hill"));
 }
 
 #[test]

@@ -8,12 +8,12 @@ use crate::editing::{Editor, crosswalk_file, structure_file};
 use crate::web::Answer;
 
 const WIDTH: usize = 188;
-const HEIGHT: usize = 48;
+const HEIGHT: usize = 58;
 const COLUMN: usize = 238;
-const ROW: usize = 60;
+const ROW: usize = 68;
 const MARGIN: usize = 4;
 /// In the widths of a Latin letter.
-const LONGEST_NAME: usize = 23;
+const LONGEST_LINE: usize = 23;
 
 pub fn page(desk: &Desk) -> Answer {
     let (map, editor) = (Map::draw(desk.store(), &desk.workspace, desk.catalogs())?, desk.editor());
@@ -21,7 +21,7 @@ pub fn page(desk: &Desk) -> Answer {
     let boxes = map.places.iter().zip(&corners).map(|((place, user), &(x, y))| {
         let (kind, name) = wording(desk, place);
         let href = editor_of(desk, &editor, place, user.as_deref()).map(|path| desk.url(&path));
-        context! { kind, short => shortened(&name), name, href, x, y }
+        context! { kind, lines => lines(&name), name, href, x, y }
     });
     let arrows = map.arrows.iter().map(|&(from, to)| {
         let ((x1, y1), (x2, y2)) = (corners[from], corners[to]);
@@ -108,11 +108,16 @@ fn editor_of(desk: &Desk, editor: &Editor, place: &Place, user: Option<&str>) ->
     })
 }
 
-fn shortened(name: &str) -> String {
-    let mut width = 0;
-    let past = name.char_indices().find(|&(_, letter)| {
-        width += if letter >= '\u{2e80}' { 2 } else { 1 };
-        width > LONGEST_NAME
-    });
-    past.map_or_else(|| name.to_owned(), |(end, _)| format!("{}…", name[..end].trim_end()))
+/// A name on one line or two, cut short if it needs more.
+fn lines(name: &str) -> Vec<String> {
+    let overflow = |text: &str| {
+        let mut width = 0;
+        text.char_indices().find_map(|(at, letter)| {
+            width += if letter >= '\u{2e80}' { 2 } else { 1 };
+            (width > LONGEST_LINE).then_some(at)
+        })
+    };
+    let Some(end) = overflow(name) else { return vec![name.to_owned()] };
+    let (first, rest) = name.split_at(name[..end].rfind(' ').map_or(end, |space| space + 1));
+    vec![first.to_owned(), overflow(rest).map_or_else(|| rest.to_owned(), |end| format!("{}…", &rest[..end]))]
 }

@@ -14,6 +14,8 @@ pub fn html(page: &Page, table: &AuxiliaryTable, read: &HashSet<&str>) -> Value 
         Piece::Open { tag, columns, level_id } => {
             let columns =
                 if tag == "td" && columns > 1 { format!(" colspan=\"{columns}\"") } else { String::new() };
+            // A row has no room for one: the browser would make it a cell.
+            let level_id = level_id.filter(|_| !matches!(tag, "table" | "tbody" | "tr"));
             let level_id = level_id.map(|id| format!(" data-level=\"{}\"", escape(&id))).unwrap_or_default();
             format!("<{tag}{columns}{level_id}>")
         }
