@@ -23,7 +23,7 @@ fn quality_counts_fields_faults_and_overlap() {
     let mut ada = workspace.signed_in(&server, &["ada"]);
     ada.open("/staff/catalogs/harbour/quality")
         .sees(".filled", "Title 100% 4")
-        .sees(".filled", "Publisher 25% 1");
+        .sees(".filled", "Publisher 50% 2");
     assert_eq!(ada.texts(".faults td:not(:last-child)"), ["gizmo", "1", "Elvish", "2", "9780141439588", "1"]);
     assert_eq!(ada.texts(".shared tr"), ["Only here 75% 3", "hill 25% 1"]);
     assert_eq!(
