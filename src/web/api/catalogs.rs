@@ -77,7 +77,7 @@ pub async fn runs(visit: Visit, Path(id): Path<String>) -> Reply<Runs> {
 pub async fn start(visit: Visit, Path(id): Path<String>) -> Result<(StatusCode, Json<Requested>), Failure> {
     let asked = visit.work(move |visit| {
         let user = visit.staff_of(&id)?;
-        let full = visit.parameter("full").map_or(Ok(false), |text| {
+        let full = visit.parameter("full").filter(|text| !text.is_empty()).map_or(Ok(false), |text| {
             text.parse().map_err(|_| Refusal::parameter("full", &text, "choose `true` or `false`"))
         })?;
         match requests::run(visit.union().store(), &user.name, declared(visit, &id)?, full) {

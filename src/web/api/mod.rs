@@ -99,7 +99,7 @@ fn searching(endpoint: Endpoint) -> Endpoint {
         .query("year_to", year(), "The latest year")
         .query("sort", json!({"type": "string", "enum": Sort::ALL.map(Sort::name)}), "The order")
         .limited(Request::MOST_HITS)
-        .query("offset", json!({"type": "integer", "format": "int64", "minimum": 0}), "Hits to pass over")
+        .query("offset", up_to(usize::MAX), "Hits to pass over")
         .query("after", id('p'), "Pages by id, to any depth: `p0`, and then the last hit's id")
         .query("facet_limit", up_to(Request::MOST_FACET_VALUES), "Values of each facet")
         .query("thesaurus", switch(), "Whether the query is widened")
@@ -140,7 +140,7 @@ fn id(letter: char) -> Value {
 }
 
 fn limit(visit: &Visit, usual: usize) -> Result<usize, Refusal> {
-    visit.parameter("limit").map_or(Ok(usual), |text| {
+    visit.parameter("limit").filter(|text| !text.is_empty()).map_or(Ok(usual), |text| {
         let limit = text.parse().ok().filter(|limit| *limit <= Request::MOST_HITS);
         limit.ok_or_else(|| {
             Refusal::parameter("limit", &text, format!("give a whole number up to {}", Request::MOST_HITS))

@@ -77,9 +77,11 @@ impl Endpoint {
         self.failing(404, "There is no such thing")
     }
 
+    /// A blank one counts as absent, as a form sends it.
     pub fn query(mut self, name: &str, schema: Value, description: &str) -> Self {
-        self.parameters
-            .push(json!({"name": name, "in": "query", "description": description, "schema": schema}));
+        self.parameters.push(json!({
+            "name": name, "in": "query", "description": description, "schema": schema, "allowEmptyValue": true
+        }));
         self
     }
 
