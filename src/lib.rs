@@ -15,6 +15,7 @@ mod export;
 mod harvest;
 mod live;
 mod provider;
+mod readers;
 mod union;
 
 // Edges

@@ -9,6 +9,7 @@ use super::terminal::{self, RunProgress, plain};
 use super::{Outcome, Usage};
 use crate::harvest::{self, Options, Report, notify, status};
 use crate::net::{self, Stop};
+use crate::readers::alerts;
 use crate::store::{Note, RunStatus, StoreError};
 use crate::union::Union;
 use crate::workspace::{Catalog, Workspace};
@@ -70,6 +71,9 @@ pub(super) fn harvest(union: &Union, args: Args, stop: &Stop) -> anyhow::Result<
     }
     catalogs.iter().try_for_each(|catalog| notify::review(union, catalog, stop))?;
     caught_up?;
+    if let Err(error) = alerts::run(union, stop) {
+        eprintln!("warning: readers' alerts wait for the next run: {}", plain(&error.to_string()));
+    }
     let complete = told
         .iter()
         .all(|(_, report)| matches!(report, Ok(Report::Ran(run)) if run.status == RunStatus::Complete));

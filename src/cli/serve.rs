@@ -8,6 +8,7 @@ use anyhow::Context;
 use super::Outcome;
 use crate::harvest::{self, scheduler};
 use crate::net::{self, Stop};
+use crate::readers::alerts;
 use crate::union::Union;
 use crate::web;
 
@@ -40,6 +41,7 @@ pub(super) fn serve(union: &Union, listener: TcpListener, stop: &Stop) -> anyhow
     println!("Serving the catalog at http://{}{prefix}/", listener.local_addr()?);
     std::thread::scope(|scope| {
         scope.spawn(|| scheduler::run(union, stop));
+        scope.spawn(|| alerts::watch(union, stop));
         let _ends_the_scheduler = stop.clone().drop_guard();
         web::serve(listener, union.clone(), stop.clone())
     })?;

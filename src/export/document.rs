@@ -10,7 +10,7 @@ use super::format::{Format, Notation};
 use crate::formats::marc::MARC21;
 use crate::formats::write::{self, XML_DECLARATION};
 use crate::model::schema::ANY;
-use crate::model::{Publication, Record};
+use crate::model::{Publication, Record, Tree, TreeBuilder};
 use crate::workspace::Workspace;
 
 const MOST_LOSSES_NAMED: usize = 20;
@@ -57,6 +57,17 @@ impl<W: Write> Document<W> {
 
     /// `json` is the record as it stands in JSON Lines.
     pub fn add(&mut self, id: &str, record: &Record, json: &impl Serialize) -> io::Result<()> {
+        self.add_with_notes(id, record, json, &[])
+    }
+
+    /// `notes` are a reader's own, for which BibTeX and RIS have a place.
+    pub fn add_with_notes(
+        &mut self,
+        id: &str,
+        record: &Record,
+        json: &impl Serialize,
+        notes: &[String],
+    ) -> io::Result<()> {
         let (crosswalks, schema) = (&self.workspace.crosswalks, &self.format.schema);
         let render = || crosswalks.render(record, Some(id), schema);
         let mut loss = None;
@@ -65,8 +76,8 @@ impl<W: Write> Document<W> {
             Notation::Xml | Notation::MarcXml => {
                 render().map(|tree| crosswalks.write_xml(&tree, schema) + "\n")
             }
-            Notation::Bibtex => render().map(|tree| write::bibtex(tree.root())),
-            Notation::Ris => render().map(|tree| write::ris(tree.root())),
+            Notation::Bibtex => render().map(|tree| write::bibtex(with_notes(tree, "annote", notes).root())),
+            Notation::Ris => render().map(|tree| write::ris(with_notes(tree, "N1", notes).root())),
             Notation::Csv => render().map(|tree| {
                 let cell = |name: &String| {
                     tree.root().children_named(name).map(|it| it.text()).collect::<Vec<_>>().join("; ")
@@ -113,6 +124,18 @@ impl<W: Write> Document<W> {
         self.out.flush()?;
         Ok(std::mem::take(&mut self.losses))
     }
+}
+
+/// A flat entry with one more `field`, of one line, for each note.
+fn with_notes(entry: Tree, field: &str, notes: &[String]) -> Tree {
+    if notes.is_empty() {
+        return entry;
+    }
+    let mut noted = TreeBuilder::new(entry.root().name(), entry.namespace());
+    entry.root().attributes().for_each(|it| noted.attribute(it.name(), it.text()));
+    entry.root().children().for_each(|it| noted.leaf(it.name(), it.text()));
+    notes.iter().for_each(|note| noted.leaf(field, &note.replace(char::is_control, " ")));
+    noted.finish()
 }
 
 /// A tree has no lists in lists, so a tuple that holds only `item`s stands for one.

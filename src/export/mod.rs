@@ -9,7 +9,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 pub use document::{Document, Losses};
-pub use format::{Format, JSON_LINES, PAGE, xml_schemas};
+pub use format::{Format, JSON_LINES, Notation, PAGE, xml_schemas};
 
 use crate::index::IndexError;
 use crate::model::{PublicationId, Record, WorkId};

@@ -45,7 +45,7 @@ pub fn run(union: &Union, stop: &Stop) {
 }
 
 /// Repeats `work`. A failure is logged, and then left alone for a while.
-fn every<E: std::fmt::Display>(interval: Duration, stop: &Stop, mut work: impl FnMut() -> Result<(), E>) {
+pub fn every<E: std::fmt::Display>(interval: Duration, stop: &Stop, mut work: impl FnMut() -> Result<(), E>) {
     loop {
         let started = Instant::now();
         let wait = match work() {

@@ -10,6 +10,7 @@ const STEPS: &[&[&str]] = &[&[
     include_str!("publications/schema.sql"),
     include_str!("offers/schema.sql"),
     include_str!("accounts/schema.sql"),
+    include_str!("readers/schema.sql"),
 ]];
 
 pub(super) fn migrate(connection: &mut Connection) -> Result<()> {

@@ -16,6 +16,7 @@ mod migrations;
 mod offers;
 mod packing;
 pub mod publications;
+pub mod readers;
 mod records;
 mod rejections;
 mod requests;

@@ -83,10 +83,10 @@ fn attachment(format: &Format, name: &str, body: Body) -> Response {
 pub struct Downloads(Arc<Mutex<Vec<String>>>);
 
 /// Given up when it is dropped.
-struct Place(Downloads, String);
+pub struct Place(Downloads, String);
 
 impl Downloads {
-    fn admit(&self, client: String) -> Option<Place> {
+    pub fn admit(&self, client: String) -> Option<Place> {
         let mut clients = self.clients();
         if clients.len() >= MOST_AT_ONCE
             || clients.iter().filter(|it| **it == client).count() >= MOST_FOR_A_CLIENT

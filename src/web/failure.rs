@@ -12,6 +12,7 @@ use utoipa::ToSchema;
 use super::Visit;
 use crate::index::IndexError;
 use crate::query::Refusal;
+use crate::readers::{self, ReaderError};
 
 pub type Answer = Result<Response, Failure>;
 
@@ -106,6 +107,13 @@ impl Failure {
 impl<E: Error + 'static> From<E> for Failure {
     fn from(error: E) -> Self {
         let any: &dyn Error = &error;
+        match any.downcast_ref() {
+            Some(ReaderError::NotFound) => return Self::not_found(),
+            Some(ReaderError::Refused(readers::Refusal::SpentLink)) => {
+                return Self::new(StatusCode::GONE, "spent_link");
+            }
+            _ => {}
+        }
         let refusal = match any.downcast_ref() {
             Some(IndexError::Refused(refusal)) => Some(refusal),
             _ => any.downcast_ref::<Refusal>(),

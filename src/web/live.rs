@@ -129,7 +129,8 @@ fn view(visit: &Visit, hit: &Hit, highlighter: &Highlighter) -> Value {
         return context! { live, ..view };
     }
     let href = hit.members.iter().find_map(|member| outside(&member.record.url)).map(String::from);
-    context! { id => "", href => href.unwrap_or_default(), live, ..view }
+    let save = super::account::link_to_save(visit, &hit.merged, href.as_deref());
+    context! { id => "", href => href.unwrap_or_default(), live, save, ..view }
 }
 
 async fn copies(

@@ -1,6 +1,7 @@
 //! The web server. Each area is a module with `routes()`; what they share is [`App`], [`Visit`] for pages,
 //! and [`Failure`] for everything that goes wrong.
 
+mod account;
 mod api;
 mod assets;
 mod downloads;
@@ -86,6 +87,7 @@ pub fn serve(listener: TcpListener, union: Union, stop: CancellationToken) -> io
 fn router(app: App) -> Router {
     let routes = Router::new()
         .merge(patron::routes())
+        .merge(account::routes())
         .merge(assets::routes())
         .merge(api::routes())
         .merge(protocols::routes())

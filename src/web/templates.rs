@@ -89,6 +89,7 @@ fn frame(visit: &Visit) -> Value {
             description => site.description.as_str(),
             has_logo => workspace.logo.is_some(),
             has_collections => !workspace.searching.collections.all().is_empty(),
+            registration => minijinja::value::Serde(workspace.settings.readers.registration),
             languages,
         },
         page => context! {

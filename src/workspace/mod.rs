@@ -21,7 +21,7 @@ pub use folder::{Stamp, read_file, read_folder};
 pub use http::Http;
 pub use init::{create_file, init};
 pub use schedule::{Rhythm, Schedule};
-pub use settings::{Mail, MailSecurity, Settings};
+pub use settings::{Mail, MailSecurity, Registration, Settings};
 pub use values::secret;
 
 use crate::crosswalk::Library;

@@ -24,6 +24,7 @@ pub struct Settings {
     pub parallel_harvests: NonZeroU8,
     pub site: Site,
     pub outputs: Outputs,
+    pub readers: Readers,
     pub notify: Notify,
     pub mail: Option<Mail>,
 }
@@ -36,10 +37,27 @@ impl Default for Settings {
             parallel_harvests: const { NonZeroU8::new(8).unwrap() },
             site: Site::default(),
             outputs: Outputs::default(),
+            readers: Readers::default(),
             notify: Notify::default(),
             mail: None,
         }
     }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Readers {
+    pub registration: Registration,
+}
+
+/// Who may make themselves a patron's account.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Registration {
+    #[default]
+    Off,
+    Invitation,
+    Open,
 }
 
 /// Who hears of failed harvests and stale catalogs.

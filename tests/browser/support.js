@@ -10,7 +10,7 @@ import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 /** @import { Browser, BrowserContextOptions, Page } from "playwright-core" */
-/** @typedef {{ url: string, log: string, stop: () => Promise<void> }} Server */
+/** @typedef {{ url: string, log: string, folder: string, stop: () => Promise<void> }} Server */
 
 const ROOT = resolve(import.meta.dirname, "../..");
 const SHEAF = resolve(ROOT, process.env.SHEAF ?? "target/debug/sheaf");
@@ -58,6 +58,17 @@ export async function serveEmpty() {
   return { ...(await start(folder, "serve")), password: String(password).trim() };
 }
 
+/**
+ * Replaces a file of a served workspace, and harvests beside the server.
+ * @param {Server} server
+ * @param {string} path
+ * @param {string} text
+ */
+export function harvestWith(server, path, text) {
+  writeFileSync(join(server.folder, path), text);
+  execFileSync(SHEAF, ["-C", server.folder, "harvest"], { stdio: "pipe" });
+}
+
 function scratchFolder() {
   return mkdtempSync(join(tmpdir(), "sheaf-browser-"));
 }
@@ -81,7 +92,7 @@ function start(folder, command) {
       stream.on("data", (text) => {
         log += text;
         const url = /Serving.*?(http:\/\/[\d.]+:\d+).*\n/.exec(log)?.[1];
-        if (url) found({ url, log, stop });
+        if (url) found({ url, log, folder, stop });
       });
     }
     ended.then(() => failed(new Error(`sheaf ${command} ended:\n${log}`)), failed);

@@ -8,6 +8,7 @@ mod live;
 mod matching;
 mod outputs;
 mod pages;
+mod readers;
 mod search;
 mod staff;
 mod structures;

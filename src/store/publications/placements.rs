@@ -67,8 +67,9 @@ impl Transaction<'_> {
     }
 
     pub fn place(&self, record: RecordKey, standing: &Standing) -> Result<()> {
-        let sql = "INSERT INTO placements (record, publication, present, former, sequence, variant, keys)
-                   VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (record) DO UPDATE
+        let sql =
+            "INSERT INTO placements (record, publication, present, former, sequence, arrived, variant, keys)
+                   VALUES (?1, ?2, ?3, ?4, ?5, ?5, ?6, ?7) ON CONFLICT (record) DO UPDATE
                    SET publication = ?2, present = ?3, former = ?4, sequence = ?5, variant = ?6, keys = ?7";
         let Standing { publication, present, former, sequence, keys: Keys { variant, keys } } = standing;
         let keys: Vec<u8> = keys.iter().flat_map(|key| key.0.to_le_bytes()).collect();

@@ -18,6 +18,7 @@ CREATE TABLE placements (
     present     BIGINT NOT NULL, -- 0: deleted or hidden
     former      BIGINT,          -- its publication before that was merged away
     sequence    BIGINT NOT NULL, -- the change of the record that was matched
+    arrived     BIGINT NOT NULL, -- its first change that was matched
     variant     BIGINT NOT NULL,
     keys        BYTEA NOT NULL   -- its rows in `blocks`, which thus needs no second index
 );

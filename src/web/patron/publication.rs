@@ -14,7 +14,7 @@ use crate::model::{Publication, PublicationId, Record};
 use crate::query::{Facet, Field, Highlighter, Query};
 use crate::store::publications::Resolution;
 use crate::web::templates::outside;
-use crate::web::{Answer, Failure, Visit, downloads, guard, live};
+use crate::web::{Answer, Failure, Visit, account, downloads, guard, live};
 
 const MOST_EDITIONS: usize = 25;
 const MOST_SIMILAR: usize = 5;
@@ -59,6 +59,7 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
         extra => extra_fields(visit, record),
         links => Serde(&links),
         holders => holders.collect::<Value>(),
+        notes => account::notes_on(visit, publication.id)?,
         editions => listed(&editions),
         similar => listed(&similar),
         collections => collections.map(|collection| shelves::collection_link(visit, collection)).collect::<Value>(),

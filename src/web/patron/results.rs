@@ -8,7 +8,7 @@ use super::facets::Refiner;
 use super::hit;
 use super::scope::Scope;
 use crate::query::{Request, Sort};
-use crate::web::{Answer, Visit, downloads, live};
+use crate::web::{Answer, Visit, account, downloads, live};
 
 const MOST_HITS: usize = 100;
 /// Counted at first; a link at the end of a facet asks for more.
@@ -72,6 +72,7 @@ pub fn scoped_page(visit: &Visit, scope: Scope, heading: Value) -> Answer {
         pages => pages.collect::<Value>(),
         previous => (current > 1).then(|| at_page(current - 1)),
         next => (current < last).then(|| at_page(current + 1)),
+        alert => account::alert_link(visit, Request { q: q.clone(), ..request.clone() }),
         live => live::results_panel(visit, &request),
     };
     visit.page("patron/results.html", context)

@@ -45,8 +45,7 @@ fn form(visit: &Visit) -> Answer {
 fn show(visit: &Visit, form: &Credentials, problem: Option<&str>) -> Answer {
     let needs_setting_up = form.next.starts_with("/staff")
         && visit.union().store().read(|tx| tx.count_users(Role::Administrator))? == 0;
-    let context =
-        context! { name => form.name.as_str(), next => form.next.as_str(), problem, needs_setting_up };
+    let context = context! { name => form.name.as_str(), next => form.next.as_str(), problem, needs_setting_up, can_mail => crate::readers::can_mail(&visit.workspace) };
     let mut response = visit.page("sign_in.html", context)?;
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     Ok(response)
@@ -60,7 +59,7 @@ fn submit(visit: &Visit, form: &Credentials) -> Answer {
         &visit.client(),
     ) {
         Ok(user) => {
-            let home = if user.is_staff() { "/staff" } else { "/" };
+            let home = if user.is_staff() { "/staff" } else { "/account" };
             let next = if is_own_path(&form.next) { &form.next } else { home };
             sign_in(visit, user, visit.redirect(StatusCode::SEE_OTHER, next))
         }

@@ -9,6 +9,7 @@ mod dashboard;
 mod desk;
 mod discretion;
 mod log;
+mod readers;
 mod rejected;
 mod route;
 mod rules;
@@ -75,6 +76,12 @@ fn table() -> Vec<Route> {
         Route::action("/staff/collections", Administrator, collections::save),
         Route::page("/staff/collections/{collection}", Administrator, collections::page),
         Route::action("/staff/collections/{collection}", Administrator, collections::save),
+        // Readers
+        Route::page("/staff/readers", Staff, readers::notes),
+        Route::page("/staff/readers/lists", Staff, readers::lists),
+        Route::action("/staff/readers/moderate", Staff, readers::moderate),
+        Route::action("/staff/readers/invite", Administrator, readers::invite),
+        Route::slow_action("/staff/readers/promote", Administrator, readers::promote),
         // Accounts
         Route::page("/staff/users", Administrator, users::list),
         Route::page("/staff/new-user", Administrator, users::blank_form),

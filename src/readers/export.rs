@@ -1,0 +1,70 @@
+//! A list as a file in any of the union's formats.
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::import::own_fields;
+use super::{Result, lists, locate, read};
+use crate::accounts::User;
+use crate::export::{Document, ExportError, Format, Notation};
+use crate::model::{Original, PublicationId, Record, Syntax};
+use crate::union::Union;
+
+/// An entry in JSON Lines.
+#[derive(Serialize)]
+struct Line<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    publication: Option<PublicationId>,
+    #[serde(flatten)]
+    record: &'a Record,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    own_fields: &'a [(String, String)],
+}
+
+/// In the format that it came in, the owner gets an imported entry back as it was written, with its key.
+pub fn list(union: &Union, viewer: Option<&User>, key: i64, format: Format) -> Result<Vec<u8>> {
+    let workspace = union.workspace();
+    let syntax = match format.notation {
+        Notation::Bibtex => Some(Syntax::Bibtex),
+        Notation::Ris => Some(Syntax::Ris),
+        _ => None,
+    };
+    let mut document = Document::begin(workspace.clone(), format, Vec::new()).map_err(ExportError::from)?;
+    read(union.store(), |tx| {
+        for item in lists::items(tx, &lists::find(tx, viewer, key)?)? {
+            let written = match &item.original {
+                Some(original) if Some(original.syntax) == syntax => {
+                    document.out.write_all(as_written(original).as_bytes())
+                }
+                original => {
+                    let own =
+                        original.as_ref().map(|it| own_fields(&workspace.crosswalks, it)).unwrap_or_default();
+                    let located = locate(tx, &item.reference)?;
+                    let line = Line { publication: located.id(), record: located.record(), own_fields: &own };
+                    let id = line.publication.map_or_else(|| format!("r{}", item.key), |id| id.to_string());
+                    let notes: Vec<_> = own.iter().map(|(name, value)| format!("{name}: {value}")).collect();
+                    document.add_with_notes(&id, line.record, &line, &notes)
+                }
+            };
+            written.map_err(ExportError::from)?;
+        }
+        Ok(())
+    })?;
+    let losses = document.end().map_err(ExportError::from)?;
+    losses.examples.iter().for_each(|loss| tracing::warn!("in the export of a list, {loss}"));
+    Ok(document.out)
+}
+
+/// Some programs know the end of a RIS entry only by its exact last line, which a file may have lacked.
+fn as_written(original: &Original) -> String {
+    let text = String::from_utf8_lossy(&original.bytes);
+    let line_end = if text.contains('\r') { "\r\n" } else { "\n" };
+    if original.syntax != Syntax::Ris {
+        return [&text, line_end, line_end].concat();
+    }
+    let is_end = |line: &str| line.trim_matches(|c: char| !c.is_alphanumeric()) == "ER";
+    let fields =
+        text.rsplit_once(['\r', '\n']).filter(|(_, last)| is_end(last)).map_or(&*text, |(fields, _)| fields);
+    [fields.trim_end(), line_end, "ER  - ", line_end, line_end].concat()
+}

@@ -1,0 +1,104 @@
+//! Getting an account, and getting back into it.
+
+use super::letters::{Letter, Pen};
+use super::{Refusal, Result, found, limits, read, tickets, write};
+use crate::accounts::throttle::{self, Limit};
+use crate::accounts::{self, AccountError, Password, Profile, Role, User, secret};
+use crate::store::readers::Purpose;
+use crate::store::{Store, Transaction};
+use crate::union::Union;
+use crate::workspace::Registration;
+
+const HOUR: i64 = 60 * 60;
+
+/// Whether someone with this invitation, which may be empty, can register.
+pub fn admit(union: &Union, invitation: &str) -> Result<()> {
+    match union.workspace().settings.readers.registration {
+        Registration::Open => Ok(()),
+        Registration::Invitation if !invitation.is_empty() => {
+            read(union.store(), |tx| tickets::look(tx, Purpose::Register, invitation)).map(drop)
+        }
+        Registration::Invitation | Registration::Off => found(false),
+    }
+}
+
+/// `client` is a network address. A class in one room can register; a script soon cannot.
+pub fn register(
+    union: &Union,
+    invitation: &str,
+    name: &str,
+    password: &Password,
+    client: &str,
+) -> Result<User> {
+    let store = union.store();
+    admit(union, invitation)?;
+    if accounts::normal(name).contains('@') {
+        return Err(Refusal::NameIsAddress.into());
+    }
+    limits::NAME_LENGTH.allows(name.chars().count())?;
+    throttle::attempt(
+        store,
+        &[Limit { subject: format!("register from {client}"), most: 60, seconds: HOUR }],
+    )?;
+    let create = || Ok(accounts::create(store, name, name, password, Profile::of(Role::Patron))?);
+    if union.workspace().settings.readers.registration == Registration::Open {
+        return create();
+    }
+    // Spent first, so that two people at once cannot both use it.
+    let ticket = write(store, |tx| {
+        let ticket = tickets::look(tx, Purpose::Register, invitation)?;
+        tickets::spend(tx, invitation).map(|()| ticket)
+    })?;
+    create().or_else(|error| write(store, |tx| tickets::put_back(tx, invitation, &ticket)).and(Err(error)))
+}
+
+/// Counts a request for a new password, whether or not an account has that address.
+pub fn allow_reset(store: &Store, address: &str, client: &str) -> Result<()> {
+    let limits =
+        [(format!("reset of {}", accounts::normal(address)), 3), (format!("reset from {client}"), 20)];
+    Ok(throttle::attempt(store, &limits.map(|(subject, most)| Limit { subject, most, seconds: HOUR }))?)
+}
+
+/// The letter with the link, if a patron has confirmed this address. A mailbox never opens a staff account.
+pub fn reset_letter(union: &Union, address: &str, language: &str) -> Result<Option<Letter>> {
+    let workspace = union.workspace();
+    let pen = Pen::new(&workspace, language)?;
+    write(union.store(), |tx| {
+        let user = tx.user_with_email(&accounts::normal(address))?;
+        let Some(user) = user.filter(|user| !user.is_staff()) else { return Ok(None) };
+        let Some(address) = tx.reader(user.key)?.and_then(|reader| reader.address) else { return Ok(None) };
+        let token = tickets::issue(tx, Purpose::Reset, &user, &standing(tx, &user)?)?;
+        let link = pen.link(&format!("/reset/{token}"));
+        pen.letter(&address, "reset", &[("name", &user.name), ("link", &link)]).map(Some)
+    })
+}
+
+/// Whose password this link resets.
+pub fn resetting(store: &Store, token: &str) -> Result<User> {
+    read(store, |tx| holder(tx, token))
+}
+
+/// Also signs the user out everywhere.
+pub fn reset(store: &Store, token: &str, password: &Password) -> Result<User> {
+    let user = write(store, |tx| {
+        let user = holder(tx, token)?;
+        password.check_for(&user.name).map_err(AccountError::from)?;
+        tickets::spend(tx, token).map(|()| user)
+    })?;
+    Ok(accounts::set_password(store, &user.name, &user.name, password)?)
+}
+
+fn holder(tx: &Transaction, token: &str) -> Result<User> {
+    let ticket = tickets::look(tx, Purpose::Reset, token)?;
+    match tx.user(ticket.owner)? {
+        Some(user) if standing(tx, &user)? == ticket.detail => Ok(user),
+        _ => Err(Refusal::SpentLink.into()),
+    }
+}
+
+/// A link lapses when the password, the address or the role changes.
+fn standing(tx: &Transaction, user: &User) -> Result<String> {
+    let hash = tx.password_hash(user.key)?.unwrap_or_default();
+    let address = user.email.as_deref().unwrap_or_default();
+    Ok(hex::encode(secret::digest(&format!("{hash} {address} {}", user.role.name()))))
+}

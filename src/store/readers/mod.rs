@@ -1,0 +1,26 @@
+//! Readers' lists, notes, groups and alerts. The rules for changing them are in `crate::readers`.
+
+mod alerts;
+mod anchors;
+mod groups;
+mod lists;
+mod notes;
+mod profiles;
+mod sharing;
+
+pub use alerts::{Alert, Finding};
+pub use anchors::Reference;
+pub use groups::Group;
+pub use lists::{Item, List};
+pub use notes::Note;
+pub use profiles::{Purpose, Reader, Ticket};
+pub use sharing::{Among, Audience, Shareable, Sharing, Window};
+
+use super::{Result, Transaction};
+
+impl Transaction<'_> {
+    /// Never reused, so that an old address cannot lead to something else.
+    fn next_reader_key(&self) -> Result<i64> {
+        self.reserve("readers", 1)
+    }
+}

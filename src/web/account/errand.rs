@@ -1,0 +1,187 @@
+//! One request about a reader's space, and how its refusals are worded.
+
+use std::collections::HashMap;
+use std::ops::Deref;
+
+use axum::body::Bytes;
+use axum::extract::{FromRequestParts, Path, State};
+use axum::http::header::{CACHE_CONTROL, CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{MethodRouter, get, post};
+use url::form_urlencoded;
+
+use crate::accounts::User;
+use crate::model::PublicationId;
+use crate::readers::{self, ReaderError, Refusal};
+use crate::store::readers::Audience;
+use crate::store::{Store, Transaction};
+use crate::web::visit::is_own_path;
+use crate::web::{Answer, App, Failure, Visit, session};
+
+/// An extractor: a [`Visit`] with the variable parts of its path, and its form or else its parameters.
+pub struct Errand {
+    pub visit: Visit,
+    parts: HashMap<String, String>,
+    fields: Vec<(String, String)>,
+}
+
+type Blocking = fn(&Errand) -> Answer;
+
+pub fn page(answer: Blocking) -> MethodRouter<App> {
+    get(move |errand: Errand| errand.visit.clone().work(move |_| errand.run(answer)))
+}
+
+/// For a file that takes long to make. It needs one of the places that all downloads share.
+pub fn download(answer: Blocking) -> MethodRouter<App> {
+    get(move |State(app): State<App>, errand: Errand| async move {
+        let place = app.downloads.admit(errand.client()).ok_or_else(Failure::busy)?;
+        let visit = errand.visit.clone();
+        let make = move |_: &Visit| {
+            let _place = place;
+            errand.run(answer)
+        };
+        visit.call_members(make).await
+    })
+}
+
+pub fn action(answer: Blocking) -> MethodRouter<App> {
+    post(move |errand: Errand, form: Bytes| {
+        errand.visit.clone().work(move |_| errand.with(&form).run(answer))
+    })
+}
+
+/// For an action that checks or sets a password.
+pub fn hashing(answer: Blocking) -> MethodRouter<App> {
+    post(move |errand: Errand, form: Bytes| {
+        errand.visit.clone().check_password(move |_| errand.with(&form).run(answer))
+    })
+}
+
+impl Deref for Errand {
+    type Target = Visit;
+
+    fn deref(&self) -> &Visit {
+        &self.visit
+    }
+}
+
+impl FromRequestParts<App> for Errand {
+    type Rejection = Failure;
+
+    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
+        let visit = Visit::from_request_parts(head, app).await?;
+        if visit.is_under("/account") {
+            visit.signed_in()?;
+        }
+        let Path(parts) = Path::from_request_parts(head, app).await.map_err(|_| Failure::not_found())?;
+        Ok(Self { visit: visit.clone(), parts, fields: Vec::new() }.with(visit.query.as_bytes()))
+    }
+}
+
+impl Errand {
+    fn with(self, form: &[u8]) -> Self {
+        Self { fields: form_urlencoded::parse(form).into_owned().collect(), ..self }
+    }
+
+    /// No cache keeps these answers: some have a secret in their address, and a list may be made private.
+    fn run(self, answer: Blocking) -> Answer {
+        let mut response = answer(&self)?;
+        response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+        Ok(response)
+    }
+
+    pub fn key(&self) -> Result<i64, Failure> {
+        self.parts.get("key").and_then(|key| key.parse().ok()).ok_or_else(Failure::not_found)
+    }
+
+    pub fn token(&self) -> &str {
+        self.parts.get("token").map_or("", String::as_str)
+    }
+
+    /// Empty where it is absent.
+    pub fn field<'a>(&'a self, name: &'a str) -> &'a str {
+        self.fields(name).next().unwrap_or_default()
+    }
+
+    pub fn fields<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.fields.iter().filter(move |field| field.0 == name).map(|field| field.1.as_str())
+    }
+
+    pub fn audience(&self) -> Audience {
+        Audience::named(self.field("audience"))
+    }
+
+    pub fn publication(&self) -> Result<PublicationId, Failure> {
+        self.field("publication").parse().map_err(|_| Failure::not_found())
+    }
+
+    /// The path in a field, if it is one of this site's.
+    pub fn path_in<'a>(&'a self, name: &'a str) -> Option<&'a str> {
+        Some(self.field(name)).filter(|path| is_own_path(path))
+    }
+
+    pub fn store(&self) -> &Store {
+        self.union().store()
+    }
+
+    pub fn read<T>(&self, work: impl FnOnce(&Transaction) -> Result<T, Failure>) -> Result<T, Failure> {
+        self.store().read(|tx| Ok(work(tx)))?
+    }
+
+    /// Goes on to `path`, which says the text `readers.KEY` or else why that was not done.
+    pub fn conclude<T>(&self, outcome: readers::Result<T>, path: &str, key: &str) -> Answer {
+        match outcome {
+            Ok(_) => Ok(self.done(path, &self.text(&format!("readers.{key}"), &[]))),
+            Err(error) => self.send_back(error, path),
+        }
+    }
+
+    pub fn send_back(&self, error: ReaderError, path: &str) -> Answer {
+        explain(self, error, |problem| Ok(self.not_done(path, problem)))
+    }
+
+    /// Does work that waits on the mail server after the answer has gone, whose timing then tells nothing.
+    pub fn afterwards(&self, job: impl FnOnce(&Visit) -> readers::Result<()> + Send + 'static) {
+        tokio::spawn(self.visit.clone().call_members(move |visit| Ok(job(visit)?)));
+    }
+}
+
+/// Answers a refusal with what `show` makes of its text.
+pub fn explain(visit: &Visit, error: ReaderError, show: impl FnOnce(&str) -> Answer) -> Answer {
+    let text = |key: &str, values: &[(&str, &str)]| visit.text(&format!("readers.{key}"), values);
+    let problem = match error {
+        ReaderError::Account(error) => return session::refusal(visit, error, show),
+        ReaderError::Index(error) => return Err(error.into()),
+        ReaderError::Refused(refusal) => match refusal {
+            Refusal::SpentLink => return Err(ReaderError::Refused(refusal).into()),
+            Refusal::Past(limit) => {
+                text(&format!("limits.{}", limit.name), &[("most", &limit.most.to_string())])
+            }
+            Refusal::NoPublication(link) => text("refusals.no_publication", &[("link", &link)]),
+            Refusal::Blank => text("refusals.blank", &[]),
+            Refusal::NameIsAddress => text("refusals.name_is_address", &[]),
+            Refusal::NotBibliography => text("refusals.not_bibliography", &[]),
+            Refusal::NoMail => text("refusals.no_mail", &[]),
+            Refusal::EmptyList => text("refusals.empty_list", &[]),
+        },
+        other => return Err(other.into()),
+    };
+    let mut response = show(&problem)?;
+    if response.status().is_success() {
+        *response.status_mut() = StatusCode::UNPROCESSABLE_ENTITY;
+    }
+    Ok(response)
+}
+
+/// `name` is ours, and never a reader's.
+pub fn attachment(name: &str, media_type: &str, body: Vec<u8>) -> Response {
+    let disposition = format!("attachment; filename=\"{name}\"");
+    ([(CONTENT_TYPE, media_type), (CONTENT_DISPOSITION, disposition.as_str())], body).into_response()
+}
+
+/// The groups that a form offers to share with.
+pub fn groups_of(tx: &Transaction, user: &User) -> Result<minijinja::Value, Failure> {
+    Ok(minijinja::value::Serde(tx.groups_of(user.key)?).into())
+}

@@ -1,0 +1,75 @@
+//! The account itself. Whatever could lock its owner out asks for the password again.
+
+use minijinja::context;
+
+use super::Errand;
+use super::errand::attachment;
+use crate::accounts::{self, Password, User, sessions};
+use crate::readers::{self, can_mail, data, profile};
+use crate::web::{Answer, Failure, session};
+
+const PATH: &str = "/account/settings";
+
+pub fn page(errand: &Errand) -> Answer {
+    let user = errand.signed_in()?;
+    let is_confirmed = errand.store().read(|tx| tx.reader(user.key))?.is_some_and(|it| it.address.is_some());
+    let can_mail = can_mail(&errand.workspace);
+    errand.page("account/settings.html", context! { email => user.email.as_deref(), is_confirmed, can_mail })
+}
+
+fn verify(errand: &Errand, user: &User) -> readers::Result<()> {
+    let password = Password::typed(errand.field("current"));
+    Ok(sessions::verify(errand.store(), &user.name, &password, &errand.client()).map(drop)?)
+}
+
+pub fn set_password(errand: &Errand) -> Answer {
+    let (user, password) = (errand.signed_in()?, Password::typed(errand.field("password")));
+    let set = |()| Ok(accounts::set_password(errand.store(), &user.name, &user.name, &password)?);
+    match verify(errand, user).and_then(set) {
+        Ok(user) => session::sign_in(
+            errand,
+            user,
+            errand.done(PATH, &errand.text("readers.settings.password_done", &[])),
+        ),
+        Err(error) => errand.send_back(error, PATH),
+    }
+}
+
+pub fn set_address(errand: &Errand) -> Answer {
+    let (user, address) = (errand.signed_in()?, errand.field("email").trim());
+    let verified = verify(errand, user);
+    if address.is_empty() {
+        let forgotten =
+            verified.and_then(|()| profile::forget_address(errand.store(), user, &errand.language));
+        return errand.conclude(forgotten, PATH, "settings.email_removed");
+    }
+    let letter = verified.and_then(|()| {
+        profile::confirmation(errand.union(), user, address, &errand.language, &errand.client())
+    });
+    let sent = letter.map(|letter| errand.afterwards(move |visit| letter.send(&visit.workspace)));
+    errand.conclude(sent, PATH, "settings.email_sent")
+}
+
+pub fn confirm_form(errand: &Errand) -> Answer {
+    let subject = errand.read(|tx| Ok(profile::confirming(tx, errand.signed_in()?, errand.token())?))?;
+    errand.page("account/question.html", context! { question => "confirm", subject })
+}
+
+pub fn confirm(errand: &Errand) -> Answer {
+    let confirmed = profile::confirm(errand.store(), errand.signed_in()?, errand.token(), &errand.language);
+    errand.conclude(confirmed, PATH, "confirm.done")
+}
+
+pub fn download(errand: &Errand) -> Answer {
+    let data = data::everything(errand.store(), errand.signed_in()?)?;
+    Ok(attachment("account.json", "application/json", serde_json::to_vec_pretty(&data)?))
+}
+
+/// Staff accounts are the administrators' to remove.
+pub fn delete(errand: &Errand) -> Answer {
+    let user = Some(errand.signed_in()?).filter(|user| !user.is_staff()).ok_or_else(Failure::forbidden)?;
+    match verify(errand, user).and_then(|()| Ok(accounts::remove(errand.store(), &user.name, &user.name)?)) {
+        Ok(()) => session::sign_out(errand, errand.done("/", &errand.text("readers.settings.deleted", &[]))),
+        Err(error) => errand.send_back(error, PATH),
+    }
+}
