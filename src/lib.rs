@@ -16,6 +16,7 @@ mod harvest;
 mod live;
 mod provider;
 mod readers;
+mod registry;
 mod union;
 
 // Edges
@@ -31,6 +32,7 @@ mod extract;
 mod formats;
 mod matching;
 mod query;
+mod semantic;
 
 // Ground
 mod model;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::search::{print, print_hit, printable};
 use super::{Outcome, Usage};
 use crate::live::{self, Inquiry, Live, Report, State};
-use crate::query::{Request, Results};
+use crate::query::{Field, Request, Results};
 use crate::union::Union;
 
 /// Adds the members' answers to the union's own `results`.
@@ -56,13 +56,14 @@ pub fn run(union: &Union, request: &Request, results: Results, json: bool) -> an
     Ok(Outcome::Done)
 }
 
-fn standing(Report { broadened, answer, .. }: &Report) -> String {
+fn standing(Report { searched_as, answer, .. }: &Report) -> String {
     let mut text = answer.state.name().to_owned();
     if answer.state == State::Answered {
         text += &format!(" with {}{}", answer.records.len(), if answer.more { " and has more" } else { "" });
     }
-    if !broadened.is_empty() {
-        text += &format!(" ({} searched as any word)", broadened.join(", "));
+    for (field, term) in searched_as {
+        text +=
+            &format!(" ({field} searched as {})", if term == Field::Any.name() { "any word" } else { term });
     }
     answer.problem.iter().fold(text, |text, problem| format!("{text}: {problem}"))
 }

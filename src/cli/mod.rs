@@ -1,6 +1,7 @@
 //! The command line.
 
 mod add;
+mod ask;
 mod check;
 mod crosswalk;
 mod demo;
@@ -55,6 +56,7 @@ enum Command {
     Harvest(harvest::Args),
     Status(status::Args),
     Search(search::Args),
+    Ask(ask::Args),
     Serve(serve::Args),
     Export(export::Args),
     Translate(translate::Args),
@@ -104,6 +106,7 @@ pub fn run() -> ExitCode {
         Command::Export(args) => export::run(&root, args),
         Command::Rejected(args) => rejected::run(&root, args),
         Command::Search(args) => search::run(&root, args),
+        Command::Ask(args) => ask::run(&root, args),
         Command::Serve(args) => serve::run(&root, args),
         Command::Translate(args) => translate::run(&root, args),
         Command::Crosswalk(args) => crosswalk::run(&root, args),

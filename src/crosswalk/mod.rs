@@ -157,8 +157,8 @@ impl Library {
         load::digest(&(env!("CARGO_PKG_VERSION"), digests, roots))
     }
 
-    /// How much of a record arrives from a repository's format, in thousandths; `None` if none can be read.
-    pub fn richness(&self, prefix: &str, namespace: &str) -> Option<u32> {
+    /// The schema of the format that a repository offers under this prefix or namespace.
+    pub fn format(&self, prefix: &str, namespace: &str) -> Option<&Schema> {
         let namespace = namespace.trim().trim_end_matches('/');
         let has_namespace = |schema: &&Schema| {
             schema
@@ -169,7 +169,12 @@ impl Library {
         };
         let has_prefix =
             |schema: &&Schema| schema.formats.iter().any(|format| format.eq_ignore_ascii_case(prefix));
-        let schema = self.schemas().find(has_prefix).or_else(|| self.schemas().find(has_namespace))?;
+        self.schemas().find(has_prefix).or_else(|| self.schemas().find(has_namespace))
+    }
+
+    /// How much of a record arrives from a repository's format, in thousandths; `None` if none can be read.
+    pub fn richness(&self, prefix: &str, namespace: &str) -> Option<u32> {
+        let schema = self.format(prefix, namespace)?;
         Some((self.route(&schema.name, CANONICAL).ok()?.kept() * 1000.0).round() as u32)
     }
 
@@ -240,6 +245,12 @@ impl Crosswalk {
         let mut sources = Vec::new();
         self.program.block.collect_sources("", &mut sources);
         sources
+    }
+
+    /// The source fields of the first rule that fills a field. Later rules add the lesser ones, as editors
+    /// follow authors.
+    pub fn main_sources(&self, field: &str) -> &[String] {
+        self.program.block.first_rule(&field.split('.').collect::<Vec<_>>()).map_or(&[], |rule| &rule.reads)
     }
 
     fn run<'a>(

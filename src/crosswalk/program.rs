@@ -37,6 +37,18 @@ pub struct Block {
 }
 
 impl Block {
+    /// The first rule that gives a value to the field at this path.
+    pub fn first_rule(&self, path: &[&str]) -> Option<&Rule> {
+        self.rules.iter().find_map(|rule| {
+            let (outer, inner) = path.split_at_checked(rule.target.len())?;
+            let is_on_the_way = rule.target.iter().map(|slot| &slot.name).eq(outer);
+            match &rule.work {
+                Work::Tuple { block, .. } if is_on_the_way => block.first_rule(inner),
+                _ => (is_on_the_way && inner.is_empty()).then_some(rule),
+            }
+        })
+    }
+
     /// Adds each field that its rules fill, with the paths of the source fields that feed it.
     pub fn collect_sources<'b>(&'b self, outer: &str, sources: &mut Vec<(String, Vec<&'b str>)>) {
         for rule in &self.rules {

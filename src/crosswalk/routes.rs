@@ -46,6 +46,23 @@ impl Library {
         self.route_for(tree, from, CANONICAL).ok()?.1.steps.first().cloned()
     }
 
+    /// The route that starts with the named crosswalk, or from the named schema, if there is one.
+    pub fn find_route(&self, from: &str, to: &str) -> Option<Cow<'_, Route>> {
+        // An unknown name is turned away here, because working out its hint is slow.
+        let is_known = self.schemas.contains_key(from) || self.crosswalks.contains_key(from);
+        (is_known && self.schemas.contains_key(to)).then(|| self.named_route(from, to).ok())?.map(|it| it.1)
+    }
+
+    /// The schemas that a schema has a route to.
+    pub fn targets<'s>(&'s self, from: &str) -> impl Iterator<Item = &'s str> + use<'s> {
+        self.routes.get(from).into_iter().flat_map(BTreeMap::keys).map(String::as_str)
+    }
+
+    /// The names of the schemas that a schema extends, the nearest first.
+    pub fn ancestors<'s>(&'s self, name: &str) -> impl Iterator<Item = &'s str> + use<'s> {
+        self.schemas.get(name).into_iter().flat_map(|it| self.ancestry(it)).map(|it| it.name.as_str())
+    }
+
     pub(super) fn route_for(
         &self,
         tree: &Tree,

@@ -103,6 +103,11 @@ impl Structure {
         self.record.repetition.at.is_some()
     }
 
+    /// The schema of the records that it reads; `None` where they are MARC displays.
+    pub fn schema(&self) -> Option<&str> {
+        self.marc.0.is_empty().then_some(&self.schema)
+    }
+
     pub fn table(&self) -> &AuxiliaryTable {
         &self.table
     }

@@ -10,7 +10,7 @@ use crate::net::{Client, NetError, Stop};
 use crate::sources::webpac::{self, Reader, Site, Words};
 use crate::sources::{Halt, sru};
 use crate::text::fold::fold;
-use crate::workspace::members::{Live as Limits, SearchFields, Sru, Webpac};
+use crate::workspace::members::{Live as Limits, Sru, Webpac};
 use crate::workspace::{Catalog, Source, Workspace};
 
 /// A member that patrons may cause to be asked.
@@ -34,14 +34,6 @@ impl<'w> Remote<'w> {
         match self {
             Self::Webpac(webpac) => &webpac.live,
             Self::Sru(sru) => &sru.live,
-        }
-    }
-
-    /// Nothing for a member that cannot be searched.
-    pub fn search_fields(self) -> Option<&'w SearchFields> {
-        match self {
-            Self::Webpac(webpac) => webpac.search.as_ref().map(|form| &form.fields),
-            Self::Sru(sru) => Some(&sru.fields),
         }
     }
 

@@ -8,7 +8,7 @@ mod gate;
 mod merge;
 mod phrasing;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -83,8 +83,10 @@ impl From<State> for Answer {
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
     pub catalog: String,
-    /// The patron's fields that this member searched as any word.
+    /// The patron's fields that this member lacks.
     pub broadened: Vec<String>,
+    /// The broader term that was searched for each of them.
+    pub searched_as: BTreeMap<String, String>,
     #[serde(flatten)]
     pub answer: Answer,
 }
@@ -111,14 +113,14 @@ impl Live {
             part => Some(part.clone()),
         }));
         let asked = searched(workspace, request).map(|(catalog, remote, fields)| {
-            let mut phrasing = Phrasing::new(fields);
+            let mut phrasing = Phrasing::new(fields, &workspace.registry.search_terms);
             let errand = match remote {
                 Remote::Webpac(_) => phrasing.words(&query).map(Errand::Form),
                 Remote::Sru(_) => phrasing.cql(&query).map(Errand::Cql),
             };
             let question =
                 errand.ok_or(State::Unasked).and_then(|errand| self.put(workspace, catalog, errand));
-            Asked { catalog: catalog.id.clone(), broadened: phrasing.broadened, question }
+            Asked { catalog: catalog.id.clone(), searched_as: phrasing.searched_as, question }
         });
         Ok(Inquiry { asked: asked.collect(), years })
     }
@@ -133,7 +135,7 @@ impl Live {
         let asked = records.iter().map(|member| {
             let errand = refreshed(workspace, member).ok_or(State::Unasked);
             let question = errand.and_then(|(catalog, errand)| self.put(workspace, catalog, errand));
-            Asked { catalog: member.catalog.clone(), broadened: Vec::new(), question }
+            Asked { catalog: member.catalog.clone(), searched_as: BTreeMap::new(), question }
         });
         Inquiry { asked: asked.collect(), years: Vec::new() }
     }
@@ -187,7 +189,7 @@ fn searched<'w>(
     };
     workspace.catalogs.iter().filter(move |_| is_plain).filter(is_chosen).filter_map(|catalog| {
         let remote = Remote::of(catalog)?;
-        Some((catalog, remote, remote.search_fields()?))
+        Some((catalog, remote, catalog.source.search_fields()?))
     })
 }
 
@@ -201,7 +203,7 @@ fn refreshed<'w>(workspace: &'w Workspace, member: &Member) -> Option<(&'w Catal
 
 struct Asked {
     catalog: String,
-    broadened: Vec<String>,
+    searched_as: BTreeMap<String, String>,
     question: Result<Arc<Question>, State>,
 }
 
@@ -243,7 +245,8 @@ impl Inquiry {
             let given = asked.question.as_ref().ok().and_then(|question| question.answer.get());
             let mut answer = given.cloned().unwrap_or(state.into());
             answer.records.retain(in_years);
-            Report { catalog: asked.catalog.clone(), broadened: asked.broadened.clone(), answer }
+            let (catalog, searched_as) = (asked.catalog.clone(), asked.searched_as.clone());
+            Report { catalog, broadened: searched_as.keys().cloned().collect(), searched_as, answer }
         };
         self.asked.iter().map(report).collect()
     }

@@ -1,36 +1,45 @@
 //! Puts a patron's query in a member's terms.
 
+use std::collections::BTreeMap;
+
 use crate::query::{Field, Query};
+use crate::semantic::SearchTerms;
 use crate::sources::webpac::Words;
 use crate::text::identifiers;
 use crate::workspace::members::SearchFields;
 
-/// The member's name for a patron's field, and whether it is a broader field than the patron meant.
+/// The member's name for a patron's field, with the broader term that it stands for, if it is not the same.
 /// A member that declares no fields has one, for any word, whose name is empty.
-fn member_field<'m>(field: &Field, text: &str, fields: &'m SearchFields) -> Option<(&'m str, bool)> {
+fn member_field<'m>(
+    field: &Field,
+    text: &str,
+    fields: &'m SearchFields,
+    terms: &'m SearchTerms,
+) -> Option<(&'m str, Option<&'m str>)> {
     let exact = match field {
         Field::Identifier if identifiers::isbn(text).is_some() => "isbn",
         Field::Identifier if identifiers::issn(text).is_some() => "issn",
         Field::Identifier if identifiers::doi(text).is_some() => "doi",
         field => field.name(),
     };
-    match [exact, field.name()].into_iter().find_map(|name| fields.get(name)) {
-        Some(name) => Some((name, false)),
-        None if fields.is_empty() => Some(("", *field != Field::Any)),
-        None => fields.get("any").map(|name| (name.as_str(), true)),
-    }
+    let (name, term) = match terms.nearest(exact, fields.keys().map(String::as_str)) {
+        Some((offered, term)) => (fields.get(offered)?.as_str(), term),
+        None => fields.is_empty().then_some(("", Field::Any.name()))?,
+    };
+    Some((name, Some(term).filter(|&term| term != exact && term != field.name())))
 }
 
 /// Phrases one query for one member. Each method gives `None` where the member cannot be asked it.
 pub struct Phrasing<'m> {
     fields: &'m SearchFields,
-    /// The patron's fields that had to be searched as any word.
-    pub broadened: Vec<String>,
+    terms: &'m SearchTerms,
+    /// The patron's fields that the member lacks, each with the broader term that was searched instead.
+    pub searched_as: BTreeMap<String, String>,
 }
 
 impl<'m> Phrasing<'m> {
-    pub fn new(fields: &'m SearchFields) -> Self {
-        Self { fields, broadened: Vec::new() }
+    pub fn new(fields: &'m SearchFields, terms: &'m SearchTerms) -> Self {
+        Self { fields, terms, searched_as: BTreeMap::new() }
     }
 
     /// For a form with one box, which takes words that must all be found.
@@ -41,7 +50,7 @@ impl<'m> Phrasing<'m> {
         let field = if terms.iter().all(|(field, _)| field == first) {
             self.field(first, &text)?
         } else {
-            terms.iter().for_each(|(field, _)| self.broaden(field));
+            terms.iter().for_each(|(field, _)| self.broaden(field, Field::Any.name()));
             self.field(&Field::Any, &text)?
         };
         Some(Words { field: field.to_owned(), text })
@@ -88,16 +97,16 @@ impl<'m> Phrasing<'m> {
     }
 
     fn field(&mut self, field: &Field, text: &str) -> Option<&'m str> {
-        let (name, is_broader) = member_field(field, text, self.fields)?;
-        if is_broader {
-            self.broaden(field);
+        let (name, broader) = member_field(field, text, self.fields, self.terms)?;
+        if let Some(term) = broader {
+            self.broaden(field, term);
         }
         Some(name)
     }
 
-    fn broaden(&mut self, field: &Field) {
-        if *field != Field::Any && !self.broadened.iter().any(|name| name == field.name()) {
-            self.broadened.push(field.name().to_owned());
+    fn broaden(&mut self, field: &Field, term: &str) {
+        if *field != Field::Any {
+            self.searched_as.insert(field.name().to_owned(), term.to_owned());
         }
     }
 }
@@ -120,7 +129,15 @@ fn escaped(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::LazyLock;
+
     use super::*;
+    use crate::crosswalk::Library;
+    use crate::semantic::Declarations;
+
+    static TERMS: LazyLock<SearchTerms> = LazyLock::new(|| {
+        Declarations::load(&[], &Library::load(&[]).unwrap(), &[], &Default::default()).unwrap().search_terms
+    });
 
     fn fields() -> SearchFields {
         toml::from_str("any = 'kw'\ntitle = 'ti'\nisbn = 'bn'").unwrap()
@@ -128,13 +145,13 @@ mod tests {
 
     fn words(typed: &str) -> Option<String> {
         let fields = fields();
-        let mut phrasing = Phrasing::new(&fields);
+        let mut phrasing = Phrasing::new(&fields, &TERMS);
         let Words { field, text } = phrasing.words(&Query::parse(typed, &[]).unwrap())?;
-        Some(format!("{field}: {text} {:?}", phrasing.broadened))
+        Some(format!("{field}: {text} {:?}", phrasing.searched_as.keys()))
     }
 
     fn cql(typed: &str) -> Option<String> {
-        Phrasing::new(&fields()).cql(&Query::parse(typed, &[]).unwrap())
+        Phrasing::new(&fields(), &TERMS).cql(&Query::parse(typed, &[]).unwrap())
     }
 
     #[test]
@@ -157,7 +174,7 @@ mod tests {
             r#"((ti = "war and peace" or kw = "anna*") not kw = "film")"#
         );
         let odd = Query::Phrase(Field::Any, r#"a" or b? \"#.into());
-        assert_eq!(Phrasing::new(&SearchFields::new()).cql(&odd).unwrap(), r#""a\" or b\? \\""#);
+        assert_eq!(Phrasing::new(&SearchFields::new(), &TERMS).cql(&odd).unwrap(), r#""a\" or b\? \\""#);
         assert_eq!(cql("NOT film"), None);
     }
 }

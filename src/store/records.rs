@@ -133,6 +133,16 @@ impl Transaction<'_> {
         self.rows(sql, args![catalog, after, limit], |row| self.read_original(row))
     }
 
+    /// Each catalog's name with each schema that its live originals are in.
+    pub fn original_schemas(&self) -> Result<Vec<(String, String)>> {
+        // CROSS JOIN makes SQLite walk the index of schemas, and never read the bulky rows.
+        let sql = "SELECT c.name, found.schema FROM catalogs c JOIN (
+                       SELECT DISTINCT r.catalog, t.schema FROM contents t CROSS JOIN records r
+                       WHERE r.key = t.key AND r.live = 1
+                   ) found ON found.catalog = c.key";
+        self.rows(sql, &[], |row| Ok((row.get(0)?, row.get(1)?)))
+    }
+
     pub fn live_records(&self, catalog: CatalogKey) -> Result<u64> {
         self.count("SELECT records FROM catalogs WHERE key = ?1", args![catalog])
     }

@@ -38,6 +38,7 @@ CREATE TABLE contents (
     record     BYTEA NOT NULL,      -- JSON in a zstd frame
     original   BYTEA NOT NULL       -- in a zstd frame
 );
+CREATE INDEX contents_by_schema ON contents (schema);
 
 CREATE TABLE dictionaries (
     key     INTEGER PRIMARY KEY,

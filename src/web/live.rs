@@ -16,7 +16,7 @@ use super::{Answer, App, Failure, Visit};
 use crate::index::IndexError;
 use crate::live::{self, Hit, Inquiry, Live, Report, State};
 use crate::model::{Member, Publication, PublicationId};
-use crate::query::{Highlighter, Request};
+use crate::query::{Field, Highlighter, Request};
 
 /// After one member's answer, how long to wait for others, so that a page is not redrawn for each.
 const GRACE: Duration = Duration::from_millis(250);
@@ -112,13 +112,21 @@ fn show_results(visit: &Visit, request: Request, reports: &[Report], shown: Show
 }
 
 /// Leaves out the report's problem, which may name addresses that only staff should know.
-fn member(visit: &Visit, Report { catalog, broadened, answer }: &Report) -> Value {
+fn member(visit: &Visit, Report { catalog, searched_as, answer, .. }: &Report) -> Value {
+    let label = |name: &str| match Field::named(name) {
+        Some(field) => visit.term("fields", field.name()),
+        None => visit.extra_label(name),
+    };
+    let (to_any, to_broader): (Vec<_>, Vec<_>) = searched_as.iter().partition(|it| it.1 == Field::Any.name());
+    let to_broader =
+        to_broader.iter().map(|(field, term)| context! { field => label(field), term => label(term) });
     context! {
         name => visit.library_name(catalog),
         state => answer.state.name(),
         count => answer.records.len(),
         more => answer.more,
-        broadened => !broadened.is_empty(),
+        broadened => !to_any.is_empty(),
+        searched_as => to_broader.collect::<Value>(),
     }
 }
 

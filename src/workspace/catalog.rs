@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer};
 use url::Url;
 
 use super::folder::{all, file_names};
-use super::members::{Sru, Webpac};
+use super::members::{SearchFields, Sru, Webpac};
 use super::values::{duration, texts, web_address};
 use super::{Http, Schedule, read_file};
 use crate::crosswalk::Library;
@@ -239,6 +239,15 @@ impl Source {
             Self::Webpac(_) => "webpac",
             Self::Sru(_) => "sru",
             Self::Files(_) => "files",
+        }
+    }
+
+    /// Nothing for a source that cannot be searched.
+    pub fn search_fields(&self) -> Option<&SearchFields> {
+        match self {
+            Self::Webpac(webpac) => webpac.search.as_ref().map(|form| &form.fields),
+            Self::Sru(sru) => Some(&sru.fields),
+            Self::Oai(_) | Self::Files(_) => None,
         }
     }
 

@@ -12,8 +12,8 @@ use crate::text::decode::decode_text;
 /// A large thesaurus is the largest file that staff bring.
 const LARGEST_FILE: u64 = 64 << 20;
 /// The folders whose files declare the workspace.
-pub(super) const FOLDERS: [&str; 6] =
-    ["catalogs", "crosswalks", "structures", "collections", "thesauri", "locales"];
+pub(super) const FOLDERS: [&str; 7] =
+    ["catalogs", "crosswalks", "structures", "collections", "thesauri", "registry", "locales"];
 
 /// One file, named relative to the workspace.
 pub fn read_file(root: &Path, name: &str) -> Result<SourceFile, Mistake> {

@@ -7,18 +7,14 @@ use regex::Regex;
 use serde::Deserialize;
 use url::Url;
 
-use super::values::{duration, texts, web_address};
+use super::values::{duration, names, texts, web_address};
 use crate::extract::Structures;
 use crate::model::{Mistake, SourceFile, did_you_mean};
 
 /// The most record numbers that one catalog may try.
 const MOST_NUMBERS: u64 = 50_000_000;
 
-/// The patron's search fields that a member's own can stand for.
-pub const SEARCH_FIELDS: [&str; 10] =
-    ["any", "title", "author", "subject", "publisher", "series", "identifier", "isbn", "issn", "doi"];
-
-/// The member's name for each of the [`SEARCH_FIELDS`] that it has.
+/// What the member calls each of its search fields, by a name whose meaning the registry knows.
 pub type SearchFields = BTreeMap<String, String>;
 
 /// A library that offers only web pages. With no `start`, `queries` or `numbers` it is only searched live.
@@ -79,7 +75,7 @@ pub struct SearchForm {
     pub form: BTreeMap<String, String>,
     /// The encoding in which the member expects the words.
     pub encoding: Option<String>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "names")]
     pub fields: SearchFields,
 }
 
@@ -109,7 +105,7 @@ pub struct Sru {
     pub queries: Vec<String>,
     #[serde(default = "Sru::usual_page_size")]
     pub page_size: u32,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "names")]
     pub fields: SearchFields,
     #[serde(default)]
     pub live: Live,
@@ -225,7 +221,6 @@ impl SearchForm {
             let hint = "put {field} in `form`, like `index = \"{field}\"`";
             table.report("search.fields", "the form has no place for the field", hint);
         }
-        table.check_fields("search.fields", &self.fields);
         if let Some(label) = &self.encoding
             && encoding_rs::Encoding::for_label(label.as_bytes()).is_none()
         {
@@ -249,7 +244,6 @@ impl Sru {
         let mut table = Table { file, name: "sru", mistakes: Vec::new() };
         table.check_mirrors(&self.mirrors);
         table.check_live(&self.live);
-        table.check_fields("fields", &self.fields);
         table.check_range("page_size", self.page_size.into(), 10_000);
         if self.queries.iter().any(|query| query.trim().is_empty()) {
             table.report("queries", "a query is empty", "\"cql.allRecords = 1\" asks for everything");
@@ -291,13 +285,6 @@ impl Table<'_> {
         if !site.join(address).is_ok_and(|url| url.origin() == site.origin()) {
             let hint = "give the part of the address that follows `url`";
             self.report(keys, format!("`{address}` is not on the site {site}"), hint);
-        }
-    }
-
-    fn check_fields(&mut self, keys: &str, fields: &SearchFields) {
-        for field in fields.keys().filter(|field| !SEARCH_FIELDS.contains(&field.as_str())) {
-            let hint = did_you_mean(field, SEARCH_FIELDS);
-            self.report(&format!("{keys}.{field}"), format!("patrons have no search field `{field}`"), hint);
         }
     }
 

@@ -8,6 +8,7 @@ mod init;
 pub mod locales;
 pub mod members;
 mod outputs;
+mod registry;
 mod schedule;
 pub mod searching;
 mod settings;
@@ -27,6 +28,7 @@ pub use values::secret;
 use crate::crosswalk::Library;
 use crate::extract::Structures;
 use crate::model::{Mistake, Mistakes, did_you_mean};
+use crate::semantic::Declarations;
 
 pub const SETTINGS_FILE: &str = "sheaf.toml";
 pub const DATA_FOLDER: &str = "data";
@@ -42,6 +44,7 @@ pub struct Workspace {
     pub crosswalks: Library,
     pub structures: Structures,
     pub searching: searching::Searching,
+    pub registry: Declarations,
     pub locales: locales::Locales,
     pub logo: Option<site::Logo>,
 }
@@ -68,6 +71,7 @@ impl Workspace {
         let locales = read_folder(root, "locales")
             .and_then(|files| locales::Locales::load(&files, &settings.site.language));
         let ((catalogs, searching), (locales, logo)) = both(both(catalogs, searching), both(locales, logo))?;
+        let registry = registry::load(root, &crosswalks, &catalogs, &searching.collections)?;
         Ok(Self {
             root: root.to_owned(),
             settings,
@@ -75,6 +79,7 @@ impl Workspace {
             crosswalks,
             structures,
             searching,
+            registry,
             locales,
             logo,
         })

@@ -1,5 +1,6 @@
 //! Values that several workspace files hold, each refused in words that staff understand.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::de::Error;
@@ -49,6 +50,22 @@ pub(super) fn texts<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<St
     Ok(match Texts::deserialize(deserializer)? {
         Texts::One(text) => vec![text],
         Texts::Many(texts) => texts,
+    })
+}
+
+/// A table of names, or a list of those that stand for themselves.
+pub(super) fn names<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<BTreeMap<String, String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected names in quotes, such as { title = \"TI\" } or [\"dc.title\"]")]
+    enum Names {
+        Table(BTreeMap<String, String>),
+        List(Vec<String>),
+    }
+    Ok(match Names::deserialize(deserializer)? {
+        Names::Table(table) => table,
+        Names::List(names) => names.into_iter().map(|name| (name.clone(), name)).collect(),
     })
 }
 

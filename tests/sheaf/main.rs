@@ -9,6 +9,7 @@ mod matching;
 mod outputs;
 mod pages;
 mod readers;
+mod registry;
 mod search;
 mod staff;
 mod structures;

@@ -1,6 +1,7 @@
 //! The JSON API under `/api/v1`. One table gives both the routes and the OpenAPI document.
 
 mod access;
+mod ask;
 mod catalogs;
 mod openapi;
 mod records;
@@ -17,6 +18,7 @@ use crate::export::CatalogRecord;
 use crate::index::{MOST_SIMILAR, MOST_SUGGESTIONS};
 use crate::model::Publication;
 use crate::query::{Browse, BrowsePage, Facet, Refusal, Request, ResultsJson, Sort};
+use crate::semantic::Answers;
 
 const ROOT: &str = "/api/v1";
 
@@ -85,6 +87,11 @@ fn table() -> Vec<Endpoint> {
         .for_staff_of_catalog()
         .query("full", json!({"type": "boolean"}), "List everything again, and remove what is gone")
         .failing(409, "The catalog is only searched live"),
+        Endpoint::get::<Answers, _, _>("/ask", "Ask the registry", ask::ask).for_staff().query(
+            "q",
+            text(),
+            "A semantic query",
+        ),
     ]
 }
 

@@ -85,11 +85,16 @@ impl Endpoint {
         self
     }
 
-    /// Describes what the handler demands with [`Visit::staff_of`].
-    pub fn for_staff_of_catalog(mut self) -> Self {
+    /// Describes what the handler demands with [`Visit::staff`].
+    pub fn for_staff(mut self) -> Self {
         self.operation["security"] = json!([{"token": []}]);
-        self.part("catalog", super::text())
-            .failing(401, "No valid token was given")
+        self.failing(401, "No valid token was given").failing(403, "The token's owner is not staff")
+    }
+
+    /// Describes what the handler demands with [`Visit::staff_of`].
+    pub fn for_staff_of_catalog(self) -> Self {
+        self.for_staff()
+            .part("catalog", super::text())
             .failing(403, "The token's owner is not among this catalog's staff")
     }
 }

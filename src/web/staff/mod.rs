@@ -10,6 +10,7 @@ mod desk;
 mod discretion;
 mod log;
 mod readers;
+mod registry;
 mod rejected;
 mod route;
 mod rules;
@@ -82,6 +83,8 @@ fn table() -> Vec<Route> {
         Route::action("/staff/readers/moderate", Staff, readers::moderate),
         Route::action("/staff/readers/invite", Administrator, readers::invite),
         Route::slow_action("/staff/readers/promote", Administrator, readers::promote),
+        // The registry
+        Route::page("/staff/registry", Staff, registry::page),
         // Accounts
         Route::page("/staff/users", Administrator, users::list),
         Route::page("/staff/new-user", Administrator, users::blank_form),

@@ -1,0 +1,41 @@
+//! `registry/`: term hierarchies, and content and services from outside.
+
+use std::path::Path;
+
+use super::{Catalog, read_file, read_folder};
+use crate::crosswalk::Library;
+use crate::model::{Mistake, Mistakes, did_you_mean};
+use crate::query::Collections;
+use crate::semantic::{Declarations, SearchTerms};
+
+/// Also checks the catalogs' search fields, since it is the registry that says what they mean.
+pub fn load(
+    root: &Path,
+    crosswalks: &Library,
+    catalogs: &[Catalog],
+    collections: &Collections,
+) -> Result<Declarations, Mistakes> {
+    let ids: Vec<&str> = catalogs.iter().map(|catalog| catalog.id.as_str()).collect();
+    let declared = Declarations::load(&read_folder(root, "registry")?, crosswalks, &ids, collections)?;
+    let mut mistakes = Vec::new();
+    for catalog in catalogs {
+        let names = catalog.source.search_fields().into_iter().flat_map(|fields| fields.keys());
+        for name in names.filter(|name| !declared.search_terms.knows(name)) {
+            mistakes.push(unknown_field(root, catalog, name, &declared.search_terms)?);
+        }
+    }
+    if mistakes.is_empty() { Ok(declared) } else { Err(Mistakes(mistakes)) }
+}
+
+fn unknown_field(
+    root: &Path,
+    catalog: &Catalog,
+    name: &str,
+    terms: &SearchTerms,
+) -> Result<Mistake, Mistake> {
+    let file = read_file(root, &Catalog::file_name(&catalog.id))?;
+    let table = file.text.find("fields").unwrap_or_default();
+    let start = table + file.text[table..].find(name).unwrap_or_default();
+    let message = format!("no term or crosswalk says which of the patrons' search fields `{name}` is");
+    Ok(file.mistake(start..start + name.len(), message).hint(did_you_mean(name, terms.names())))
+}
