@@ -205,6 +205,9 @@ impl Repository<'_> {
             .and_then(|it| Some((crosswalks.render(&it.merged, Some(&id), &schema.name).ok()?, it)));
         let sets = if offer.present {
             offers::sets_of(self.tx, offer.publication)?
+        } else if offer.spec == WHOLE {
+            // A harvester that picks records by their sets must see the deletion too.
+            self.tx.offers_of(offer.publication)?.into_iter().map(|former| former.spec).collect()
         } else {
             [offer.spec.clone()].into()
         };

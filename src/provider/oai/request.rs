@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
-use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 use serde::{Deserialize, Serialize};
 
 use super::{Fault, SECONDS};
@@ -129,8 +129,10 @@ fn time(name: &str, text: &str, end_of_day: bool) -> Result<i64, Fault> {
         10 => (NaiveDate::parse_from_str(text, DAY).map(|day| day.and_time(NaiveTime::MIN)), DAY, 86_399),
         _ => (NaiveDateTime::parse_from_str(text, SECONDS), SECONDS, 0),
     };
-    // The parser also takes `2001-1-1`, which the protocol does not.
-    let time = time.ok().filter(|time| time.format(form).to_string() == text);
+    // The parser also takes `2001-1-1`, leap seconds and any year, which the protocol does not.
+    let time = time.ok().filter(|time| {
+        time.format(form).to_string() == text && (1..=9999).contains(&time.year()) && time.nanosecond() == 0
+    });
     time.map(|time| time.and_utc().timestamp() + if end_of_day { rest_of_day } else { 0 })
         .ok_or_else(|| bad_argument(format!("write `{name}` as 2001-02-03 or 2001-02-03T04:05:06Z")))
 }

@@ -72,6 +72,7 @@ pub fn answer(union: &Union, site: &str, arguments: &Arguments) -> Result<String
             };
             ("searchRetrieveResponse", content)
         }
+        ("scan", Err(diagnostic)) => ("scanResponse", exchange.diagnostics(&diagnostic)),
         (_, checked) => {
             let explained =
                 exchange.record(explain::ZEEREX, &explain::record(&union.workspace(), site, version), None);
@@ -82,6 +83,7 @@ pub fn answer(union: &Union, site: &str, arguments: &Arguments) -> Result<String
         }
     };
     let (namespace, stated) = match version {
+        "2.0" if root == "scanResponse" => ("http://docs.oasis-open.org/ns/search-ws/scan", String::new()),
         "2.0" => ("http://docs.oasis-open.org/ns/search-ws/sruResponse", String::new()),
         _ => ("http://www.loc.gov/zing/srw/", leaf("version", version)),
     };
@@ -115,6 +117,12 @@ impl Exchange<'_> {
                 name if name == self.escaping() && !["xml", "string"].contains(&&**value) => {
                     Diagnostic::new(71, value)
                 }
+                "recordPacking"
+                    if self.version == "2.0" && !["packed", "unpacked", "xml"].contains(&&**value) =>
+                {
+                    Diagnostic::new(6, name)
+                }
+                "facetLimit" if value == "0" => continue,
                 "queryType" if value != "cql" => Diagnostic::new(6, name),
                 "recordXPath" => Diagnostic::new(72, value),
                 "sortKeys" => Diagnostic::new(80, "end the query with sortBy"),

@@ -136,6 +136,7 @@ impl<'a> Parser<'a> {
         let (prefix, base) = name.split_once('.').unwrap_or(("", name));
         let assigned = self.prefixes.iter().rfind(|(known, _)| known.eq_ignore_ascii_case(prefix));
         let set = match assigned {
+            Some((_, uri)) if uri.starts_with("info:srw/cql-context-set/1/cql-v") => CONTEXT_SETS.first(),
             Some((_, uri)) => CONTEXT_SETS.iter().find(|(_, known)| known == uri),
             None => CONTEXT_SETS.iter().find(|(known, _)| known.eq_ignore_ascii_case(prefix)),
         };

@@ -32,6 +32,9 @@ fn each_wrong_request_gets_its_diagnostic() {
     let server = workspace.serve();
     for (query, number) in [
         ("version=1.2&operation=scan", "4"),
+        ("query=dc.title%3D*", "28"),
+        ("query=bath.isbn+any+978*", "28"),
+        ("query=a&recordPacking=string", "6"),
         ("version=3.0&query=a", "5"),
         ("query=a&startRecord=0", "6"),
         ("version=1.2&operation=searchRetrieve", "7"),
