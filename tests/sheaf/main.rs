@@ -2,6 +2,7 @@
 
 mod crosswalks;
 mod demo;
+mod floors;
 mod formats;
 mod harvest;
 mod live;
