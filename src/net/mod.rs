@@ -25,6 +25,7 @@ pub type Stop = tokio_util::sync::CancellationToken;
 /// Drives the sockets. Callers are plain threads that block on it.
 static RUNTIME: LazyLock<std::io::Result<Runtime>> = LazyLock::new(|| {
     // This fails only where a provider is already installed.
+    #[allow(deprecated, reason = "it lacks only post-quantum keys, and the other provider is slow to build")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     tokio::runtime::Builder::new_multi_thread().worker_threads(1).thread_name("net").enable_all().build()
 });
