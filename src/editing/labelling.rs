@@ -167,7 +167,7 @@ impl<'w> Pages<'w> {
         if let Some((.., page)) = kept().iter().find(|(known, ..)| *known == key) {
             return Ok(Arc::clone(page));
         }
-        let fetched = self.site.get(url).and_then(|page| Ok(page.succeeded()?));
+        let fetched = self.site.get(url).and_then(|page| page.succeeded());
         let page =
             Arc::new(fetched.map_err(|error| Refusal::Failed(secrets::without_keys(&error.to_string())))?);
         let mut kept = kept();

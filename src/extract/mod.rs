@@ -20,7 +20,7 @@ mod tests;
 
 pub use drift::{Change, Tally};
 pub use learn::{Example, LearnError, Learned, Sample, learn, repair};
-pub use levels::{AuxiliaryTable, Level, Levels};
+pub use levels::{AuxiliaryTable, Levels};
 pub use library::Structures;
 pub use outline::Piece;
 pub use page::{Page, PageError};

@@ -21,11 +21,11 @@ mod work;
 use std::cmp::Reverse;
 
 pub use blocking::Keys;
-pub use cluster::{Pair, Rulings, cluster};
+pub use cluster::{Rulings, cluster};
 pub use compare::{Candidate, compare, judge};
 pub use evidence::{Evidence, Finding, MERGE_AT, Verdict, Weight};
 pub use lineage::{Past, heirs};
-pub use overrides::{Override, OverrideError};
+pub use overrides::Override;
 pub use profile::Profile;
 pub use view::{fullness, merge_with_provenance};
 pub use work::{WorkClaim, lone_work};

@@ -35,10 +35,10 @@ pub use error::StoreError;
 pub use lock::Lock;
 pub use offers::{Offer, OfferPlace};
 pub use packing::{Packed, Packer};
-pub use records::{Held, Kept, RecordChange, RecordKey, StoredOriginal, StoredRecord};
+pub use records::{Held, Kept, RecordKey, StoredOriginal, StoredRecord};
 pub use rejections::{Rejection, RejectionGroup};
 pub use requests::RunRequest;
-pub use runs::{Counts, Note, Run, RunStatus};
+pub use runs::{Note, Run, RunStatus};
 pub use sql::Transaction;
 
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;

@@ -14,7 +14,7 @@ use url::Url;
 use super::Halt;
 use crate::extract::{Change, Page, PageError};
 use crate::net::NetError;
-pub use crawl::{Held, list};
+pub use crawl::list;
 pub use form::Words;
 pub use probe::{WrongPage, probe};
 pub use reader::Reader;

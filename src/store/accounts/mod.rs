@@ -5,8 +5,7 @@ mod credentials;
 
 use serde::Serialize;
 
-pub use audit::{AuditEntry, AuditFilter};
-pub use credentials::Token;
+pub use audit::AuditFilter;
 
 use super::sql::{Row, to_json};
 use super::{Result, StoreError, Transaction};

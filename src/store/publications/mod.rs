@@ -9,7 +9,7 @@ mod placements;
 use std::cmp::Reverse;
 
 pub use decisions::{Decision, NamedRecord, Ruling};
-pub use placements::{Doubt, Placement, Standing};
+pub use placements::Standing;
 
 use super::sql::Row;
 use super::{Result, Transaction};

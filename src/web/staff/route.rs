@@ -20,6 +20,7 @@ pub enum Access {
 }
 
 pub struct Route {
+    #[cfg_attr(not(test), expect(dead_code, reason = "the test that walks every route reads it"))]
     pub(super) method: Method,
     pub(super) path: &'static str,
     pub(super) access: Access,
