@@ -233,16 +233,16 @@ fn mistakes_in_a_webpac_table_are_shown_on_their_lines() {
         "catalogs/town.toml",
         "name = 'Town'\n[webpac]\nurl = 'https://town.example'\nlist_structure = 'lists'\n\
          start = ['https://other.example/']\n[webpac.search]\naddress = 'find'\nform = { in = '{field}' }\n\
-         fields = { titel = 't' }\n",
+         fields = { tilte = 't' }\n",
     );
-    workspace.run(&["check"]).says(
-        2,
-        &[
-            "town.toml:4:",
-            "did you mean `list`?",
-            "town.toml:5:",
-            "no place for the words",
-            "did you mean `title`?",
-        ],
-    );
+    workspace
+        .run(&["check"])
+        .says(2, &["town.toml:4:", "did you mean `list`?", "town.toml:5:", "no place for the words"]);
+    // What a search field means is asked of the registry, once the catalog itself is sound.
+    let mended = workspace
+        .read("catalogs/town.toml")
+        .replace("lists", "list")
+        .replace("https://other.example/", "new");
+    workspace.write("catalogs/town.toml", mended.replace("{ in =", "{ q = '{query}', in ="));
+    workspace.run(&["check"]).says(2, &["town.toml:9:", "did you mean `title`?"]);
 }
