@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { assertAccessible, inWindow, launch, PHONE, serveFixture } from "./support.js";
+import { addAdministrator, assertAccessible, inWindow, launch, PHONE, serveFixture } from "./support.js";
 
 /** @import { Page } from "playwright-core" */
 
@@ -46,6 +46,11 @@ test("sound is fetched only when the patron presses play, and then plays", () =>
 
 test("markup in a record is shown as text and never runs", () =>
   inWindow(browser, { baseURL, viewport: PHONE }, async (page) => {
+    await page.goto("/union/staff");
+    await page.getByLabel("Name").fill("admin");
+    await page.getByLabel("Password").fill(addAdministrator(site.folder));
+    await page.getByRole("button", { name: "Sign in" }).click();
+    await page.waitForURL("/union/staff");
     await openFirstHit(page, "markup");
     await assertAccessible(page);
     await page.getByRole("link", { name: "Staff view" }).click();

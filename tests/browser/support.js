@@ -54,8 +54,15 @@ export function serveFiles(files) {
 export async function serveEmpty() {
   const folder = scratchFolder();
   execFileSync(SHEAF, ["-C", folder, "init"], { stdio: "pipe" });
-  const password = execFileSync(SHEAF, ["-C", folder, "user", "add", "admin"], { stdio: "pipe" });
-  return { ...(await start(folder, "serve")), password: String(password).trim() };
+  return { password: addAdministrator(folder), ...(await start(folder, "serve")) };
+}
+
+/**
+ * Makes a workspace's first account, `admin`, and gives its password.
+ * @param {string} folder
+ */
+export function addAdministrator(folder) {
+  return String(execFileSync(SHEAF, ["-C", folder, "user", "add", "admin"], { stdio: "pipe" })).trim();
 }
 
 /**
