@@ -129,7 +129,9 @@ fn harvests_that_overlap_make_one_digest() {
         format!("name = \"Slow\"\n[oai]\nurl = \"{}\"\n{}", member.url, Workspace::IMPATIENT),
     );
     let mut slow = workspace.start(&["harvest", "slow"]);
-    wait_until("it has begun", || workspace.run(&["status", "--json"]).stdout.contains("\"running\""));
+    // The server runs alerts too, and knows of the new catalog only once it has read its file.
+    let running = "sheaf_catalog_running{catalog=\"slow\"} 1";
+    wait_until("the server sees it running", || site.server.get("/metrics").text().contains(running));
 
     harvest(workspace, "hill", &[NORTH]);
     harvest(workspace, "cape", &[SOUTH]);
