@@ -1,0 +1,125 @@
+"""Times Sheaf beside Zebra and Sickle, on the same records and the same machine.
+
+examples:
+  python3 benches/scale --sheaf target/release/sheaf --work /tmp/scale exports/*.mrc.gz
+  python3 benches/scale --sheaf target/release/sheaf --work /tmp/scale --generate 1000000
+  python3 benches/scale --sheaf target/release/sheaf --work /tmp/scale --only harvest,zebra
+
+With neither files nor --generate, it takes the records that were last prepared in the work folder.
+"""
+
+import argparse
+import shutil
+import sys
+from pathlib import Path
+
+import corpus
+import report
+import synthetic
+from failure import BenchmarkError
+from stages import harvest, sickle, zebra
+from workspace import Workspace
+
+STAGES = ("prepare", "harvest", "zebra", "sickle")
+SHEAF_STAGES = {"harvest"}
+
+
+def main() -> int:
+    options = parse_options()
+    try:
+        figures = run(options)
+    except (BenchmarkError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    print(report.as_json(figures) if options.json else report.as_text(figures))
+    return 0
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python3 benches/scale",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("files", nargs="*", type=Path, metavar="FILE", help="ISO 2709 or MARCXML, in UTF-8; gzip is detected")
+    add("--generate", type=count, metavar="N", help="invent so many records instead")
+    add("--seed", type=count, default=1, metavar="N", help="of the invented records and the queries")
+    add("--work", type=Path, required=True, metavar="DIR", help="keeps the records and the workspace")
+    add("--sheaf", type=program, metavar="PATH", help="a release build")
+    add("--only", type=stages, default=STAGES, metavar="STAGE,...", help=f"of {', '.join(STAGES)}")
+    add("--database", metavar="URL", help="an empty PostgreSQL database for `harvest` to put the store in")
+    add("--sickle-python", type=program, default=sys.executable, metavar="PATH", help="a Python with Sickle")
+    add("--json", action="store_true", help="print the figures as JSON")
+    options = parser.parse_args()
+    if options.files and options.generate:
+        parser.error("give either files or --generate")
+    if not options.sheaf and SHEAF_STAGES.intersection(options.only):
+        parser.error("name the binary to measure with --sheaf")
+    return options
+
+
+def count(text: str) -> int:
+    if text.isdecimal() and int(text) > 0:
+        return int(text)
+    raise argparse.ArgumentTypeError(f"{text} is not a whole number above zero")
+
+
+def program(text: str) -> Path:
+    if found := shutil.which(text):
+        return Path(found).absolute()
+    raise argparse.ArgumentTypeError(f"{text} is not a program")
+
+
+def stages(text: str) -> list[str]:
+    if unknown := set(text.split(",")).difference(STAGES):
+        raise argparse.ArgumentTypeError(
+            f"there is no stage `{min(unknown)}`; choose from {', '.join(STAGES)}"
+        )
+    return text.split(",")
+
+
+def run(options: argparse.Namespace) -> report.Report:
+    if "zebra" in options.only:
+        zebra.require()
+    if "sickle" in options.only:
+        sickle.require(options.sickle_python)
+    work = claim(options.work)
+    records = corpus.prepare(work / "corpus", source(options))
+    workspace = Workspace(options.sheaf, work / "workspace", options.database)
+
+    figures = report.Report(
+        records.records, records.xml_bytes, "PostgreSQL" if options.database else "SQLite"
+    )
+    for stage in (stage for stage in STAGES[1:] if stage in options.only):
+        print(f"running {stage}", file=sys.stderr)
+        match stage:
+            case "harvest":
+                figures.harvest = harvest.run(records, workspace)
+            case "zebra":
+                figures.zebra = zebra.run(records, work / "zebra")
+            case "sickle":
+                figures.sickle = sickle.run(records, options.sickle_python)
+    return figures
+
+
+def source(options: argparse.Namespace) -> corpus.Source | None:
+    if options.generate:
+        return synthetic.source(options.seed, range(options.generate))
+    return corpus.files(options.files) if options.files else None
+
+
+def claim(folder: Path) -> Path:
+    """The stages delete what they find in the work folder, so it must be the benchmark's own."""
+    mark = folder / ".sheaf-benchmark"
+    folder.mkdir(parents=True, exist_ok=True)
+    if not mark.exists() and any(folder.iterdir()):
+        raise BenchmarkError(f"{folder} holds other files; give --work a new or empty folder")
+    mark.touch()
+    return folder.resolve()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

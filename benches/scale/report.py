@@ -1,0 +1,84 @@
+"""The figures of one run, as text and as JSON. Ratios are only ever taken within a run."""
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+
+from stages.harvest import HarvestFigures
+from stages.sickle import SickleFigures
+from stages.zebra import ZebraFigures
+
+
+@dataclass
+class Report:
+    records: int
+    xml_bytes: int
+    store: str
+    cores: int = field(default_factory=lambda: len(os.sched_getaffinity(0)))
+    harvest: HarvestFigures | None = None
+    zebra: ZebraFigures | None = None
+    sickle: SickleFigures | None = None
+
+    def ratios(self) -> dict[str, float]:
+        if not self.harvest:
+            return {}
+        ratios = {"disk_to_xml": self.harvest.disk_bytes / self.xml_bytes}
+        for name, peer in ("rate_to_zebra", self.zebra), ("rate_to_sickle", self.sickle):
+            if peer:
+                ratios[name] = self.harvest.records_per_second / peer.records_per_second
+        return ratios
+
+
+def as_json(report: Report) -> str:
+    figures = {name: value for name, value in asdict(report).items() if value is not None}
+    return json.dumps(figures | {"ratios": report.ratios()}, indent=2)
+
+
+def as_text(report: Report) -> str:
+    heading = f"{report.records:,} records, {_size(report.xml_bytes)} of MARCXML; {report.cores} cores"
+    sections = [[f"{heading}; store in {report.store}"], _loading(report), _ratios(report)]
+    return "\n\n".join(filter(None, map("\n".join, sections)))
+
+
+def _loading(report: Report) -> Iterator[str]:
+    tools = {
+        "Sheaf: harvest, store, match, index": report.harvest,
+        "Zebra: index a local file": report.zebra,
+        "Sickle: harvest and parse": report.sickle,
+    }
+    if any(tools.values()):
+        yield _row("", "records", "a second", "wall", "CPU", "peak heap", "peak RSS", "disk")
+    for name, figures in tools.items():
+        if figures:
+            yield _row(
+                name,
+                f"{figures.records:,}",
+                f"{figures.records_per_second:,.0f}",
+                f"{figures.cost.wall_seconds:.1f} s",
+                f"{figures.cost.cpu_seconds:.1f} s",
+                _size(figures.cost.peak_heap_bytes),
+                _size(figures.cost.peak_rss_bytes),
+                "" if isinstance(figures, SickleFigures) else _size(figures.disk_bytes),
+            )
+
+
+def _ratios(report: Report) -> Iterator[str]:
+    if not report.harvest:
+        return
+    publications, rejected = report.harvest.publications, report.harvest.rejected
+    yield f"Sheaf made {publications:,} publications and rejected {rejected:,} records."
+    sentences = {
+        "disk_to_xml": "Its data/ folder is {:.0%} of the size of the XML.",
+        "rate_to_zebra": "It ran at {:.2f} times Zebra's rate.",
+        "rate_to_sickle": "It ran at {:.2f} times Sickle's rate.",
+    }
+    yield from (sentences[name].format(ratio) for name, ratio in report.ratios().items())
+
+
+def _row(label: str, *cells: str) -> str:
+    return (label.ljust(36) + "".join(cell.rjust(11) for cell in cells)).rstrip()
+
+
+def _size(count: int) -> str:
+    return f"{count / 1e6:,.0f} MB"
