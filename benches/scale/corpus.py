@@ -59,6 +59,7 @@ def prepare(folder: Path, source: Source | None) -> Corpus:
             return cached
     if source is None:
         raise BenchmarkError("no records are prepared yet; name MARC files, or give --generate N")
+    print(f"preparing records in {folder}", file=sys.stderr)
     # The corpus that is there may have taken minutes to make, and outlives a source that cannot be read.
     draft = folder.with_suffix(".draft")
     shutil.rmtree(draft, ignore_errors=True)
@@ -68,7 +69,6 @@ def prepare(folder: Path, source: Source | None) -> Corpus:
 
 
 def _write(folder: Path, source: Source) -> None:
-    print(f"preparing records in {folder.parent}", file=sys.stderr)
     (folder / "pages").mkdir(parents=True)
     encoded, sample, number = _encode(source.records), _Reservoir(), 0
     with (folder / "records.mrc").open("wb") as iso2709:

@@ -3,6 +3,7 @@
 import gzip
 import io
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -88,18 +89,24 @@ def _read_iso2709(stream: io.BufferedIOBase) -> Iterator[Record]:
     rest = b""
     while chunk := stream.read(1 << 20):
         *whole, rest = (rest + chunk).split(RECORD_END.encode())
-        yield from (_parse_iso2709(raw.lstrip()) for raw in whole)
+        for raw in map(bytes.lstrip, whole):
+            if record := _parse_iso2709(raw):
+                yield record
+            else:
+                print(
+                    f"the record that begins {raw[:LEADER_LENGTH]!r} is left out, as damaged", file=sys.stderr
+                )
         if len(rest) > len(chunk) + LONGEST_RECORD:
             break
     if rest.strip(b"\x00\x1a \r\n"):
         raise ValueError("it is cut short, or is neither ISO 2709 nor MARCXML")
 
 
-def _parse_iso2709(raw: bytes) -> Record:
+def _parse_iso2709(raw: bytes) -> Record | None:
     directory, *contents = raw[LEADER_LENGTH:].split(FIELD_END.encode())
     entries = DIRECTORY_ENTRY.findall(directory)
     if not entries or len(entries) * ENTRY_LENGTH != len(directory):
-        raise ValueError(f"the record that begins {raw[:LEADER_LENGTH]!r} has a damaged directory")
+        return None
     # Real files often have wrong lengths and offsets, so these give only the order of the fields.
     entries.sort(key=lambda entry: entry[2])
     pairs = zip(entries, contents, strict=False)
