@@ -17,11 +17,13 @@ import corpus
 import report
 import synthetic
 from failure import BenchmarkError
-from stages import harvest, sickle, zebra
+from stages import harvest, night, search, sickle, zebra
 from workspace import Workspace
 
-STAGES = ("prepare", "harvest", "zebra", "sickle")
-SHEAF_STAGES = {"harvest"}
+STAGES = ("prepare", "harvest", "zebra", "sickle", "night", "search")
+SHEAF_STAGES = {"harvest", "night", "search"}
+# The catalog that is harvested while clients search.
+MOST_FURTHER_RECORDS = 30_000
 
 
 def main() -> int:
@@ -34,7 +36,10 @@ def main() -> int:
     except KeyboardInterrupt:
         return 130
     print(report.as_json(figures) if options.json else report.as_text(figures))
-    return 0
+    faults = list(figures.search.faults()) if figures.search else []
+    for fault in faults:
+        print(f"error: {fault}", file=sys.stderr)
+    return 1 if faults else 0
 
 
 def parse_options() -> argparse.Namespace:
@@ -93,15 +98,22 @@ def run(options: argparse.Namespace) -> report.Report:
     figures = report.Report(
         records.records, records.xml_bytes, "PostgreSQL" if options.database else "SQLite"
     )
-    for stage in (stage for stage in STAGES[1:] if stage in options.only):
+    for stage in (stage for stage in STAGES if stage in options.only):
         print(f"running {stage}", file=sys.stderr)
         match stage:
+            case "prepare":
+                prepare_further(work, records, options.seed)
             case "harvest":
                 figures.harvest = harvest.run(records, workspace)
             case "zebra":
                 figures.zebra = zebra.run(records, work / "zebra")
             case "sickle":
                 figures.sickle = sickle.run(records, options.sickle_python)
+            case "night":
+                figures.night = night.run(records, workspace, options.seed)
+            case "search":
+                further = prepare_further(work, records, options.seed)
+                figures.search = search.run(records, further, workspace, options.seed)
     return figures
 
 
@@ -109,6 +121,12 @@ def source(options: argparse.Namespace) -> corpus.Source | None:
     if options.generate:
         return synthetic.source(options.seed, range(options.generate))
     return corpus.files(options.files) if options.files else None
+
+
+def prepare_further(work: Path, records: corpus.Corpus, seed: int) -> corpus.Corpus:
+    """It goes on where the first catalog ends, so it shares editions with one that was generated too."""
+    numbers = range(records.records, records.records + min(records.records, MOST_FURTHER_RECORDS))
+    return corpus.prepare(work / "further", synthetic.source(seed, numbers))
 
 
 def claim(folder: Path) -> Path:

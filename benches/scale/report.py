@@ -2,10 +2,12 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 
 from stages.harvest import HarvestFigures
+from stages.night import NightFigures
+from stages.search import Latency, SearchFigures
 from stages.sickle import SickleFigures
 from stages.zebra import ZebraFigures
 
@@ -19,6 +21,8 @@ class Report:
     harvest: HarvestFigures | None = None
     zebra: ZebraFigures | None = None
     sickle: SickleFigures | None = None
+    night: NightFigures | None = None
+    search: SearchFigures | None = None
 
     def ratios(self) -> dict[str, float]:
         if not self.harvest:
@@ -37,7 +41,15 @@ def as_json(report: Report) -> str:
 
 def as_text(report: Report) -> str:
     heading = f"{report.records:,} records, {_size(report.xml_bytes)} of MARCXML; {report.cores} cores"
-    sections = [[f"{heading}; store in {report.store}"], _loading(report), _ratios(report)]
+    sections: list[Iterable[str]] = [
+        [f"{heading}; store in {report.store}"],
+        _loading(report),
+        _ratios(report),
+    ]
+    if report.night:
+        sections.append(_night(report.night))
+    if report.search:
+        sections += [_kinds(report.search), _phases(report.search)]
     return "\n\n".join(filter(None, map("\n".join, sections)))
 
 
@@ -74,6 +86,58 @@ def _ratios(report: Report) -> Iterator[str]:
         "rate_to_sickle": "It ran at {:.2f} times Sickle's rate.",
     }
     yield from (sentences[name].format(ratio) for name, ratio in report.ratios().items())
+
+
+def _night(night: NightFigures) -> Iterator[str]:
+    cost = night.cost
+    yield (
+        f"Night {night.number}, with {night.changes} changes: {cost.wall_seconds:.2f} s, "
+        f"{cost.cpu_seconds:.2f} s of CPU, {_size(cost.peak_heap_bytes)} of heap."
+    )
+
+
+def _kinds(search: SearchFigures) -> Iterator[str]:
+    yield _row("Searches with facets, one at a time", "answers", "median", "95th", "longest")
+    yield _row("all", *_times(search.alone.served))
+    yield from (_row(f"  {kind}", *_times(latency)) for kind, latency in search.by_kind.items())
+    yield f"{search.alone.distinct_share:.0%} were distinct, and {search.found_share:.0%} found something."
+
+
+def _phases(search: SearchFigures) -> Iterator[str]:
+    yield _row(
+        "Searches with facets, together",
+        "answers",
+        "median",
+        "95th",
+        "longest",
+        "a second",
+        "errors",
+        "distinct",
+    )
+    for note, phase in (
+        ("", search.together),
+        (", during a harvest", search.during_harvest),
+        ("", search.overload),
+    ):
+        yield _row(
+            f"{phase.clients} clients{note}",
+            *_times(phase.served),
+            f"{phase.searches_per_second:,.0f}",
+            f"{sum(phase.errors.values()):,}",
+            f"{phase.distinct_share:.0%}",
+        )
+        if phase.shed or phase is search.overload:
+            yield _row("  shed with 503", *_times(phase.shed))
+    yield f"That harvest of {search.harvested_records:,} records took {search.during_harvest.seconds:.1f} s."
+    heap, rss = search.server.peak_heap_bytes, search.server.peak_rss_bytes
+    yield f"The server's peak heap was {_size(heap)}, and its peak RSS {_size(rss)}."
+
+
+def _times(latency: Latency | None) -> list[str]:
+    if not latency:
+        return ["0", "", "", ""]
+    times = latency.median_ms, latency.p95_ms, latency.longest_ms
+    return [f"{latency.answers:,}", *(f"{time:,.1f} ms" for time in times)]
 
 
 def _row(label: str, *cells: str) -> str:
