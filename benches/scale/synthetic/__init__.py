@@ -1,8 +1,10 @@
-"""Invented MARC records that cost as much to store, match and search as real ones.
+"""Invented MARC records that cost about as much to store, match and search as real ones.
 
 The constants are fitted to 107,630 records of the US Government Publishing Office: their sizes, fields,
 compressibility, growth of vocabulary, and repetition of names, subjects, series and titles. That catalog
-has few ISBNs, duplicates and foreign titles, so those shares are raised to a union catalog's.
+has few ISBNs, duplicates and foreign titles, so those shares are raised to a union catalog's. The fit is
+loosest in that these records compress about 15% less well, and have a fifth fewer distinct words, a third
+fewer distinct subjects, a third as many distinct publishers, and none of the rare giants.
 
 A record is a function of the seed and its number. So a duplicate can be of any earlier record, however
 far back, while nothing has to be remembered.
