@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::crosswalk::Library;
-use crate::model::{Content, Entry, Original};
+use crate::model::{Content, Entry};
 use crate::sources::Taken;
 use crate::store::{self, CatalogKey, Held, Kept, Packer, RecordKey, Rejection, Transaction};
 
@@ -72,22 +72,30 @@ pub(super) struct Settled {
 }
 
 impl Batch {
-    pub fn gather(tx: &Transaction, position: Position, entries: Vec<Entry>) -> store::Result<Self> {
+    pub fn gather(tx: &Transaction, position: Position, mut entries: Vec<Entry>) -> store::Result<Self> {
+        let digests: Vec<u64> = entries.iter_mut().map(digest_and_name).collect();
+        let held =
+            tx.held_among(position.catalog, &Vec::from_iter(entries.iter().map(|entry| &*entry.id)))?;
         let mut batch = Self::default();
-        for entry in entries {
-            batch.add(tx, position, entry)?;
+        for (entry, digest) in entries.into_iter().zip(digests) {
+            let index = batch.slot(position, &entry.id, held.get(&entry.id).copied());
+            batch.add(tx, position, index, entry, digest)?;
         }
         // A slot may have been made only to find that its id was taken.
         batch.slots.retain(|slot| slot.mentioned);
         Ok(batch)
     }
 
-    fn add(&mut self, tx: &Transaction, position: Position, mut entry: Entry) -> store::Result<()> {
-        let digest = original_of(&entry.content).map_or(0, Packer::digest);
+    fn add(
+        &mut self,
+        tx: &Transaction,
+        position: Position,
+        mut index: usize,
+        mut entry: Entry,
+        digest: u64,
+    ) -> store::Result<()> {
         let version =
             Version { datestamp: entry.datestamp, live: !matches!(entry.content, Content::Deleted), digest };
-        name(&mut entry, digest);
-        let mut index = self.slot(tx, position, &entry.id)?;
         let clashes = |earlier: Version| earlier.live && version.live && earlier.digest != digest;
         if position.ids_may_clash && self.slots[index].version.is_some_and(clashes) {
             self.notes.push((
@@ -95,7 +103,7 @@ impl Batch {
                 entry.id.clone(),
             ));
             entry.id = format!("{}#{:08x}", entry.id, digest >> 32);
-            index = self.slot(tx, position, &entry.id)?;
+            index = self.slot(position, &entry.id, tx.held(position.catalog, &entry.id)?);
         }
         let slot = &mut self.slots[index];
         if slot.before.is_some_and(|(_, held)| held.pass == position.pass) {
@@ -126,11 +134,10 @@ impl Batch {
         Ok(())
     }
 
-    fn slot(&mut self, tx: &Transaction, position: Position, id: &str) -> store::Result<usize> {
+    fn slot(&mut self, position: Position, id: &str, before: Option<(RecordKey, Held)>) -> usize {
         if let Some(&index) = self.by_id.get(id) {
-            return Ok(index);
+            return index;
         }
-        let before = tx.held(position.catalog, id)?;
         let named = before.map(|(_, held)| held).filter(|held| held.pass >= position.first_pass);
         let version = named.map(|held| Version {
             datestamp: held.datestamp,
@@ -146,23 +153,16 @@ impl Batch {
             version,
             entry: None,
         });
-        Ok(self.slots.len() - 1)
-    }
-}
-
-fn original_of(content: &Content) -> Option<&Original> {
-    match content {
-        Content::Live { original, .. } => Some(original),
-        Content::Unreadable { original, .. } => original.as_ref(),
-        Content::Deleted => None,
+        self.slots.len() - 1
     }
 }
 
 /// A record without a usable id of its own is known by its content.
-fn name(entry: &mut Entry, digest: u64) {
+fn digest_and_name(entry: &mut Entry) -> u64 {
+    let digest = entry.content.original().map_or(0, Packer::digest);
     if entry.id.len() > LONGEST_ID {
         let cause = format!("its identifier is longer than {LONGEST_ID} bytes; ask the member to correct it");
-        entry.content = Content::Unreadable { original: original_of(&entry.content).cloned(), cause };
+        entry.content = Content::Unreadable { original: entry.content.original().cloned(), cause };
         entry.id.clear();
     }
     if entry.id.is_empty() {
@@ -172,6 +172,7 @@ fn name(entry: &mut Entry, digest: u64) {
             _ => format!("{NAMELESS}{digest:016x}"),
         };
     }
+    digest
 }
 
 /// What turns a tree into a stored record.

@@ -90,18 +90,12 @@ impl Sink for Intake<'_> {
         self.stored.state.pass += 1;
     }
 
-    fn unnamed(&self, ids: Vec<String>) -> Result<Vec<String>, Halt> {
+    fn unnamed(&self, mut ids: Vec<String>) -> Result<Vec<String>, Halt> {
         let Position { catalog, first_pass, .. } = self.position();
-        let mut unnamed = Vec::new();
-        self.store.read(|tx| {
-            for id in ids {
-                if tx.held(catalog, &id)?.is_none_or(|(_, held)| held.pass < first_pass) {
-                    unnamed.push(id);
-                }
-            }
-            Ok(())
-        })?;
-        Ok(unnamed)
+        let held =
+            self.store.read(|tx| tx.held_among(catalog, &Vec::from_iter(ids.iter().map(|id| &**id))))?;
+        ids.retain(|id| held.get(id).is_none_or(|(_, held)| held.pass < first_pass));
+        Ok(ids)
     }
 
     fn missing(&self, limit: usize) -> Result<Vec<String>, Halt> {

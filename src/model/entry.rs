@@ -68,3 +68,13 @@ pub enum Content {
         cause: String,
     },
 }
+
+impl Content {
+    pub fn original(&self) -> Option<&Original> {
+        match self {
+            Self::Live { original, .. } => Some(original),
+            Self::Unreadable { original, .. } => original.as_ref(),
+            Self::Deleted => None,
+        }
+    }
+}

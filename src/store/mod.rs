@@ -7,6 +7,7 @@
 mod sql;
 
 pub mod accounts;
+mod among;
 mod catalogs;
 mod census;
 mod counters;

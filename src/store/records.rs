@@ -1,5 +1,7 @@
 //! Records, their originals and their change log.
 
+use std::collections::HashMap;
+
 use super::sql::Row;
 use super::{CatalogKey, Packed, Result, Transaction};
 use crate::model::{Original, Record};
@@ -148,9 +150,19 @@ impl Transaction<'_> {
     }
 
     pub fn held(&self, catalog: CatalogKey, id: &str) -> Result<Option<(RecordKey, Held)>> {
-        let sql = "SELECT key, live, datestamp, original_digest, record_digest, pass
-                   FROM records WHERE catalog = ?1 AND id = ?2";
-        self.row(sql, args![catalog, id], |row| {
+        Ok(self.held_among(catalog, &[id])?.remove(id))
+    }
+
+    /// By id, for those that the catalog has ever listed.
+    pub fn held_among(
+        &self,
+        catalog: CatalogKey,
+        ids: &[&str],
+    ) -> Result<HashMap<String, (RecordKey, Held)>> {
+        let sql = "SELECT key, live, datestamp, original_digest, record_digest, pass, id
+                   FROM records WHERE catalog = ?1 AND id IN ({keys})";
+        let mut found = HashMap::new();
+        self.each_row_among(sql, args![catalog], ids, &mut |row| {
             let held = Held {
                 live: row.get(1)?,
                 datestamp: row.get(2)?,
@@ -158,8 +170,10 @@ impl Transaction<'_> {
                 record_digest: row.get(4)?,
                 pass: row.get(5)?,
             };
-            Ok((row.get(0)?, held))
-        })
+            found.insert(row.get(6)?, (row.get(0)?, held));
+            Ok(())
+        })?;
+        Ok(found)
     }
 
     /// Writes new states, each id once. Only what a follower could notice enters the change log.

@@ -8,6 +8,8 @@ mod placements;
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashMap;
+
 pub use decisions::{Decision, NamedRecord, Ruling};
 pub use placements::Standing;
 
@@ -51,41 +53,34 @@ pub enum Fate {
 }
 
 impl Transaction<'_> {
-    /// Those of the publications that are live, in the order asked for.
+    /// Those of some distinct publications that are live, in the order asked for.
     pub fn publications(&self, ids: &[PublicationId]) -> Result<Vec<Publication>> {
+        // CROSS JOIN fixes the order for SQLite. A record is gone a moment before the matcher follows.
+        let sql = "SELECT p.id, p.work, c.name, r.id, t.dictionary, t.record
+                   FROM publications p CROSS JOIN placements m CROSS JOIN records r CROSS JOIN catalogs c
+                   CROSS JOIN contents t
+                   WHERE p.id IN ({keys}) AND p.work IS NOT NULL AND m.publication = p.id AND m.present = 1
+                     AND r.key = m.record AND r.live = 1 AND c.key = r.catalog AND t.key = r.key";
+        let mut found: FxHashMap<PublicationId, (WorkId, Vec<Member>)> = FxHashMap::default();
+        self.each_row_among(sql, &[], ids, &mut |row| {
+            let record = self.unpack_record(row.get(4)?, row.get(5)?)?;
+            let (_, members) = found.entry(row.get(0)?).or_insert((row.get(1)?, Vec::new()));
+            members.push(Member { catalog: row.get(2)?, id: row.get(3)?, record });
+            Ok(())
+        })?;
         let has_overrides = self.has_overrides()?;
-        let mut publications = Vec::with_capacity(ids.len());
+        let mut publications = Vec::with_capacity(found.len());
         for &id in ids {
-            let Some(mut publication) = self.merged_view(id)? else { continue };
+            let Some((work, mut members)) = found.remove(&id) else { continue };
+            members.sort_by(|a, b| rank(a).cmp(&rank(b)));
+            let records: Vec<_> = members.iter().map(|member| &member.record).collect();
+            let (mut merged, mut provenance) = matching::merge_with_provenance(&records);
             if has_overrides {
-                for value in self.overrides(id)? {
-                    value.apply(&mut publication.merged, &mut publication.provenance);
-                }
+                self.overrides(id)?.iter().for_each(|value| value.apply(&mut merged, &mut provenance));
             }
-            publications.push(publication);
+            publications.push(Publication { id, work, merged, members, provenance });
         }
         Ok(publications)
-    }
-
-    fn merged_view(&self, id: PublicationId) -> Result<Option<Publication>> {
-        let sql = "SELECT work FROM publications WHERE id = ?1 AND work IS NOT NULL";
-        let Some(work) = self.row(sql, args![id], |row| row.get(0))? else { return Ok(None) };
-        let mut members = Vec::new();
-        for key in self.members(id)? {
-            // A record is gone a moment before the matcher has followed its deletion.
-            members.extend(self.record(key)?.map(|it| Member {
-                catalog: it.catalog,
-                id: it.id,
-                record: it.record,
-            }));
-        }
-        if members.is_empty() {
-            return Ok(None);
-        }
-        members.sort_by(|a, b| rank(a).cmp(&rank(b)));
-        let records: Vec<_> = members.iter().map(|member| &member.record).collect();
-        let (merged, provenance) = matching::merge_with_provenance(&records);
-        Ok(Some(Publication { id, work, merged, members, provenance }))
     }
 
     /// The editions, translations and formats of a work, in the order of their ids.
