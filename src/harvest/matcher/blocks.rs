@@ -1,9 +1,10 @@
 //! The blocks as one batch sees them: moved records in, and who is affected by that.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use crate::matching::blocking::{Block, Key, Variant};
+use rustc_hash::FxHashMap;
+
+use crate::matching::blocking::{Block, Key, LARGEST_VARIANT, Variant};
 use crate::matching::{Keys, Profile};
 use crate::store::{RecordKey, Result, Transaction};
 
@@ -20,6 +21,18 @@ impl Move {
     pub fn all(record: RecordKey, keys: &Keys, enters: bool) -> impl Iterator<Item = Self> {
         keys.keys.iter().map(move |&key| Self { key, variant: keys.variant, record, enters })
     }
+
+    /// Makes sorted moves in the store. In that order, each page of its index is visited once.
+    pub fn write_all(tx: &Transaction, moves: &[Self]) -> Result<()> {
+        for moves in moves.chunk_by(|a, b| (a.key, a.variant, a.record) == (b.key, b.variant, b.record)) {
+            match *moves {
+                [Self { key, variant, record, enters: true }] => tx.enter_block(key, variant, record)?,
+                [Self { key, variant, record, enters: false }] => tx.leave_block(key, variant, record)?,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Unchanged records that must be matched again.
@@ -31,20 +44,20 @@ pub struct Affected {
     pub reweighed: Vec<RecordKey>,
 }
 
+/// Only reads the store. Whatever a move has touched is kept here as it will be.
 pub struct Blocks<'a> {
     tx: &'a Transaction<'a>,
-    known: HashMap<Key, Block<RecordKey>>,
-    variants: HashMap<(Key, Variant), Vec<RecordKey>>,
+    known: FxHashMap<Key, Block<RecordKey>>,
+    variants: FxHashMap<(Key, Variant), Vec<RecordKey>>,
 }
 
 impl<'a> Blocks<'a> {
     pub fn new(tx: &'a Transaction<'a>) -> Self {
-        Self { tx, known: HashMap::new(), variants: HashMap::new() }
+        Self { tx, known: FxHashMap::default(), variants: FxHashMap::default() }
     }
 
-    pub fn apply(&mut self, mut moves: Vec<Move>) -> Result<Affected> {
-        // In key order, each page of the index is visited once.
-        moves.sort_unstable();
+    /// `moves` are sorted.
+    pub fn apply(&mut self, moves: &[Move]) -> Result<Affected> {
         self.known.reserve(moves.len());
         let mut affected = Affected::default();
         for moves in moves.chunk_by(|a, b| a.key == b.key) {
@@ -54,25 +67,23 @@ impl<'a> Blocks<'a> {
     }
 
     fn apply_to_block(&mut self, key: Key, moves: &[Move], affected: &mut Affected) -> Result<()> {
-        let before = self.tx.block(key)?;
+        let before = self.tx.block(key, key.capacity() + 1 + leavers(moves))?;
+        let after = Block { key, records: moved(&before.records, moves) };
         for moves in moves.chunk_by(|a, b| a.variant == b.variant) {
-            let (variant, someone_leaves) = (moves[0].variant, moves.iter().any(|step| !step.enters));
-            if before.is_crowd() && key.is_title() {
-                let mates = self.tx.variant_of_crowd(key, variant)?;
-                self.write(moves)?;
-                let new_mates = self.tx.variant_of_crowd(key, variant)?;
-                if someone_leaves || new_mates.is_empty() {
-                    affected.regrouped.extend(mates.iter().chain(&new_mates));
+            let (variant, someone_leaves) = (moves[0].variant, leavers(moves) > 0);
+            let was_title_crowd = key.is_title() && before.is_crowd();
+            if someone_leaves && !was_title_crowd {
+                affected.regrouped.extend(before.mates(variant));
+            }
+            if was_title_crowd || (key.is_title() && after.is_crowd()) {
+                let alike = self.tx.variant_of_block(key, variant, LARGEST_VARIANT + 1 + leavers(moves))?;
+                let new_mates = comparable(&moved(&alike, moves));
+                if was_title_crowd && (someone_leaves || new_mates.is_empty()) {
+                    affected.regrouped.extend(comparable(&alike).iter().chain(&new_mates));
                 }
                 self.variants.insert((key, variant), new_mates);
-            } else {
-                self.write(moves)?;
-                if someone_leaves {
-                    affected.regrouped.extend(before.mates(variant));
-                }
             }
         }
-        let after = if before.is_crowd() { self.tx.block(key)? } else { moved(before.clone(), moves) };
         // Of the two, the one that is no crowd lists all its records.
         let listed =
             if before.is_crowd() { &after } else { &before }.records.iter().map(|&(_, record)| record);
@@ -85,23 +96,10 @@ impl<'a> Blocks<'a> {
         Ok(())
     }
 
-    fn write(&self, moves: &[Move]) -> Result<()> {
-        for moves in moves.chunk_by(|a, b| a.record == b.record) {
-            match *moves {
-                [Move { key, variant, record, enters: true }] => self.tx.enter_block(key, variant, record)?,
-                [Move { key, variant, record, enters: false }] => {
-                    self.tx.leave_block(key, variant, record)?
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
     fn block(&mut self, key: Key) -> Result<&Block<RecordKey>> {
         Ok(match self.known.entry(key) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(unknown) => unknown.insert(self.tx.block(key)?),
+            Entry::Vacant(unknown) => unknown.insert(self.tx.block(key, key.capacity() + 1)?),
         })
     }
 
@@ -117,7 +115,11 @@ impl<'a> Blocks<'a> {
             }
             let variant = match self.variants.entry((key, keys.variant)) {
                 Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(unknown) => unknown.insert(self.tx.variant_of_crowd(key, keys.variant)?),
+                Entry::Vacant(unknown) => unknown.insert(comparable(&self.tx.variant_of_block(
+                    key,
+                    keys.variant,
+                    LARGEST_VARIANT + 1,
+                )?)),
             };
             mates.extend(variant.iter().copied().filter(is_other));
         }
@@ -131,10 +133,20 @@ impl<'a> Blocks<'a> {
     }
 }
 
-fn moved(mut block: Block<RecordKey>, moves: &[Move]) -> Block<RecordKey> {
-    for step in moves.iter().filter(|step| !step.enters) {
-        block.records.retain(|&(_, record)| record != step.record);
-    }
-    block.records.extend(moves.iter().filter(|step| step.enters).map(|step| (step.variant, step.record)));
-    block
+/// Reading this many rows past a limit shows whether the limit is still passed once they have gone.
+fn leavers(moves: &[Move]) -> usize {
+    moves.iter().filter(|step| !step.enters).count()
+}
+
+/// The records of one variant in a crowd; none, if they are too many to compare.
+fn comparable(alike: &[(Variant, RecordKey)]) -> Vec<RecordKey> {
+    let alike = if alike.len() > LARGEST_VARIANT { &[] } else { alike };
+    alike.iter().map(|&(_, record)| record).collect()
+}
+
+/// `moves` are sorted, and of one block.
+fn moved(records: &[(Variant, RecordKey)], moves: &[Move]) -> Vec<(Variant, RecordKey)> {
+    let place = |step: &Move| (step.variant, step.record);
+    let unmoved = records.iter().copied().filter(|held| moves.binary_search_by_key(held, place).is_err());
+    unmoved.chain(moves.iter().filter(|step| step.enters).map(place)).collect()
 }

@@ -17,65 +17,108 @@ use rayon::prelude::*;
 
 pub use self::inquiry::{Explanation, Reason, explain, publication, review};
 use self::neighbourhood::{Change, Neighbourhood};
-use self::settle::Settlement;
+use self::settle::{Outcome, Settlement};
 pub use self::staff::{Receipt, Request, decide, undo};
 pub use self::subject::{RequestError, Subject};
 use crate::matching::RULES_VERSION;
 use crate::store::{Result, Store, Transaction};
 
-/// Changes to a transaction. Keys fall all over their index, so a larger batch writes fewer pages a record.
-const BATCH: usize = 10_000;
+/// Spares matchers from working out one batch side by side. The turn is what keeps them right.
+const LOCK: &str = "matcher";
+/// Bounds the whole records in memory; a batch holds only their profiles.
+const CHANGES_A_READ: usize = 1000;
 
 /// Matches every change that has not been matched yet, and gives their number.
 /// Any number of threads and processes may do so at once.
 pub fn catch_up(store: &Store) -> Result<u64> {
-    if store.read(|tx| tx.matching_rules())? != RULES_VERSION {
-        return rematch(store);
+    let mut matched = 0;
+    while let Some(count) = next_batch(store)? {
+        matched += count;
     }
-    follow(store, BATCH)
+    Ok(matched)
 }
 
 /// Matches all records anew. A publication that comes out as it was keeps its id and its dates.
 pub fn rematch(store: &Store) -> Result<u64> {
-    store.write(|tx| {
-        tx.set_matcher_cursor(0)?;
-        tx.set_matching_rules(RULES_VERSION)
-    })?;
-    follow(store, BATCH)
+    store.write(start_over)?;
+    catch_up(store)
 }
 
-fn follow(store: &Store, batch: usize) -> Result<u64> {
-    let mut matched = 0;
-    loop {
-        // Records are read and profiled before the write begins, so that a harvest can go on meanwhile.
-        let (cursor, log) = store.read(|tx| {
-            let cursor = tx.matcher_cursor()?;
-            Ok((cursor, tx.record_changes(cursor, batch)?))
-        })?;
-        let Some(end) = log.last().map(|change| change.sequence) else { return Ok(matched) };
-        let changes: Vec<Change> = log
-            .into_par_iter()
-            .map(|change| Change::new(change.key, Some(change.sequence), change.stored))
-            .collect();
-        matched += store.write(|tx| {
-            if tx.take_matcher_cursor()? != cursor {
-                return Ok(0);
-            }
-            let count = changes.len() as u64;
-            apply(tx, changes)?;
-            tx.set_matcher_cursor(end)?;
-            Ok(count)
-        })?;
+/// Matches the oldest changes and gives their number, or `None` if there are none.
+pub fn next_batch(store: &Store) -> Result<Option<u64>> {
+    if store.read(|tx| tx.matching_rules())? != RULES_VERSION {
+        store.write(|tx| if tx.matching_rules()? == RULES_VERSION { Ok(()) } else { start_over(tx) })?;
+    }
+    let (cursor, head) = store.read(progress)?;
+    if cursor >= head { Ok(None) } else { follow(store, batch_size(cursor)).map(Some) }
+}
+
+pub fn has_full_batch(store: &Store) -> Result<bool> {
+    let (cursor, head) = store.read(progress)?;
+    Ok(head - cursor >= batch_size(cursor) as i64)
+}
+
+fn progress(tx: &Transaction) -> Result<(i64, i64)> {
+    Ok((tx.matcher_cursor()?, tx.latest_record_change()?))
+}
+
+/// Keys fall all over their index, so a batch rewrites most of its pages. It grows with that index.
+fn batch_size(cursor: i64) -> usize {
+    (cursor / 8).clamp(10_000, 50_000) as usize
+}
+
+fn start_over(tx: &Transaction) -> Result<()> {
+    tx.set_matcher_cursor(0)?;
+    tx.set_matching_rules(RULES_VERSION)?;
+    tx.end_matcher_turn()
+}
+
+/// Works out one batch on a view of the store, so that a harvest can go on meanwhile.
+fn follow(store: &Store, most: usize) -> Result<u64> {
+    let _only_matcher = store.lock(LOCK)?;
+    let batch = store.read(|tx| Batch::work_out(tx, most))?;
+    store.write(|tx| batch.commit(tx))
+}
+
+struct Batch {
+    turn: i64,
+    /// The sequence of its last change.
+    end: i64,
+    changes: usize,
+    outcome: Outcome,
+}
+
+impl Batch {
+    fn work_out(tx: &Transaction, most: usize) -> Result<Self> {
+        let (mut end, mut changes) = (tx.matcher_cursor()?, Vec::new());
+        while changes.len() < most {
+            let log = tx.record_changes(end, CHANGES_A_READ.min(most - changes.len()))?;
+            let Some(last) = log.last() else { break };
+            end = last.sequence;
+            changes.par_extend(
+                log.into_par_iter()
+                    .map(|change| Change::new(change.key, Some(change.sequence), change.stored)),
+            );
+        }
+        Ok(Self { turn: tx.matcher_turn()?, end, changes: changes.len(), outcome: work_out(tx, changes)? })
+    }
+
+    /// If staff have decided something since, it is worked out again, with the other writers waiting.
+    fn commit(self, tx: &Transaction) -> Result<u64> {
+        let batch = if tx.matcher_turn()? == self.turn { self } else { Self::work_out(tx, self.changes)? };
+        batch.outcome.write(tx)?;
+        tx.set_matcher_cursor(batch.end)?;
+        Ok(batch.changes as u64)
     }
 }
 
-fn apply(tx: &Transaction, changes: Vec<Change>) -> Result<()> {
+fn work_out(tx: &Transaction, changes: Vec<Change>) -> Result<Outcome> {
     let mut neighbourhood = Neighbourhood::around(tx, changes)?;
     let mut settlement = Settlement::new(tx, now())?;
     while let Some(tangle) = neighbourhood.next_tangle()? {
         settlement.add(&tangle)?;
     }
-    settlement.finish()
+    Ok(settlement.finish(neighbourhood.into_moves()))
 }
 
 fn now() -> i64 {

@@ -1,8 +1,10 @@
 //! Finds the records that a batch of changes can reach, one independent tangle at a time.
 
 use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blocks::{Blocks, Move};
 use super::orders::Orders;
@@ -19,9 +21,9 @@ pub struct Description {
 }
 
 impl Description {
-    fn of(StoredRecord { catalog, id, record, .. }: StoredRecord) -> Self {
+    fn of(StoredRecord { catalog, id, record, .. }: StoredRecord) -> Box<Self> {
         let profile = Profile::of(&record);
-        Self { catalog, id, claim: WorkClaim::of(&record, &profile), profile }
+        Box::new(Self { catalog, id, claim: WorkClaim::of(&record, &profile), profile })
     }
 }
 
@@ -29,7 +31,7 @@ impl Description {
 pub struct Change {
     key: RecordKey,
     sequence: Option<i64>,
-    description: Option<Description>,
+    description: Option<Box<Description>>,
     keys: Keys,
 }
 
@@ -49,7 +51,7 @@ pub struct Node {
     /// As they stand in the blocks, even if the record has changed again since.
     pub keys: Keys,
     /// Absent where it is deleted or hidden.
-    pub description: Option<Description>,
+    pub description: Option<Box<Description>>,
     has_common_title: bool,
 }
 
@@ -72,20 +74,22 @@ pub struct Tangle {
     /// Those that are deleted or hidden.
     pub absent: Vec<Rc<Node>>,
     /// The closest match outside its publication, for each record that has one.
-    pub doubts: HashMap<RecordKey, (RecordKey, i32)>,
+    pub doubts: FxHashMap<RecordKey, (RecordKey, i32)>,
 }
 
 pub struct Neighbourhood<'a> {
     tx: &'a Transaction<'a>,
     orders: Orders,
     blocks: Blocks<'a>,
-    nodes: HashMap<RecordKey, Rc<Node>>,
+    /// Sorted.
+    moves: Vec<Move>,
+    nodes: FxHashMap<RecordKey, Rc<Node>>,
     /// Where tangles are yet to be looked for.
     starts: VecDeque<RecordKey>,
-    changed: HashSet<RecordKey>,
-    visited: HashSet<RecordKey>,
+    changed: FxHashSet<RecordKey>,
+    visited: FxHashSet<RecordKey>,
     /// For each record, the others that it matches or nearly matches, with the scores.
-    close: HashMap<RecordKey, Vec<(RecordKey, i32)>>,
+    close: FxHashMap<RecordKey, Vec<(RecordKey, i32)>>,
 }
 
 impl<'a> Neighbourhood<'a> {
@@ -105,12 +109,13 @@ impl<'a> Neighbourhood<'a> {
             starts.extend(orders.merged_with(change.key));
             standings.push(before);
         }
+        moves.sort_unstable();
         let mut blocks = Blocks::new(tx);
-        let affected = blocks.apply(moves)?;
+        let affected = blocks.apply(&moves)?;
         starts.extend(affected.regrouped);
 
         let (nodes, visited, close) = Default::default();
-        let mut this = Self { tx, orders, blocks, nodes, starts, changed, visited, close };
+        let mut this = Self { tx, orders, blocks, moves, nodes, starts, changed, visited, close };
         for (change, before) in changes.into_iter().zip(standings) {
             this.add_node(change, before)?;
         }
@@ -120,6 +125,10 @@ impl<'a> Neighbourhood<'a> {
             this.starts.extend(this.blocks.mates(key, &node.keys)?);
         }
         Ok(this)
+    }
+
+    pub fn into_moves(self) -> Vec<Move> {
+        self.moves
     }
 
     fn add_node(&mut self, change: Change, before: Option<Standing>) -> Result<Rc<Node>> {
@@ -151,7 +160,8 @@ impl<'a> Neighbourhood<'a> {
         else {
             return Ok(None);
         };
-        let (mut members, mut matches, mut past_publications) = (Vec::new(), Vec::new(), HashSet::new());
+        let (mut members, mut matches, mut past_publications) =
+            (Vec::new(), Vec::new(), FxHashSet::default());
         let mut reached = vec![start];
         while let Some(key) = reached.pop() {
             if !self.visited.insert(key) {
@@ -208,9 +218,9 @@ impl<'a> Neighbourhood<'a> {
         present.sort_unstable_by(|a, b| a.name().cmp(&b.name()));
         let groups = if present.len() == 1 { vec![present] } else { self.cluster(&present, matches) };
 
-        let mut doubts = HashMap::new();
+        let mut doubts = FxHashMap::default();
         for group in &groups {
-            let inside: HashSet<RecordKey> = group.iter().map(|node| node.key).collect();
+            let inside: FxHashSet<RecordKey> = group.iter().map(|node| node.key).collect();
             for node in group {
                 let close = self.close.remove(&node.key).unwrap_or_default();
                 let outside = close.into_iter().filter(|(other, _)| !inside.contains(other));
@@ -223,7 +233,7 @@ impl<'a> Neighbourhood<'a> {
     }
 
     fn cluster(&self, nodes: &[Rc<Node>], matches: &[(RecordKey, RecordKey, i32)]) -> Vec<Vec<Rc<Node>>> {
-        let position: HashMap<RecordKey, usize> =
+        let position: FxHashMap<RecordKey, usize> =
             nodes.iter().enumerate().map(|(at, node)| (node.key, at)).collect();
         let pair = |a: RecordKey, b: RecordKey| {
             let (a, b) = (*position.get(&a)?, *position.get(&b)?);

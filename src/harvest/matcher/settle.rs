@@ -1,28 +1,50 @@
-//! Gives ids to the publications of each tangle and writes down what has changed.
+//! Gives ids to the publications of each tangle and notes what is to be written.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::rc::Rc;
 
+use super::blocks::Move;
 use super::neighbourhood::{Node, Tangle};
 use crate::matching::{self, Past};
 use crate::model::{PublicationId, WorkId};
 use crate::store::publications::{Fate, Resolution, Standing};
-use crate::store::{Result, Transaction};
+use crate::store::{RecordKey, Result, Transaction};
 
 pub struct Settlement<'a> {
     tx: &'a Transaction<'a>,
     now: i64,
     last_id: PublicationId,
     revived: HashSet<PublicationId>,
+    outcome: Outcome,
+}
+
+/// What a batch does to the store. It is worked out beforehand, so that other writers wait for little.
+#[derive(Default)]
+pub struct Outcome {
+    moves: Vec<Move>,
+    standings: Vec<(RecordKey, Standing)>,
+    doubts: Vec<(RecordKey, Option<(RecordKey, i32)>)>,
     fates: Vec<(PublicationId, Fate)>,
     /// Live publications that a revived id had redirected to, and that lose its overrides.
     bereft: BTreeSet<PublicationId>,
 }
 
+impl Outcome {
+    pub fn write(&self, tx: &Transaction) -> Result<()> {
+        let now = super::now();
+        Move::write_all(tx, &self.moves)?;
+        self.standings.iter().try_for_each(|(record, standing)| tx.place(*record, standing))?;
+        self.doubts.iter().try_for_each(|&(record, doubt)| tx.set_doubt(record, doubt))?;
+        tx.settle_publications(&self.fates, now)?;
+        self.bereft.iter().try_for_each(|&id| tx.touch_publication(id, now))?;
+        tx.end_matcher_turn()
+    }
+}
+
 impl<'a> Settlement<'a> {
     pub fn new(tx: &'a Transaction<'a>, now: i64) -> Result<Self> {
         let last_id = tx.last_publication_id()?;
-        Ok(Self { tx, now, last_id, revived: HashSet::new(), fates: Vec::new(), bereft: BTreeSet::new() })
+        Ok(Self { tx, now, last_id, revived: HashSet::new(), outcome: Outcome::default() })
     }
 
     pub fn add(&mut self, tangle: &Tangle) -> Result<()> {
@@ -38,12 +60,12 @@ impl<'a> Settlement<'a> {
         let mut merged_away = HashSet::new();
         for &id in old_sizes.keys() {
             let Some(&group) = heirs.get(&id) else {
-                self.fates.push((id, Fate::Deleted));
+                self.outcome.fates.push((id, Fate::Deleted));
                 continue;
             };
             let oldest = *inherited[group].get_or_insert(id);
             if oldest != id {
-                self.fates.push((id, Fate::MergedInto(oldest)));
+                self.outcome.fates.push((id, Fate::MergedInto(oldest)));
                 merged_away.insert(id);
             }
         }
@@ -56,17 +78,17 @@ impl<'a> Settlement<'a> {
                     == group.len()
                 && self.tx.placements(&[group[0].key])?.iter().flatten().any(|placed| placed.work == work);
             if !is_as_it_was {
-                self.fates.push((id, Fate::Live { work, appeared: self.appeared(group)? }));
+                self.outcome.fates.push((id, Fate::Live { work, appeared: self.appeared(group)? }));
             }
             for node in group {
                 let left = past(node).map(|past| past.publication).filter(|id| merged_away.contains(id));
                 let former = node.before.as_ref().and_then(|before| before.former).or(left);
-                self.place(node, id, former.filter(|&former| former != id), tangle)?;
+                self.place(node, id, former.filter(|&former| former != id), tangle);
             }
         }
         for node in &tangle.absent {
             if let Some(before) = &node.before {
-                self.place(node, before.publication, before.former, tangle)?;
+                self.place(node, before.publication, before.former, tangle);
             }
         }
         Ok(())
@@ -81,7 +103,7 @@ impl<'a> Settlement<'a> {
             let resolution = self.tx.resolve_publication(id)?;
             if resolution != Resolution::Live(id) && self.revived.insert(id) {
                 if let Resolution::Live(successor) = resolution {
-                    self.bereft.insert(successor);
+                    self.outcome.bereft.insert(successor);
                 }
                 return Ok(id);
             }
@@ -99,28 +121,27 @@ impl<'a> Settlement<'a> {
     }
 
     fn place(
-        &self,
+        &mut self,
         node: &Node,
         publication: PublicationId,
         former: Option<PublicationId>,
         tangle: &Tangle,
-    ) -> Result<()> {
+    ) {
         let present = node.description.is_some();
         let standing =
             Standing { publication, present, former, sequence: node.sequence, keys: node.keys.clone() };
         if node.before.as_ref() != Some(&standing) {
-            self.tx.place(node.key, &standing)?;
+            self.outcome.standings.push((node.key, standing));
         }
         let doubt = tangle.doubts.get(&node.key).copied();
         if doubt.is_some() || node.before.is_some() {
-            self.tx.set_doubt(node.key, doubt)?;
+            self.outcome.doubts.push((node.key, doubt));
         }
-        Ok(())
     }
 
-    pub fn finish(self) -> Result<()> {
-        self.tx.settle_publications(&self.fates, self.now)?;
-        self.bereft.into_iter().try_for_each(|id| self.tx.touch_publication(id, self.now))
+    pub fn finish(mut self, moves: Vec<Move>) -> Outcome {
+        self.outcome.standings.sort_unstable_by_key(|(record, _)| *record);
+        Outcome { moves, ..self.outcome }
     }
 }
 

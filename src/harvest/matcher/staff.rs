@@ -124,7 +124,7 @@ fn check(ruling: &Ruling, decisions: &[Decision]) -> Result<(), RequestError> {
 fn enforce(tx: &Transaction, number: i64, ruling: Ruling) -> Result<Receipt> {
     let keys: Vec<RecordKey> = ruling.sides().iter().flatten().map(|record| record.key).collect();
     let changes = keys.iter().map(|&key| Ok(Change::new(key, None, tx.record(key)?)));
-    super::apply(tx, changes.collect::<Result<_>>()?)?;
+    super::work_out(tx, changes.collect::<Result<_>>()?)?.write(tx)?;
     let mut publications: BTreeSet<_> =
         tx.placements(&keys)?.iter().flatten().map(|it| it.publication).collect();
     if let Ruling::Override(id, _) = ruling

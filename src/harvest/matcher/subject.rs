@@ -91,11 +91,8 @@ pub(super) fn serve<T>(
     work: impl FnOnce(&Transaction) -> Result<T, RequestError>,
 ) -> Result<T, RequestError> {
     super::catch_up(store)?;
-    store.write(|tx| {
-        tx.take_matcher_cursor()?;
-        match work(tx) {
-            Err(RequestError::Store(error)) => Err(error),
-            outcome => Ok(outcome),
-        }
+    store.write(|tx| match work(tx) {
+        Err(RequestError::Store(error)) => Err(error),
+        outcome => Ok(outcome),
     })?
 }

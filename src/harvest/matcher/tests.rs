@@ -130,6 +130,10 @@ fn any_history(ids: usize, length: usize) -> impl Strategy<Value = Vec<Step>> {
     )
 }
 
+fn follow_all(store: &Store, batch: usize) -> u64 {
+    std::iter::repeat_with(|| follow(store, batch).unwrap()).take_while(|&matched| matched > 0).sum()
+}
+
 /// Plays a history in uneven batches, with the matcher lagging behind, and compares the outcome with
 /// that of its last state harvested at once and backwards.
 fn assert_history_leaves_no_trace(start: Vec<Step>, history: &[Step], stride: usize, requests: &[Request]) {
@@ -142,7 +146,7 @@ fn assert_history_leaves_no_trace(start: Vec<Step>, history: &[Step], stride: us
     }
     for steps in history.chunks(stride) {
         gradual.log(steps);
-        follow(&gradual.store, 1 + stride / 2).unwrap();
+        follow_all(&gradual.store, 1 + stride / 2);
     }
     let last: BTreeMap<_, _> = start.into_iter().chain(history.iter().cloned()).collect();
     sudden.log(&last.into_iter().rev().collect::<Vec<_>>());
@@ -308,8 +312,20 @@ fn two_matchers_at_once_match_each_change_once() {
     shelf.log(&(0..60).map(|n| (n.to_string(), edition(n))).collect::<Vec<_>>());
     let other_process = Store::open(shelf.folder.path()).unwrap();
     let matched = std::thread::scope(|scope| {
-        let other = scope.spawn(|| follow(&other_process, 3).unwrap());
-        follow(&shelf.store, 5).unwrap() + other.join().unwrap()
+        let other = scope.spawn(|| follow_all(&other_process, 3));
+        follow_all(&shelf.store, 5) + other.join().unwrap()
     });
     assert_eq!((matched, shelf.publications().len()), (60, 30));
+}
+
+#[test]
+fn a_batch_that_a_decision_has_overtaken_is_worked_out_again() {
+    let shelf = Shelf::new();
+    let copy = with(with(emma(), "publisher", "Murray"), "extent", "322 p.");
+    shelf.put("first", copy.clone());
+    shelf.log(&[("second".into(), copy)]);
+    let overtaken = shelf.store.read(|tx| Batch::work_out(tx, 10)).unwrap();
+    decide(&shelf.store, Request::Hide("main:second".parse().unwrap()), "", "").unwrap();
+    shelf.store.write(|tx| overtaken.commit(tx)).unwrap();
+    assert_eq!(Vec::from_iter(shelf.publications().into_keys()), [BTreeSet::from(["first".to_owned()])]);
 }

@@ -1,23 +1,28 @@
 //! The index from blocking keys to records.
 
-use crate::matching::blocking::{Block, Key, LARGEST_VARIANT, Variant};
+use crate::matching::blocking::{Block, Key, Variant};
 use crate::store::{RecordKey, Result, Transaction};
 
 integer_column!(Key);
 integer_column!(Variant);
 
 impl Transaction<'_> {
-    pub fn block(&self, key: Key) -> Result<Block<RecordKey>> {
-        let sql = "SELECT variant, record FROM blocks WHERE key = ?1 LIMIT ?2 + 1";
-        let records = self.rows(sql, args![key, key.capacity()], |row| Ok((row.get(0)?, row.get(1)?)))?;
+    /// Up to `most` of a block's records.
+    pub fn block(&self, key: Key, most: usize) -> Result<Block<RecordKey>> {
+        // SQLite plans a statement anew for each value of a limit that is a bare parameter.
+        let sql = "SELECT variant, record FROM blocks WHERE key = ?1 LIMIT ?2 + 0";
+        let records = self.rows(sql, args![key, most], |row| Ok((row.get(0)?, row.get(1)?)))?;
         Ok(Block { key, records })
     }
 
-    /// The records of one variant in a crowd; none, if they are too many to compare.
-    pub fn variant_of_crowd(&self, key: Key, variant: Variant) -> Result<Vec<RecordKey>> {
-        let sql = "SELECT record FROM blocks WHERE key = ?1 AND variant = ?2 LIMIT ?3 + 1";
-        let records = self.rows(sql, args![key, variant, LARGEST_VARIANT], |row| row.get(0))?;
-        Ok(if records.len() > LARGEST_VARIANT { Vec::new() } else { records })
+    pub fn variant_of_block(
+        &self,
+        key: Key,
+        variant: Variant,
+        most: usize,
+    ) -> Result<Vec<(Variant, RecordKey)>> {
+        let sql = "SELECT record FROM blocks WHERE key = ?1 AND variant = ?2 LIMIT ?3 + 0";
+        self.rows(sql, args![key, variant, most], |row| Ok((variant, row.get(0)?)))
     }
 
     pub fn enter_block(&self, key: Key, variant: Variant, record: RecordKey) -> Result<()> {

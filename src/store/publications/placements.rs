@@ -6,6 +6,7 @@ use crate::model::{PublicationId, WorkId};
 use crate::store::{RecordKey, Result, Transaction};
 
 const CURSOR: &str = "matcher";
+const TURN: &str = "matcher turn";
 const RULES: &str = "matching rules";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,9 +104,13 @@ impl Transaction<'_> {
         self.counter(CURSOR)
     }
 
-    /// Gives the cursor and holds its row until the commit, so that matchers take turns.
-    pub fn take_matcher_cursor(&self) -> Result<i64> {
-        Ok(self.reserve(CURSOR, 0)? - 1)
+    /// Grows with each commit that changes what matching reads of its own work.
+    pub fn matcher_turn(&self) -> Result<i64> {
+        self.counter(TURN)
+    }
+
+    pub fn end_matcher_turn(&self) -> Result<()> {
+        self.reserve(TURN, 1).map(drop)
     }
 
     pub fn set_matcher_cursor(&self, sequence: i64) -> Result<()> {
