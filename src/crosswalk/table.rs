@@ -45,10 +45,11 @@ impl Table {
 
 fn key(text: &str) -> Cow<'_, str> {
     let text = text.trim();
-    if text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
-        return text.into();
+    match text.is_ascii() {
+        true if text.bytes().any(|byte| byte.is_ascii_uppercase()) => text.to_ascii_lowercase().into(),
+        true => text.into(),
+        false => text.to_lowercase().nfc().collect(),
     }
-    text.to_lowercase().nfc().collect()
 }
 
 /// Folded words with a blank on each side: `bookPart` is ` book part `.

@@ -11,7 +11,6 @@ use crate::model::{Publication, Record};
 use crate::query::{Facet, Field, Shape};
 use crate::text::search::{each_word, is_article, plain_identifier};
 
-#[derive(Default)]
 pub struct Entry {
     pub document: TantivyDocument,
     /// Differs when anything indexed differs.
@@ -20,7 +19,7 @@ pub struct Entry {
 
 impl Entry {
     pub fn new(publication: &Publication, extra: &[ExtraField]) -> Self {
-        let mut entry = Self::default();
+        let mut entry = Self { document: TantivyDocument::with_capacity(4096), digest: 0 };
         entry.add_number(LAYOUT.id, publication.id.0);
         entry.add_number(LAYOUT.work, publication.work.0);
         if let Some(year) = publication.merged.year {

@@ -8,27 +8,35 @@ use crate::text::search::Word;
 
 pub const TOKENIZER: &str = "tape";
 
-#[derive(Default)]
 pub struct Tape {
     pub text: String,
     /// Of the next word.
     pub position: u32,
 }
 
+impl Default for Tape {
+    fn default() -> Self {
+        Self { text: String::with_capacity(512), position: 0 }
+    }
+}
+
 impl Tape {
     pub fn push(&mut self, label: &str, word: &Word) {
-        for spelling in word.spellings().chain(word.pieces.iter().map(String::as_str)) {
-            self.spelling(label, spelling);
-        }
+        self.spelling(label, &word.form);
+        word.variants.iter().for_each(|variant| self.spelling(label, variant));
+        word.pieces.iter().for_each(|piece| self.spelling(label, piece));
         self.step();
     }
 
     /// Adds a term at the current position.
+    #[inline]
     pub fn spelling(&mut self, label: &str, spelling: &str) {
-        if !self.text.is_empty() && !self.text.ends_with(' ') {
+        if self.text.as_bytes().last().is_some_and(|&last| last != b' ') {
             self.text.push('\t');
         }
-        self.text.push_str(label);
+        if !label.is_empty() {
+            self.text.push_str(label);
+        }
         self.text.push_str(spelling);
     }
 
@@ -58,12 +66,16 @@ impl Tokenizer for TapeTokenizer {
 
 impl TokenStream for TapeStream<'_> {
     fn advance(&mut self) -> bool {
-        let is_mark = |byte: &u8| matches!(byte, b' ' | b'\t');
-        let (marks, rest) = self.rest.split_at(self.rest.bytes().take_while(is_mark).count());
-        let (term, rest) = rest.split_at(rest.bytes().take_while(|byte| !is_mark(byte)).count());
-        self.rest = rest;
-        self.token.position += marks.bytes().filter(|&mark| mark == b' ').count();
-        term.clone_into(&mut self.token.text);
+        let (bytes, mut start) = (self.rest.as_bytes(), 0);
+        while let Some(&mark @ (b' ' | b'\t')) = bytes.get(start) {
+            self.token.position += usize::from(mark == b' ');
+            start += 1;
+        }
+        let length = bytes[start..].iter().position(|&byte| byte == b' ' || byte == b'\t');
+        let term;
+        (term, self.rest) = self.rest[start..].split_at(length.unwrap_or(bytes.len() - start));
+        self.token.text.clear();
+        self.token.text.push_str(term);
         !term.is_empty()
     }
 

@@ -15,28 +15,43 @@ impl Words {
 
     /// Takes the words of another text in place of its own, without allocating anew.
     pub fn read(&mut self, text: &str) {
-        let words = &mut self.0;
-        words.clear();
+        self.0.clear();
+        if text.is_ascii() { self.read_ascii(text) } else { self.read_folded(&fold(text)) }
+    }
+
+    fn read_folded(&mut self, text: &str) {
         let mut last: Option<char> = None;
-        let mut take = |c: char| {
-            if is_apostrophe(c) {
-                return;
-            }
+        for c in text.chars().filter(|&c| !is_apostrophe(c)) {
             let before = std::mem::replace(&mut last, c.is_alphanumeric().then_some(c));
-            let Some(c) = last else { return };
+            let Some(c) = last else { continue };
             let joins = before.is_some_and(|before| {
                 before.is_ascii_digit() == c.is_ascii_digit() && !is_ideograph(before) && !is_ideograph(c)
             });
-            if !joins && !words.is_empty() {
-                words.push(' ');
+            if !joins && !self.0.is_empty() {
+                self.0.push(' ');
             }
-            words.push(c);
-        };
-        if text.is_ascii() {
-            text.bytes().for_each(|byte| take(char::from(byte.to_ascii_lowercase())));
-        } else {
-            fold(text).chars().for_each(take);
+            self.0.push(c);
         }
+    }
+
+    /// The same, a run of letters or of digits at a time.
+    fn read_ascii(&mut self, mut text: &str) {
+        let run = |text: &str, is_in: fn(&u8) -> bool| text.bytes().take_while(is_in).count();
+        // Whether the word that an apostrophe has interrupted is a number.
+        let mut open = None;
+        while let Some(first) = text.bytes().next() {
+            let length = run(text, u8::is_ascii_alphabetic).max(run(text, u8::is_ascii_digit));
+            if length > 0 {
+                if open.replace(first.is_ascii_digit()) != open && !self.0.is_empty() {
+                    self.0.push(' ');
+                }
+                self.0.push_str(&text[..length]);
+            } else if !is_apostrophe(first.into()) {
+                open = None;
+            }
+            text = &text[length.max(1)..];
+        }
+        self.0.make_ascii_lowercase();
     }
 
     pub fn push(&mut self, word: &str) {
@@ -189,4 +204,23 @@ pub fn abbreviates(a: &str, b: &str) -> bool {
             && short.chars().next_back() == long.chars().next_back()
             && short.len() <= 5
             && short.chars().all(|c| letters.any(|letter| letter == c)))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn ascii_is_read_as_any_other_text(text in "([ -~]|[aZ7' ]){0,20}") {
+            let mut slowly = Words::default();
+            slowly.read_folded(&fold(&text));
+            prop_assert_eq!(Words::of(&text), slowly);
+        }
+    }
 }

@@ -31,6 +31,14 @@ impl Word {
     pub fn spellings(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.form).chain(&self.variants).map(String::as_str)
     }
+
+    #[inline]
+    fn clear(&mut self) {
+        self.form.clear();
+        self.variants.clear();
+        self.pieces.clear();
+        self.accented = None;
+    }
 }
 
 pub fn words(text: &str) -> Vec<Word> {
@@ -128,6 +136,9 @@ impl Scanner<'_> {
     }
 
     fn read(&mut self, word: &mut Word) -> bool {
+        if self.read_plain(word) {
+            return true;
+        }
         let previous_end = self.at;
         let was_unspaced = word.form.starts_with(|c| class(c) == Class::Unspaced);
         self.skip_while(|c| !matches!(class(c), Class::Letter | Class::Unspaced));
@@ -146,13 +157,29 @@ impl Scanner<'_> {
         true
     }
 
+    /// Most words are ASCII, with nothing after them that could belong to them.
+    #[inline]
+    fn read_plain(&mut self, word: &mut Word) -> bool {
+        let run = |from: usize, is_in: fn(&u8) -> bool| {
+            from + self.text.as_bytes()[from..].iter().take_while(|byte| is_in(byte)).count()
+        };
+        let start = run(self.at, |byte| byte.is_ascii() && !byte.is_ascii_alphanumeric());
+        let end = run(start, u8::is_ascii_alphanumeric);
+        if start == end || matches!(self.text.as_bytes().get(end), Some(b'\'' | b'`' | b'+' | b'#' | 0x80..))
+        {
+            return false;
+        }
+        self.at = end;
+        word.span = start..end;
+        word.continues_run = false;
+        word.clear();
+        word.form.push_str(&self.text[start..end.min(start + LONGEST_WORD)]);
+        word.form.make_ascii_lowercase();
+        true
+    }
+
     fn skip_letters(&mut self) {
         let start = self.at;
-        // Most words are ASCII and end at a space.
-        self.at += self.text[start..].bytes().take_while(u8::is_ascii_alphanumeric).count();
-        if self.text[self.at..].starts_with(' ') {
-            return;
-        }
         loop {
             self.skip_while(|c| matches!(class(c), Class::Letter | Class::Mark));
             let mut rest = self.rest();
@@ -176,14 +203,7 @@ impl Scanner<'_> {
 }
 
 fn spell(typed: &str, is_unspaced: bool, word: &mut Word) {
-    word.form.clear();
-    word.variants.clear();
-    word.pieces.clear();
-    word.accented = None;
-    if typed.len() <= LONGEST_WORD && typed.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
-        word.form.push_str(typed);
-        return word.form.make_ascii_lowercase();
-    }
+    word.clear();
     let folded = tidy(typed);
     word.form = folded.replace('\'', "");
     if is_unspaced {
