@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::headings::{self, title_entry};
-use super::postings::with_value;
+use super::postings::with_ordinal;
 use super::snapshot::Segment;
 use super::{Result, Searcher};
 use crate::query::{Browse, BrowsePage, Facet, Heading, Refusal, Request};
@@ -89,7 +89,7 @@ impl Searcher<'_> {
             let ordinals: Vec<u64> = titles.ordinals(&(first.clone()..format!("{last}\0")))?.collect();
             let (Some(&low), Some(&high)) = (ordinals.first(), ordinals.last()) else { continue };
             let entries = titles.entries(&ordinals)?;
-            for doc in with_value(segment, titles.column.ords(), low..=high, None) {
+            for doc in with_ordinal(segment, &titles.table, low..high + 1, None) {
                 for entry in
                     titles.column.term_ords(doc).filter_map(|ordinal| entries.get((ordinal - low) as usize))
                 {

@@ -1,8 +1,8 @@
 //! Applies a request's filters and counts its facets, exactly.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use tantivy::DocId;
 
 use super::Result;
@@ -82,8 +82,8 @@ impl Filters {
 struct Tally {
     id: HeadingId,
     count: u32,
-    segment: usize,
-    ordinal: u64,
+    segment: u32,
+    ordinal: u32,
 }
 
 fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<FacetCounts> {
@@ -95,16 +95,21 @@ fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<Fac
             _ => 0..u64::MAX,
         };
         let ids = headings.ids()?;
-        let counted =
-            count_ordinals(segment, headings, docs).into_iter().filter(|(ordinal, _)| own.contains(ordinal));
+        let counted = count_ordinals(segment, headings, docs)
+            .into_iter()
+            .filter(|&(ordinal, _)| own.contains(&ordinal.into()));
         tallies.extend(counted.filter_map(|(ordinal, count)| {
-            Some(Tally { id: *ids.get(ordinal as usize)?, count, segment: at, ordinal })
+            Some(Tally { id: *ids.get(ordinal as usize)?, count, segment: at as u32, ordinal })
         }));
     }
-    tallies.sort_by_key(|tally| tally.id);
-
     let id_of = |value| HeadingId::of(headings::key(facet, value).as_bytes());
     let mut chosen: Vec<_> = request.chosen(facet).map(|value| (id_of(value), value, 0)).collect();
+    // One more than is shown tells whether there are more.
+    let mut contenders = contenders(&tallies, request.facet_limit + chosen.len() + 1);
+    contenders.extend(chosen.iter().map(|choice| choice.0));
+    tallies.retain(|tally| contenders.contains(&tally.id));
+    tallies.sort_by_key(|tally| tally.id);
+
     let (mut commonest, mut others) = (Least::new(request.facet_limit), 0);
     for spellings in tallies.chunk_by(|one, other| one.id == other.id) {
         let count: u64 = spellings.iter().map(|tally| u64::from(tally.count)).sum();
@@ -125,7 +130,7 @@ fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<Fac
     });
     let mut values: Vec<_> = choices.collect();
     for (Reverse(count), _, segment, ordinal) in commonest.into_sorted().into_iter().take(room) {
-        for entry in matches.snapshot.segments[segment].headings(facet).entries(&[ordinal])? {
+        for entry in matches.snapshot.segments[segment as usize].headings(facet).entries(&[ordinal.into()])? {
             values.push(FacetValue { value: headings::split(&entry).1.to_owned(), count, selected: false });
         }
     }
@@ -133,8 +138,29 @@ fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<Fac
     Ok(FacetCounts { facet: facet.clone(), values, more: others > room })
 }
 
+/// The headings that could be among the commonest so many. `tallies` are in order of segment and ordinal.
+///
+/// The last of these reaches at least the count of the last in any one segment, and a heading that
+/// reaches that count has its share of it in some segment.
+fn contenders(tallies: &[Tally], wanted: usize) -> FxHashSet<HeadingId> {
+    fn headings(segment: &[Tally]) -> impl Iterator<Item = (u32, HeadingId)> {
+        let spellings = segment.chunk_by(|one, other| one.id == other.id);
+        spellings.map(|spellings| (spellings.iter().map(|tally| tally.count).sum(), spellings[0].id))
+    }
+    let segments: Vec<_> = tallies.chunk_by(|one, other| one.segment == other.segment).collect();
+    let last_wanted = |segment: &&[Tally]| {
+        let mut commonest = Least::new(wanted);
+        headings(segment).for_each(|(count, _)| commonest.offer(Reverse(count)));
+        commonest.into_sorted().get(wanted - 1).map(|last| last.0)
+    };
+    let share =
+        segments.iter().filter_map(last_wanted).max().map_or(0, |it| it.div_ceil(segments.len() as u32));
+    let all = segments.into_iter().flat_map(headings);
+    all.filter(|&(count, _)| count >= share).map(|(_, id)| id).collect()
+}
+
 /// The cost follows the number of publications, not the size of the dictionary.
-fn count_ordinals(segment: &Segment, headings: &Headings, docs: &[DocId]) -> Vec<(u64, u32)> {
+fn count_ordinals(segment: &Segment, headings: &Headings, docs: &[DocId]) -> Vec<(u32, u32)> {
     /// Sorting one publication's ordinals costs about as much as clearing and reading this many counters.
     const SORT_COST: usize = 64;
     let present =
@@ -143,19 +169,25 @@ fn count_ordinals(segment: &Segment, headings: &Headings, docs: &[DocId]) -> Vec
         return present(headings.totals(&segment.reader));
     }
     if docs.len() * SORT_COST > headings.column.num_terms() {
-        return present(&headings.tally(docs.iter().copied()));
+        return present(&headings.tally(docs));
     }
-    let mut ordinals: Vec<u64> = docs.iter().flat_map(|&doc| headings.column.term_ords(doc)).collect();
+    let mut ordinals = Vec::with_capacity(docs.len());
+    headings.table.each(docs, |_, ordinal| ordinals.push(ordinal));
     ordinals.sort_unstable();
-    ordinals.chunk_by(u64::eq).map(|run| (run[0], run.len() as u32)).collect()
+    ordinals.chunk_by(u32::eq).map(|run| (run[0], run.len() as u32)).collect()
 }
 
 fn count_years(matches: Matches) -> Vec<YearCount> {
-    let mut counts = BTreeMap::new();
+    const A_READ: usize = 512;
+    let mut counts = FxHashMap::default();
     for (segment, docs) in matches.by_segment() {
-        for year in docs.iter().filter_map(|&doc| segment.years.first(doc)) {
-            *counts.entry(year as i32).or_default() += 1;
+        for docs in docs.chunks(A_READ) {
+            let years = &mut [None; A_READ][..docs.len()];
+            segment.years.first_vals(docs, years);
+            years.iter().flatten().for_each(|&year| *counts.entry(year as i32).or_default() += 1);
         }
     }
-    counts.into_iter().map(|(year, count)| YearCount { year, count }).collect()
+    let mut counts: Vec<_> = counts.into_iter().map(|(year, count)| YearCount { year, count }).collect();
+    counts.sort_unstable_by_key(|count| count.year);
+    counts
 }

@@ -31,9 +31,26 @@ struct Cursor {
     highest_id: i64,
 }
 
+/// When a writer stops reading the change log.
+#[derive(Clone, Copy)]
+pub struct Pace<'a> {
+    pub is_stopped: &'a dyn Fn() -> bool,
+    /// Asked at the end of the log, before the commit. It may wait.
+    pub more_came: &'a dyn Fn() -> bool,
+}
+
+impl Pace<'_> {
+    const TO_THE_END: Self = Self { is_stopped: &|| false, more_came: &|| false };
+}
+
 impl Index {
     /// Indexes what changed since the last commit, and says how many publications that was.
     pub fn catch_up(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
+        self.keep_up(store, workspace, Pace::TO_THE_END)
+    }
+
+    /// As [`catch_up`](Self::catch_up), behind a log that is still growing.
+    pub fn keep_up(&self, store: &Store, workspace: &Workspace, pace: Pace) -> Result<u64> {
         let extra = workspace.crosswalks.extra_fields();
         if let Some(cursor) = self.cursor(store, extra)?
             && cursor.sequence == store.read(|tx| tx.latest_publication_change())?
@@ -41,13 +58,13 @@ impl Index {
             return Ok(0);
         }
         let _only_writer = store.lock(LOCK)?;
-        self.follow(store, extra, self.cursor(store, extra)?)
+        self.follow(store, extra, self.cursor(store, extra)?, pace)
     }
 
     /// Indexes everything anew. Searches see the old index until the new one is whole.
     pub fn rebuild(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
         let _only_writer = store.lock(LOCK)?;
-        self.follow(store, workspace.crosswalks.extra_fields(), None)
+        self.follow(store, workspace.crosswalks.extra_fields(), None, Pace::TO_THE_END)
     }
 
     /// Where to go on from, or `None` if the index must start over.
@@ -65,7 +82,7 @@ impl Index {
         Ok((!is_ahead).then_some(cursor))
     }
 
-    fn follow(&self, store: &Store, extra: &[ExtraField], cursor: Option<Cursor>) -> Result<u64> {
+    fn follow(&self, store: &Store, extra: &[ExtraField], cursor: Option<Cursor>, pace: Pace) -> Result<u64> {
         let starts_over = cursor.is_none();
         let index =
             if starts_over { self.open_or_replace()? } else { tantivy::Index::open_in_dir(&self.folder)? };
@@ -76,7 +93,20 @@ impl Index {
         let mut writer = writer(&index, starts_over).map_err(IndexError::Unwritable)?;
         let mut cursor = cursor.unwrap_or_else(|| Cursor { recipe: recipe(extra), ..Cursor::default() });
         let (mut indexed, mut uncommitted) = (0, 0);
-        while let Some(batch) = Batch::read(store, cursor.sequence)? {
+        loop {
+            if (pace.is_stopped)() {
+                // Half an index must not replace a whole one.
+                if starts_over {
+                    return Ok(0);
+                }
+                break;
+            }
+            let Some(batch) = Batch::read(store, cursor.sequence)? else {
+                if (pace.more_came)() {
+                    continue;
+                }
+                break;
+            };
             for id in batch.ids.iter().filter(|id| id.0 <= cursor.highest_id) {
                 writer.delete_term(Term::from_field_i64(LAYOUT.id, id.0));
             }

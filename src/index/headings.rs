@@ -7,11 +7,13 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashSet;
 use tantivy::columnar::BytesColumn;
 use tantivy::{DocId, SegmentReader};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Result;
+use super::table::Table;
 use crate::query::Facet;
 use crate::text::search::{filing_key, heading_key};
 
@@ -56,10 +58,10 @@ fn label(value: &str) -> &str {
 /// A publication's entries, one for each distinct heading, in the order of its values.
 pub fn entries(facet: &Facet, values: &[&str]) -> Vec<String> {
     let stem = stem(facet);
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = FxHashSet::default();
     let keyed = values.iter().map(|value| (key(facet, value), label(value)));
     let distinct = keyed.filter(|(key, _)| *key != stem && seen.insert(xxh3_64(key.as_bytes())));
-    distinct.map(|(key, label)| key + "\0" + label).collect()
+    distinct.map(|(key, label)| [&key, "\0", label].concat()).collect()
 }
 
 pub fn title_entry(title: &str, language: Option<&str>) -> String {
@@ -88,7 +90,7 @@ pub fn split(entry: &str) -> (&str, &str) {
 }
 
 /// The same for a heading in every segment, and ordered as the first eight bytes of the keys are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct HeadingId(u64, u64);
 
 impl HeadingId {
@@ -101,6 +103,7 @@ impl HeadingId {
 /// One segment's column. An ordinal is an entry's place in its dictionary.
 pub struct Headings {
     pub column: BytesColumn,
+    pub table: Arc<Table>,
     /// Made on first use, and kept for as long as the segment lives.
     ids: Arc<OnceLock<Vec<HeadingId>>>,
     /// Made on first use, and kept until the segment loses a publication.
@@ -112,6 +115,7 @@ impl Headings {
         let column =
             reader.fast_fields().bytes(name)?.unwrap_or_else(|| BytesColumn::empty(reader.max_doc()));
         Ok(Self {
+            table: earlier.map_or_else(|| Arc::new(Table::new(column.ords().clone())), |it| it.table.clone()),
             column,
             ids: earlier.map(|earlier| earlier.ids.clone()).unwrap_or_default(),
             totals: OnceLock::new(),
@@ -155,16 +159,16 @@ impl Headings {
 
     /// How many live publications have each ordinal.
     pub fn totals(&self, reader: &SegmentReader) -> &[u32] {
-        self.totals.get_or_init(|| self.tally(reader.doc_ids_alive()))
+        self.totals.get_or_init(|| self.tally(&Vec::from_iter(reader.doc_ids_alive())))
     }
 
-    pub fn tally(&self, docs: impl Iterator<Item = DocId>) -> Vec<u32> {
+    pub fn tally(&self, docs: &[DocId]) -> Vec<u32> {
         let mut counts = vec![0; self.column.num_terms()];
-        for ordinal in docs.flat_map(|doc| self.column.term_ords(doc)) {
+        self.table.each(docs, |_, ordinal| {
             if let Some(count) = counts.get_mut(ordinal as usize) {
                 *count += 1;
             }
-        }
+        });
         counts
     }
 }

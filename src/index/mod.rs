@@ -19,13 +19,17 @@ mod similar;
 mod snapshot;
 mod spelling;
 mod suggest;
+mod table;
 mod tape;
 mod verify;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 pub use error::IndexError;
+pub use follow::Pace;
 pub use searcher::Searcher;
 pub use similar::MOST_SIMILAR;
 use snapshot::Snapshot;
@@ -52,7 +56,7 @@ impl Index {
     /// The latest commit of any process, or `None` before the first.
     fn snapshot(&self) -> Result<Option<Arc<Snapshot>>> {
         let Some(manifest) = self.manifest()? else { return Ok(None) };
-        let mut latest = unpoisoned(&self.latest);
+        let mut latest = self.latest.lock();
         if latest.as_ref().is_none_or(|snapshot| snapshot.manifest != manifest) {
             *latest = Some(Arc::new(Snapshot::open(&self.folder, manifest, latest.as_deref())?));
         }
@@ -77,9 +81,4 @@ fn check_files(index: &tantivy::Index) -> Result<()> {
         Ok(None) | Err(tantivy::TantivyError::OpenReadError(FileDoesNotExist(_))) => Ok(()),
         Err(error) => Err(error.into()),
     }
-}
-
-/// The mutexes here guard caches, which a panic leaves sound.
-fn unpoisoned<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

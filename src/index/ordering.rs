@@ -57,9 +57,14 @@ impl<'a> Matches<'a> {
 
     pub fn most_relevant(self, ranking: &Ranking, wanted: usize) -> Result<Vec<PublicationId>> {
         let mut least = Least::new(wanted);
+        let mut floor = 0.0;
         for (segment, docs) in self.by_segment() {
-            // The bits of positive floats are ordered as the floats are.
-            ranking.score(segment, docs, |doc, score| least.offer((!score.to_bits(), segment.id(doc))))?;
+            ranking.score(segment, docs, floor, |doc, score| {
+                // The bits of positive floats are ordered as the floats are.
+                least.offer((!score.to_bits(), segment.id(doc)));
+                floor = least.bar.map_or(0.0, |(bits, _)| f32::from_bits(!bits));
+                floor
+            })?;
         }
         Ok(ids(least))
     }

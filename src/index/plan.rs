@@ -66,13 +66,10 @@ impl Plan {
             Self::Terms(field, terms, _) => postings::with_terms(segment, *field, terms, among),
             Self::Prefix(field, prefix) => postings::with_prefix(segment, *field, prefix, among),
             Self::Phrase(field, slots) => postings::with_phrase(segment, *field, slots, among),
-            Self::Years(years) => Ok(postings::with_value(segment, &segment.years, years.clone(), among)),
+            Self::Years(years) => Ok(postings::with_year(segment, years.clone(), among)),
             Self::Heading(facet, stretch) => {
                 let headings = segment.headings(facet);
-                let ordinals = headings.ordinals(stretch)?;
-                Ok(ordinals.clone().next_back().map_or_else(Vec::new, |last| {
-                    postings::with_value(segment, headings.column.ords(), ordinals.start..=last, among)
-                }))
+                Ok(postings::with_ordinal(segment, &headings.table, headings.ordinals(stretch)?, among))
             }
             Self::And(parts) => {
                 let mut kept: Option<Vec<DocId>> = None;

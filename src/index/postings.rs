@@ -1,9 +1,7 @@
 //! Finds, among some publications of a segment, those with a term, a phrase or a value.
 
-use std::fmt::Debug;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use tantivy::columnar::Column;
 use tantivy::postings::{Postings, SegmentPostings, TermInfo};
 use tantivy::query::BitSetDocSet;
 use tantivy::schema::{Field, IndexRecordOption};
@@ -12,6 +10,7 @@ use tantivy::{BitSet, DocId, DocSet, TERMINATED};
 use super::Result;
 use super::plan::Among;
 use super::snapshot::Segment;
+use super::table::Table;
 
 /// Skipping to one publication costs about as much as reading this many in a row.
 const SKIP_COST: usize = 8;
@@ -102,7 +101,7 @@ pub fn with_phrase(
         reached.clear();
         for (at, cursors) in slots.iter_mut().enumerate() {
             positions.clear();
-            cursors.iter_mut().for_each(|cursor| _ = cursor.add_positions(doc, &mut positions));
+            cursors.iter_mut().for_each(|cursor| cursor.add_positions(doc, &mut positions));
             positions.sort_unstable();
             positions.retain(|position| at == 0 || reached.binary_search(&position.wrapping_sub(1)).is_ok());
             std::mem::swap(&mut reached, &mut positions);
@@ -114,15 +113,20 @@ pub fn with_phrase(
     }))
 }
 
-pub fn with_value<T>(
-    segment: &Segment,
-    column: &Column<T>,
-    range: RangeInclusive<T>,
-    among: Among,
-) -> Vec<DocId>
-where
-    T: PartialOrd + Copy + Debug + Send + Sync + 'static,
-{
+pub fn with_ordinal(segment: &Segment, table: &Table, ordinals: Range<u64>, among: Among) -> Vec<DocId> {
+    let mut found = Vec::new();
+    if !ordinals.is_empty() {
+        table.each(&listed(segment, among), |doc, ordinal| {
+            if ordinals.contains(&ordinal.into()) && found.last() != Some(&doc) {
+                found.push(doc);
+            }
+        });
+    }
+    found
+}
+
+pub fn with_year(segment: &Segment, range: RangeInclusive<i64>, among: Among) -> Vec<DocId> {
+    let column = &segment.years;
     if let Some(docs) = among.filter(|docs| docs.len() < segment.reader.num_docs() as usize) {
         return kept(docs, |doc| column.values_for_doc(doc).any(|value| range.contains(&value)));
     }
@@ -150,12 +154,15 @@ impl Cursor {
         self.0.doc() <= doc && self.0.seek(doc) == doc
     }
 
-    /// Adds the term's positions in a publication, and says whether there were any.
-    pub fn add_positions(&mut self, doc: DocId, positions: &mut Vec<u32>) -> bool {
-        let has = self.has(doc);
-        if has {
+    /// How many times a publication has the term.
+    pub fn count(&mut self, doc: DocId) -> u32 {
+        if self.has(doc) { self.0.term_freq() } else { 0 }
+    }
+
+    /// Adds the term's positions in a publication.
+    pub fn add_positions(&mut self, doc: DocId, positions: &mut Vec<u32>) {
+        if self.has(doc) {
             self.0.append_positions_with_offset(0, positions);
         }
-        has
     }
 }

@@ -10,7 +10,7 @@ use super::layout::LAYOUT;
 use super::plan::{Plan, Planner};
 use super::postings::{Cursor, each_completion};
 use super::snapshot::{Segment, Snapshot};
-use crate::query::{Expansion, Field, Query, Shape, Sighting, relevance};
+use crate::query::{Expansion, Field, Query, Shape, Sighting, ceiling, relevance};
 use crate::text::search::{Word, inflections, is_stop_word, words};
 
 /// How closely each kind of form stands for the word typed.
@@ -72,8 +72,15 @@ impl Ranking {
         Ok(Self { related, ..Self::default() })
     }
 
-    /// Gives each of the publications with its score.
-    pub fn score(&self, segment: &Segment, docs: &[DocId], mut visit: impl FnMut(DocId, f32)) -> Result<()> {
+    /// Gives each of the publications with its score, but may pass over those that score under `floor`.
+    /// `visit` gives the floor from then on.
+    pub fn score(
+        &self,
+        segment: &Segment,
+        docs: &[DocId],
+        mut floor: f32,
+        mut visit: impl FnMut(DocId, f32) -> f32,
+    ) -> Result<()> {
         if docs.is_empty() {
             return Ok(());
         }
@@ -82,20 +89,21 @@ impl Ranking {
         let mut sightings: Vec<Sighting> = sought().map(|word| word.unseen.clone()).collect();
         let identified = self.identifiers.iter().map(|plan| plan.narrow(segment, Some(docs)));
         let identified = identified.collect::<Result<Vec<_>>>()?;
+        let typed = self.typed.len();
         for &doc in docs {
-            trails.iter_mut().zip(&mut sightings).for_each(|(trail, sighting)| trail.look(doc, sighting));
-            let (typed, related) = sightings.split_at_mut(self.typed.len());
+            if identified.iter().any(|docs| docs.binary_search(&doc).is_ok()) {
+                floor = visit(doc, HAS_IDENTIFIER);
+                continue;
+            }
             let titles =
-                std::iter::once(doc).flat_map(|doc| segment.shapes.values_for_doc(doc)).map(Shape::unpack);
-            let is_identified = identified.iter().any(|docs| docs.binary_search(&doc).is_ok());
-            visit(
-                doc,
-                if is_identified {
-                    HAS_IDENTIFIER
-                } else {
-                    relevance(typed, related, self.has_accents, titles)
-                },
-            );
+                || std::iter::once(doc).flat_map(|doc| segment.shapes.values_for_doc(doc)).map(Shape::unpack);
+            trails.iter_mut().zip(&mut sightings).for_each(|(trail, sighting)| trail.glance(doc, sighting));
+            let (typed, related) = sightings.split_at_mut(typed);
+            // Positions cost the most to read, and most matches are out of the running without them.
+            if ceiling(typed, related, titles()) >= floor {
+                trails.iter_mut().zip(&mut *typed).for_each(|(trail, sighting)| trail.locate(doc, sighting));
+                floor = visit(doc, relevance(typed, related, self.has_accents, titles()));
+            }
         }
         Ok(())
     }
@@ -112,6 +120,7 @@ impl Sought {
                 .extend(completions(snapshot, field, &word.form)?.into_iter().map(|form| (form, COMPLETED))),
             false => forms.extend(inflections(&word.form).into_iter().map(|form| (form, INFLECTED))),
         }
+        forms.sort_by(|one, other| other.1.total_cmp(&one.1));
         let mut commonest = 0;
         for (form, _) in &forms {
             commonest = commonest.max(snapshot.frequency(LAYOUT.words, form)?);
@@ -167,19 +176,25 @@ impl Trail {
         })
     }
 
-    fn look(&mut self, doc: DocId, sighting: &mut Sighting) {
-        let closest = |cursors: &mut [(Cursor, f32)], positions: &mut Vec<u32>| {
-            positions.clear();
-            let found = cursors
-                .iter_mut()
-                .filter_map(|(cursor, closeness)| cursor.add_positions(doc, positions).then_some(*closeness));
-            found.fold(0.0, f32::max)
+    /// Which fields have the word.
+    fn glance(&mut self, doc: DocId, sighting: &mut Sighting) {
+        let closest = |cursors: &mut [(Cursor, f32)]| {
+            cursors.iter_mut().find_map(|(cursor, closeness)| cursor.has(doc).then_some(*closeness))
         };
-        sighting.in_title = closest(&mut self.title, &mut sighting.title_positions);
-        sighting.in_author = closest(&mut self.author, &mut self.author_positions);
+        sighting.in_title = closest(&mut self.title).unwrap_or(0.0);
+        sighting.in_author = closest(&mut self.author).unwrap_or(0.0);
+        sighting.in_subject = closest(&mut self.subject).unwrap_or(0.0);
+        sighting.times_in_title = self.title.iter_mut().map(|(cursor, _)| cursor.count(doc)).sum();
+    }
+
+    /// Where in them it is.
+    fn locate(&mut self, doc: DocId, sighting: &mut Sighting) {
+        let read = |cursors: &mut [(Cursor, f32)], positions: &mut Vec<u32>| {
+            positions.clear();
+            cursors.iter_mut().for_each(|(cursor, _)| cursor.add_positions(doc, positions));
+        };
+        read(&mut self.title, &mut sighting.title_positions);
+        read(&mut self.author, &mut self.author_positions);
         sighting.begins_first_author = self.author_positions.contains(&0);
-        let mut subjects = self.subject.iter_mut();
-        sighting.in_subject =
-            subjects.find_map(|(cursor, closeness)| cursor.has(doc).then_some(*closeness)).unwrap_or(0.0);
     }
 }

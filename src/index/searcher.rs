@@ -146,8 +146,9 @@ impl<'a> Searcher<'a> {
         let ranking = Ranking::new(&self.snapshot, &reading.typed, &[])?;
         let mut best: f32 = 0.0;
         for (segment, docs) in matches.by_segment() {
-            ranking.score(segment, &docs[..docs.len().min(MOST_SCORED_A_SEGMENT)], |_, score| {
-                best = best.max(score)
+            ranking.score(segment, &docs[..docs.len().min(MOST_SCORED_A_SEGMENT)], best, |_, score| {
+                best = best.max(score);
+                best
             })?;
         }
         Ok(Some(best + FOR_TWICE_THE_HITS * doublings as f32))

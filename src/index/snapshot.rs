@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use tantivy::columnar::Column;
 use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{DocId, IndexReader, InvertedIndexReader, ReloadPolicy, SegmentReader, Term};
@@ -11,7 +12,7 @@ use tantivy::{DocId, IndexReader, InvertedIndexReader, ReloadPolicy, SegmentRead
 use super::counting::Counts;
 use super::headings::{COLUMNS, Headings, column_of};
 use super::layout::LAYOUT;
-use super::{IndexError, Result, unpoisoned};
+use super::{IndexError, Result};
 use crate::model::PublicationId;
 use crate::query::Facet;
 
@@ -138,11 +139,11 @@ impl<T: Clone> Memo<T> {
             return work();
         }
         let key = key();
-        if let Some(answer) = unpoisoned(&self.0).get(&key) {
+        if let Some(answer) = self.0.lock().get(&key) {
             return Ok(answer.clone());
         }
         let answer = work()?;
-        let mut kept = unpoisoned(&self.0);
+        let mut kept = self.0.lock();
         if kept.len() >= Self::MOST_KEPT {
             kept.clear();
         }

@@ -15,7 +15,7 @@ pub use collection::{Collection, Collections};
 pub use facet::{Facet, YES, is_available};
 pub use highlight::{Fragment, Highlighter};
 pub use model::{Field, Query, Years};
-pub use relevance::{Shape, Sighting, relevance};
+pub use relevance::{Shape, Sighting, ceiling, relevance};
 pub use request::{Refusal, Request, Sort};
 pub use results::{
     Browse, BrowsePage, Correction, Expansion, FacetCounts, FacetValue, Heading, Results, ResultsJson,

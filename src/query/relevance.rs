@@ -47,6 +47,16 @@ impl Shape {
         marks.find(|(_, rest)| ends.iter().any(|end| rest.starts_with(end))).map_or(title, |(main, _)| main)
     }
 
+    fn weight(self) -> f32 {
+        if self.start == 0 { 1.0 } else { OTHER_TITLE }
+    }
+
+    /// The gain for typing so many of its first words.
+    fn opening(self, words: u32) -> f32 {
+        let gain_if = |needed: u32, gain: f32| if words >= needed { gain } else { 0.0 };
+        TITLE_BEGUN + gain_if(self.main_length, MAIN_TITLE_WHOLE) + gain_if(self.length, TITLE_WHOLE)
+    }
+
     pub fn pack(self) -> u64 {
         let [length, main_length] =
             [self.length, self.main_length].map(|length| u64::from(length.min(Self::LONGEST)));
@@ -78,6 +88,7 @@ pub struct Sighting {
     pub in_title: f32,
     pub in_author: f32,
     pub in_subject: f32,
+    pub times_in_title: u32,
     pub begins_first_author: bool,
     pub title_positions: Vec<u32>,
     /// A bit for each word of the title being weighed.
@@ -103,18 +114,42 @@ pub fn relevance(
     has_accents: bool,
     titles: impl Iterator<Item = Shape>,
 ) -> f32 {
-    let mut score = RELATED * share(related, Sighting::worth);
-    if typed.is_empty() {
-        return score;
-    }
-    score += share(typed, |word| word.worth().max(ELSEWHERE));
-    if typed.iter().all(|word| word.in_author > 0.0) && typed.iter().any(|word| word.begins_first_author) {
-        score += BY_THAT_AUTHOR * share(typed, |word| word.in_author);
-    }
+    let mut score = words_score(typed, related, typed.iter().any(|word| word.begins_first_author));
     if typed.iter().any(|word| word.in_title > 0.0) {
         score += titles.map(|title| title_gain(typed, has_accents, title)).fold(0.0, f32::max);
     }
     score
+}
+
+/// The most that [`relevance`] can be, wherever in their fields the words stand.
+pub fn ceiling(typed: &[Sighting], related: &[Sighting], titles: impl Iterator<Item = Shape>) -> f32 {
+    const ROUNDING: f32 = 1e-4;
+    let score = words_score(typed, related, true) + ROUNDING;
+    let times: u32 = typed.iter().map(|word| word.times_in_title).sum();
+    if times == 0 {
+        return score;
+    }
+    let accounted_for = share(typed, |word| word.in_title.max(word.in_author));
+    let order = if typed.len() > 1 { 1.0 } else { 0.0 };
+    let gain = |title: Shape| {
+        let covered = title.length.min(times + u32::from(title.has_article));
+        let likeness = likeness(covered as f32 / title.length as f32, order, 2);
+        title.weight() * accounted_for * (accounted_for * title.opening(covered) + likeness)
+    };
+    score + titles.map(gain).fold(0.0, f32::max)
+}
+
+fn words_score(typed: &[Sighting], related: &[Sighting], begins_first_author: bool) -> f32 {
+    let mut score =
+        RELATED * share(related, Sighting::worth) + share(typed, |word| word.worth().max(ELSEWHERE));
+    if begins_first_author && typed.iter().all(|word| word.in_author > 0.0) {
+        score += BY_THAT_AUTHOR * share(typed, |word| word.in_author);
+    }
+    score
+}
+
+fn likeness(coverage: f32, order: f32, as_typed: u8) -> f32 {
+    TITLE_COVERED * coverage + TITLE_IN_ORDER * order + AS_TYPED * f32::from(as_typed)
 }
 
 /// The mean of a measure over the words, by their weights.
@@ -140,10 +175,7 @@ fn title_gain(words: &mut [Sighting], has_accents: bool, title: Shape) -> f32 {
     let order = neighbours as f32 / (words.len() - 1).max(1) as f32;
     let as_typed = u8::from(covered & 1 == 1) + u8::from(has_accents || !title.has_accents);
     let opening = (0..words.len()).map(|first| opening_gain(words, first, title)).fold(0.0, f32::max);
-    let gain = opening
-        + accounted_for
-            * (TITLE_COVERED * coverage + TITLE_IN_ORDER * order + AS_TYPED * f32::from(as_typed));
-    if title.start == 0 { gain } else { OTHER_TITLE * gain }
+    title.weight() * (opening + accounted_for * likeness(coverage, order, as_typed))
 }
 
 /// The gain if the query, from its word `first`, follows the title from its start.
@@ -169,9 +201,47 @@ fn opening_gain(words: &[Sighting], first: usize, title: Shape) -> f32 {
             word.weight * if (first..end).contains(&at) { word.in_title } else { word.in_author };
         weights += word.weight;
     }
-    let length = u64::BITS - reached.leading_zeros();
-    let gain_if = |needed: u32, gain: f32| if length >= needed { gain } else { 0.0 };
-    let gain =
-        TITLE_BEGUN + gain_if(title.main_length, MAIN_TITLE_WHOLE) + gain_if(title.length, TITLE_WHOLE);
-    gain * (accounted_for / weights).powi(2)
+    title.opening(u64::BITS - reached.leading_zeros()) * (accounted_for / weights).powi(2)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn any_sighting() -> impl Strategy<Value = Sighting> {
+        let closeness = || prop::sample::select(vec![0.0, 0.7, 1.0]);
+        let places = prop::collection::vec(0..8u32, 0..3);
+        (0.1..12f32, any::<[bool; 2]>(), [closeness(), closeness(), closeness()], places).prop_map(
+            |(weight, [is_stop_word, begins_first_author], [title, in_author, in_subject], places)| {
+                Sighting {
+                    in_title: if places.is_empty() { 0.0 } else { f32::max(title, 0.7) },
+                    in_author,
+                    in_subject,
+                    times_in_title: places.len() as u32,
+                    begins_first_author,
+                    title_positions: places,
+                    ..Sighting::new(weight, is_stop_word)
+                }
+            },
+        )
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn no_score_passes_its_ceiling(
+            mut typed in prop::collection::vec(any_sighting(), 0..4),
+            related in prop::collection::vec(any_sighting(), 0..2),
+            (length, main_length, has_article) in (1..5u32, 0..5u32, any::<bool>()),
+        ) {
+            let title = Shape { length, main_length: main_length.min(length), has_article, ..Shape::default() };
+            let titles = [title, Shape { start: length + 1, ..title }];
+            let most = ceiling(&typed, &related, titles.into_iter());
+            prop_assert!(relevance(&mut typed, &related, false, titles.into_iter()) <= most);
+        }
+    }
 }
