@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::terminal::{self, RunProgress, plain};
 use super::{Outcome, Usage};
-use crate::harvest::{self, Options, Report, notify, status};
+use crate::harvest::{self, Followers, Options, Report, notify, status};
 use crate::net::{self, Stop};
 use crate::readers::alerts;
 use crate::store::{Note, RunStatus, StoreError};
@@ -47,16 +47,19 @@ pub(super) fn harvest(union: &Union, args: Args, stop: &Stop) -> anyhow::Result<
         eprintln!("There are no catalogs yet. Add one with: sheaf add NAME URL-OR-PATH");
     }
     let options = Options { full: args.full, allow_deletions: args.allow_deletions, only_if_due: args.due };
-    let reports = harvest::harvest_all(union, &catalogs, options, &RunProgress::default(), stop);
-
     // From cron, silence means that nothing was due.
     let worth_telling = |report: &Result<Report, StoreError>| {
         !(args.due && matches!(report, Ok(Report::NotDue | Report::AlreadyRunning)))
     };
-    let told: Vec<_> = catalogs.iter().zip(&reports).filter(|(_, report)| worth_telling(report)).collect();
-    let catch_up = || if stop.is_cancelled() { Ok(()) } else { harvest::catch_up(union) };
-    let caught_up =
-        if told.is_empty() { catch_up() } else { terminal::step("matching and indexing", catch_up) };
+    let (told, caught_up) = std::thread::scope(|scope| {
+        let followers = Followers::start(scope, union, stop);
+        let reports = harvest::harvest_all(union, &catalogs, options, &RunProgress::default(), stop);
+        let told: Vec<_> = catalogs.iter().zip(reports).filter(|(_, report)| worth_telling(report)).collect();
+        let finish = || followers.finish();
+        let caught_up =
+            if told.is_empty() { finish() } else { terminal::step("matching and indexing", finish) };
+        (told, caught_up)
+    });
     let mut out = std::io::stdout();
     for (catalog, report) in &told {
         if let (Ok(Report::Ran(run)), false) = (report, args.json) {

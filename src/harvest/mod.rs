@@ -4,6 +4,7 @@ pub mod add;
 pub mod backup;
 mod batch;
 pub mod drift;
+mod followers;
 mod intake;
 mod listing;
 pub mod matcher;
@@ -18,9 +19,9 @@ pub mod status;
 mod sweep;
 pub mod upkeep;
 
-use std::sync::Mutex;
-use std::sync::PoisonError;
+use parking_lot::Mutex;
 
+pub use followers::{Followers, catch_up};
 pub use run::{Options, Report, Watcher, harvest};
 
 use crate::index::IndexError;
@@ -48,7 +49,7 @@ pub fn harvest_all(
     stop: &Stop,
 ) -> Vec<Result<Report, StoreError>> {
     let queue = Mutex::new(catalogs.iter().enumerate());
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let next = || queue.lock().next();
     let work = || {
         let taken = std::iter::from_fn(next);
         taken
@@ -65,13 +66,6 @@ pub fn harvest_all(
     });
     reports.sort_by_key(|(place, _)| *place);
     reports.into_iter().map(|(_, report)| report).collect()
-}
-
-/// Matches and indexes whatever has changed in the store, whoever changed it.
-pub fn catch_up(union: &Union) -> Result<(), HarvestError> {
-    matcher::catch_up(union.store())?;
-    union.index().catch_up(union.store(), &union.workspace())?;
-    Ok(())
 }
 
 /// The right to change a catalog's records and state; absent while a run has it.
