@@ -52,9 +52,8 @@ fn found(desk: &Desk, words: &str) -> Result<Value, Failure> {
     if words.trim().is_empty() {
         return Ok(Value::from(()));
     }
-    let request = query::Request { q: words.to_owned(), limit: PAIRS, ..query::Request::default() };
-    let ids = desk.union().searcher()?.ids(&request)?;
-    Ok(Serde(desk.store().read(|tx| tx.publications(&ids))?).into())
+    let request = query::Request { q: words.to_owned(), limit: PAIRS, facet_limit: 0, ..Default::default() };
+    Ok(Serde(desk.union().searcher()?.search(&request)?.hits).into())
 }
 
 fn pair(desk: &Desk, pair: &Explanation) -> Value {
