@@ -7,6 +7,7 @@ mod endpoint;
 mod probe;
 mod recovery;
 mod singly;
+mod tombstones;
 mod walk;
 mod window;
 
@@ -66,6 +67,9 @@ struct Lister<'a> {
     calendar: Calendar,
     sink: &'a mut dyn Sink,
     at: Checkpoint,
+    /// It asks for every record, and not only for the changes.
+    is_full: bool,
+    tombstones_asked: usize,
     /// Some page of records has arrived in this run.
     answered: bool,
     /// Failures since the last record that was new to the listing.
@@ -93,6 +97,8 @@ pub fn list(oai: &Oai, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result
         calendar: identity.calendar,
         sink,
         at,
+        is_full: since.is_none(),
+        tombstones_asked: 0,
         answered: false,
         setbacks: 0,
         known_sets: None,

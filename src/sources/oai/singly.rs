@@ -6,17 +6,18 @@ use super::endpoint::{has_error, refusal};
 use super::walk::{Ending, Seen, is_fault_of_the_page};
 use super::{Lister, Task};
 use crate::model::{Content, Entry};
+use crate::net::NetError;
 use crate::sources::Halt;
 
 /// With more left to fetch, narrowing the window is kinder to the server.
 const FEW: usize = 200;
 /// The most that are fetched singly when nothing else works.
-const MANY: usize = 20_000;
+pub(super) const MANY: usize = 20_000;
 const MOST_PAGES: usize = 20_000;
 const MOST_FAILURES_IN_A_ROW: usize = 10;
 const BATCH: usize = 50;
 
-enum Fetched {
+pub(super) enum Fetched {
     Record(Box<Entry>),
     Gone,
     Fails(String),
@@ -132,7 +133,7 @@ impl Lister<'_> {
         Ok(())
     }
 
-    fn get_record(&mut self, id: &str) -> Result<Fetched, Halt> {
+    pub(super) fn get_record(&mut self, id: &str) -> Result<Fetched, Halt> {
         let answer =
             self.endpoint.ask("GetRecord", &[("identifier", id), ("metadataPrefix", &self.oai.format)]);
         Ok(match answer {
@@ -145,7 +146,7 @@ impl Lister<'_> {
             },
             Err(error)
                 if is_fault_of_the_page(&error)
-                    || matches!(error, crate::net::NetError::Status(400 | 404 | 410 | 422)) =>
+                    || matches!(error, NetError::Status(400 | 404 | 410 | 422)) =>
             {
                 Fetched::Fails(error.to_string())
             }

@@ -1,5 +1,7 @@
 //! Follows one list from page to page, and says how it ended.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::endpoint::{has_error, refusal};
@@ -41,6 +43,8 @@ pub(super) struct Seen {
     pub fresh: usize,
     /// Its first page was not of the dates asked for.
     pub ignores_dates: bool,
+    /// Digests of the ids of tombstones that the sink may not have been given.
+    pub tombstones: HashSet<u64>,
 }
 
 pub(super) enum Ending {
@@ -81,7 +85,7 @@ impl Lister<'_> {
             };
             let (size, last) = (page.entries.len(), page.token.is_none());
             self.observe(task, &page, sent.as_deref(), seen);
-            let taken = self.commit(page.entries)?;
+            let taken = self.commit_page(page.entries, seen)?;
             seen.fresh += taken.fresh;
             self.at.walk.repeats += taken.again as u64;
             if last {

@@ -1,6 +1,6 @@
 //! What may delete a record, and what may not.
 
-use chrono::TimeDelta;
+use chrono::{TimeDelta, Utc};
 
 use crate::support::{Item, Member, Reply, Repository};
 
@@ -106,4 +106,66 @@ fn removing_a_catalogs_file_deletes_nothing_until_asked() {
     assert_eq!(workspace.search("")["total"], 0);
     member.configure("", "", "");
     member.is_mirrored(&[]);
+}
+
+fn member_of_two_sets(sets: &str) -> Member {
+    let member = Member::of(20);
+    member.configure("", &format!("sets = {sets}"), "");
+    member
+}
+
+/// Gives a record a new tombstone in one set's list. GetRecord still gives the record.
+fn leave(member: &Member, n: usize, set: &'static str) {
+    let record = member.repository().items[n].clone();
+    member.repository().items.push(Item { deleted: true, changed: Utc::now(), set, ..record });
+}
+
+#[test]
+fn a_record_that_leaves_one_of_two_sets_stays_and_one_that_leaves_both_goes() {
+    for sets in ["['arts', 'science']", "['science', 'arts']"] {
+        let member = member_of_two_sets(sets);
+        leave(&member, 0, "science");
+        member.is_mirrored(&[]);
+
+        leave(&member, 2, "science");
+        member.repository().set_deleted(3, true);
+        member.repository().items[4].set = "history";
+        leave(&member, 4, "arts:law");
+        let mut expected = member.repository().titles();
+        expected.remove("oai:test:4");
+        for (flags, deleted) in [(&[][..], 2), (&["--full"], 0)] {
+            member.harvest(flags).says(0, &[]);
+            assert_eq!(member.workspace.titles(), expected, "{sets} {flags:?}");
+            let [new, _, _, gone, _] = member.counts();
+            assert_eq!((new, gone), (0, deleted), "{sets} {flags:?}");
+        }
+    }
+}
+
+#[test]
+fn a_tombstone_in_one_of_two_sets_that_cannot_be_confirmed_waits_for_the_full_listing() {
+    let member = member_of_two_sets("['arts', 'science']");
+    member.is_mirrored(&[]);
+    member.repository().set_deleted(3, true);
+    member.answers(|repository, request| match request.arg("verb") {
+        "GetRecord" => Reply::new(500, ""),
+        _ => repository.reply(request),
+    });
+    member.harvest(&[]).says(0, &["stays until the next full listing"]);
+    assert_eq!(member.workspace.titles().len(), 20);
+    member.is_mirrored(&["--full"]);
+}
+
+#[test]
+fn a_list_that_repeats_a_page_of_tombstones_for_ever_is_given_up() {
+    let member = member_of_two_sets("['arts', 'science']");
+    member.answers(|repository, request| match request.arg("verb") {
+        "ListRecords" | "ListIdentifiers" => Reply::xml(Repository::envelope(&format!(
+            "<{0}><record><header status='deleted'><identifier>x</identifier><datestamp>2020-01-01</datestamp>\
+             </header></record><resumptionToken>t</resumptionToken></{0}>",
+            request.arg("verb")
+        ))),
+        _ => repository.reply(request),
+    });
+    member.harvest(&[]).says(1, &["the same records again and again"]);
 }
