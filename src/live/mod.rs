@@ -9,9 +9,10 @@ mod merge;
 mod phrasing;
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
 use serde::{Serialize, Serializer};
 
 use crate::model::Member;
@@ -147,7 +148,7 @@ impl Live {
         errand: Errand,
     ) -> Result<Arc<Question>, State> {
         let limits = Remote::of(catalog).ok_or(State::Unasked)?.limits();
-        let mut gates = self.gates();
+        let mut gates = self.0.lock();
         let gate = gates.entry(catalog.id.clone()).or_default();
         let question = match gate.admit(&errand.key(), limits, Instant::now()) {
             Admission::New(question) => question,
@@ -161,7 +162,7 @@ impl Live {
             if let Some(problem) = &answer.problem {
                 tracing::debug!("{}: asked live: {problem}", catalog.id);
             }
-            let mut gates = live.gates();
+            let mut gates = live.0.lock();
             let gate = gates.entry(catalog.id).or_default();
             gate.note(answer.state, Instant::now());
             gate.address = address;
@@ -169,10 +170,6 @@ impl Live {
         };
         std::thread::Builder::new().name("live".into()).spawn(work).map_err(|_| State::Busy)?;
         Ok(question)
-    }
-
-    fn gates(&self) -> MutexGuard<'_, HashMap<String, Gate>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

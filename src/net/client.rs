@@ -10,6 +10,7 @@ use url::Url;
 
 use super::guard::{self, Depth, Pins};
 use super::identity::{credentials, extra_roots, user_agent};
+use super::runtime::{block_on, runtime};
 use super::{NetError, Request, Response, Stop, body, error, pacing, retry};
 use crate::workspace::{Http, Workspace};
 
@@ -51,7 +52,7 @@ struct Shared {
 impl Client {
     /// `home` is the address that staff gave. Only it may be private, and only it gets the credentials.
     pub fn new(workspace: &Workspace, home: &Url, settings: &Http, stop: &Stop) -> Result<Self, NetError> {
-        let _context = super::runtime()?.enter();
+        let _context = runtime()?.enter();
         let pins = Arc::new(Pins::default());
         let mut builder = reqwest::Client::builder()
             .user_agent(user_agent(workspace))
@@ -164,7 +165,7 @@ impl Client {
     }
 
     fn attempt(&self, request: &Request) -> Result<Response, NetError> {
-        let mut response = super::block_on(&self.stop, async {
+        let mut response = block_on(&self.stop, async {
             let Some(deadline) = self.deadline else { return self.follow(request.clone()).await };
             tokio::time::timeout(deadline, self.follow(request.clone()))
                 .await
@@ -236,7 +237,7 @@ impl Client {
             header::ACCEPT_ENCODING,
             if compress.load(Ordering::Relaxed) { "gzip" } else { "identity" },
         );
-        if guard::may_carry_credentials(home, &request.url) {
+        if guard::is_on_site(home, &request.url) {
             builder = builder.headers(credentials.clone());
         }
         let explain = |error| self.explain(&request.url, &error);

@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
-use std::sync::{Mutex, PoisonError};
 
+use parking_lot::Mutex;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use url::{Host, Url};
+
+use super::runtime::{Stop, block_on};
 
 /// How far inside an address lies. A member may lead outwards or sideways, never inwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,10 +43,16 @@ pub(super) fn depth(address: IpAddr) -> Depth {
     }
 }
 
-/// Credentials go to the catalog's own origin, and to its secure twin.
-pub(super) fn may_carry_credentials(home: &Url, url: &Url) -> bool {
+/// A catalog's site is its own origin and that origin's secure twin. Credentials and crawls keep to it.
+pub fn is_on_site(home: &Url, url: &Url) -> bool {
     let upgraded = url.scheme() == "https" && home.port().is_none() && url.port().is_none();
     home.origin() == url.origin() || (upgraded && home.host() == url.host())
+}
+
+/// Whether an address lies outside every private network at present. Its host is looked up, not called.
+pub fn is_public(url: &Url) -> bool {
+    let judged = async { Ok(Pins::default().admit(url, Depth::Public).await) };
+    block_on(&Stop::new(), judged).is_ok_and(|depth| depth.is_some())
 }
 
 /// Makes a connection go to the addresses that were judged, and not to what DNS says a moment later.
@@ -52,7 +60,7 @@ pub(super) fn may_carry_credentials(home: &Url, url: &Url) -> bool {
 pub(super) struct Pins(Mutex<HashMap<String, Vec<SocketAddr>>>);
 
 impl Pins {
-    /// The innermost depth among a host's addresses. `admit` judges it before they are pinned.
+    /// Pins a host's addresses and gives the innermost depth among them, unless that is past `deepest`.
     pub(super) async fn admit(&self, url: &Url, deepest: Depth) -> Option<Depth> {
         let within = |found: Depth| (found <= deepest).then_some(found);
         match url.host()? {
@@ -65,7 +73,7 @@ impl Pins {
                 let found = within(
                     addresses.iter().map(|address| depth(address.ip())).max().unwrap_or(Depth::Public),
                 )?;
-                self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), addresses);
+                self.0.lock().insert(name.to_owned(), addresses);
                 Some(found)
             }
         }
@@ -78,7 +86,7 @@ async fn look_up(name: &str) -> std::io::Result<Vec<SocketAddr>> {
 
 impl Resolve for Pins {
     fn resolve(&self, name: Name) -> Resolving {
-        let pinned = self.0.lock().unwrap_or_else(PoisonError::into_inner).get(name.as_str()).cloned();
+        let pinned = self.0.lock().get(name.as_str()).cloned();
         Box::pin(async move {
             match pinned {
                 Some(addresses) if addresses.is_empty() => Err("there is no host of that name".into()),
@@ -125,8 +133,7 @@ mod tests {
 
     #[test]
     fn credentials_stay_with_their_origin() {
-        let carries =
-            |home: &str, url: &str| may_carry_credentials(&home.parse().unwrap(), &url.parse().unwrap());
+        let carries = |home: &str, url: &str| is_on_site(&home.parse().unwrap(), &url.parse().unwrap());
         assert!(carries("http://a.example/oai", "http://a.example/new"));
         assert!(carries("http://a.example/oai", "https://a.example/oai"));
         assert!(!carries("https://a.example/oai", "http://a.example/oai"));

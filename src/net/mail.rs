@@ -22,7 +22,7 @@ pub struct MailError {
 pub fn send(mail: &Mail, headers: MessageBuilder, text: String) -> Result<(), MailError> {
     let attempt = || -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
         // This also installs the provider that TLS needs.
-        super::runtime()?;
+        super::runtime::runtime()?;
         let message: Message =
             headers.from(mail.from.parse::<Mailbox>()?).header(ContentType::TEXT_PLAIN).body(text)?;
         let mut transport = match mail.security {

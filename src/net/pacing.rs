@@ -1,9 +1,10 @@
 //! Spaces the requests to each host, however many catalogs share it.
 
 use std::collections::HashMap;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
 use url::Url;
 
 /// When each host may next be asked.
@@ -24,7 +25,7 @@ pub(super) fn rest(url: &Url, length: Duration) {
 }
 
 fn with_host<T>(url: &Url, work: impl FnOnce(&mut Instant, Instant) -> T) -> T {
-    let (mut hosts, now) = (FREE_AT.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
+    let (mut hosts, now) = (FREE_AT.lock(), Instant::now());
     hosts.retain(|_, free_at| *free_at > now);
     work(hosts.entry(url.authority().to_owned()).or_insert(now), now)
 }

@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::{Fault, SECONDS};
 use crate::provider::offers::WHOLE;
@@ -20,7 +20,7 @@ pub enum Verb<'a> {
 }
 
 /// A list and a place in it. A resumption token is this and nothing else, so it never expires.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Deserialize)]
 pub struct Listing {
     pub prefix: String,
     pub set: String,

@@ -4,6 +4,7 @@ use url::Url;
 
 use super::endpoint::{Endpoint, base_address, refusal};
 use crate::crosswalk::Library;
+use crate::formats::oai::Response;
 use crate::model::{Content, Entry};
 use crate::net::{Client, NetError};
 use crate::workspace::Oai;
@@ -46,15 +47,13 @@ pub fn probe(url: &Url, client: &Client, crosswalks: &Library) -> Result<Reposit
     };
     // A format may be announced and broken, so each must prove itself on a page.
     for (_, prefix) in known {
-        let set = oai.sets.first().map(|set| ("set", set.as_str()));
-        let arguments: Vec<_> = [("metadataPrefix", prefix.as_str())].into_iter().chain(set).collect();
-        let Ok(page) = endpoint.ask("ListRecords", &arguments) else { continue };
+        let Ok(page) = first_page(&mut endpoint, &oai, prefix) else { continue };
         let fails = |entry: &&Entry| match &entry.content {
             Content::Live { tree, .. } => crosswalks.translate(tree, None).is_err(),
             Content::Deleted => false,
             Content::Unreadable { .. } => true,
         };
-        if page.errors.is_empty() && page.entries.iter().filter(fails).count() * 2 <= page.entries.len() {
+        if page.entries.iter().filter(fails).count() * 2 <= page.entries.len() {
             repository.oai.format.clone_from(prefix);
             repository.size =
                 page.complete_list_size.or(page.token.is_none().then_some(page.entries.len() as u64));
@@ -76,15 +75,18 @@ pub struct Offer {
 
 pub fn offer(oai: &Oai, client: &Client) -> Offer {
     let mut endpoint = Endpoint::new(oai, client.clone());
-    let set = oai.sets.first().map(|set| ("set", set.as_str()));
-    let arguments: Vec<_> = [("metadataPrefix", oai.format.as_str())].into_iter().chain(set).collect();
-    let sample = endpoint.ask("ListRecords", &arguments).and_then(|page| match refusal(&page) {
-        Some(refusal) => Err(NetError::Unusable(refusal)),
-        None => Ok(page.entries),
-    });
+    let sample = first_page(&mut endpoint, oai, &oai.format).map(|page| page.entries);
     Offer {
         formats: endpoint.formats().unwrap_or_default(),
         sets: endpoint.sets().unwrap_or_default(),
         sample,
     }
+}
+
+/// Of the catalog's first set, if it has any.
+fn first_page(endpoint: &mut Endpoint, oai: &Oai, prefix: &str) -> Result<Response, NetError> {
+    let set = oai.sets.first().map(|set| ("set", set.as_str()));
+    let arguments: Vec<_> = [("metadataPrefix", prefix)].into_iter().chain(set).collect();
+    let page = endpoint.ask("ListRecords", &arguments)?;
+    refusal(&page).map_or(Ok(page), |refusal| Err(NetError::Unusable(refusal)))
 }

@@ -10,7 +10,7 @@ use url::Url;
 use super::form::{Filled, Shown, Words};
 use super::{Drift, Error};
 use crate::extract::{Change, Page, Structure};
-use crate::net::{Client, NetError, Request};
+use crate::net::{self, Client, NetError, Request};
 use crate::sources::Halt;
 use crate::workspace::members::{Method, SearchForm};
 
@@ -54,8 +54,7 @@ struct Bounds {
 
 impl Bounds {
     fn holds(&self, url: &Url) -> bool {
-        let upgraded = url.scheme() == "https" && url.port().is_none() && self.home.port().is_none();
-        url.origin() == self.home.origin() || (upgraded && url.host() == self.home.host())
+        net::is_on_site(&self.home, url)
     }
 
     fn admit(&self, url: &Url) -> Result<(), Error> {

@@ -1,0 +1,80 @@
+//! Lists an SRU server by paging through the results of the catalog's queries.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Error, search};
+use crate::net::Client;
+use crate::sources::{Ask, Halt, Listed, Sink};
+use crate::workspace::members::Sru;
+
+/// How often a result may change size under one harvest before it is taken as it comes.
+const MOST_RESTARTS: u32 = 2;
+
+/// The resume point.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Progress {
+    query: String,
+    /// How many of its hits are done.
+    done: u64,
+    total: Option<u64>,
+    /// Some hit may have been passed over.
+    doubtful: bool,
+}
+
+pub fn list(sru: &Sru, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result<Listed, Halt> {
+    let saved = ask.resume.and_then(|text| serde_json::from_str::<Progress>(text).ok());
+    let mut progress = saved.filter(|saved| sru.queries.contains(&saved.query)).unwrap_or_default();
+    let first = sru.queries.iter().position(|query| *query == progress.query).unwrap_or(0);
+    for query in sru.queries.iter().skip(first) {
+        if *query != progress.query {
+            progress = Progress { query: query.clone(), doubtful: progress.doubtful, ..Progress::default() };
+        }
+        walk(sru, client, &mut progress, sink)?;
+    }
+    if progress.doubtful {
+        sink.note(
+            "the results changed while they were read, or a hit had no id, so nothing is deleted".into(),
+        );
+    }
+    Ok(Listed { bookmark: None, everything: !progress.doubtful })
+}
+
+fn walk(sru: &Sru, client: &Client, progress: &mut Progress, sink: &mut dyn Sink) -> Result<(), Halt> {
+    let mut restarts = 0;
+    sink.begin_pass();
+    loop {
+        let position = progress.done.saturating_add(1);
+        let left = progress.total.map_or(u64::MAX, |total| total.saturating_sub(progress.done).max(1));
+        let count = left.min(sru.page_size.into());
+        let hits =
+            search(sru, client, &sru.url, &progress.query, position, count).map_err(|error| match error {
+                Error::Net(error) => Halt::Net(error),
+                refused => Halt::Source(format!("`{}`, from hit {position}: {refused}", progress.query)),
+            })?;
+        // Positions shift when a record goes, and one that moved onto a page already read would seem deleted.
+        let has_shrunk = hits.total.zip(progress.total).is_some_and(|(now, before)| now < before);
+        progress.total = hits.total;
+        if has_shrunk && restarts < MOST_RESTARTS {
+            (restarts, progress.done) = (restarts + 1, 0);
+            sink.begin_pass();
+            continue;
+        }
+        progress.doubtful |= has_shrunk || hits.entries.iter().any(|entry| entry.id.is_empty());
+        hits.total.into_iter().for_each(|total| sink.expect(total));
+        let given = hits.entries.len();
+        progress.done += given as u64;
+        let taken = sink.commit(hits.entries, &serde_json::to_string(progress).unwrap_or_default())?;
+        if hits.total.map_or(hits.next_position.is_none(), |total| progress.done >= total) {
+            return Ok(());
+        }
+        if taken.again == given {
+            return Err(Halt::Source(format!(
+                "the server gives no new records past hit {} of `{}`, though it counts more; \
+                 split the query into narrower ones, such as one for each year",
+                position - 1,
+                progress.query
+            )));
+        }
+    }
+}
