@@ -126,20 +126,20 @@ impl Client {
         let (mut retries, mut waits) = (0, 0);
         loop {
             let error = match self.attempt(request) {
-                Ok(response) => match asked_wait(&response) {
-                    Some(wait) if wait > LONGEST_WAIT || waits == MOST_WAITS || self.deadline.is_some() => {
-                        return Err(NetError::ComeBackAt((SystemTime::now() + wait).into()));
+                Ok(response) => {
+                    match asked_wait(&response).filter(|_| matches!(response.status, 429 | 503)) {
+                        Some(wait) if waits == MOST_WAITS => return Err(come_back_after(wait)),
+                        Some(wait) => {
+                            waits += 1;
+                            self.hold_off(&request.url, wait)?;
+                            continue;
+                        }
+                        None => match read(Response { resent: retries > 0, ..response }) {
+                            Ok(value) => return Ok(value),
+                            Err(error) => error,
+                        },
                     }
-                    Some(wait) => {
-                        waits += 1;
-                        pacing::rest(&request.url, wait);
-                        continue;
-                    }
-                    None => match read(Response { resent: retries > 0, ..response }) {
-                        Ok(value) => return Ok(value),
-                        Err(error) => error,
-                    },
-                },
+                }
                 Err(error) => error,
             };
             if !error.may_pass() || retries == self.retries {
@@ -149,7 +149,7 @@ impl Client {
             retries += 1;
             tracing::info!(
                 "{}: {error}; asking again in {}",
-                request.url.authority(),
+                pacing::host(&request.url),
                 humantime::format_duration(wait)
             );
             super::pause(&self.stop, wait)?;
@@ -162,6 +162,15 @@ impl Client {
             return Ok(false);
         }
         super::pause(&self.stop, retry::backoff(self.backoff, retry)).map(|()| true)
+    }
+
+    /// Delays the next request to a host as a server has asked, unless nobody can wait that long.
+    fn hold_off(&self, url: &Url, wait: Duration) -> Result<(), NetError> {
+        if wait > LONGEST_WAIT || self.deadline.is_some() {
+            return Err(come_back_after(wait));
+        }
+        pacing::rest(url, wait);
+        Ok(())
     }
 
     fn attempt(&self, request: &Request) -> Result<Response, NetError> {
@@ -197,6 +206,9 @@ impl Client {
             };
             if self.allowed.as_ref().is_some_and(|allowed| !allowed(&target)) {
                 return Err(refused(&target, "the redirect leaves the pages that this catalog may visit"));
+            }
+            if let Some(wait) = asked_wait(&response) {
+                self.hold_off(&target, wait)?;
             }
             moved = Some(moved.unwrap_or(true) && matches!(response.status, 301 | 308));
             request = Request { url: target, body: request.body.filter(|_| response.status >= 307) };
@@ -274,8 +286,12 @@ impl Client {
 }
 
 fn asked_wait(response: &Response) -> Option<Duration> {
-    let value = response.header("retry-after").filter(|_| matches!(response.status, 429 | 503))?;
+    let value = response.header("retry-after")?;
     retry::retry_after(value, response.header("date"), SystemTime::now()).filter(|wait| !wait.is_zero())
+}
+
+fn come_back_after(wait: Duration) -> NetError {
+    NetError::ComeBackAt((SystemTime::now() + wait).into())
 }
 
 /// An error and all beneath it. `io::Error::source` skips the error that it wraps, so that is asked for by name.

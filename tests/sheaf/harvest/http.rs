@@ -2,9 +2,9 @@
 
 use std::io::Write;
 use std::net::TcpListener;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, SystemTime};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant, SystemTime};
 
 use rustls::pki_types::{CertificateDer, PrivatePkcs8KeyDer};
 
@@ -140,6 +140,36 @@ fn a_move_is_followed_with_its_cookies_and_own_parameters_and_is_pointed_out() {
     member.is_mirrored(&[]).says(0, &[&format!("put {}/new?key=k%201 in", member.server.url)]);
     member.answers(|_, request| Reply::new(302, "").with("location", &request.target));
     member.harvest(&[]).says(1, &["redirects more than 10 times"]);
+}
+
+#[test]
+fn a_redirect_is_not_followed_sooner_than_it_asks() {
+    let member = Member::of(5);
+    let arrivals = Arc::new(Mutex::new(Vec::new()));
+    let noted = arrivals.clone();
+    member.answers(move |repository, request| {
+        noted.lock().unwrap().push(Instant::now());
+        match (request.path.as_str(), request.arg("verb")) {
+            ("/oai", "Identify") => {
+                Reply::new(302, "").with("location", "/later?verb=Identify").with("retry-after", "1")
+            }
+            _ => repository.reply(request),
+        }
+    });
+    member.is_mirrored(&[]);
+    let arrivals = arrivals.lock().unwrap().clone();
+    assert!(arrivals[1] - arrivals[0] >= Duration::from_secs(1));
+    member.answers(|_, _| Reply::new(302, "").with("location", "/later").with("retry-after", "86400"));
+    member.harvest(&[]).says(1, &["not to be called again before"]);
+    assert_eq!(member.server.take_requests().len(), 1);
+}
+
+#[test]
+fn a_retry_is_logged_without_the_password_in_the_address() {
+    let member = Member::of(15);
+    member.edit_catalog("http://", "http://ada:s3cret@");
+    let output = member.stumbles_at(10, |_| Reply::new(502, "")).is_mirrored(&[]).says(0, &["asking again"]);
+    assert!(!output.stderr.contains("s3cret"), "{}", output.stderr);
 }
 
 #[test]
