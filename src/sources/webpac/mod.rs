@@ -5,6 +5,7 @@ mod form;
 mod identity;
 mod probe;
 mod reader;
+mod robots;
 mod site;
 mod walk;
 mod watch;

@@ -1,23 +1,18 @@
 //! Fetches one site's pages, and no others.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
+use parking_lot::Mutex;
 use scraper::Html;
-use texting_robots::Robot;
 use url::Url;
 
 use super::form::{Filled, Shown, Words};
+use super::robots::Robots;
 use super::{Drift, Error};
 use crate::extract::{Change, Page, Structure};
 use crate::net::{self, Client, NetError, Request};
-use crate::sources::Halt;
 use crate::workspace::members::{Method, SearchForm};
-
-const ROBOT_NAME: &str = "Sheaf";
-/// RFC 9309 lets a crawler stop reading here.
-const MOST_ROBOTS_BYTES: usize = 500 << 10;
-const LONGEST_CRAWL_DELAY: Duration = Duration::from_secs(3600);
 
 pub struct Fetched {
     /// Where the redirects ended.
@@ -49,7 +44,7 @@ impl Fetched {
 /// The addresses that may be visited.
 struct Bounds {
     home: Url,
-    robots: Option<Robot>,
+    robots: Option<Mutex<Robots>>,
 }
 
 impl Bounds {
@@ -60,7 +55,7 @@ impl Bounds {
     fn admit(&self, url: &Url) -> Result<(), Error> {
         if !self.holds(url) {
             Err(Error::OffSite(url.to_string()))
-        } else if self.robots.as_ref().is_some_and(|robots| !robots.allowed(url.as_str())) {
+        } else if self.robots.as_ref().is_some_and(|robots| !robots.lock().allows(url)) {
             Err(Error::Forbidden(url.to_string()))
         } else {
             Ok(())
@@ -77,37 +72,29 @@ pub struct Site {
 impl Site {
     /// For a crawl, which obeys robots.txt and its delay. Without an answer about them it does not start.
     pub fn crawled(client: &Client, home: &Url) -> Result<Self, Error> {
-        let unreadable = |cause: &dyn std::fmt::Display| {
-            Halt::Source(format!(
-                "the member's robots.txt cannot be read ({cause}); ask the member to mend it"
-            ))
-        };
-        let address = home.join("/robots.txt").map_err(|error| unreadable(&error))?;
-        let mut rules = match client.fetch(&Request::get(address)) {
-            Ok(answer) if answer.is_success() => answer.body,
-            // By RFC 9309, a file that is missing or withheld sets no rules.
-            Ok(answer) if answer.status < 500 => Vec::new(),
-            Err(NetError::Login | NetError::TooManyRedirects(_)) => Vec::new(),
-            Ok(answer) => return Err(NetError::Status(answer.status).into()),
-            Err(error) => return Err(error.into()),
-        };
-        rules.truncate(MOST_ROBOTS_BYTES);
-        let rules = rules.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&rules);
-        let robots = Robot::new(ROBOT_NAME, rules).map_err(|error| unreadable(&error))?;
-        let delay = robots.delay.and_then(|seconds| Duration::try_from_secs_f32(seconds).ok());
-        let client = client.with_delay_of_at_least(delay.unwrap_or_default().min(LONGEST_CRAWL_DELAY));
-        Ok(Self::within(&client, Bounds { home: home.clone(), robots: Some(robots) }, None))
+        let robots = Some(Mutex::new(Robots::fetch(client, home)?));
+        Ok(Self {
+            client: client.clone(),
+            bounds: Arc::new(Bounds { home: home.clone(), robots }),
+            deadline: None,
+        })
     }
 
     /// For a page or two that a person is waiting for.
     pub fn awaited(client: &Client, home: &Url, deadline: Instant) -> Self {
-        Self::within(client, Bounds { home: home.clone(), robots: None }, Some(deadline))
+        let bounds = Arc::new(Bounds { home: home.clone(), robots: None });
+        Self { client: client.clone(), bounds, deadline: Some(deadline) }
     }
 
-    fn within(client: &Client, bounds: Bounds, deadline: Option<Instant>) -> Self {
-        let bounds = Arc::new(bounds);
-        let for_redirects = bounds.clone();
-        Self { client: client.keeping_to(move |url| for_redirects.admit(url).is_ok()), bounds, deadline }
+    /// A client that keeps to the bounds, and to the crawl's delay or the time that is left.
+    fn bounded_client(&self) -> Client {
+        let bounds = self.bounds.clone();
+        let client = self.client.keeping_to(move |url| bounds.admit(url).is_ok());
+        match (&self.bounds.robots, self.deadline) {
+            (Some(robots), _) => client.with_delay_of_at_least(robots.lock().crawl_delay()),
+            (None, Some(end)) => client.with_deadline(end.saturating_duration_since(Instant::now())),
+            (None, None) => client,
+        }
     }
 
     pub fn holds(&self, url: &Url) -> bool {
@@ -122,7 +109,8 @@ impl Site {
     /// Opens the home page for the session cookie that it may set. A site need not have one.
     pub fn enter(&self) {
         if self.bounds.admit(&self.bounds.home).is_ok() {
-            let _ = self.client.with_retries_up_to(0).fetch(&Request::get(self.bounds.home.clone()));
+            let _ =
+                self.bounded_client().with_retries_up_to(0).fetch(&Request::get(self.bounds.home.clone()));
         }
     }
 
@@ -161,14 +149,11 @@ impl Site {
     }
 
     fn send(&self, request: &Request) -> Result<Fetched, Error> {
+        if let Some(robots) = self.bounds.robots.as_ref().filter(|it| it.lock().is_stale(Instant::now())) {
+            *robots.lock() = Robots::fetch(&self.client, &self.bounds.home)?;
+        }
         self.bounds.admit(&request.url)?;
-        let response = match self.deadline {
-            Some(end) => {
-                self.client.with_deadline(end.saturating_duration_since(Instant::now())).fetch(request)
-            }
-            None => self.client.fetch(request),
-        };
-        let response = response.map_err(|error| match error {
+        let response = self.bounded_client().fetch(request).map_err(|error| match error {
             NetError::Status(status) => Error::Status { url: request.url.to_string(), status },
             error => error.into(),
         })?;
@@ -192,7 +177,7 @@ mod tests {
     #[test]
     fn only_the_sites_own_pages_that_robots_may_read_are_admitted() {
         let rules = b"User-agent: *\nDisallow: /\n\nUser-agent: sheaf\nDisallow: /private\n";
-        let robots = Robot::new(ROBOT_NAME, rules).ok();
+        let robots = Some(Mutex::new(Robots::read(rules).unwrap()));
         let bounds = Bounds { home: "http://a.example/opac/".parse().unwrap(), robots };
         let admits = |url: &str| bounds.admit(&url.parse().unwrap()).is_ok();
         assert!(admits("http://a.example/record/1") && admits("https://a.example/opac/"));
