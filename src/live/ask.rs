@@ -157,7 +157,8 @@ impl Call<'_> {
             Ok(hits) => hits,
             Err(sru::Error::Net(error)) => return Err(error.into()),
             // One patron's odd query must not count against the member and pause it for everyone.
-            Err(sru::Error::Refused(why)) if is_about_the_query(&why.uri) => {
+            // Diagnostics 10 to 49 are about CQL, and 60 is a result too large to make.
+            Err(sru::Error::Refused(why)) if matches!(sru::number(&why), Some(10..=49 | 60)) => {
                 return Ok(Answer { problem: Some(why.to_string()), ..State::Unasked.into() });
             }
             Err(refused) => return Err(Failure(State::Down, refused.to_string())),
@@ -190,12 +191,6 @@ impl Call<'_> {
             None => Ok(answer),
         }
     }
-}
-
-/// SRU's diagnostics 10 to 49 are about CQL, and 60 is a result too large to make.
-fn is_about_the_query(diagnostic: &str) -> bool {
-    let number = diagnostic.strip_prefix("info:srw/diagnostic/1/").and_then(|number| number.parse().ok());
-    matches!(number, Some(10..=49 | 60_u32))
 }
 
 fn is_same_title(a: &Record, b: &Record) -> bool {

@@ -34,7 +34,7 @@ pub fn list(sru: &Sru, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result
     }
     if progress.doubtful {
         sink.note(
-            "the results changed while they were read, or a hit had no id, so nothing is deleted".into(),
+            "the results were partial or changed while they were read, or a hit had no id, so nothing is deleted".into(),
         );
     }
     Ok(Listed { bookmark: None, everything: !progress.doubtful })
@@ -60,7 +60,8 @@ fn walk(sru: &Sru, client: &Client, progress: &mut Progress, sink: &mut dyn Sink
             sink.begin_pass();
             continue;
         }
-        progress.doubtful |= has_shrunk || hits.entries.iter().any(|entry| entry.id.is_empty());
+        progress.doubtful |=
+            has_shrunk || hits.is_partial || hits.entries.iter().any(|entry| entry.id.is_empty());
         hits.total.into_iter().for_each(|total| sink.expect(total));
         let given = hits.entries.len();
         progress.done += given as u64;

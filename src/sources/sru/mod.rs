@@ -19,6 +19,8 @@ pub struct Hits {
     pub entries: Vec<Entry>,
     pub total: Option<u64>,
     pub next_position: Option<u64>,
+    /// The server says that its result lacks some of what the query matches.
+    pub is_partial: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -61,7 +63,7 @@ pub fn search(
     })?;
     // Some servers report an empty result as a position out of range.
     let is_past_end = answer.total.is_some_and(|total| total < position)
-        && answer.diagnostics.iter().all(|diagnostic| diagnostic.uri.ends_with("/1/61"));
+        && answer.diagnostics.iter().all(|diagnostic| number(diagnostic) == Some(61));
     if answer.entries.is_empty() && !answer.diagnostics.is_empty() && !is_past_end {
         return Err(Error::Refused(answer.diagnostics.swap_remove(0)));
     }
@@ -73,7 +75,13 @@ pub fn search(
             entry.id = format!("{:016x}", xxh3_64(tree.root().text().as_bytes()));
         }
     }
-    Ok(Hits { entries: answer.entries, total: answer.total, next_position: answer.next_position })
+    let is_partial = answer.diagnostics.iter().any(|diagnostic| matches!(number(diagnostic), Some(58..=60)));
+    Ok(Hits { entries: answer.entries, total: answer.total, next_position: answer.next_position, is_partial })
+}
+
+/// Its number in the standard list of diagnostics.
+pub fn number(diagnostic: &sru::Diagnostic) -> Option<u32> {
+    diagnostic.uri.rsplit_once("/1/")?.1.parse().ok()
 }
 
 /// The address's own parameters stay, such as a key, unless they are among `pairs`.

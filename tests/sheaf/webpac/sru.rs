@@ -50,6 +50,25 @@ fn a_diagnostic_is_a_failure_and_not_an_empty_catalog() {
     harvesting(&server).run(&["harvest"]).says(1, &["Unsupported index", "cql.allRecords"]);
 }
 
+#[test]
+fn a_result_that_the_server_calls_partial_deletes_nothing() {
+    let requests = AtomicUsize::new(0);
+    let server = Server::start(move |_| {
+        match requests.fetch_add(1, SeqCst) {
+        0 => sru_page(0..5, 5),
+        _ => Reply::xml(sru_page(0..4, 4).text().replace(
+            "</records>",
+            "</records><diagnostics><diagnostic><uri>info:srw/diagnostic/1/59</uri></diagnostic></diagnostics>",
+        )),
+    }
+    });
+    let workspace = harvesting(&server);
+    workspace.ok(&["harvest"]);
+    let output = workspace.run(&["harvest"]);
+    assert!(output.stderr.contains("the results were partial"), "{output:?}");
+    assert_eq!(workspace.titles().len(), 5);
+}
+
 struct Peer(Child);
 
 impl Drop for Peer {
