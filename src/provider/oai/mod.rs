@@ -2,6 +2,7 @@
 
 mod provenance;
 mod request;
+mod uri;
 
 use chrono::{DateTime, Utc};
 
@@ -11,6 +12,7 @@ use super::offers::{self, CATALOG, COLLECTION, WHOLE};
 use crate::export::xml_schemas;
 use crate::formats::write::{XML_DECLARATION, xml_leaf as leaf, xml_text};
 use crate::index::IndexError;
+use crate::model::Publication;
 use crate::model::schema::Schema;
 use crate::net::Stop;
 use crate::store::{Offer, StoreError, Transaction};
@@ -91,9 +93,10 @@ impl Repository<'_> {
     fn identify(&self) -> Result<String, Fault> {
         let settings = &self.workspace.settings;
         let contact = settings.contact.as_deref().map(|contact| contact.trim_start_matches("mailto:"));
-        // The protocol demands an address, and this one is reserved as reaching nobody.
-        let email =
-            contact.filter(|it| it.parse::<lettre::Address>().is_ok()).unwrap_or("nobody@example.invalid");
+        // The protocol demands an address with a dot in its domain, and this one is reserved as reaching nobody.
+        let is_email =
+            |text: &&str| text.parse::<lettre::Address>().is_ok_and(|it| it.domain().contains('.'));
+        let email = contact.filter(is_email).unwrap_or("nobody@example.invalid");
         let mut xml = [
             leaf("repositoryName", &settings.site.name),
             leaf("baseURL", &format!("{}/oai", self.site)),
@@ -120,15 +123,18 @@ impl Repository<'_> {
     fn formats(&self, identifier: Option<&str>) -> Result<String, Fault> {
         let crosswalks = &self.workspace.crosswalks;
         let mut schemas = xml_schemas(crosswalks);
-        if let Some(identifier) = identifier
-            && let Some(item) = self.tx.publications(&[self.find(identifier)?.publication])?.pop()
-        {
+        if let Some(identifier) = identifier {
+            let item = self.publication(&self.find(identifier)?)?;
             schemas.retain(|schema| {
-                crosswalks.render(&item.merged, Some(&item.id.to_string()), &schema.name).is_ok()
+                item.iter()
+                    .any(|it| crosswalks.render(&it.merged, Some(&it.id.to_string()), &schema.name).is_ok())
             });
         }
         if schemas.is_empty() {
-            return Err(Fault::protocol("noMetadataFormats", "every crosswalk rejects this item"));
+            return Err(Fault::protocol(
+                "noMetadataFormats",
+                "this item is deleted, or every crosswalk rejects it",
+            ));
         }
         let format = |schema: &Schema| {
             let parts = [
@@ -199,9 +205,8 @@ impl Repository<'_> {
     /// A publication that a crosswalk rejects counts as deleted in that format, so that mirrors drop it.
     fn item(&self, offer: &Offer, schema: &Schema, with_metadata: bool) -> Result<String, Fault> {
         let (crosswalks, id) = (&self.workspace.crosswalks, offer.publication.to_string());
-        let publication =
-            if offer.present { self.tx.publications(&[offer.publication])?.pop() } else { None };
-        let live = publication
+        let live = self
+            .publication(offer)?
             .and_then(|it| Some((crosswalks.render(&it.merged, Some(&id), &schema.name).ok()?, it)));
         let sets = if offer.present {
             offers::sets_of(self.tx, offer.publication)?
@@ -233,6 +238,10 @@ impl Repository<'_> {
                 format!("<record>{header}<metadata>{metadata}</metadata>{about}</record>\n")
             }
         })
+    }
+
+    fn publication(&self, offer: &Offer) -> Result<Option<Publication>, Fault> {
+        Ok(if offer.present { self.tx.publications(&[offer.publication])?.pop() } else { None })
     }
 
     fn find(&self, identifier: &str) -> Result<Offer, Fault> {

@@ -2,6 +2,7 @@
 
 use url::Position;
 
+use super::uri::as_uri;
 use super::{OAI, Repository, datestamp, declarations, namespace};
 use crate::formats::write::xml_leaf as leaf;
 use crate::model::Member;
@@ -29,7 +30,7 @@ impl Repository<'_> {
             declarations(&format!("{OAI}provenance"), "provenance"),
             datestamp(harvested),
             leaf("baseURL", &source),
-            leaf("identifier", &member.id),
+            leaf("identifier", &as_uri(&member.id)),
             leaf("datestamp", &datestamp(held.datestamp.unwrap_or(harvested))),
             leaf("metadataNamespace", &namespace),
         ))

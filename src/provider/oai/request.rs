@@ -5,6 +5,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 use serde::Deserialize;
 
+use super::uri::is_uri;
 use super::{Fault, SECONDS};
 use crate::provider::offers::WHOLE;
 use crate::provider::{Arguments, argument};
@@ -110,6 +111,7 @@ fn check(arguments: &Arguments, allowed: &[&str]) -> Result<(), Fault> {
             name if argument(&arguments[..at], name).is_some() => "is given twice",
             _ if value.is_empty() => "is empty",
             "resumptionToken" if arguments.len() > 2 => "must stand alone beside the verb",
+            "identifier" if !is_uri(value) => "is not a URI",
             "metadataPrefix" if !is_name(value) => "has characters that it may not have",
             "set" if !value.split(':').all(is_name) => "has characters that it may not have",
             _ => continue,

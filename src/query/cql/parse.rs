@@ -115,6 +115,7 @@ impl<'a> Parser<'a> {
         let relation = match self.tokens {
             [Token::Symbol(symbol), ..] if !"()/".contains(symbol) => symbol,
             [Token::Word(word), ..] if !is_reserved(word) => word,
+            [Token::Quoted(name), ..] => name,
             _ => return clause::query(&Index::ANYWHERE, "=", &[], first),
         };
         self.tokens = &self.tokens[1..];

@@ -15,6 +15,9 @@ fn cql_becomes_a_query_that_could_be_typed() {
         ("creator == \"Lee, Ann\"", "contributor=\"Lee, Ann\""),
         ("dc.date > 1990 and dc.date within \"1 2000\"", "year:1991.. AND year:1..2000"),
         ("> x = \"info:srw/cql-context-set/1/dc-v1.1\" x.subject =/stem tides", "subject:tides"),
+        ("> c = \"info:srw/cql-context-set/1/cql-v1.1\" c.serverChoice = tides", "tides"),
+        ("> \"http://zing.z3950.org/cql/bath/2.0/\" name = lee", "author:lee"),
+        ("title \"any\" \"war peace\"", "title:war OR title:peace"),
         ("cql.allRecords = 1 not dc.type <> map", "NOT (NOT type=\"map\")"),
     ] {
         assert_eq!(parse(cql, &[]).unwrap().0.to_string(), typed, "{cql}");
@@ -32,6 +35,8 @@ fn what_cannot_be_done_gets_its_standard_diagnostic() {
         (&deep, 13),
         ("\"a", 14),
         ("x.title = a", 15),
+        ("> dc = \"urn:example:other\" dc.title = a", 15),
+        ("(> x = \"info:srw/cql-context-set/1/dc-v1.1\" x.title = a) or x.title = b", 15),
         ("dc.x = a", 16),
         ("title near a", 19),
         ("title =/fuzzy a", 20),

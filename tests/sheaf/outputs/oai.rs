@@ -44,13 +44,20 @@ fn each_wrong_request_gets_its_error() {
         (&format!("{list}&from=2001-02-30"), "badArgument"),
         (&format!("{list}&from=2002-01-01&until=2001-01-01"), "badArgument"),
         (&format!("{list}&from=2001-01-01&until=2002-01-01T00:00:00Z"), "badArgument"),
+        (&format!("{list}&from=0000-01-01"), "badArgument"),
+        (&format!("{list}&until=%2B10000-01-01T00:00:00Z"), "badArgument"),
+        (&format!("{list}&until=2016-12-31T23:59:60Z"), "badArgument"),
+        (&format!("{list}&from=2001-1-1"), "badArgument"),
+        (&format!("{list}&from=9999-12-31"), "noRecordsMatch"),
         (&format!("{list}&until=2001-01-01"), "noRecordsMatch"),
         (&format!("{list}&set=none"), "noRecordsMatch"),
         ("verb=ListRecords&resumptionToken=x", "badResumptionToken"),
         ("verb=ListSets&resumptionToken=x", "badResumptionToken"),
         ("verb=ListRecords&metadataPrefix=ris", "cannotDisseminateFormat"),
         ("verb=GetRecord&metadataPrefix=mods&identifier=oai:sheaf:p99", "idDoesNotExist"),
-        ("verb=ListMetadataFormats&identifier=%22", "idDoesNotExist"),
+        ("verb=ListMetadataFormats&identifier=p99", "idDoesNotExist"),
+        ("verb=ListMetadataFormats&identifier=%22", "badArgument"),
+        ("verb=GetRecord&metadataPrefix=mods&identifier=oai:sheaf:%25zz", "badArgument"),
     ] {
         let answer = ask(&server, query);
         assert_eq!(all(&answer, "<error code=\"(\\w+)"), [code], "{query}");
@@ -122,6 +129,45 @@ fn a_publication_that_one_catalog_drops_is_deleted_in_that_set_alone() {
     workspace.ok(&["harvest", "--full", "--allow-deletions"]);
     assert!(!walk(&server, &format!("metadataPrefix=mods&set=catalog-north&from={since}"))[&article]);
     assert!(walk(&server, &format!("metadataPrefix=mods&set=catalog-harbour&from={since}"))[&article]);
+}
+
+#[test]
+fn both_limits_of_a_span_of_dates_belong_to_it() {
+    let workspace = union();
+    let server = workspace.serve();
+    let page = ask(&server, "verb=ListIdentifiers&metadataPrefix=oai_dc");
+    let (id, stamp) = (all(&page, "oai:sheaf:([^<]+)").remove(0), all(&page, "<datestamp>([^<]+)").remove(0));
+    for limit in [&stamp[..], &stamp[..10]] {
+        assert!(
+            walk(&server, &format!("metadataPrefix=oai_dc&from={limit}&until={limit}")).contains_key(&id)
+        );
+    }
+}
+
+#[test]
+fn a_deleted_item_names_its_former_sets_and_has_no_formats() {
+    let workspace = union();
+    let (server, thesis) = (workspace.serve(), publication(&workspace, "h4"));
+    assert!(walk(&server, "metadataPrefix=mods&set=collection-tides")[&thesis]);
+    let others: Vec<_> = HARBOUR.lines().filter(|line| !line.contains("dredging")).collect();
+    workspace.write("harbour.jsonl", others.join("\n"));
+    workspace.ok(&["harvest"]);
+    let record = ask(&server, &format!("verb=GetRecord&metadataPrefix=mods&identifier=oai:sheaf:{thesis}"));
+    assert!(record.contains("status=\"deleted\"") && !record.contains("<metadata>"), "{record}");
+    assert_eq!(all(&record, "<setSpec>([^<]+)"), ["catalog-harbour", "collection-tides"]);
+    let formats = ask(&server, &format!("verb=ListMetadataFormats&identifier=oai:sheaf:{thesis}"));
+    assert_eq!(all(&formats, "<error code=\"(\\w+)"), ["noMetadataFormats"]);
+}
+
+#[test]
+fn the_administrators_address_is_one_that_the_protocols_schema_takes() {
+    let workspace = Workspace::new();
+    for (contact, given) in
+        [("mailto:ada@example.org", "ada@example.org"), ("ada@localhost", "nobody@example.invalid")]
+    {
+        workspace.write("sheaf.toml", format!("contact = \"{contact}\""));
+        assert_eq!(all(&ask(&workspace.serve(), "verb=Identify"), "<adminEmail>([^<]+)"), [given]);
+    }
 }
 
 #[test]

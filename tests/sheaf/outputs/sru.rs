@@ -30,6 +30,13 @@ fn cql_finds_sorts_and_pages_in_both_versions() {
 fn each_wrong_request_gets_its_diagnostic() {
     let workspace = union();
     let server = workspace.serve();
+    for (query, namespace) in
+        [("version=1.2&operation=scan&scanClause=a", "zing/srw/"), ("scanClause=a", "search-ws/scan")]
+    {
+        let answer = server.get(&format!("/sru?{query}")).text();
+        assert_eq!(all(&answer, "<sru:(\\w+) xmlns:sru="), ["scanResponse"], "{query}");
+        assert!(answer.contains(&format!("{namespace}\">")), "{answer}");
+    }
     for (query, number) in [
         ("version=1.2&operation=scan", "4"),
         ("query=dc.title%3D*", "28"),
