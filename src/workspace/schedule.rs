@@ -58,15 +58,16 @@ impl TryFrom<String> for Schedule {
         let wrong =
             |field: &str, what: &str| format!("`{field}` is not {what}, nor a list, range or `*` of those");
         let schedule = Self {
-            minutes: minutes(minute).ok_or_else(|| wrong(minute, "a minute from 0 to 59"))?,
-            hours: read(&format!("0 0 {hour} * * *"), |s| s.hours().iter().collect())
+            minutes: minutes(once_for("*/60", minute))
+                .ok_or_else(|| wrong(minute, "a minute from 0 to 59"))?,
+            hours: read(&format!("0 0 {} * * *", once_for("*/24", hour)), |s| s.hours().iter().collect())
                 .ok_or_else(|| wrong(hour, "an hour from 0 to 23"))?,
             days: read(&format!("0 0 0 {day} * *"), |s| s.days_of_month().iter().collect())
                 .ok_or_else(|| wrong(day, "a day from 1 to 31"))?,
             months: read(&format!("0 0 0 * {month} *"), |s| s.months().iter().collect())
                 .ok_or_else(|| wrong(month, "a month from 1 to 12"))?,
             weekdays: weekdays(weekday).ok_or_else(|| wrong(weekday, "a weekday from 0 (Sunday) to 7"))?,
-            either_day: !day.starts_with('*') && !weekday.starts_with('*'),
+            either_day: !day.starts_with(['*', '?']) && !weekday.starts_with('*'),
             every_hour: hour.starts_with('*'),
             text,
         };
@@ -75,6 +76,11 @@ impl TryFrom<String> for Schedule {
             None => Err("that day never comes in that month".into()),
         }
     }
+}
+
+/// The crate refuses a step as long as its field, which crontab takes to mean once.
+fn once_for<'f>(whole_step: &str, field: &'f str) -> &'f str {
+    if field == whole_step { "0" } else { field }
 }
 
 fn read(expression: &str, field: impl Fn(&cron::Schedule) -> Vec<u32>) -> Option<Vec<u32>> {
@@ -87,7 +93,7 @@ fn minutes(field: &str) -> Option<Vec<u32>> {
 
 /// Minutes count from 0, as crontab's weekdays do, so their reader serves.
 fn weekdays(field: &str) -> Option<Vec<u32>> {
-    let mut numbered = field.to_lowercase().replace('*', "0-7").replace("-sun", "-7");
+    let mut numbered = field.to_lowercase().replace('*', "0-7").replace("sun-sun", "0").replace("-sun", "-7");
     for (number, name) in WEEKDAYS.iter().enumerate() {
         numbered = numbered.replace(name, &number.to_string());
     }
@@ -168,7 +174,7 @@ mod tests {
     #[test]
     fn weekdays_count_from_sunday_as_zero_or_seven() {
         let sundays = ["Sun 01-04 02:00", "Sun 01-11 02:00", "Sun 01-18 02:00"];
-        for field in ["0", "7", "SUN"] {
+        for field in ["0", "7", "SUN", "sun-sun"] {
             assert_eq!(next(&format!("0 2 * * {field}"), "2026-01-01T00:00", Tz::UTC), sundays);
         }
         for field in ["5-7", "fri-sun", "0,5,6"] {
@@ -183,6 +189,14 @@ mod tests {
         assert_eq!(next("0 0 15 * 1", "2026-01-06T00:00", Tz::UTC), either);
         let odd_mondays = ["Mon 01-19 00:00", "Mon 02-09 00:00", "Mon 02-23 00:00"];
         assert_eq!(next("0 0 */2 * 1", "2026-01-06T00:00", Tz::UTC), odd_mondays);
+        let mondays = ["Mon 01-12 00:00", "Mon 01-19 00:00", "Mon 01-26 00:00"];
+        assert_eq!(next("0 0 ? * 1", "2026-01-06T00:00", Tz::UTC), mondays);
+    }
+
+    #[test]
+    fn a_step_as_long_as_its_field_means_once() {
+        let midnights = ["Fri 01-02 00:00", "Sat 01-03 00:00", "Sun 01-04 00:00"];
+        assert_eq!(next("*/60 */24 * * *", "2026-01-01T00:00", Tz::UTC), midnights);
     }
 
     #[test]
