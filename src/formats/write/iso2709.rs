@@ -19,6 +19,8 @@ pub fn iso2709(record: Node) -> (String, bool) {
     let fields = record.children().filter(is_field);
     let mut fields: Vec<_> =
         fields.flat_map(|field| pieces(field).into_iter().map(move |piece| (field.name(), piece))).collect();
+    // MARC 21 wants the control fields first and by tag, and then the others by their first digit.
+    fields.sort_by_key(|&(tag, _)| if tag.starts_with("00") { (false, tag) } else { (true, &tag[..1]) });
     let is_whole = make_fit(&mut fields);
 
     let (mut directory, mut data) = (String::new(), String::new());
@@ -85,4 +87,21 @@ fn make_fit(fields: &mut Vec<(&str, String)>) -> bool {
     }
     fields.retain(|(_, field)| !field.is_empty());
     false
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::TreeBuilder;
+
+    #[test]
+    fn the_directory_is_in_marcs_order_whatever_the_order_of_the_rules() {
+        let mut record = TreeBuilder::new("record", "");
+        for tag in ["008", "020", "650", "600", "245", "003"] {
+            record.leaf(tag, "x");
+        }
+        let (written, _) = iso2709(record.finish().root());
+        let tags: Vec<_> = (0..6).map(|n| &written[LEADER + n * DIRECTORY_ENTRY..][..3]).collect();
+        assert_eq!(tags, ["003", "008", "020", "245", "650", "600"]);
+    }
 }

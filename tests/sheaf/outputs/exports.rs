@@ -5,8 +5,10 @@ use crate::support::Workspace;
 
 fn essence(records: &[Value]) -> Vec<String> {
     let essence = |record: &Value| {
-        let names: Vec<_> =
+        let mut names: Vec<_> =
             record["contributors"].as_array().into_iter().flatten().map(|it| &it["name"]).collect();
+        // MARC has persons and bodies in fields of their own, so only the main name keeps its place.
+        names.get_mut(1..).unwrap_or_default().sort_by_key(|name| name.as_str());
         json!([record["title"], names, record["year"], record["identifiers"]]).to_string()
     };
     let mut all: Vec<_> = records.iter().map(essence).collect();
@@ -50,6 +52,15 @@ fn csl_json_has_the_shape_that_citation_processors_read() {
     let items = union().json(&["export", "--format", "csl-json", "--query", "title:tides"]);
     assert_eq!(items[0]["issued"], json!({"date-parts": [[1999]]}));
     assert_eq!(items[0]["author"], json!([{"family": "Lee", "given": "Ann"}]));
+}
+
+#[test]
+fn a_degree_in_mods_is_in_the_namespace_of_etd_ms_and_is_read_back() {
+    let workspace = union();
+    let mods = workspace.ok(&["export", "--format", "mods", "--query", "dredging"]);
+    assert!(mods.contains("<degree xmlns=\"http://www.ndltd.org/standards/metadata/etdms/1.0/\">"), "{mods}");
+    workspace.write("export", mods);
+    assert_eq!(workspace.json_lines(&["translate", "export"])[0]["degree"]["name"], "MSc");
 }
 
 #[test]
