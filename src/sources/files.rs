@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::{Ask, Halt, Listed, Sink};
 use crate::formats::{ReadOptions, Records};
-use crate::model::{Content, Entry};
+use crate::model::Entry;
 use crate::workspace::Files;
 
 const BATCH_RECORDS: usize = 2000;
@@ -87,11 +87,7 @@ fn read(path: &Path, name: &str, options: &ReadOptions, sink: &mut dyn Sink) -> 
     for entry in records {
         match entry {
             Ok(entry) => {
-                if let Content::Live { original, .. } | Content::Unreadable { original: Some(original), .. } =
-                    &entry.content
-                {
-                    bytes += original.bytes.len();
-                }
+                bytes += entry.content.original().map_or(0, |original| original.bytes.len());
                 batch.push(Entry { place: format!("{name}, {}", entry.place), ..entry });
             }
             Err(error) => ending = Err(Halt::Source(error.to_string())),
