@@ -1,12 +1,14 @@
 //! A workspace with its store and index: the handle that every face and job works through.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
+
+use parking_lot::{Mutex, MutexGuard};
 
 use crate::index::{Index, IndexError, Searcher};
-use crate::model::Mistakes;
+use crate::model::{Mistake, Mistakes};
 use crate::store::{Store, StoreError};
-use crate::workspace::{Stamp, Workspace};
+use crate::workspace::{SETTINGS_FILE, Stamp, Workspace};
 
 #[derive(Clone)]
 pub struct Union(Arc<Parts>);
@@ -39,7 +41,7 @@ impl Union {
         let stamp = Stamp::of(root);
         let workspace = Arc::new(Workspace::open(root)?);
         Ok(Self(Arc::new(Parts {
-            store: Store::open(&workspace.data_dir())?,
+            store: Store::of(root, &workspace.settings)?,
             index: Index::open(&workspace),
             declared: Mutex::new(Declared { workspace, stamp, mistakes: None }),
         })))
@@ -69,7 +71,7 @@ impl Union {
         if stamp == self.declared().stamp {
             return false;
         }
-        let opened = Workspace::open(&root);
+        let opened = Workspace::open(&root).and_then(|edited| self.on_same_store(edited));
         let mut declared = self.declared();
         declared.stamp = stamp;
         declared.mistakes = opened.map(|workspace| declared.workspace = Arc::new(workspace)).err();
@@ -81,7 +83,15 @@ impl Union {
         self.declared().mistakes.clone()
     }
 
+    fn on_same_store(&self, edited: Workspace) -> Result<Workspace, Mistakes> {
+        if edited.settings.database == self.workspace().settings.database {
+            return Ok(edited);
+        }
+        let mistake = Mistake::in_file(SETTINGS_FILE, "`database` has changed while Sheaf was running");
+        Err(mistake.hint("restart Sheaf; to take the records along, use `sheaf move`").into())
+    }
+
     fn declared(&self) -> MutexGuard<'_, Declared> {
-        self.0.declared.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.declared.lock()
     }
 }

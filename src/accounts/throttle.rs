@@ -48,7 +48,7 @@ mod tests {
     #[test]
     fn a_refusal_says_how_long_to_wait_and_does_not_prolong_the_wait() {
         let folder = tempfile::tempdir().unwrap();
-        let store = Store::open(folder.path()).unwrap();
+        let store = Store::scratch(folder.path());
         let wait = |now| match attempt_at(&store, &[Limit { subject: "x".into(), most: 2, seconds: 60 }], now)
         {
             Err(AccountError::Refused(Refusal::Throttled { seconds })) => seconds,

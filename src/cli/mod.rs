@@ -11,6 +11,7 @@ mod harvest;
 mod init;
 mod live;
 mod rejected;
+mod relocate;
 mod search;
 mod serve;
 mod status;
@@ -19,6 +20,7 @@ mod terminal;
 mod translate;
 mod upkeep;
 mod user;
+mod worker;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -58,6 +60,7 @@ enum Command {
     Search(search::Args),
     Ask(ask::Args),
     Serve(serve::Args),
+    Worker(worker::Args),
     Export(export::Args),
     Translate(translate::Args),
     Crosswalk(crosswalk::Args),
@@ -69,6 +72,7 @@ enum Command {
     Verify(upkeep::Verify),
     Backup(upkeep::Backup),
     Restore(upkeep::Restore),
+    Move(relocate::Args),
     Forget(upkeep::Forget),
     /// Print a completion script for a shell
     #[command(
@@ -108,6 +112,7 @@ pub fn run() -> ExitCode {
         Command::Search(args) => search::run(&root, args),
         Command::Ask(args) => ask::run(&root, args),
         Command::Serve(args) => serve::run(&root, args),
+        Command::Worker(args) => worker::run(&root, args),
         Command::Translate(args) => translate::run(&root, args),
         Command::Crosswalk(args) => crosswalk::run(&root, args),
         Command::Structure(args) => structure::run(&root, args),
@@ -117,6 +122,7 @@ pub fn run() -> ExitCode {
         Command::Verify(args) => upkeep::verify(&root, args),
         Command::Backup(args) => upkeep::back_up(&root, args),
         Command::Restore(args) => upkeep::restore(&root, args),
+        Command::Move(args) => relocate::run(&root, args),
         Command::Forget(args) => upkeep::forget(&root, args),
         Command::Completions { shell } => completions(shell),
     };

@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::Context;
 
 use super::Outcome;
-use crate::harvest::{self, scheduler};
+use crate::harvest;
+use crate::harvest::scheduler::{self, Duty};
 use crate::net::{self, Stop};
 use crate::readers::alerts;
 use crate::union::Union;
@@ -19,10 +20,14 @@ pub struct Args {
     /// The address and port to listen on
     #[arg(long, default_value = "127.0.0.1:8080", value_name = "ADDR")]
     listen: String,
+    /// Leave the harvests to `sheaf worker`
+    #[arg(long)]
+    no_harvest: bool,
 }
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
-    serve(&super::open(root)?, listen(&args.listen)?, &net::stop_on_signal()?)
+    let duty = if args.no_harvest { Duty::Follow } else { Duty::Both };
+    serve_with(duty, &super::open(root)?, listen(&args.listen)?, &net::stop_on_signal()?)
 }
 
 pub(super) fn listen(address: &str) -> anyhow::Result<TcpListener> {
@@ -33,6 +38,10 @@ pub(super) fn listen(address: &str) -> anyhow::Result<TcpListener> {
 
 /// Serves until `stop`.
 pub(super) fn serve(union: &Union, listener: TcpListener, stop: &Stop) -> anyhow::Result<Outcome> {
+    serve_with(Duty::Both, union, listener, stop)
+}
+
+fn serve_with(duty: Duty, union: &Union, listener: TcpListener, stop: &Stop) -> anyhow::Result<Outcome> {
     // Pages that need no index still work, and the scheduler keeps trying.
     if let Err(error) = harvest::catch_up(union) {
         tracing::error!("{error}");
@@ -40,7 +49,7 @@ pub(super) fn serve(union: &Union, listener: TcpListener, stop: &Stop) -> anyhow
     let prefix = &union.workspace().settings.site.address.prefix;
     println!("Serving the catalog at http://{}{prefix}/", listener.local_addr()?);
     std::thread::scope(|scope| {
-        scope.spawn(|| scheduler::run(union, stop));
+        scope.spawn(|| scheduler::run(union, duty, stop));
         scope.spawn(|| alerts::watch(union, stop));
         let _ends_the_scheduler = stop.clone().drop_guard();
         web::serve(listener, union.clone(), stop.clone())

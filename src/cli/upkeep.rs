@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::terminal::{plain, step};
 use super::{Outcome, Usage};
-use crate::harvest::{self, backup, reapply, upkeep};
+use crate::harvest::{backup, reapply, upkeep};
 use crate::workspace::Catalog;
 
 const LONGEST_VALUE: usize = 200;
@@ -91,7 +91,10 @@ pub fn back_up(root: &Path, Backup { folder }: Backup) -> anyhow::Result<Outcome
 }
 
 pub fn restore(root: &Path, Restore { folder }: Restore) -> anyhow::Result<Outcome> {
-    let restored = step("restoring", || backup::restore(&folder, root))?;
+    let restored = step("restoring", || backup::restore(&folder, root)).map_err(|error| match error {
+        backup::BackupError::Settings(mistake) => anyhow::Error::from(mistake),
+        other => other.into(),
+    })?;
     if let Some(aside) = restored.set_aside {
         eprintln!(
             "The data that was there is now in {}; delete it when you no longer need it.",
@@ -102,7 +105,8 @@ pub fn restore(root: &Path, Restore { folder }: Restore) -> anyhow::Result<Outco
         eprintln!("{} differs from the backup's, and was left as it is.", name.display());
     }
     let union = super::open(root)?;
-    step("indexing", || harvest::catch_up(&union))?;
+    // An index that is still there has followed another history.
+    step("indexing", || upkeep::start_following(&union))?;
     eprintln!("Restored {}.", folder.display());
     Ok(Outcome::Done)
 }

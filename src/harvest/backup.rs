@@ -1,13 +1,14 @@
 //! Backups: a folder with the workspace's own files and a copy of its database.
 //!
-//! The index is left out, since it follows from the store.
+//! The copy is an SQLite file wherever the store is. The index is left out, since it follows from the store.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use crate::model::Mistake;
 use crate::store::{Store, StoreError};
 use crate::union::Union;
-use crate::workspace::{DATA_FOLDER, Stamp, UPLOADS_FOLDER};
+use crate::workspace::{DATA_FOLDER, Database, SETTINGS_FILE, Settings, Stamp, UPLOADS_FOLDER};
 
 #[derive(Debug, thiserror::Error)]
 pub enum BackupError {
@@ -17,13 +18,25 @@ pub enum BackupError {
     Exists(PathBuf),
     #[error("another Sheaf is using this workspace; stop it before restoring")]
     InUse,
+    #[error(
+        "the backup's sheaf.toml names a PostgreSQL database that is not empty; run `sheaf init` here first to \
+         restore into SQLite, or copy that sheaf.toml here to replace what the database holds"
+    )]
+    Occupied,
+    #[error(
+        "what the database holds now cannot be set aside ({0}); name a new, empty database in sheaf.toml and \
+         restore again"
+    )]
+    Unsalvageable(String),
+    #[error(transparent)]
+    Settings(#[from] Mistake),
     #[error("cannot write {}: {cause}", path.display())]
     File { path: PathBuf, cause: io::Error },
 }
 
 /// What a restore did with what it found in its way. It deletes nothing.
 pub struct Restored {
-    /// Where the data folder that was there has been moved.
+    /// The folder that now holds the data that was there.
     pub set_aside: Option<PathBuf>,
     /// Workspace files that differ from the backup's, and were left as they are.
     pub kept: Vec<PathBuf>,
@@ -46,12 +59,13 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     let workspace = union.workspace();
     let logo = workspace.settings.site.logo.as_deref().map(Path::new);
     let certificates = workspace.catalogs.iter().filter_map(|catalog| catalog.http.ca_file.as_deref());
+    let authority = workspace.settings.database.as_ref().and_then(Database::root_certificates);
     let paths = workspace.catalogs.iter().flat_map(|catalog| catalog.source.paths()).map(Path::new);
     let uploads =
         paths.filter(|path| path.starts_with(UPLOADS_FOLDER) && workspace.root.join(path).is_file());
     let is_inside =
         |name: &&Path| name.components().all(|part| matches!(part, std::path::Component::Normal(_)));
-    let brought = logo.into_iter().chain(certificates).chain(uploads);
+    let brought = logo.into_iter().chain(certificates).chain(authority).chain(uploads);
     for name in Stamp::of(&workspace.root).files().chain(brought).filter(is_inside) {
         copy(&workspace.root.join(name), &scratch.path().join(name))?;
     }
@@ -63,10 +77,23 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
 
 /// Puts a backup's database in a workspace's place, with each of its files that the workspace lacks.
 pub fn restore(backup: &Path, root: &Path) -> Result<Restored, BackupError> {
-    let data = root.join(DATA_FOLDER);
     Store::check_backup(&backup.join(DATA_FOLDER))?;
+    let home = if root.join(SETTINGS_FILE).exists() { root } else { backup };
+    let settings =
+        if home.join(SETTINGS_FILE).exists() { Settings::read(home)? } else { Settings::default() };
+    let data = root.join(DATA_FOLDER);
     if Store::is_in_use(&data)? {
         return Err(BackupError::InUse);
+    }
+    let server = settings.database.as_ref().map(|_| Store::alone(home, &settings)).transpose()?;
+    let server = server.map(|lock| lock.ok_or(BackupError::InUse)).transpose()?;
+    let is_occupied = match &server {
+        Some(lock) => !lock.store().is_empty().map_err(unsalvageable)?,
+        None => false,
+    };
+    // A trial in an empty folder must not replace the database that the backup was taken from.
+    if is_occupied && home != root {
+        return Err(BackupError::Occupied);
     }
     let scratch = fs::create_dir_all(root)
         .and_then(|()| tempfile::Builder::new().prefix(".unfinished-restore").tempdir_in(root))
@@ -77,10 +104,32 @@ pub fn restore(backup: &Path, root: &Path) -> Result<Restored, BackupError> {
     copy_missing(backup, root, Path::new(""), &mut kept)?;
 
     let aside = root.join(chrono::Utc::now().format("data-before-restore-%Y%m%d-%H%M%S").to_string());
-    let set_aside =
-        data.exists().then(|| fs::rename(&data, &aside).map(|()| aside).map_err(at(&data))).transpose()?;
-    fs::rename(new_data, &data).map_err(at(&data))?;
-    Ok(Restored { set_aside, kept })
+    let is_set_aside = match server {
+        Some(lock) => {
+            if is_occupied {
+                fs::create_dir(&aside).map_err(at(&aside))?;
+                lock.store().back_up(&aside).map_err(unsalvageable)?;
+            }
+            lock.store().fill_from(&Store::open(&new_data)?)?;
+            is_occupied
+        }
+        None => {
+            let was_there = data.exists();
+            if was_there {
+                fs::rename(&data, &aside).map_err(at(&data))?;
+            }
+            fs::rename(new_data, &data).map_err(at(&data))?;
+            was_there
+        }
+    };
+    Ok(Restored { set_aside: is_set_aside.then_some(aside), kept })
+}
+
+fn unsalvageable(error: StoreError) -> BackupError {
+    match error {
+        StoreError::Damaged(cause) => BackupError::Unsalvageable(cause),
+        other => other.into(),
+    }
 }
 
 fn copy_missing(

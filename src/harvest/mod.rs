@@ -4,6 +4,7 @@ pub mod add;
 pub mod backup;
 mod batch;
 pub mod drift;
+mod due;
 mod followers;
 mod intake;
 mod listing;
@@ -12,6 +13,7 @@ pub mod metrics;
 pub mod notify;
 pub mod quality;
 pub mod reapply;
+pub mod relocate;
 pub mod requests;
 mod run;
 pub mod scheduler;
@@ -70,14 +72,7 @@ pub fn harvest_all(
 
 /// The right to change a catalog's records and state; absent while a run has it.
 fn lock(store: &Store, catalog: &str) -> Result<Option<Lock>, StoreError> {
-    // Someone who only looks at a catalog's status holds this for a moment.
-    for _ in 0..5 {
-        if let Some(lock) = store.try_lock(&lock_name(catalog))? {
-            return Ok(Some(lock));
-        }
-        std::thread::sleep(std::time::Duration::from_millis(20));
-    }
-    Ok(None)
+    store.lock_within(&lock_name(catalog), std::time::Duration::from_millis(200))
 }
 
 fn lock_name(catalog: &str) -> String {

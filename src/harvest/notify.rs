@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::status::{self, CatalogStatus, Health};
 use crate::net::{Client, NetError, Request, Stop, mail};
-use crate::store;
+use crate::store::{self, Run};
 use crate::union::Union;
 use crate::workspace::{Catalog, Http, Workspace, secret};
 
@@ -24,13 +24,22 @@ pub fn review(union: &Union, catalog: &Catalog, stop: &Stop) -> store::Result<()
         Health::Ok => None,
         _ => return Ok(()),
     };
-    let Some(_lock) = super::lock(store, &catalog.id)? else { return Ok(()) };
-    let Some(mut stored) = store.read(|tx| tx.catalog(&catalog.id))? else { return Ok(()) };
-    if stored.state.reported_trouble.as_deref() != trouble
+    // Another node may have told them, or have harvested since the status was read.
+    let untold = || {
+        store.read(|tx| {
+            let Some(stored) = tx.catalog(&catalog.id)? else { return Ok(None) };
+            let number = |run: Option<&Run>| run.map(|run| run.number);
+            let is_current = number(tx.last_run(stored.key)?.as_ref()) == number(status.last_run.as_ref());
+            Ok((is_current && stored.state.reported_trouble.as_deref() != trouble).then_some(stored))
+        })
+    };
+    if untold()?.is_some()
+        && let Some(lock) = super::lock(store, &catalog.id)?
+        && let Some(mut stored) = untold()?
         && send(&workspace, &status, trouble.unwrap_or("recovered"), stop)
     {
         stored.state.reported_trouble = trouble.map(str::to_owned);
-        store.write(|tx| tx.save_catalog(&stored))?;
+        lock.store().write(|tx| tx.save_catalog(&stored))?;
     }
     Ok(())
 }

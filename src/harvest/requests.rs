@@ -64,9 +64,7 @@ pub fn cancel(store: &Store, actor: &str, catalog: &Catalog) -> Result<(), Reque
 }
 
 fn add(tx: &Transaction, catalog: &str, request: RunRequest) -> store::Result<()> {
-    let waiting = tx.run_request(catalog)?.unwrap_or_default();
-    let approved_deletions = request.approved_deletions.max(waiting.approved_deletions);
-    tx.save_run_request(catalog, &RunRequest { full: request.full || waiting.full, approved_deletions })
+    tx.save_run_request(catalog, &request.and(tx.run_request(catalog)?.unwrap_or_default()))
 }
 
 /// Does a run's `work`, and stops `own` if someone cancels the run meanwhile.

@@ -3,10 +3,12 @@
 use chrono::{DateTime, SubsecRound, Utc};
 
 use super::intake::Intake;
-use super::{listing, reapply, requests, status, sweep};
+use super::{due, listing, reapply, requests, status, sweep};
 use crate::net::{NetError, Stop};
 use crate::sources::{Ask, Halt, Listed, Sink};
-use crate::store::{self, CatalogState, Listing, Run, RunStatus, StoredCatalog, Transaction};
+use crate::store::{
+    self, CatalogState, Listing, Run, RunRequest, RunStatus, StoreError, StoredCatalog, Transaction,
+};
 use crate::union::Union;
 use crate::workspace::Catalog;
 
@@ -42,40 +44,38 @@ pub fn harvest(
     watcher: &dyn Watcher,
     stop: &Stop,
 ) -> store::Result<Report> {
-    let (workspace, store, now) = (union.workspace(), union.store(), Utc::now().trunc_subsecs(0));
-    let Some(_lock) = super::lock(store, &catalog.id)? else { return Ok(Report::AlreadyRunning) };
-    let (mut stored, last, is_requested) = store.write(|tx| {
-        let stored = tx.catalog_or_new(&catalog.id)?;
-        let last = tx.last_run(stored.key)?;
-        Ok((stored, last, tx.run_request(&catalog.id)?.is_some()))
-    })?;
-    if options.only_if_due
-        && !is_requested
-        && status::next_run(&workspace, catalog, &stored.state, last.as_ref(), now)
-            .is_none_or(|due| due > now)
-    {
+    let Some(lock) = super::lock(union.store(), &catalog.id)? else { return Ok(Report::AlreadyRunning) };
+    let (workspace, store, now) = (union.workspace(), lock.store(), Utc::now().trunc_subsecs(0));
+    if options.only_if_due && !store.read(|tx| due::is_wanted(tx, &workspace, catalog, now))? {
         return Ok(Report::NotDue);
     }
+    let (mut stored, last) = store.write(|tx| {
+        let stored = tx.catalog_or_new(&catalog.id)?;
+        let last = tx.last_run(stored.key)?;
+        Ok((stored, last))
+    })?;
     let identity = listing::identity(&catalog.source);
     if stored.state.source != identity {
-        let CatalogState { rules, pass, fresh_at, reported_trouble, .. } = stored.state;
+        let CatalogState { rules, pass, fresh_at, request, reported_trouble, .. } = stored.state;
         stored.state = CatalogState {
             source: identity,
             rules,
             pass,
             fresh_at,
+            request,
             reported_trouble,
             ..CatalogState::default()
         };
     }
-    if let Some(until) =
-        stored.state.not_before.take().and_then(DateTime::from_timestamp_secs).filter(|&until| until > now)
-    {
+    if let Some(until) = due::asked_to_wait(catalog, &stored.state, now) {
         return Ok(Report::Waiting(until));
     }
+    stored.state.not_before = None;
 
     let (run, request) = store.write(|tx| {
-        let request = tx.take_run_request(&catalog.id)?.unwrap_or_default();
+        let requests = stored.state.request.into_iter().chain(tx.take_run_request(&catalog.id)?);
+        stored.state.request = requests.reduce(RunRequest::and);
+        let request = stored.state.request.unwrap_or_default();
         Ok((begin(tx, catalog, &mut stored, last, options.full || request.full, now)?, request))
     })?;
     let allowed_deletions = if options.allow_deletions { u64::MAX } else { request.approved_deletions };
@@ -87,11 +87,11 @@ pub fn harvest(
     let Intake { mut stored, mut run, .. } = intake;
     let store_failure = matches!(listed, Err(Halt::Store(_)));
     let ended = store.write(|tx| end(tx, &mut stored, &mut run, listed, allowed_deletions));
-    // With a full disk the report cannot be saved either, and it already says why.
-    if !store_failure {
-        ended?;
+    match ended {
+        // With a full disk the report cannot be saved either, and it already says why.
+        Err(error) if !store_failure || matches!(error, StoreError::Unavailable(_)) => return Err(error),
+        _ => watcher.progress(catalog, &run),
     }
-    watcher.progress(catalog, &run);
     Ok(Report::Ran(Box::new(run)))
 }
 
@@ -185,6 +185,9 @@ fn end(
             run.status = if run.counts.total() > 0 { RunStatus::Partial } else { RunStatus::Failed };
             run.problem = Some(halt.to_string());
         }
+    }
+    if !run.stopped || run.cancelled {
+        stored.state.request = None;
     }
     // A few rejected records do not fail a run. Nothing but rejections in an empty catalog does.
     run.records = tx.live_records(stored.key)?;

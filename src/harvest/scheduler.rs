@@ -1,4 +1,4 @@
-//! The background work of a server: due harvests, edits to the workspace, and the store's followers.
+//! The background work of servers and workers: due harvests, edits to the workspace, and the store's followers.
 
 use std::collections::HashMap;
 use std::thread::{self, ScopedJoinHandle};
@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use chrono::Utc;
 
-use super::{Options, Report, Watcher, notify, status};
+use super::{Options, Report, Watcher, due, matcher, notify, status};
 use crate::net::{self, Stop};
-use crate::store::{self, Run, RunStatus};
+use crate::store::{self, Run, RunStatus, StoreError};
 use crate::union::Union;
 use crate::workspace::Catalog;
 
@@ -17,11 +17,25 @@ const TICK: Duration = Duration::from_secs(1);
 const RETRY_AFTER: Duration = Duration::from_secs(60);
 const STALENESS_CHECKS: Duration = Duration::from_secs(600);
 
+/// What a process does in the background. Any number of each can share a store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Duty {
+    /// Harvests and matches, and keeps no index.
+    Harvest,
+    /// Keeps its index and the OAI-PMH lists up with the store.
+    Follow,
+    Both,
+}
+
 /// Works until `stop`, and returns once every run has saved its place.
-pub fn run(union: &Union, stop: &Stop) {
+pub fn run(union: &Union, duty: Duty, stop: &Stop) {
     thread::scope(|scope| {
-        scope.spawn(|| every(TICK, stop, || super::catch_up(union)));
-        scope.spawn(|| every(TICK, stop, || crate::provider::offers::catch_up(union, stop)));
+        if duty == Duty::Harvest {
+            scope.spawn(|| every(TICK, stop, || matcher::catch_up(union.store()).map(drop)));
+        } else {
+            scope.spawn(|| every(TICK, stop, || super::catch_up(union)));
+            scope.spawn(|| every(TICK, stop, || crate::provider::offers::catch_up(union, stop)));
+        }
         scope.spawn(|| {
             every(STALENESS_CHECKS, stop, || {
                 union.workspace().catalogs.iter().try_for_each(|catalog| notify::review(union, catalog, stop))
@@ -32,9 +46,9 @@ pub fn run(union: &Union, stop: &Stop) {
             take_in_edits(union);
             running.retain(|_, thread| !thread.is_finished());
             let workspace = union.workspace();
-            for catalog in &workspace.catalogs {
+            for catalog in workspace.catalogs.iter().filter(|_| duty != Duty::Follow) {
                 let has_room = running.len() < workspace.settings.parallel_harvests.get().into();
-                if has_room && !running.contains_key(&catalog.id) && is_due(union, catalog)? {
+                if has_room && !running.contains_key(&catalog.id) && awaits_a_run(union, catalog)? {
                     let (id, catalog) = (catalog.id.clone(), catalog.clone());
                     running.insert(id, scope.spawn(move || harvest(union, &catalog, stop)));
                 }
@@ -44,19 +58,24 @@ pub fn run(union: &Union, stop: &Stop) {
     });
 }
 
-/// Repeats `work`. A failure is logged, and then left alone for a while.
+/// Repeats `work`. A failure is logged, and tried again soon at first and then ever later.
 pub fn every<E: std::fmt::Display>(interval: Duration, stop: &Stop, mut work: impl FnMut() -> Result<(), E>) {
+    let mut setback = Duration::ZERO;
     loop {
         let started = Instant::now();
         let wait = match work() {
-            // Long work earns a longer rest, which leaves the cores to searches.
-            Ok(()) => interval.max(started.elapsed()),
+            Ok(()) => {
+                setback = Duration::ZERO;
+                // Long work earns a longer rest, which leaves the cores to searches.
+                started.elapsed()
+            }
             Err(error) => {
                 tracing::error!("{error}");
-                interval.max(RETRY_AFTER)
+                setback = (setback * 2).clamp(TICK, RETRY_AFTER);
+                setback
             }
         };
-        if net::pause(stop, wait).is_err() {
+        if net::pause(stop, interval.max(wait)).is_err() {
             return;
         }
     }
@@ -73,35 +92,27 @@ fn take_in_edits(union: &Union) {
     }
 }
 
-fn is_due(union: &Union, catalog: &Catalog) -> store::Result<bool> {
-    let is_requested =
-        catalog.is_harvested() && union.store().read(|tx| tx.run_request(&catalog.id))?.is_some();
-    if catalog.schedule.is_none() && !is_requested {
-        return Ok(false);
-    }
-    let (state, last) = union.store().read(|tx| match tx.catalog(&catalog.id)? {
-        Some(stored) => Ok((stored.state, tx.last_run(stored.key)?)),
-        None => Ok(Default::default()),
-    })?;
-    let now = Utc::now();
-    if is_requested {
-        return Ok(state.not_before.is_none_or(|time| time <= now.timestamp()));
-    }
-    Ok(status::next_run(&union.workspace(), catalog, &state, last.as_ref(), now)
-        .is_some_and(|due| due <= now))
+/// A catalog that another process is harvesting must not take up room here.
+fn awaits_a_run(union: &Union, catalog: &Catalog) -> store::Result<bool> {
+    let (workspace, store) = (union.workspace(), union.store());
+    Ok(store.read(|tx| due::is_wanted(tx, &workspace, catalog, Utc::now()))?
+        && !store.is_locked(&super::lock_name(&catalog.id))?)
 }
 
 fn harvest(union: &Union, catalog: &Catalog, stop: &Stop) {
     let options = Options { only_if_due: true, ..Options::default() };
     let is_recorded = super::harvest(union, catalog, options, &Log, stop).and_then(|report| match report {
-        Report::Ran(_) => {
+        Report::Ran(run) => {
             notify::review(union, catalog, stop)?;
-            Ok(status::of(union, catalog)?.last_run.is_some_and(|run| run.finished.is_some()))
+            let saved = status::history(union, &catalog.id, run.number + 1, 1)?.pop();
+            Ok(saved.is_some_and(|run| run.finished.is_some()))
         }
         _ => Ok(true),
     });
-    // Keeps a catalog whose run could not be recorded from being started again at once.
-    if !is_recorded.inspect_err(|error| tracing::error!("{}: {error}", catalog.id)).unwrap_or(false) {
+    // Keeps a catalog whose run could not be recorded from being started again at once. After an outage no
+    // run starts until the store answers, so that needs no rest.
+    let is_recorded = is_recorded.inspect_err(|error| tracing::error!("{}: {error}", catalog.id));
+    if !matches!(is_recorded, Ok(true) | Err(StoreError::Unavailable(_))) {
         let _stopped = net::pause(stop, RETRY_AFTER);
     }
 }

@@ -3,7 +3,8 @@
 use chrono::{DateTime, Utc};
 use serde::Serialize;
 
-use crate::store::{self, CatalogState, RejectionGroup, Run, RunStatus, StoredCatalog};
+use super::due;
+use crate::store::{self, RejectionGroup, Run, RunStatus, StoredCatalog};
 use crate::union::Union;
 use crate::workspace::{Catalog, Workspace};
 
@@ -118,7 +119,7 @@ pub fn of(union: &Union, catalog: &Catalog) -> store::Result<CatalogStatus> {
         None => Health::New,
     };
     if status.health != Health::Running {
-        status.next_run = next_run(&workspace, catalog, &state, status.last_run.as_ref(), now);
+        status.next_run = due::next_run(&workspace, catalog, &state, status.last_run.as_ref(), now);
     }
     Ok(status)
 }
@@ -129,17 +130,14 @@ pub fn history(union: &Union, id: &str, before: i64, limit: usize) -> store::Res
     let read = || {
         store.read(|tx| tx.catalog(id)?.map_or(Ok(Vec::new()), |stored| tx.runs(stored.key, before, limit)))
     };
-    let is_running = |run: &Run| run.status == RunStatus::Running;
     let runs = read()?;
-    if runs.iter().any(is_running)
-        && let Some(_no_run_holds_it) = store.try_lock(&super::lock_name(id))?
-    {
-        return Ok(read()?
-            .into_iter()
-            .map(|run| if is_running(&run) { interrupted(run) } else { run })
-            .collect());
+    let running = runs.iter().find(|run| run.status == RunStatus::Running).map(|run| run.number);
+    if running.is_none() || store.is_locked(&super::lock_name(id))? {
+        return Ok(runs);
     }
-    Ok(runs)
+    // Read again, because the run may have ended well in between.
+    let is_orphan = |run: &Run| Some(run.number) == running && run.status == RunStatus::Running;
+    Ok(read()?.into_iter().map(|run| if is_orphan(&run) { interrupted(run) } else { run }).collect())
 }
 
 fn stored_status(union: &Union, id: &str, stored: Option<&StoredCatalog>) -> store::Result<CatalogStatus> {
@@ -169,23 +167,6 @@ pub(super) fn interrupted(run: Run) -> Run {
     let problem =
         Some("the process ended during the run; the next run goes on from the last saved page".to_owned());
     Run { status, problem, ..run }
-}
-
-/// When the schedule next wants a run. A time in the past is due, once, however many were missed.
-pub(super) fn next_run(
-    workspace: &Workspace,
-    catalog: &Catalog,
-    state: &CatalogState,
-    last: Option<&Run>,
-    now: DateTime<Utc>,
-) -> Option<DateTime<Utc>> {
-    let schedule = catalog.schedule.as_ref().filter(|_| !catalog.paused && catalog.is_harvested())?;
-    match (state.not_before, last.and_then(|last| last.finished)) {
-        (Some(not_before), _) => DateTime::from_timestamp_secs(not_before),
-        // From the end, so that a run longer than its interval is not followed at once by another.
-        (None, Some(finished)) => schedule.next_after(finished.min(now), workspace.settings.time_zone),
-        (None, None) => Some(now),
-    }
 }
 
 fn stale_from(workspace: &Workspace, catalog: &Catalog, fresh_at: DateTime<Utc>) -> Option<DateTime<Utc>> {

@@ -18,13 +18,20 @@ fn locked(union: &Union, id: &str) -> Result<Option<(Lock, StoredCatalog)>, Harv
 
 /// Makes a catalog's records again from its originals.
 pub fn retranslate(union: &Union, catalog: &Catalog) -> Result<Effect, HarvestError> {
-    let Some((_lock, mut stored)) = locked(union, &catalog.id)? else { return Ok(Effect::default()) };
-    Ok(reapply::reapply(union.store(), &union.workspace(), catalog, &mut stored, &Stop::new())?)
+    let Some((lock, mut stored)) = locked(union, &catalog.id)? else { return Ok(Effect::default()) };
+    Ok(reapply::reapply(lock.store(), &union.workspace(), catalog, &mut stored, &Stop::new())?)
 }
 
 /// Makes the publications and the index again from the records. Searches go on meanwhile.
 pub fn rebuild_followers(union: &Union) -> Result<(), HarvestError> {
     matcher::rematch(union.store())?;
+    union.index().rebuild(union.store(), &union.workspace())?;
+    Ok(())
+}
+
+/// Matches what the store has not matched yet, and makes the index anew.
+pub fn start_following(union: &Union) -> Result<(), HarvestError> {
+    matcher::catch_up(union.store())?;
     union.index().rebuild(union.store(), &union.workspace())?;
     Ok(())
 }
@@ -41,17 +48,17 @@ pub fn verify(union: &Union) -> Result<Vec<String>, HarvestError> {
 
 /// Tries a catalog's rejected records again, and gives the number now accepted.
 pub fn replay(union: &Union, catalog: &Catalog) -> Result<u64, HarvestError> {
-    let Some((_lock, stored)) = locked(union, &catalog.id)? else { return Ok(0) };
-    let recovered = reapply::replay(union.store(), &union.workspace(), catalog, stored.key)?;
+    let Some((lock, stored)) = locked(union, &catalog.id)? else { return Ok(0) };
+    let recovered = reapply::replay(lock.store(), &union.workspace(), catalog, stored.key)?;
     super::catch_up(union)?;
     Ok(recovered)
 }
 
 /// Deletes all of a catalog's records and gives their number; nothing for an unknown catalog.
 pub fn forget(union: &Union, id: &str) -> Result<Option<u64>, HarvestError> {
-    let Some((_lock, mut stored)) = locked(union, id)? else { return Ok(None) };
+    let Some((lock, mut stored)) = locked(union, id)? else { return Ok(None) };
     stored.state = CatalogState { pass: stored.state.pass, ..CatalogState::default() };
-    let deleted = union.store().write(|tx| {
+    let deleted = lock.store().write(|tx| {
         tx.save_catalog(&stored)?;
         tx.sweep(stored.key, i64::MAX)
     })?;

@@ -57,25 +57,20 @@ impl Index {
         {
             return Ok(0);
         }
-        let _only_writer = store.lock(LOCK)?;
+        let _only_writer = store.node_lock(LOCK)?;
         self.follow(store, extra, self.cursor(store, extra)?, pace)
     }
 
     /// Indexes everything anew. Searches see the old index until the new one is whole.
     pub fn rebuild(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
-        let _only_writer = store.lock(LOCK)?;
+        let _only_writer = store.node_lock(LOCK)?;
         self.follow(store, workspace.crosswalks.extra_fields(), None, Pace::TO_THE_END)
     }
 
     /// Where to go on from, or `None` if the index must start over.
     fn cursor(&self, store: &Store, extra: &[ExtraField]) -> Result<Option<Cursor>> {
-        #[derive(Deserialize)]
-        struct Manifest {
-            payload: Option<String>,
-        }
         let Some(manifest) = self.manifest()? else { return Ok(None) };
-        let manifest: Manifest = serde_json::from_slice(&manifest).map_err(std::io::Error::from)?;
-        let cursor = manifest.payload.and_then(|payload| serde_json::from_str::<Cursor>(&payload).ok());
+        let cursor = cursor_in(&manifest)?;
         let Some(cursor) = cursor.filter(|cursor| cursor.recipe == recipe(extra)) else { return Ok(None) };
         // A store restored from a backup has not reached the cursor.
         let is_ahead = cursor.sequence > store.read(|tx| tx.latest_publication_change())?;
@@ -162,6 +157,22 @@ impl Batch {
             Ok(changes.last().map(|last| Self { sequence: last.sequence, ids, live }))
         })?)
     }
+}
+
+fn cursor_in(manifest: &[u8]) -> Result<Option<Cursor>> {
+    #[derive(Deserialize)]
+    struct Manifest {
+        payload: Option<String>,
+    }
+    let manifest: Manifest = serde_json::from_slice(manifest).map_err(std::io::Error::from)?;
+    Ok(manifest.payload.and_then(|payload| serde_json::from_str(&payload).ok()))
+}
+
+/// The manifest is empty before the first commit.
+pub(super) fn version(manifest: &[u8]) -> Result<(i64, String)> {
+    let cursor = if manifest.is_empty() { None } else { cursor_in(manifest)? };
+    let Cursor { sequence, recipe, .. } = cursor.unwrap_or_default();
+    Ok((sequence, recipe))
 }
 
 fn recipe(extra: &[ExtraField]) -> String {

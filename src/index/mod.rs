@@ -50,7 +50,7 @@ pub struct Index {
 impl Index {
     /// Reads nothing yet, so that commands that do not search pay nothing and a damaged index can be rebuilt.
     pub fn open(workspace: &Workspace) -> Self {
-        Self { folder: workspace.data_dir().join("index"), latest: Mutex::default() }
+        Self { folder: workspace.node_dir().join("index"), latest: Mutex::default() }
     }
 
     /// The latest commit of any process, or `None` before the first.

@@ -77,9 +77,9 @@ impl<'a> Searcher<'a> {
         })
     }
 
-    /// Changes with each commit of the index.
-    pub fn version(&self) -> u64 {
-        xxhash_rust::xxh3::xxh3_64(&self.snapshot.manifest)
+    /// The last change that the index has taken in, and its recipe. Nodes that agree on these find the same.
+    pub fn version(&self) -> Result<(i64, String)> {
+        super::follow::version(&self.snapshot.manifest)
     }
 
     pub fn count(&self, request: &Request) -> Result<u64> {

@@ -26,7 +26,7 @@ pub enum Difference {
 impl Index {
     /// Checks every file's checksum and every publication's entry. A rebuild mends whatever it finds.
     pub fn verify(&self, store: &Store, workspace: &Workspace) -> Result<Vec<Difference>> {
-        let _no_writer = store.lock(LOCK)?;
+        let _no_writer = store.node_lock(LOCK)?;
         let mut differences = Vec::new();
         if self.manifest()?.is_some() {
             let damaged = tantivy::Index::open_in_dir(&self.folder)?.validate_checksum()?;

@@ -12,7 +12,7 @@ use crate::index::IndexError;
 use crate::model::PublicationId;
 use crate::net::Stop;
 use crate::query::Request;
-use crate::store::{self, OfferPlace, Transaction};
+use crate::store::{self, OfferPlace, Store, Transaction};
 use crate::union::Union;
 
 /// The set of everything.
@@ -26,13 +26,13 @@ const CHANGES_A_COMMIT: usize = 5000;
 
 /// On return, every change with a datestamp from before the call is visible.
 pub fn catch_up(union: &Union, stop: &Stop) -> Result<(), IndexError> {
-    let _only_writer = union.store().lock(LOCK)?;
+    let only_writer = union.store().lock(LOCK)?;
     let (mut cursor, head) =
         union.store().read(|tx| Ok((tx.offers_cursor()?, tx.latest_publication_change()?)))?;
     while cursor < head && !stop.is_cancelled() {
-        cursor = union.store().write(|tx| follow_publications(tx, cursor, head))?;
+        cursor = only_writer.store().write(|tx| follow_publications(tx, cursor, head))?;
     }
-    match follow_collections(union, stop) {
+    match follow_collections(union, only_writer.store(), stop) {
         // The first harvest is still being indexed.
         Err(IndexError::NotBuilt) => Ok(()),
         followed => followed,
@@ -58,15 +58,18 @@ fn follow_publications(tx: &Transaction, cursor: i64, head: i64) -> store::Resul
 }
 
 /// Compares each collection with its list whenever the index or a collection's file has changed.
-fn follow_collections(union: &Union, stop: &Stop) -> Result<(), IndexError> {
-    let (store, workspace) = (union.store(), union.workspace());
+fn follow_collections(union: &Union, store: &Store, stop: &Stop) -> Result<(), IndexError> {
+    let workspace = union.workspace();
     let collections = workspace.searching.collections.all();
     let searcher = union.searcher()?;
+    let (sequence, recipe) = searcher.version()?;
     let digest = match collections {
         [] => 0,
-        _ => xxh3_64(format!("{} {collections:?}", searcher.version()).as_bytes()).cast_signed(),
+        _ => xxh3_64(format!("{sequence} {recipe} {collections:?}").as_bytes()).cast_signed(),
     };
-    if digest == store.read(|tx| tx.offered_collections())? {
+    // A node whose index lags must not undo what another has listed.
+    let (listed_digest, listed_sequence) = store.read(|tx| tx.offered_collections())?;
+    if digest == listed_digest || sequence < listed_sequence {
         return Ok(());
     }
     let mut specs: BTreeSet<String> = store.read(|tx| tx.offered_sets())?.into_iter().collect();
@@ -98,7 +101,7 @@ fn follow_collections(union: &Union, stop: &Stop) -> Result<(), IndexError> {
             })
         })?;
     }
-    Ok(store.write(|tx| tx.set_offered_collections(digest))?)
+    Ok(store.write(|tx| tx.set_offered_collections(digest, sequence))?)
 }
 
 /// The sets that a publication is in now, [`WHOLE`] among them.

@@ -40,7 +40,7 @@ mod tests {
     #[test]
     fn a_link_serves_one_purpose_until_it_expires_and_is_not_stored() {
         let folder = tempfile::tempdir().unwrap();
-        let checked = write(&Store::open(folder.path()).unwrap(), |tx| {
+        let checked = write(&Store::scratch(folder.path()), |tx| {
             let token = issue(tx, Purpose::Reset, &tx.add_user("pat", "", 0)?, "")?;
             assert!(look(tx, Purpose::Reset, &token).is_ok());
             assert!(look(tx, Purpose::Register, &token).is_err());

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::sql::{Row, to_json};
-use super::{Result, Transaction};
+use super::{Result, RunRequest, Transaction};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CatalogKey(pub(super) i64);
@@ -36,6 +36,8 @@ pub struct CatalogState {
     pub pass: i64,
     /// A listing that has begun and not ended.
     pub listing: Option<Listing>,
+    /// What staff asked of a run that has not had its end, so that another process can take it over.
+    pub request: Option<RunRequest>,
     /// How many records a sweep would delete, while it waits for approval.
     pub held_sweep: Option<u64>,
     /// The trouble that staff were last told of, so that they hear of it once.

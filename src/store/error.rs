@@ -3,16 +3,14 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use rusqlite::ErrorCode;
-
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
     #[error(
-        "the disk that holds the data folder is full or refuses writes ({0}); what was saved before is safe. \
+        "the disk that holds the data is full or refuses writes ({0}); what was saved before is safe. \
          Free some space and run the command again"
     )]
     Full(String),
-    #[error("the database in the data folder is damaged ({0}); bring back a backup with `sheaf restore`")]
+    #[error("the database is damaged ({0}); bring back a backup with `sheaf restore`")]
     Damaged(String),
     #[error("another program has kept the database locked for minutes; end it and run the command again")]
     Busy,
@@ -24,6 +22,16 @@ pub enum StoreError {
     File { path: PathBuf, cause: io::Error },
     #[error("the database refused an operation: {0}")]
     Refused(String),
+    #[error("{0}")]
+    Unavailable(#[source] Outage),
+}
+
+/// The store is out of reach, and may come back. As a source, it shows through every error that wraps it.
+#[derive(Debug, thiserror::Error)]
+#[error("{cause}; {advice}")]
+pub struct Outage {
+    cause: String,
+    advice: &'static str,
 }
 
 impl StoreError {
@@ -34,18 +42,15 @@ impl StoreError {
         }
     }
 
+    pub(super) fn outage(cause: impl Into<String>, advice: &'static str) -> Self {
+        Self::Unavailable(Outage { cause: cause.into(), advice })
+    }
+
+    pub(super) fn being_replaced() -> Self {
+        Self::outage("the store is being moved or restored", "try again when that has ended")
+    }
+
     pub(super) fn damaged(cause: impl ToString) -> Self {
         Self::Damaged(cause.to_string())
-    }
-}
-
-impl From<rusqlite::Error> for StoreError {
-    fn from(error: rusqlite::Error) -> Self {
-        match error.sqlite_error_code() {
-            Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => Self::Full(error.to_string()),
-            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => Self::damaged(error),
-            Some(ErrorCode::DatabaseBusy) => Self::Busy,
-            _ => Self::Refused(error.to_string()),
-        }
     }
 }

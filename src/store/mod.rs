@@ -1,7 +1,7 @@
 //! The store: the truth that everything else follows. All SQL lives here.
 //!
 //! Work happens in [`Store::read`] or [`Store::write`], through the operations that the files of this
-//! folder give to [`Transaction`].
+//! folder give to [`Transaction`]. Each is written once, and runs on SQLite and on PostgreSQL.
 
 #[macro_use]
 mod sql;
@@ -15,24 +15,28 @@ mod error;
 mod lock;
 mod migrations;
 mod offers;
+mod open;
 mod packing;
+mod postgres;
 pub mod publications;
 pub mod readers;
 mod records;
 mod rejections;
 mod requests;
 mod runs;
+mod sqlite;
+#[cfg(test)]
+mod tests;
+mod transfer;
 mod upkeep;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use rusqlite::{Connection, TransactionBehavior};
-
 pub use catalogs::{CatalogKey, CatalogState, Listing, StoredCatalog};
 pub use census::Overlap;
-pub use error::StoreError;
+pub use error::{Outage, StoreError};
 pub use lock::Lock;
 pub use offers::{Offer, OfferPlace};
 pub use packing::{Packed, Packer};
@@ -41,85 +45,61 @@ pub use rejections::{Rejection, RejectionGroup};
 pub use requests::RunRequest;
 pub use runs::{Note, Run, RunStatus};
 pub use sql::Transaction;
+pub use transfer::Tally;
+
+use self::lock::Hold;
+use self::postgres::Postgres;
+use self::sql::Connection;
+use self::sqlite::Sqlite;
 
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 
-const DATABASE_FILE: &str = "sheaf.db";
-const IN_USE: &str = "in-use";
 /// Longer than any one transaction of another process takes.
 const PATIENCE: Duration = Duration::from_secs(120);
 
 #[derive(Clone)]
-pub struct Store(Arc<Shared>);
+pub struct Store {
+    shared: Arc<Shared>,
+    /// The lock that this handle writes under.
+    hold: Option<Arc<Hold>>,
+}
 
 struct Shared {
-    folder: PathBuf,
-    /// Keeps a restore from replacing the database under this process.
-    _in_use: Lock,
-    /// One connection writes, so that threads queue here instead of polling SQLite's lock.
-    writer: Mutex<Connection>,
-    idle_readers: Mutex<Vec<Connection>>,
+    engine: Engine,
+    /// Holds what is this node's alone.
+    node_folder: PathBuf,
     dictionaries: packing::Dictionaries,
 }
 
-impl Store {
-    /// Opens the store in a workspace's data folder, making or migrating it as needed.
-    pub fn open(folder: &Path) -> Result<Self> {
-        std::fs::create_dir_all(folder).map_err(|error| StoreError::file(folder, error))?;
-        // Two first runs at once would otherwise race to switch the journal mode.
-        let _opening = Lock::wait(folder, "opening")?;
-        let mut writer = connect(folder)?;
-        writer.execute_batch(
-            "PRAGMA page_size = 8192;
-             PRAGMA journal_mode = WAL;
-             PRAGMA synchronous = FULL;
-             PRAGMA cache_size = -65536;
-             PRAGMA wal_autocheckpoint = 4000;
-             PRAGMA journal_size_limit = 67108864;",
-        )?;
-        migrations::migrate(&mut writer)?;
-        Ok(Self(Arc::new(Shared {
-            folder: folder.to_owned(),
-            _in_use: Lock::share(folder, IN_USE)?,
-            writer: Mutex::new(writer),
-            idle_readers: Mutex::default(),
-            dictionaries: packing::Dictionaries::default(),
-        })))
-    }
-
-    /// Runs `work` on one unchanging view of the store. Readers never wait for a writer.
-    pub fn read<T>(&self, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
-        let idle = unpoisoned(&self.0.idle_readers).pop();
-        let mut connection = idle.map_or_else(|| connect(&self.0.folder), Ok)?;
-        let result = self.transact(&mut connection, TransactionBehavior::Deferred, work);
-        unpoisoned(&self.0.idle_readers).push(connection);
-        result
-    }
-
-    /// Runs `work` and commits all of it durably, or none of it.
-    pub fn write<T>(&self, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
-        self.transact(&mut unpoisoned(&self.0.writer), TransactionBehavior::Immediate, work)
-    }
-
-    fn transact<T>(
-        &self,
-        connection: &mut Connection,
-        behavior: TransactionBehavior,
-        work: impl FnOnce(&Transaction) -> Result<T>,
-    ) -> Result<T> {
-        let open = connection.transaction_with_behavior(behavior)?;
-        let value = work(&Transaction { connection: &open, dictionaries: &self.0.dictionaries })?;
-        open.commit()?;
-        Ok(value)
-    }
+#[expect(clippy::large_enum_variant, reason = "a process has one")]
+enum Engine {
+    Sqlite(Sqlite),
+    Postgres(Postgres),
 }
 
-fn connect(folder: &Path) -> Result<Connection> {
-    let connection = Connection::open(folder.join(DATABASE_FILE))?;
-    connection.busy_timeout(PATIENCE)?;
-    connection.pragma_update(None, "foreign_keys", true)?;
-    connection.set_prepared_statement_cache_capacity(128);
-    Ok(connection)
+impl Store {
+    /// Runs `work` on one unchanging view of the store. Readers never wait for a writer.
+    pub fn read<T>(&self, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
+        let work = |connection: Connection| work(&self.transaction(connection));
+        match &self.shared.engine {
+            Engine::Sqlite(sqlite) => sqlite.read(work),
+            Engine::Postgres(postgres) => postgres.read(work),
+        }
+    }
+
+    /// Runs `work` and commits all of it durably, or none of it. Writers take turns, in whichever process.
+    pub fn write<T>(&self, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
+        let work = |connection: Connection| work(&self.transaction(connection));
+        match (&self.shared.engine, self.hold.as_deref()) {
+            (Engine::Sqlite(sqlite), _) => sqlite.write(work),
+            (Engine::Postgres(_), Some(Hold::Lease(lease))) => lease.write(work),
+            (Engine::Postgres(postgres), _) => postgres.write(work),
+        }
+    }
+
+    fn transaction<'a>(&'a self, connection: Connection<'a>) -> Transaction<'a> {
+        Transaction { connection, dictionaries: &self.shared.dictionaries }
+    }
 }
 
 /// A panic rolls its transaction back, so what a poisoned mutex guards is still sound.

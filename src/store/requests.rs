@@ -14,6 +14,14 @@ pub struct RunRequest {
     pub approved_deletions: u64,
 }
 
+impl RunRequest {
+    /// What one run must do to answer both.
+    pub fn and(self, other: Self) -> Self {
+        let approved_deletions = self.approved_deletions.max(other.approved_deletions);
+        Self { full: self.full || other.full, approved_deletions }
+    }
+}
+
 impl Transaction<'_> {
     pub fn run_request(&self, catalog: &str) -> Result<Option<RunRequest>> {
         self.row("SELECT request FROM run_requests WHERE catalog = ?1", args![catalog], |row| row.json(0))

@@ -1,12 +1,12 @@
-//! The thin layer between the store's operations and the database driver.
+//! The thin layer between the store's operations and the two database drivers.
+//!
+//! Statements are written as SQLite reads them, with keywords in capitals, and keep to what PostgreSQL has too.
 
-use rusqlite::Connection;
-use rusqlite::types::{Assign, ValueRef};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::packing::Dictionaries;
-use super::{Result, StoreError};
+use super::{Result, StoreError, postgres, sqlite};
 
 /// The arguments of a statement, for `?1`, `?2` and so on.
 macro_rules! args {
@@ -32,14 +32,31 @@ macro_rules! integer_column {
 
 /// An open transaction. The store's operations are its methods.
 pub struct Transaction<'a> {
-    pub(super) connection: &'a Connection,
+    pub(super) connection: Connection<'a>,
     pub(super) dictionaries: &'a Dictionaries,
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Connection<'a> {
+    Sqlite(&'a rusqlite::Connection),
+    Postgres(&'a postgres::Session),
+}
+
 impl Transaction<'_> {
+    /// Runs any number of statements that take no arguments, such as those that make tables.
+    pub(super) fn script(&self, sql: &str) -> Result<()> {
+        match self.connection {
+            Connection::Sqlite(connection) => Ok(connection.execute_batch(sql)?),
+            Connection::Postgres(session) => session.script(sql),
+        }
+    }
+
     /// Runs a statement and gives the number of rows that it changed.
     pub(super) fn execute(&self, sql: &str, args: &[Value]) -> Result<usize> {
-        Ok(self.connection.prepare_cached(sql)?.execute(rusqlite::params_from_iter(args))?)
+        match self.connection {
+            Connection::Sqlite(connection) => sqlite::execute(connection, sql, args),
+            Connection::Postgres(session) => session.execute(sql, args),
+        }
     }
 
     pub(super) fn each_row(
@@ -48,12 +65,10 @@ impl Transaction<'_> {
         args: &[Value],
         visit: &mut dyn FnMut(&Row) -> Result<()>,
     ) -> Result<()> {
-        let mut statement = self.connection.prepare_cached(sql)?;
-        let mut rows = statement.query(rusqlite::params_from_iter(args))?;
-        while let Some(row) = rows.next()? {
-            visit(&Row(row))?;
+        match self.connection {
+            Connection::Sqlite(connection) => sqlite::each_row(connection, sql, args, visit),
+            Connection::Postgres(session) => session.each_row(sql, args, visit),
         }
-        Ok(())
     }
 
     pub(super) fn rows<T>(
@@ -85,16 +100,16 @@ impl Transaction<'_> {
     }
 }
 
-pub(super) struct Row<'a>(&'a rusqlite::Row<'a>);
+pub(super) enum Row<'a> {
+    Sqlite(&'a rusqlite::Row<'a>),
+    Postgres(&'a [postgres::Cell<'a>]),
+}
 
 impl<'a> Row<'a> {
     pub(super) fn get<T: FromValue<'a>>(&self, column: usize) -> Result<T> {
-        let value = match self.0.get_ref(column)? {
-            ValueRef::Null => Some(Value::Null),
-            ValueRef::Integer(number) => Some(Value::Integer(number)),
-            ValueRef::Text(text) => std::str::from_utf8(text).ok().map(Value::Text),
-            ValueRef::Blob(bytes) => Some(Value::Blob(bytes)),
-            ValueRef::Real(_) => None,
+        let value = match *self {
+            Self::Sqlite(row) => sqlite::value(row, column),
+            Self::Postgres(cells) => cells.get(column).map(postgres::Cell::value),
         };
         value
             .and_then(T::from_value)
@@ -116,17 +131,6 @@ pub(super) enum Value<'a> {
     Integer(i64),
     Text(&'a str),
     Blob(&'a [u8]),
-}
-
-impl rusqlite::ToSql for Value<'_> {
-    fn to_sql(&self, assign: Assign) -> rusqlite::Result<()> {
-        match *self {
-            Value::Null => assign.assign_null(),
-            Value::Integer(number) => assign.assign_int(number),
-            Value::Text(text) => assign.assign_transient_text(text),
-            Value::Blob(bytes) => assign.assign_transient_blob(bytes),
-        }
-    }
 }
 
 pub(super) trait ToValue {
@@ -186,6 +190,12 @@ impl<T: ToValue + ?Sized> ToValue for &T {
 impl<T: ToValue> ToValue for Option<T> {
     fn to_value(&self) -> Value<'_> {
         self.as_ref().map_or(Value::Null, T::to_value)
+    }
+}
+
+impl<'a> FromValue<'a> for Value<'a> {
+    fn from_value(value: Self) -> Option<Self> {
+        Some(value)
     }
 }
 

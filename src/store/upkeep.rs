@@ -5,18 +5,33 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, OpenFlags};
 
-use super::{DATABASE_FILE, Result, Store, StoreError, migrations};
+use super::sql::Connection as Driver;
+use super::sqlite::{self, DATABASE_FILE};
+use super::{Engine, Result, Store, StoreError, Transaction, migrations, transfer};
 
 impl Store {
-    /// What the database's own check finds wrong; empty where it is sound.
+    /// What is wrong in the database; empty where it is sound.
     pub fn faults(&self) -> Result<Vec<String>> {
-        self.read(|tx| faults(tx.connection))
+        self.read(faults)
     }
 
-    /// Writes a consistent copy of the database into a folder, while others go on using it.
+    /// Writes a consistent copy into a folder, while others go on using the store. It is always an SQLite file.
     pub fn back_up(&self, folder: &Path) -> Result<()> {
         let copy = folder.join(DATABASE_FILE);
-        super::connect(&self.0.folder)?.execute("VACUUM INTO ?1", [copy.to_string_lossy()])?;
+        match &self.shared.engine {
+            Engine::Sqlite(own) => {
+                sqlite::connect(&own.folder)?.execute("VACUUM INTO ?1", [copy.to_string_lossy()])?;
+            }
+            Engine::Postgres(_) => {
+                let scratch =
+                    tempfile::tempdir_in(folder).map_err(|error| StoreError::file(folder, error))?;
+                Self::open(scratch.path())?.fill_from(self)?;
+                // Without a write-ahead log it is one file, which can be read where nothing can be written.
+                sqlite::connect(scratch.path())?.execute_batch("PRAGMA journal_mode = DELETE")?;
+                fs::rename(scratch.path().join(DATABASE_FILE), &copy)
+                    .map_err(|error| StoreError::file(&copy, error))?;
+            }
+        }
         sync(&copy)
     }
 
@@ -25,10 +40,12 @@ impl Store {
         let path = backup.join(DATABASE_FILE);
         let check = || {
             let connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-            if migrations::readable_version(&connection)? == 0 {
+            let tx =
+                Transaction { connection: Driver::Sqlite(&connection), dictionaries: &Default::default() };
+            if migrations::readable_version(&tx)? == 0 {
                 return Err(StoreError::damaged("it holds no Sheaf tables"));
             }
-            faults(&connection)?.pop().map_or(Ok(()), |fault| Err(StoreError::Damaged(fault)))
+            faults(&tx)?.pop().map_or(Ok(()), |fault| Err(StoreError::Damaged(fault)))
         };
         check().map_err(|error| match error {
             StoreError::Damaged(cause) | StoreError::Refused(cause) => {
@@ -39,9 +56,16 @@ impl Store {
         })
     }
 
-    /// Says whether any process has the store in this data folder open.
-    pub fn is_in_use(folder: &Path) -> Result<bool> {
-        Ok(folder.exists() && super::Lock::attempt(folder, super::IN_USE)?.is_none())
+    /// Moves the SQLite database of a data folder, which nobody has open, into a new folder.
+    pub fn set_aside(folder: &Path, aside: &Path) -> Result<()> {
+        fs::create_dir(aside).map_err(|error| StoreError::file(aside, error))?;
+        for name in ["", "-wal", "-shm"].map(|ending| format!("{DATABASE_FILE}{ending}")) {
+            let path = folder.join(&name);
+            if path.exists() {
+                fs::rename(&path, aside.join(name)).map_err(|error| StoreError::file(&path, error))?;
+            }
+        }
+        Ok(())
     }
 
     /// Copies a backup's database into an empty data folder.
@@ -54,10 +78,20 @@ impl Store {
     }
 }
 
-fn faults(connection: &Connection) -> Result<Vec<String>> {
-    let mut statement = connection.prepare("PRAGMA integrity_check(20)")?;
-    let lines: Vec<String> = statement.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
-    Ok(lines.into_iter().filter(|line| line != "ok").collect())
+fn faults(tx: &Transaction) -> Result<Vec<String>> {
+    if let Driver::Sqlite(_) = tx.connection {
+        let lines: Vec<String> = tx.rows("PRAGMA integrity_check(20)", &[], |row| row.get(0))?;
+        return Ok(lines.into_iter().filter(|line| line != "ok").collect());
+    }
+    // PostgreSQL has no check that an ordinary user may run, but it reports the damage in whatever it reads.
+    for table in transfer::tables()? {
+        let sql = format!("SELECT SUM(LENGTH(CAST(whole AS TEXT))) FROM {} whole", table.name);
+        match tx.row(&sql, &[], |_| Ok(())) {
+            Err(StoreError::Damaged(fault)) => return Ok(vec![fault]),
+            read => read?,
+        };
+    }
+    Ok(Vec::new())
 }
 
 fn sync(path: &Path) -> Result<()> {

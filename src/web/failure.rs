@@ -13,6 +13,7 @@ use super::Visit;
 use crate::index::IndexError;
 use crate::query::Refusal;
 use crate::readers::{self, ReaderError};
+use crate::store::Outage;
 
 pub type Answer = Result<Response, Failure>;
 
@@ -57,6 +58,12 @@ impl Failure {
 
     pub fn busy() -> Self {
         Self::new(StatusCode::SERVICE_UNAVAILABLE, "busy")
+    }
+
+    /// The database is out of reach for now.
+    pub fn unavailable(cause: impl std::fmt::Display) -> Self {
+        tracing::warn!("a request failed: {cause}");
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, "unavailable")
     }
 
     /// The cause goes to the log and never to the client: it may name files and addresses.
@@ -122,6 +129,9 @@ impl<E: Error + 'static> From<E> for Failure {
             return Self::refusing(refusal);
         }
         let causes = std::iter::successors(Some(any), |&error| error.source());
+        if let Some(outage) = causes.clone().find(|cause| cause.is::<Outage>()) {
+            return Self::unavailable(outage);
+        }
         Self::internal(causes.map(ToString::to_string).collect::<Vec<_>>().join(": "))
     }
 }

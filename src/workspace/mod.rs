@@ -1,6 +1,7 @@
 //! The workspace: the folder of files that declares a whole union catalog.
 
 mod catalog;
+mod database;
 pub mod edit;
 mod folder;
 mod http;
@@ -18,6 +19,7 @@ mod values;
 use std::path::{Path, PathBuf};
 
 pub use catalog::{Catalog, Files, Oai, Source};
+pub use database::{Database, Trust};
 pub use folder::{Stamp, read_file, read_folder};
 pub use http::Http;
 pub use init::{create_file, init};
@@ -34,6 +36,12 @@ pub const SETTINGS_FILE: &str = "sheaf.toml";
 pub const DATA_FOLDER: &str = "data";
 /// Files of records that came through the console.
 pub const UPLOADS_FOLDER: &str = "uploads";
+
+/// Holds the index, which nodes that share a workspace must not share.
+pub fn node_folder(root: &Path) -> PathBuf {
+    let named = std::env::var_os("SHEAF_NODE_DIR").filter(|folder| !folder.is_empty());
+    named.map_or_else(|| root.join(DATA_FOLDER), PathBuf::from)
+}
 
 /// Every file of a workspace, read and checked.
 pub struct Workspace {
@@ -59,8 +67,7 @@ impl Workspace {
                 .into());
         }
         // The other files are checked against these three, so their mistakes come first.
-        let settings =
-            read_file(root, SETTINGS_FILE).and_then(|file| Settings::parse(&file)).map_err(Mistakes::from);
+        let settings = Settings::read(root).map_err(Mistakes::from);
         let crosswalks = read_folder(root, "crosswalks").and_then(|files| Library::load(&files));
         let structures = read_folder(root, "structures").and_then(|files| Structures::load(&files));
         let (settings, (crosswalks, structures)) = both(settings, both(crosswalks, structures))?;
@@ -85,8 +92,8 @@ impl Workspace {
         })
     }
 
-    pub fn data_dir(&self) -> PathBuf {
-        self.root.join(DATA_FOLDER)
+    pub fn node_dir(&self) -> PathBuf {
+        node_folder(&self.root)
     }
 
     pub fn catalog(&self, id: &str) -> Option<&Catalog> {

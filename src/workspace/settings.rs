@@ -1,6 +1,7 @@
 //! `sheaf.toml`.
 
 use std::num::NonZeroU8;
+use std::path::Path;
 use std::time::Duration;
 
 use chrono_tz::Tz;
@@ -10,7 +11,8 @@ use url::Url;
 
 use super::outputs::Outputs;
 use super::site::Site;
-use super::values::{some_duration, some_web_address, texts};
+use super::values::{duration, some_duration, some_web_address, texts};
+use super::{Database, SETTINGS_FILE, read_file};
 use crate::model::{Mistake, SourceFile, did_you_mean};
 
 #[derive(Clone, Debug, Deserialize)]
@@ -22,6 +24,11 @@ pub struct Settings {
     #[serde(deserialize_with = "time_zone")]
     pub time_zone: Tz,
     pub parallel_harvests: NonZeroU8,
+    /// Absent where the store is an SQLite file in the data folder.
+    pub database: Option<Database>,
+    /// How long PostgreSQL lets a silent process keep its locks.
+    #[serde(deserialize_with = "lease")]
+    pub database_lease: Duration,
     pub site: Site,
     pub outputs: Outputs,
     pub readers: Readers,
@@ -35,6 +42,8 @@ impl Default for Settings {
             contact: None,
             time_zone: Tz::UTC,
             parallel_harvests: const { NonZeroU8::new(8).unwrap() },
+            database: None,
+            database_lease: Duration::from_secs(30),
             site: Site::default(),
             outputs: Outputs::default(),
             readers: Readers::default(),
@@ -98,8 +107,12 @@ pub enum MailSecurity {
 }
 
 impl Settings {
+    pub fn read(root: &Path) -> Result<Self, Mistake> {
+        Self::parse(&read_file(root, SETTINGS_FILE)?)
+    }
+
     pub(super) fn parse(file: &SourceFile) -> Result<Self, Mistake> {
-        let settings: Self = file.parse_toml()?;
+        let settings: Self = file.parse_toml().map_err(without_password)?;
         let sender = settings.mail.iter().map(|mail| &mail.from);
         for address in settings.notify.email.iter().chain(sender) {
             if address.parse::<lettre::message::Mailbox>().is_err() {
@@ -113,6 +126,21 @@ impl Settings {
         }
         Ok(settings)
     }
+}
+
+/// A line with a password in it is named, and not shown.
+fn without_password(mut mistake: Mistake) -> Mistake {
+    if let Some(excerpt) = mistake.excerpt.take_if(|excerpt| Database::holds_password(&excerpt.text)) {
+        let is_quoted = Database::holds_password(&mistake.message);
+        let message = if is_quoted { "this line is mistaken" } else { &mistake.message };
+        mistake.message = format!("line {}: {message}", excerpt.line);
+    }
+    mistake
+}
+
+fn lease<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
+    let length = Some(duration(deserializer)?).filter(|length| (1..=3600).contains(&length.as_secs()));
+    length.ok_or_else(|| Error::custom("a lease lasts from \"1s\" to \"1h\""))
 }
 
 fn time_zone<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tz, D::Error> {

@@ -9,6 +9,7 @@ mod live;
 mod matching;
 mod outputs;
 mod pages;
+mod postgres;
 mod readers;
 mod registry;
 mod search;

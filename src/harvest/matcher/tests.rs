@@ -23,7 +23,7 @@ type Step = (String, Value);
 impl Shelf {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        Self { store: Store::open(folder.path()).unwrap(), folder }
+        Self { store: Store::scratch(folder.path()), folder }
     }
 
     fn log(&self, steps: &[Step]) {
@@ -310,7 +310,7 @@ fn two_matchers_at_once_match_each_change_once() {
     let shelf = Shelf::new();
     let edition = |n: i32| book(&format!("Tide tables {}", n / 2), "Lind, Per", 1900 + n / 2);
     shelf.log(&(0..60).map(|n| (n.to_string(), edition(n))).collect::<Vec<_>>());
-    let other_process = Store::open(shelf.folder.path()).unwrap();
+    let other_process = Store::scratch(shelf.folder.path());
     let matched = std::thread::scope(|scope| {
         let other = scope.spawn(|| follow_all(&other_process, 3));
         follow_all(&shelf.store, 5) + other.join().unwrap()

@@ -23,7 +23,8 @@ pub fn send_all(union: &Union, stop: &Stop) -> Result<()> {
     if !can_mail(&workspace) || waiting()?.is_empty() {
         return Ok(());
     }
-    let _only_sender = store.lock(LOCK)?;
+    let only_sender = store.lock(LOCK)?;
+    let store = only_sender.store();
     let mut failures = Vec::new();
     for Reader { owner, .. } in waiting()? {
         if stop.is_cancelled() || failures.len() == MOST_FAILURES {

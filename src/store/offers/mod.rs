@@ -10,6 +10,7 @@ const LOG: &str = "offers";
 const DATESTAMP: &str = "offers.datestamp";
 const CURSOR: &str = "offers.cursor";
 const COLLECTIONS: &str = "offers.collections";
+const INDEXED: &str = "offers.indexed";
 
 /// A place in a set's list. Whatever changes moves to the end, so no place is ever passed unseen.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -114,13 +115,14 @@ impl Transaction<'_> {
         self.set_counter(CURSOR, sequence)
     }
 
-    /// A digest of what the collections' lists were last worked out from.
-    pub fn offered_collections(&self) -> Result<i64> {
-        self.counter(COLLECTIONS)
+    /// A digest of what the collections' lists were last worked out from, and how far that index had come.
+    pub fn offered_collections(&self) -> Result<(i64, i64)> {
+        Ok((self.counter(COLLECTIONS)?, self.counter(INDEXED)?))
     }
 
-    pub fn set_offered_collections(&self, digest: i64) -> Result<()> {
-        self.set_counter(COLLECTIONS, digest)
+    pub fn set_offered_collections(&self, digest: i64, sequence: i64) -> Result<()> {
+        self.set_counter(COLLECTIONS, digest)?;
+        self.set_counter(INDEXED, sequence)
     }
 }
 

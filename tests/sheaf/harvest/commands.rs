@@ -14,7 +14,8 @@ fn a_folder_that_is_no_workspace_says_how_to_make_one_and_init_overwrites_nothin
 
 #[test]
 fn every_example_in_a_new_settings_file_is_right() {
-    let workspace = Workspace::new();
+    let workspace = Workspace::bare();
+    workspace.ok(&["init"]);
     let settings = workspace.read("sheaf.toml");
     let uncommented = settings.lines().map(|line| {
         line.strip_prefix("# ").filter(|rest| rest.contains(" = ") || rest.starts_with('[')).unwrap_or(line)

@@ -109,8 +109,7 @@ fn many_records_are_packed_with_a_dictionary_and_read_back_whole() {
         (0..400).flat_map(|n| iso2709(&format!("b{n}"), &format!("Ledger {}", n * 7919))).collect::<Vec<_>>(),
     );
     workspace.ok(&["harvest"]);
-    let database = rusqlite::Connection::open(workspace.root().join("data/sheaf.db")).unwrap();
-    assert_eq!(database.query_one("SELECT COUNT(dictionary) FROM contents", [], |row| row.get(0)), Ok(400));
+    assert_eq!(workspace.sql("SELECT CAST(COUNT(dictionary) AS TEXT) FROM contents"), ["400"]);
     assert_eq!(
         workspace.ok(&["rebuild"]),
         "harbour: 0 of 400 records changed, 0 newly rejected, 0 recovered\n"

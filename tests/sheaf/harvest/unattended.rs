@@ -6,13 +6,18 @@ const YEARLY: &str = "schedule = \"0 2 1 1 *\"";
 
 /// Moves the catalog's history into the past, as if Sheaf had been off since.
 fn age(member: &Member) {
-    let database = rusqlite::Connection::open(member.workspace.root().join("data/sheaf.db")).unwrap();
-    database
-        .execute_batch(
-            "UPDATE runs SET report = json_set(report, '$.started', '2020-02-01T00:00:00Z', '$.finished', '2020-02-01T00:00:00Z');
-             UPDATE catalogs SET state = json_set(state, '$.fresh_at', 1580515200)",
-        )
-        .unwrap();
+    let set = |table: &str, column: &str, field: &str, value: serde_json::Value| {
+        let quoted = |text: &str| format!("'{}'", text.replace('\'', "''"));
+        for old in member.workspace.sql(&format!("SELECT {column} FROM {table}")) {
+            let mut new: serde_json::Value = serde_json::from_str(&old).unwrap();
+            new[field] = value.clone();
+            let (old, new) = (quoted(&old), quoted(&new.to_string()));
+            member.workspace.sql(&format!("UPDATE {table} SET {column} = {new} WHERE {column} = {old}"));
+        }
+    };
+    set("runs", "report", "started", "2020-02-01T00:00:00Z".into());
+    set("runs", "report", "finished", "2020-02-01T00:00:00Z".into());
+    set("catalogs", "state", "fresh_at", 1_580_515_200.into());
 }
 
 #[test]

@@ -64,7 +64,8 @@ fn search_stays_up_through_a_rebuild() {
 
 #[test]
 fn a_full_disk_ends_the_run_with_advice_and_loses_nothing() {
-    let member = Member::of(400);
+    let mut member = Member::of(400);
+    member.workspace.set_database(None);
     member.workspace.ok(&["status"]);
     // A cap on the size of files refuses writes as a full disk does.
     let capped = format!("trap '' XFSZ; ulimit -f 1000; exec '{}' harvest", env!("CARGO_BIN_EXE_sheaf"));
@@ -82,7 +83,7 @@ fn a_full_disk_ends_the_run_with_advice_and_loses_nothing() {
 #[test]
 fn a_backup_taken_while_serving_restores_into_an_empty_folder() {
     let member = Member::harvested();
-    let (elsewhere, server) = (Workspace::bare(), member.workspace.serve());
+    let (elsewhere, server) = (Workspace::bare().on_test_database(), member.workspace.serve());
     let backup = member.workspace.root().join("backups/monday");
     let backup = backup.to_str().unwrap();
     member.workspace.ok(&["backup", backup]);
@@ -100,7 +101,9 @@ fn a_backup_taken_while_serving_restores_into_an_empty_folder() {
 
 #[test]
 fn a_damaged_database_is_set_aside_by_a_restore_and_a_damaged_backup_is_refused() {
-    let member = Member::harvested();
+    let mut member = Member::of(45);
+    member.workspace.set_database(None);
+    member.is_mirrored(&[]);
     let workspace = &member.workspace;
     workspace.ok(&["backup", "good"]);
     workspace.ok(&["backup", "bad"]);

@@ -16,11 +16,7 @@ fn there_is_no_account_until_the_command_makes_one_and_signing_in_leads_back() {
     ada.press("Sign in", &[("name", " ADA"), ("password", &password)]).sees("h1", "Log");
     assert_eq!(ada.reply.header("cache-control"), "no-store");
 
-    let stored: Vec<u8> = ["sheaf.db", "sheaf.db-wal"]
-        .iter()
-        .flat_map(|name| std::fs::read(workspace.root().join("data").join(name)).unwrap_or_default())
-        .collect();
-    let stored = String::from_utf8_lossy(&stored);
+    let stored = workspace.stored_text();
     assert!(stored.contains("$argon2id$"));
     assert!(!stored.contains(&password) && !stored.contains(&ada.cookies["sheaf_session"]));
 

@@ -8,9 +8,13 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
+const SETTINGS: &str = "sheaf.toml";
+
 pub struct Workspace {
     folder: tempfile::TempDir,
     environment: Vec<(String, String)>,
+    /// The address of its PostgreSQL database, which heads every sheaf.toml that a test writes.
+    database: Option<String>,
 }
 
 #[derive(Debug)]
@@ -43,13 +47,31 @@ impl Workspace {
 
     /// An empty folder, where `init` has not been run.
     pub fn bare() -> Self {
-        Self { folder: tempfile::tempdir().unwrap(), environment: Vec::new() }
+        Self { folder: tempfile::tempdir().unwrap(), environment: Vec::new(), database: None }
     }
 
     pub fn new() -> Self {
         let workspace = Self::bare();
         workspace.ok(&["init"]);
-        workspace
+        workspace.on_test_database()
+    }
+
+    pub fn database(&self) -> Option<&str> {
+        self.database.as_deref()
+    }
+
+    /// `None` stands for SQLite.
+    pub fn set_database(&mut self, address: Option<String>) {
+        let settings = self.root().join(SETTINGS).exists().then(|| self.read(SETTINGS));
+        self.database = address;
+        if settings.is_some() || self.database.is_some() {
+            self.write(SETTINGS, settings.unwrap_or_default());
+        }
+    }
+
+    fn heading(&self, name: &str) -> String {
+        let address = self.database().filter(|_| name == SETTINGS);
+        address.map(|address| format!("database = \"{address}\"\n")).unwrap_or_default()
     }
 
     pub fn root(&self) -> &Path {
@@ -63,12 +85,13 @@ impl Workspace {
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
         let path = self.root().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(&path, content).unwrap();
+        fs::write(&path, [self.heading(name).as_bytes(), content.as_ref()].concat()).unwrap();
         path
     }
 
     pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.root().join(name)).unwrap()
+        let text = fs::read_to_string(self.root().join(name)).unwrap();
+        text.strip_prefix(&self.heading(name)).unwrap_or(&text).to_owned()
     }
 
     /// Writes a file of records and a `[files]` catalog over it.
@@ -82,12 +105,14 @@ impl Workspace {
 
     /// The binary, to be run inside the workspace.
     pub fn command(&self, args: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_sheaf"));
+        let mut command = self.program(env!("CARGO_BIN_EXE_sheaf"));
+        command.env_remove("SHEAF_WORKSPACE").env_remove("SHEAF_NODE_DIR").args(args);
         command
-            .current_dir(self.root())
-            .env_remove("SHEAF_WORKSPACE")
-            .envs(self.environment.clone())
-            .args(args);
+    }
+
+    pub(super) fn program(&self, name: &str) -> Command {
+        let mut command = Command::new(name);
+        command.current_dir(self.root()).envs(self.environment.clone());
         command
     }
 
@@ -133,10 +158,7 @@ impl Workspace {
 
     /// Starts a command and leaves it running.
     pub fn start(&self, args: &[&str]) -> Running {
-        let log = tempfile::NamedTempFile::new().unwrap();
-        let append = || File::options().append(true).open(log.path()).unwrap();
-        let child = self.command(args).stdout(append()).stderr(append()).spawn().unwrap();
-        Running { child, log, url: String::new() }
+        Running::start(&mut self.command(args))
     }
 
     /// Starts `sheaf serve` on a free port.
@@ -154,6 +176,13 @@ pub struct Running {
 }
 
 impl Running {
+    pub fn start(command: &mut Command) -> Self {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let append = || File::options().append(true).open(log.path()).unwrap();
+        let child = command.stdout(append()).stderr(append()).spawn().unwrap();
+        Self { child, log, url: String::new() }
+    }
+
     /// Waits for a line that holds `cue` and an address.
     pub fn listening(mut self, cue: &str) -> Self {
         wait_until("an address is printed", || {
@@ -176,10 +205,15 @@ impl Running {
         super::get(&format!("{}{path}", self.url))
     }
 
+    /// Sends a signal such as `STOP`.
+    pub fn signal(&self, name: &str) {
+        let signal = format!("kill -{name} {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    }
+
     /// Sends SIGTERM and gives the exit status.
     pub fn terminate(&mut self) -> Option<i32> {
-        let signal = format!("kill -TERM {}", self.child.id());
-        assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+        self.signal("TERM");
         self.wait()
     }
 
