@@ -11,6 +11,9 @@ fn main() {
         }
     }
 
+    // Set by fuzz/run.
+    println!("cargo::rustc-check-cfg=cfg(fuzzing)");
+
     // Tests against other programs are ignored unless these are said to be installed.
     println!("cargo::rustc-check-cfg=cfg(test_peers)");
     println!("cargo::rerun-if-env-changed=SHEAF_TEST_PEERS");

@@ -5,6 +5,8 @@
 
 // Faces
 mod cli;
+#[cfg(any(test, fuzzing))]
+mod fuzzing;
 mod web;
 
 // Jobs

@@ -27,9 +27,9 @@ pub fn shipped_files() -> impl Iterator<Item = SourceFile> {
     })
 }
 
-pub fn load(workspace: &[SourceFile]) -> Result<Library, Mistakes> {
+pub fn load(shipped: impl Iterator<Item = SourceFile>, workspace: &[SourceFile]) -> Result<Library, Mistakes> {
     let mut files = Files::default();
-    shipped_files().for_each(|file| files.read(Arc::new(file), Provenance::Shipped));
+    shipped.for_each(|file| files.read(Arc::new(file), Provenance::Shipped));
     workspace.iter().for_each(|file| files.read(Arc::new(file.clone()), Provenance::Workspace));
     if !files.mistakes.is_empty() {
         return Err(Mistakes(files.mistakes));

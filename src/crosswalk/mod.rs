@@ -95,7 +95,13 @@ pub struct ExtraField {
 impl Library {
     /// `files` are those of the workspace's `crosswalks` folder.
     pub fn load(files: &[SourceFile]) -> Result<Self, Mistakes> {
-        load::load(files)
+        load::load(load::shipped_files(), files)
+    }
+
+    /// Without the shipped files, whose loading would take most of a fuzzer's time.
+    #[cfg(any(test, fuzzing))]
+    pub fn load_alone(files: &[SourceFile]) -> Result<Self, Mistakes> {
+        load::load(std::iter::empty(), files)
     }
 
     /// Translates an original into the canonical schema. `from` names a crosswalk or the original's schema;

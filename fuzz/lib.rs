@@ -1,0 +1,1 @@
+//! Cargo builds no dependency for a package without a source file.
