@@ -27,7 +27,10 @@ pub fn shipped_files() -> impl Iterator<Item = SourceFile> {
     })
 }
 
-pub fn load(shipped: impl Iterator<Item = SourceFile>, workspace: &[SourceFile]) -> Result<Library, Mistakes> {
+pub fn load(
+    shipped: impl Iterator<Item = SourceFile>,
+    workspace: &[SourceFile],
+) -> Result<Library, Mistakes> {
     let mut files = Files::default();
     shipped.for_each(|file| files.read(Arc::new(file), Provenance::Shipped));
     workspace.iter().for_each(|file| files.read(Arc::new(file.clone()), Provenance::Workspace));
@@ -64,10 +67,7 @@ impl Files {
             "crosswalk" => parse_crosswalk(name, &file, provenance).map(|it| self.crosswalks.push(it)),
             "schema" => parse_schema(&file, provenance).map(|it| self.schemas.push(it)),
             "xml" | "mml" => mml::read_models(&file).map(|it| self.schemas.extend(it)).map_err(|it| vec![it]),
-            // A workspace's rows go before those of a shipped table of the same name.
-            "csv" | "tsv" => read_csv(&file)
-                .map(|rows| drop(self.tables.entry(name.to_owned()).or_default().splice(0..0, rows)))
-                .map_err(|it| vec![it]),
+            "csv" | "tsv" => self.add_rows(name, &file).map_err(|it| vec![it]),
             ending if IGNORED.contains(&ending) || base.starts_with(['.', '#']) || base.ends_with('~') => {
                 Ok(())
             }
@@ -78,6 +78,24 @@ impl Files {
             ]),
         };
         self.mistakes.extend(read.err().into_iter().flatten());
+    }
+
+    /// A workspace's rows go before those of a shipped table of the same name.
+    fn add_rows(&mut self, name: &str, file: &SourceFile) -> Result<(), Mistake> {
+        let rows = read_csv(file)?;
+        let known = self.tables.entry(name.to_owned()).or_default();
+        // Only the headers can tell: `author,writer` may well be meant to rename a role.
+        if let (Some((key, value)), Some((first, second))) = (known.first(), rows.first())
+            && key != value
+            && first.eq_ignore_ascii_case(value)
+            && second.eq_ignore_ascii_case(key)
+        {
+            return Err(file.mistake_at(first, "the columns of this table are the wrong way round").hint(
+                format!("put the text to look up first, and what it stands for second: `{key},{value}`"),
+            ));
+        }
+        known.splice(0..0, rows);
+        Ok(())
     }
 }
 

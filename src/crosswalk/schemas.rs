@@ -67,6 +67,8 @@ impl Resolver<'_> {
     }
 
     fn build(&mut self, file: &SchemaFile) -> Result<Schema, Mistake> {
+        // Names that share a block are copied apart below, and `a, b { a, b { … } }` doubles with each level.
+        all_fields(file, &file.schema)?;
         let mut schema = file.schema.clone();
         self.fill_references(&mut schema.record, file)?;
         let parent = file.extends.as_ref().map(|word| {
@@ -215,10 +217,14 @@ fn check_fields(file: &SchemaFile, schema: &Schema) -> Result<(), Mistake> {
             .hint(format!("add a line `namespace {prefix} \"…\"`")))
     };
     schema.roots.iter().filter_map(|root| root.prefix.as_deref()).try_for_each(check_prefix)?;
-    let mut waiting = vec![&schema.record];
-    for _ in 0..MOST_FIELDS {
-        let Some(field) = waiting.pop() else { return Ok(()) };
-        field.prefix.as_deref().map_or(Ok(()), check_prefix)?;
+    all_fields(file, schema)?.iter().filter_map(|field| field.prefix.as_deref()).try_for_each(check_prefix)
+}
+
+fn all_fields<'s>(file: &SchemaFile, schema: &'s Schema) -> Result<Vec<&'s Field>, Mistake> {
+    let (mut fields, mut waiting) = (Vec::new(), vec![&schema.record]);
+    while fields.len() < MOST_FIELDS {
+        let Some(field) = waiting.pop() else { return Ok(fields) };
+        fields.push(field);
         waiting.extend(field.fields.iter().map(Arc::as_ref));
     }
     Err(file.file.mistake(file.name.span.clone(), format!("this schema has more than {MOST_FIELDS} fields")))

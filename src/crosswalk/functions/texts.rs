@@ -43,8 +43,11 @@ pub const FUNCTIONS: &[Function] = &[
 
 fn replace<'t>(text: &'t str, with: &Arguments<'t>) -> Option<Cow<'t, str>> {
     let regex = with.regex?;
-    let could_overgrow = text.len().saturating_mul(with.text.len()) > LONGEST_REPLACEMENT;
-    if could_overgrow && regex.find_iter(text).count().saturating_mul(with.text.len()) > LONGEST_REPLACEMENT {
+    // Each `$1` may repeat the whole text.
+    let repeats = if regex.captures_len() > 1 { with.text.matches('$').count() } else { 0 };
+    let room = LONGEST_REPLACEMENT.saturating_sub(text.len().saturating_mul(repeats));
+    let overgrows = |matches: usize| matches.saturating_mul(with.text.len()) > room;
+    if overgrows(text.len()) && overgrows(regex.find_iter(text).count()) {
         return Some(text.into());
     }
     // `$1` stands for a group only where the pattern has groups; otherwise a dollar is a dollar.

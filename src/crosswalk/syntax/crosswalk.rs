@@ -155,9 +155,12 @@ impl Cursor<'_> {
                     "a rule reads `field = value`; a line that goes on from the last is indented further",
                 )
             })?);
+            let depth = self.depth;
             while self.touching().starts_with('.') && self.eat(".") {
+                self.deeper()?;
                 names.push(self.name("the name of a field")?);
             }
+            self.depth = depth;
         }
         Ok(Target { names, span: start..self.at })
     }

@@ -64,6 +64,13 @@ fn files_that_would_be_misread_are_refused() {
 }
 
 #[test]
+fn a_shipped_table_with_its_columns_swapped_is_refused() {
+    assert!(told(&[("relators.csv", "Role,code or term\nauthor,vf")]).contains("the wrong way round"));
+    let renamed = library(&[("relators.csv", "code or term,role\nauthor,writer")]);
+    assert_eq!(renamed.table("relators").unwrap()[1], ("author".into(), "writer".into()));
+}
+
+#[test]
 fn a_file_from_windows_is_read() {
     let text = "\u{feff}crosswalk row -> sheaf\r\ntitle = name # a note\r\n\t| lookup(names)\r\n";
     let library =
@@ -96,4 +103,21 @@ fn rules_that_would_run_away_are_stopped() {
     )]);
     let error = library.translate(&tree("<row><a>x</a></row>"), Some("own")).unwrap_err();
     assert!(matches!(error, Untranslatable::TooMuchWork { .. }));
+}
+
+#[test]
+fn a_short_file_cannot_describe_a_vast_schema_or_record() {
+    let doubling = format!("schema a\nfields {{ {}c{} }}", "a, b { ".repeat(50), " }".repeat(50));
+    assert!(told(&[("a.schema", &doubling)]).contains("more than 100000 fields"));
+    let deep = format!("crosswalk row -> object\n{}a = a", "a.".repeat(100_000));
+    assert!(told(&[("own.crosswalk", &deep)]).contains("levels deep"));
+
+    let repeating =
+        format!("crosswalk row -> sheaf\ntitle = a | replace(/(.+)/, \"{}\")", "$1".repeat(10_000));
+    let long = "x".repeat(10_000);
+    let row = tree(&format!("<row><a>{long}</a></row>"));
+    assert_eq!(
+        library(&[("own.crosswalk", &repeating)]).translate(&row, Some("own")).unwrap().record.title,
+        long
+    );
 }
