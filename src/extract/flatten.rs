@@ -19,6 +19,11 @@ const BLOCKS: &str = "address article aside blockquote body br caption center dd
 const SELF_ENDING: &str = "area base br col dd dt embed frame hr img input li link meta option p param \
     source tbody td th tr wbr a";
 
+/// Tags that the parser opens again in each later block until they are closed.
+const FORMATTING: &str = "b big code em font i nobr s small strike strong tt u";
+/// How many bytes of tags it may copy in this way.
+const MOST_COPIED: usize = 64 << 20;
+
 /// Whether a list of words parted by spaces holds this one.
 pub fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
@@ -41,9 +46,11 @@ pub fn flatten(source: String, encoding: &'static Encoding) -> Result<Page, Page
     Ok(layout.finish(source, encoding))
 }
 
-/// The parser's time grows with the square of the depth, so the depth is estimated before it runs.
+/// The parser's time grows with the square of the depth, and its memory with the blocks times the unclosed
+/// formatting tags. Neither can be stopped once it runs, so both are estimated before.
 fn check_nesting(html: &str) -> Result<(), PageError> {
     let mut open: Vec<String> = Vec::new();
+    let mut unclosed = Unclosed::default();
     for (count, tag) in html.split('<').skip(1).enumerate() {
         if count >= MOST_TAGS {
             return Err(PageError::TooManyTags(MOST_TAGS));
@@ -51,6 +58,7 @@ fn check_nesting(html: &str) -> Result<(), PageError> {
         let rest = tag.strip_prefix('/').unwrap_or(tag);
         let name: String =
             rest.chars().take_while(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect();
+        unclosed.meet(&name, tag)?;
         let innermost = |name: &str| open.iter().rposition(|it| it == name);
         if matches!(name.as_str(), "td" | "th" | "tr") {
             open.truncate(innermost("table").map_or(open.len(), |table| table + 1));
@@ -66,6 +74,56 @@ fn check_nesting(html: &str) -> Result<(), PageError> {
         }
     }
     Ok(())
+}
+
+#[derive(Default)]
+struct Unclosed<'h> {
+    /// Each formatting tag as it is written, with the number of tables around it.
+    tags: Vec<(&'h str, usize)>,
+    tables: usize,
+    copied: usize,
+    is_in_script: bool,
+}
+
+impl<'h> Unclosed<'h> {
+    fn meet(&mut self, name: &str, tag: &'h str) -> Result<(), PageError> {
+        /// The parser keeps no more than this many that are alike.
+        const ALIKE: usize = 3;
+        /// What an element takes beside its attributes, at least.
+        const ELEMENT: usize = 32;
+        let tag = tag.split('>').next().unwrap_or(tag);
+        match (name, tag.starts_with('/')) {
+            // In a script, `a<b` is a comparison.
+            ("script", is_end) => self.is_in_script = !is_end,
+            _ if self.is_in_script => {}
+            ("table", false) => self.tables += 1,
+            ("table" | "tr" | "td" | "th", _) if self.tables > 0 => {
+                self.tags.retain(|&(_, tables)| tables < self.tables);
+                self.tables -= usize::from(name == "table");
+            }
+            (_, true) if is_among(name, FORMATTING) => {
+                let is_named = |tag: &str| {
+                    tag.split(|c: char| !c.is_ascii_alphanumeric())
+                        .take(1)
+                        .any(|it| it.eq_ignore_ascii_case(name))
+                };
+                self.tags.iter().rposition(|it| is_named(it.0)).map(|at| self.tags.remove(at));
+            }
+            (_, false) if is_among(name, FORMATTING) => {
+                let is_kept = self.tags.iter().filter(|it| it.0 == tag).count() < ALIKE;
+                self.tags.extend(is_kept.then_some((tag, self.tables)));
+            }
+            _ if !self.tags.is_empty() && name != "br" && is_among(name, BLOCKS) => {
+                let inside = self.tags.iter().filter(|it| it.1 == self.tables);
+                self.copied += inside.map(|it| ELEMENT + it.0.len()).sum::<usize>();
+            }
+            _ => {}
+        }
+        match self.copied > MOST_COPIED || self.tags.len() > DEEPEST {
+            true => Err(PageError::Unclosed),
+            false => Ok(()),
+        }
+    }
 }
 
 #[derive(Default)]

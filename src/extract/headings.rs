@@ -6,6 +6,8 @@ use super::flatten::is_among;
 use super::page::{ElementId, Page, Scope, Span, covers, has_words, one_line};
 
 const LONGEST_LABEL: usize = 80;
+/// Cells further right than this stand under no header.
+const MOST_COLUMNS: usize = 500;
 const WIDEST_CELL: usize = 100;
 const COLONS: [char; 2] = [':', '：'];
 
@@ -252,9 +254,12 @@ impl Grid {
     /// The row's own cell in each column.
     fn place(&mut self, page: &Page, row: ElementId) -> Vec<Option<ElementId>> {
         let mut columns = Vec::new();
-        for cell in page.children(row).filter(|&id| is_among(&page[id].tag, "td th")).take(WIDEST_CELL) {
+        for cell in page.children(row).filter(|&id| is_among(&page[id].tag, "td th")) {
             while self.0.get(columns.len()).is_some_and(|&rows| rows > 0) {
                 columns.push(None);
+            }
+            if columns.len() >= MOST_COLUMNS {
+                break;
             }
             let span = |name| page.attribute(cell, name).and_then(|n| n.parse().ok()).unwrap_or(1usize);
             let start = columns.len();

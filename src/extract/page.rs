@@ -28,6 +28,8 @@ pub enum PageError {
     TooManyTags(usize),
     #[error("the page nests more than {0} elements deep; check that it is a catalog page")]
     TooDeep(usize),
+    #[error("the page leaves too many tags such as <font> unclosed; ask for fewer records a page")]
+    Unclosed,
 }
 
 pub struct Element {

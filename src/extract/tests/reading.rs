@@ -153,3 +153,24 @@ fn a_page_past_the_limits_is_refused_but_a_sloppy_one_is_not() {
     assert_eq!(refusal(" ".repeat(17 << 20)), Some(PageError::Oversized));
     assert_eq!(refusal(format!("<table>{}", "<tr><td><font>x".repeat(1_500))), None);
 }
+
+#[test]
+fn tags_left_open_are_not_copied_into_every_later_block() {
+    let refusal = |html: String| Page::parse(html.as_bytes(), None).err();
+    let open: String = (0..900).map(|number| format!("<b id={number}>")).collect();
+    let blocks = "<p>x".repeat(5_000);
+    assert_eq!(refusal(format!("<p>{open}{blocks}")), Some(PageError::Unclosed));
+    assert_eq!(refusal(format!("<p><b title={}>{blocks}", "x".repeat(100_000))), Some(PageError::Unclosed));
+    assert_eq!(refusal(format!("<table><tr><td>{open}</table>{blocks}")), None);
+    assert_eq!(refusal(format!("<script>if (a<b) {{{}}}</script>{blocks}", "a++;".repeat(25_000))), None);
+    assert_eq!(refusal("<div><font size=2>x</div>".repeat(3_000)), None);
+}
+
+#[test]
+fn cells_that_span_rows_do_not_widen_a_table_without_end() {
+    let rows = "<tr><td colspan=100 rowspan=99999>x".repeat(5_000);
+    let html = format!("<table><tr><th>Title<th>Year<tr><td>Emma<td>1815{rows}");
+    let page = Page::parse(html.as_bytes(), None).unwrap();
+    let records = structure("fields.title = { column = 'Title' }").extract(&page).records;
+    assert_eq!(records[0].tree.root().child_text("title"), "Emma");
+}
