@@ -1,6 +1,10 @@
 //! What the readers of plain-text formats share.
 
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
 use encoding_rs::Encoding;
+use regex::bytes::Regex;
 
 use super::input::Input;
 use super::repair::{Repair, Repairs};
@@ -40,7 +44,7 @@ impl TextFile {
     pub fn decode(&self, bytes: &[u8], repairs: &mut Repairs) -> String {
         let (text, reading) = decode(bytes, self.encoding);
         match (self.encoding, &text, reading) {
-            (Some(guess), std::borrow::Cow::Owned(_), Reading::Clean) if self.is_guessed => {
+            (Some(guess), Cow::Owned(_), Reading::Clean) if self.is_guessed => {
                 repairs.note(Repair::GuessedEncoding(guess.name()));
             }
             _ => repairs.note_reading(reading),
@@ -84,4 +88,15 @@ pub fn is_blank(letter: char) -> bool {
 /// The line without its indent or the byte-order mark of a file that was joined on.
 pub fn unindented(line: &[u8]) -> &[u8] {
     line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii_start()
+}
+
+/// The text without the colour codes that come with copying it from a terminal or a log.
+pub fn uncoloured<'b>(bytes: &'b [u8], repairs: &mut Repairs) -> Cow<'b, [u8]> {
+    static CODE: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"\x1b\[[0-9;]*[mK]").expect("the pattern is valid"));
+    if !bytes.contains(&0x1B) || !CODE.is_match(bytes) {
+        return Cow::Borrowed(bytes);
+    }
+    repairs.note(Repair::ColourCodes);
+    CODE.replace_all(bytes, b"")
 }

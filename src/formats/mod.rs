@@ -29,6 +29,7 @@ pub use error::{FileError, ReadError};
 pub use records::Records;
 
 use crate::model::{Content, Entry, Original, Syntax, Tree};
+use lines::uncoloured;
 use repair::Repairs;
 
 /// What a catalog file or the command line says about its records.
@@ -54,9 +55,9 @@ fn read_noting(original: &Original, options: &ReadOptions, repairs: &mut Repairs
         Syntax::Xml => xml::read(bytes, repairs),
         Syntax::Iso2709 => marc::read(bytes, options.encoding, repairs),
         Syntax::Json => json::read(bytes, repairs),
-        Syntax::Csv => csv::read(bytes),
-        Syntax::Bibtex => bibtex::read(bytes),
-        Syntax::Ris => Ok(ris::read(bytes)),
+        Syntax::Csv => csv::read(&uncoloured(bytes, repairs)),
+        Syntax::Bibtex => bibtex::read(&uncoloured(bytes, repairs)),
+        Syntax::Ris => Ok(ris::read(&uncoloured(bytes, repairs))),
     }
 }
 

@@ -14,14 +14,12 @@ use super::xml::XmlFile;
 use super::{FileError, ReadOptions, ris};
 use crate::model::{Content, Entry, Syntax};
 
-enum Reader {
-    Iso2709(MarcFile<'static>),
-    Xml(Box<XmlFile<'static>>),
-    Json(JsonFile),
-    Csv(CsvFile),
-    Bibtex(BibtexFile),
-    Ris(TextFile),
-    Mnemonic(TextFile),
+/// Gives the next record each time, and `None` at the end.
+type Reader = Box<dyn FnMut() -> Next + Send>;
+type Next = Result<Option<Entry>, FileError>;
+
+fn reader<F: Send + 'static>(mut file: F, next: impl Fn(&mut F) -> Next + Send + 'static) -> Reader {
+    Box::new(move || next(&mut file))
 }
 
 /// Streams a file's records in order. An `Err` says why the rest cannot be read, and is the last item.
@@ -36,13 +34,16 @@ impl Records {
         let input = Input::open(stream)?;
         let text = |input| TextFile::new(input, options);
         let reader = match detect(input.bytes())? {
-            Format::Iso2709 => Reader::Iso2709(MarcFile::new(input)),
-            Format::Xml => Reader::Xml(Box::new(XmlFile::new(input, options))),
-            Format::Json => Reader::Json(JsonFile::new(text(input))),
-            Format::Csv => Reader::Csv(CsvFile::open(text(input))?),
-            Format::Bibtex => Reader::Bibtex(BibtexFile::new(text(input))),
-            Format::Ris => Reader::Ris(text(input)),
-            Format::Mnemonic => Reader::Mnemonic(text(input)),
+            Format::Iso2709 => {
+                let options = options.clone();
+                reader(MarcFile::new(input), move |file| file.next(&options))
+            }
+            Format::Xml => reader(XmlFile::new(input, options), XmlFile::next),
+            Format::Json => reader(JsonFile::new(text(input)), JsonFile::next),
+            Format::Csv => reader(CsvFile::open(text(input))?, CsvFile::next),
+            Format::Bibtex => reader(BibtexFile::new(text(input)), BibtexFile::next),
+            Format::Ris => reader(text(input), ris::next),
+            Format::Mnemonic => reader(text(input), marc::mnemonic::next),
         };
         Ok(Self { reader: Some(reader), options: options.clone() })
     }
@@ -61,15 +62,7 @@ impl Iterator for Records {
     type Item = Result<Entry, FileError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let mut next = match self.reader.as_mut()? {
-            Reader::Iso2709(file) => file.next(&self.options),
-            Reader::Xml(file) => file.next(),
-            Reader::Json(file) => file.next(),
-            Reader::Csv(file) => file.next(),
-            Reader::Bibtex(file) => file.next(),
-            Reader::Ris(file) => ris::next(file),
-            Reader::Mnemonic(file) => marc::mnemonic::next(file),
-        };
+        let mut next = self.reader.as_mut()?();
         match &mut next {
             Ok(Some(entry)) => self.identify(entry),
             Ok(None) | Err(_) => self.reader = None,

@@ -10,6 +10,7 @@ pub enum Repair {
     Utf8DespiteLabel,
     GuessedEncoding(&'static str),
     IllegalCharacter,
+    ColourCodes,
     SurrogatePair,
     HtmlEntity,
     UnknownEntity,
@@ -40,6 +41,7 @@ impl fmt::Display for Repair {
                 return write!(f, "read as {name}, a guess; declare the encoding if letters look wrong");
             }
             Self::IllegalCharacter => "removed control characters",
+            Self::ColourCodes => "removed a terminal's colour codes",
             Self::SurrogatePair => "joined surrogate pairs",
             Self::HtmlEntity => "read HTML entities",
             Self::UnknownEntity => "kept an undefined or external entity as text",

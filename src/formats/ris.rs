@@ -1,14 +1,19 @@
 //! RIS citations: `ris(TY="JOUR" TI="…" AU="…")`.
 
 use super::FileError;
-use super::lines::{TextFile, is_blank, lines, unindented};
+use super::lines::{TextFile, is_blank, lines, uncoloured, unindented};
+use super::repair::Repairs;
 use crate::model::{Entry, Syntax, Tree, TreeBuilder};
 
 /// Tags that list one value a line, without repeating the tag.
 const LISTS: [&str; 7] = ["KW", "UR", "L1", "AU", "A1", "A2", "ED"];
 
 pub fn is_ris(beginning: &[u8]) -> bool {
-    lines(beginning, true).take(100).any(|(_, line)| tagged(line).is_some_and(|(tag, _)| tag == b"TY"))
+    lines(beginning, true).take(100).any(|(_, line)| tag(line) == Some(*b"TY"))
+}
+
+fn tag(line: &[u8]) -> Option<[u8; 2]> {
+    tagged(&uncoloured(line, &mut Repairs::default()))?.0.try_into().ok()
 }
 
 /// A line's tag and value. The standard has two spaces before the hyphen; exports and word processors vary both.
@@ -37,7 +42,7 @@ fn skip_spaces(mut bytes: &[u8]) -> &[u8] {
 pub fn next(file: &mut TextFile) -> Result<Option<Entry>, FileError> {
     let start = file.scan(|bytes, is_whole| {
         let mut lines = lines(bytes, is_whole);
-        lines.find(|(_, line)| tagged(line).is_some_and(|(tag, _)| tag != b"ER")).map(|(at, _)| at)
+        lines.find(|(_, line)| tag(line).is_some_and(|tag| tag != *b"ER")).map(|(at, _)| at)
     })?;
     let Some(start) = start else { return Ok(None) };
     file.input.consume(start);
@@ -48,7 +53,7 @@ pub fn next(file: &mut TextFile) -> Result<Option<Entry>, FileError> {
 /// A record ends at its `ER`, or else before the next one's `TY`.
 fn record_length(bytes: &[u8], is_whole: bool) -> Option<usize> {
     let mut has_type = false;
-    lines(bytes, is_whole).find_map(|(at, line)| match tagged(line)?.0 {
+    lines(bytes, is_whole).find_map(|(at, line)| match &tag(line)? {
         b"ER" => Some(at + line.len()),
         b"TY" => std::mem::replace(&mut has_type, true).then_some(at),
         _ => None,

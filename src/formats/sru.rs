@@ -46,19 +46,8 @@ impl From<FileError> for Malformed {
 /// Reads an answer. `charset` is the one that HTTP gave.
 pub fn parse(bytes: &[u8], charset: Option<&str>) -> Result<Response, Malformed> {
     let mut cursor = Cursor::new(Input::open(bytes)?, charset);
-    let mut first = None;
-    loop {
-        match cursor.step()? {
-            // Servers answer a request that they cannot parse with bare diagnostics.
-            Step::Start(name) if name == ROOT || name == "diagnostics" => break,
-            Step::Start(name) => {
-                first.get_or_insert(name);
-                cursor.ignore();
-            }
-            Step::Finished => return Err(Malformed::NotSru { root: first.unwrap_or_default() }),
-            Step::End(_) | Step::Noise => {}
-        }
-    }
+    // Servers answer a request that they cannot parse with bare diagnostics.
+    cursor.seek(&[ROOT, "diagnostics"])?.map_err(|root| Malformed::NotSru { root })?;
     let mut envelope = Envelope::default();
     let mut entries = Vec::new();
     if cursor.enter()? {

@@ -84,17 +84,7 @@ impl From<FileError> for Malformed {
 pub fn parse(bytes: &[u8], charset: Option<&str>) -> Result<Response, Malformed> {
     let mut cursor = Cursor::new(Input::open(bytes)?, charset);
     let mut envelope = Envelope::default();
-    let mut first = None;
-    loop {
-        match cursor.step()? {
-            Step::Start(name) if name == ROOT => break,
-            Step::Start(name) => {
-                first.get_or_insert(name);
-                cursor.ignore();
-            }
-            Step::Finished => return Err(Malformed::NotOai { root: first.unwrap_or_default() }),
-            Step::End(_) | Step::Noise => {}
-        }
+    if cursor.seek(&[ROOT])?.map_err(|root| Malformed::NotOai { root })? {
         envelope.repairs.note(Repair::Noise);
     }
     let mut entries = Vec::new();

@@ -98,6 +98,16 @@ fn ris_is_read_with_wrapped_lines_and_a_missing_end() {
     assert_lines(&file("TY  - BOOK\nTI  - Pri"), &["!! the file is cut off"]);
 }
 
+#[test]
+fn colour_codes_from_a_terminal_are_no_part_of_a_record() {
+    let red = |text: &str| format!("\x1b[1;31m{text}\x1b[0m");
+    let ris = format!("{}  - BOOK\n{}\n{}  - \n", red("TY"), red("TI  - Kim"), red("ER")).repeat(2);
+    assert_eq!(file(&ris), [r#"ris(TY="BOOK" TI="Kim")"#; 2]);
+    assert!(super::repairs(&super::entries(ris, None)[0]).contains("colour codes"));
+    assert_eq!(file(format!("id,title\n1,{}\n", red("Kim"))), [r#"row(id="1" title="Kim")"#]);
+    assert_eq!(bibtex_field(&format!("{} = {{Kim}}", red("title"))), r#"title="Kim""#);
+}
+
 fn bibtex_field(field: &str) -> String {
     let tree = file(format!("@book{{k,\n  {field}\n}}")).remove(0);
     tree.replace(r#"bibtex(@type="book" @key="k" "#, "").strip_suffix(')').unwrap().to_owned()

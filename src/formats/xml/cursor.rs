@@ -103,6 +103,24 @@ impl<'r> Cursor<'r> {
         }
     }
 
+    /// Steps to the first element with one of these names, and says whether anything stood before it.
+    /// Where there is none, gives the name of the document's first element instead.
+    pub fn seek(&mut self, names: &[&str]) -> Result<Result<bool, String>, FileError> {
+        let (mut first, mut has_skipped) = (None, false);
+        loop {
+            match self.step()? {
+                Step::Start(name) if names.contains(&name.as_str()) => return Ok(Ok(has_skipped)),
+                Step::Start(name) => {
+                    first.get_or_insert(name);
+                    self.ignore();
+                }
+                Step::Finished => return Ok(Err(first.unwrap_or_default())),
+                Step::End(_) | Step::Noise => {}
+            }
+            has_skipped = true;
+        }
+    }
+
     /// Steps into the element that has just started. Returns whether it has an inside.
     pub fn enter(&mut self) -> Result<bool, FileError> {
         let Some(tag) = Markup::new(self.input.bytes()).next() else { return Ok(false) };
