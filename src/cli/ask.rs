@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::Outcome;
-use super::search::printable;
+use super::terminal::plain;
 use crate::registry;
 use crate::semantic::{Answer, Leg};
 
@@ -47,8 +47,8 @@ pub fn run(root: &Path, Args { query, json }: Args) -> anyhow::Result<Outcome> {
 
 fn print(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
     let heading = format!("{:.3}  {}  {}", answer.rank, answer.id, answer.name);
-    writeln!(out, "{}", printable(heading.trim_end()))?;
-    let mut detail = |text: String| writeln!(out, "       {}", printable(&text));
+    writeln!(out, "{}", plain(heading.trim_end()))?;
+    let mut detail = |text: String| writeln!(out, "       {}", plain(&text));
     for (label, value) in &answer.values {
         detail(format!("{label} = {value}"))?;
     }

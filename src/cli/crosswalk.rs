@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::{Outcome, Usage};
 use crate::crosswalk::{Library, Untranslatable, write_models};
+use crate::model::Mistakes;
 use crate::workspace::{SETTINGS_FILE, read_folder};
 
 /// Show the shipped crosswalks and schemas, and those of the workspace
@@ -38,9 +39,14 @@ enum Action {
     Table { name: String },
 }
 
-pub fn run(root: &Path, args: Args) -> Result<Outcome> {
+/// The shipped crosswalks and, where `root` is a workspace, its own.
+pub fn library(root: &Path) -> Result<Library, Mistakes> {
     let is_workspace = root.join(SETTINGS_FILE).is_file();
-    let library = Library::load(&if is_workspace { read_folder(root, "crosswalks")? } else { Vec::new() })?;
+    Library::load(&if is_workspace { read_folder(root, "crosswalks")? } else { Vec::new() })
+}
+
+pub fn run(root: &Path, args: Args) -> Result<Outcome> {
+    let library = library(root)?;
     let usage = |error: Untranslatable| Usage(error.to_string());
     let mut out = std::io::stdout().lock();
     match args.action {

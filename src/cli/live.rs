@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::search::{print, print_hit, printable};
+use super::search::{print, print_hit};
+use super::terminal::plain;
 use super::{Outcome, Usage};
 use crate::live::{self, Inquiry, Live, Report, State};
 use crate::query::{Field, Request, Results};
@@ -26,7 +27,7 @@ pub fn run(union: &Union, request: &Request, results: Results, json: bool) -> an
                 continue;
             }
             told.push(report.catalog.clone());
-            eprintln!("{}: {}", report.catalog, printable(&standing(report)));
+            eprintln!("{}: {}", report.catalog, plain(&standing(report)));
             // A hit is printed again when a later member turns out to hold it too.
             for hit in hits.iter().filter(|hit| !json && hit.has_new_holder && !printed.contains(*hit)) {
                 print_hit(&mut out, "live", &hit.to_publication())?;

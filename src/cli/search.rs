@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::terminal::plain;
 use super::{Outcome, Usage};
 use crate::index::IndexError;
 use crate::live;
@@ -106,7 +107,7 @@ pub fn print(out: &mut impl Write, results: &Results, offset: usize) -> io::Resu
         )?;
     }
     for expansion in &results.expansions {
-        writeln!(out, "For {:?}, also searched: {}.", expansion.term, printable(&expansion.also.join(", ")))?;
+        writeln!(out, "For {:?}, also searched: {}.", expansion.term, plain(&expansion.also.join(", ")))?;
     }
     match results.total {
         0 => writeln!(out, "Nothing found.")?,
@@ -121,7 +122,7 @@ pub fn print(out: &mut impl Write, results: &Results, offset: usize) -> io::Resu
 
 pub fn print_hit(out: &mut impl Write, mark: &str, hit: &Publication) -> io::Result<()> {
     let title = if hit.merged.title.is_empty() { "[no title]" } else { &hit.merged.title };
-    writeln!(out, "\n{mark:>4} {}\n     {}", printable(title), printable(&details(hit)))
+    writeln!(out, "\n{mark:>4} {}\n     {}", plain(title), plain(&details(hit)))
 }
 
 fn details(hit: &Publication) -> String {
@@ -135,9 +136,4 @@ fn details(hit: &Publication) -> String {
     let id = if hit.id == live::UNHELD { String::new() } else { hit.id.to_string() };
     let parts = [names.join("; "), year, kind.clone(), libraries.join(", "), id];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
-}
-
-/// A member's text must not steer the terminal.
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 use std::io::{self, IsTerminal, Write};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use parking_lot::Mutex;
 
 use crate::harvest::Watcher;
 use crate::store::{Run, RunStatus};
@@ -81,7 +82,7 @@ pub struct RunProgress(Mutex<HashMap<String, (ProgressBar, Instant)>>);
 
 impl Watcher for RunProgress {
     fn progress(&self, catalog: &Catalog, run: &Run) {
-        let mut shown = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut shown = self.0.lock();
         let (bar, logged) = shown.entry(catalog.id.clone()).or_insert_with(|| {
             (bar("{spinner} {prefix:20!} {human_pos} records {elapsed}", &catalog.id), Instant::now())
         });

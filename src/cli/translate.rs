@@ -9,13 +9,12 @@ use anyhow::Context;
 use encoding_rs::Encoding;
 use serde::Serialize;
 
+use super::terminal::plain;
 use super::{Outcome, Usage};
 use crate::crosswalk::{Library, Untranslatable, holds_instances};
 use crate::formats::{ReadOptions, Records};
+use crate::model::schema::CANONICAL;
 use crate::model::{Content, Entry, Tree};
-use crate::workspace;
-
-const CANONICAL: &str = "sheaf";
 
 /// MML instances refer to each other, so their file is read whole.
 const MML_MEGABYTES: u64 = 64;
@@ -63,9 +62,7 @@ fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
 }
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
-    let is_workspace = root.join(workspace::SETTINGS_FILE).is_file();
-    let own_files = if is_workspace { workspace::read_folder(root, "crosswalks")? } else { Vec::new() };
-    let library = Library::load(&own_files)?;
+    let library = super::crosswalk::library(root)?;
     library.check_route(args.from.as_deref(), &args.to).map_err(|error| Usage(error.to_string()))?;
 
     let mut printer = Printer { library: &library, args: &args, out: BufWriter::new(io::stdout().lock()) };
@@ -116,14 +113,14 @@ struct Tally {
 impl Tally {
     fn reject(&mut self, place: &str, cause: &str) {
         self.rejected += 1;
-        eprintln!("rejected: {}, {place}: {cause}", self.file);
+        eprintln!("rejected: {}, {place}: {}", self.file, plain(cause));
     }
 
     fn report(self) -> Outcome {
         let Self { file, printed, rejected, deleted, notes, failure } = self;
         for (note, (place, count)) in notes {
             let more = if count > 1 { format!(" and {} more", count - 1) } else { String::new() };
-            eprintln!("note: {file}, {place}{more}: {note}");
+            eprintln!("note: {file}, {place}{more}: {}", plain(&note));
         }
         let is_plain = if failure.is_some() { printed == 0 } else { printed > 0 };
         if rejected + deleted > 0 || !is_plain {
@@ -174,11 +171,7 @@ impl<W: Write> Printer<'_, W> {
             else {
                 break;
             };
-            let place = if id.is_empty() {
-                place
-            } else {
-                format!("{place} ({})", id.replace(char::is_control, " "))
-            };
+            let place = if id.is_empty() { place } else { format!("{place} ({})", plain(&id)) };
             match content {
                 Content::Deleted => tally.deleted += 1,
                 Content::Unreadable { cause, .. } => tally.reject(&place, &cause),

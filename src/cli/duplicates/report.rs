@@ -5,6 +5,7 @@ use std::fmt::Display;
 use chrono::{DateTime, SecondsFormat};
 use serde_json::{Value, json};
 
+use crate::cli::terminal::plain;
 use crate::harvest::matcher::{Explanation, Reason, Receipt};
 use crate::matching::{Finding, MERGE_AT, Weight};
 use crate::model::{Provenance, Publication, Record, Source};
@@ -201,7 +202,6 @@ fn listed(items: impl IntoIterator<Item = impl Display>, separator: &str) -> Str
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
-/// A member's text must not steer the terminal.
 fn printable(lines: &[String]) -> String {
-    listed(lines.iter().map(|line| line.replace(char::is_control, " ")), "\n")
+    listed(lines.iter().map(|line| plain(line)), "\n")
 }
