@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use bytes::Bytes;
 use toml_edit::Array;
 use url::Url;
 
@@ -53,7 +54,7 @@ impl Editor<'_> {
     }
 
     /// `title` only suggests the catalog's name.
-    pub fn draft_for_upload(&self, title: &str, bytes: Vec<u8>) -> Result<String, Refusal> {
+    pub fn draft_for_upload(&self, title: &str, bytes: Bytes) -> Result<String, Refusal> {
         let path = self.keep_upload(bytes, &ReadOptions::default())?;
         let paths: [PathBuf; 1] = [self.workspace.root.join(path)];
         let draft = add::probe_files(&self.workspace, &paths).map_err(Refusal::failed)?;

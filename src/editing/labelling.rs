@@ -1,9 +1,10 @@
 //! Learns a WebPAC's structures from the values that staff name on its pages.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
 use url::Url;
 
 use super::{Editor, Refusal, free_name, secrets, structure_file};
@@ -155,7 +156,7 @@ impl<'w> Pages<'w> {
     fn get(&self, address: &str) -> Result<Arc<Fetched>, Refusal> {
         type Kept = ((String, Url), Instant, Arc<Fetched>);
         static KEPT: Mutex<VecDeque<Kept>> = Mutex::new(VecDeque::new());
-        let kept = || KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+
         let url = self.site.address(address).ok().filter(|url| self.site.holds(url)).ok_or_else(|| {
             Refusal::failed(format!(
                 "that page is not on the site {}",
@@ -163,14 +164,14 @@ impl<'w> Pages<'w> {
             ))
         })?;
         let key = (self.owner.to_owned(), url.clone());
-        kept().retain(|(_, since, _)| since.elapsed() < KEPT_FOR);
-        if let Some((.., page)) = kept().iter().find(|(known, ..)| *known == key) {
+        KEPT.lock().retain(|(_, since, _)| since.elapsed() < KEPT_FOR);
+        if let Some((.., page)) = KEPT.lock().iter().find(|(known, ..)| *known == key) {
             return Ok(Arc::clone(page));
         }
         let fetched = self.site.get(url).and_then(|page| page.succeeded());
         let page =
             Arc::new(fetched.map_err(|error| Refusal::Failed(secrets::without_keys(&error.to_string())))?);
-        let mut kept = kept();
+        let mut kept = KEPT.lock();
         kept.truncate(MOST_KEPT - 1);
         kept.push_front((key, Instant::now(), Arc::clone(&page)));
         Ok(page)

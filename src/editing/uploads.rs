@@ -1,38 +1,43 @@
 //! Files of records that staff send. Each is named by its content, never by its sender.
 
 use std::fs;
-use std::io::{self, Cursor, Write};
+use std::io::{self, Cursor};
 use std::path::Path;
 use std::time::Duration;
 
+use bytes::Bytes;
 use sha2::{Digest, Sha256};
 
 use super::{Editor, Refusal};
 use crate::formats::{ReadOptions, Records};
-use crate::workspace::{Catalog, UPLOADS_FOLDER, read_folder};
+use crate::workspace::{Catalog, UPLOADS_FOLDER, edit, read_folder};
 
-pub const MOST_BYTES: usize = 100 << 20;
+pub const MOST_MEBIBYTES: usize = 100;
 const ENDING: &str = ".upload";
 /// How long a file that no catalog names is kept, since someone may be about to add it.
 const GRACE: Duration = Duration::from_secs(86_400);
 
 impl Editor<'_> {
     /// Keeps a file in which records can be found, and gives its path within the workspace.
-    pub(super) fn keep_upload(&self, bytes: Vec<u8>, options: &ReadOptions) -> Result<String, Refusal> {
-        let name = format!("{UPLOADS_FOLDER}/{}{ENDING}", hex::encode(&Sha256::digest(&bytes)[..12]));
-        let bytes: std::sync::Arc<[u8]> = bytes.into();
+    pub(super) fn keep_upload(&self, bytes: Bytes, options: &ReadOptions) -> Result<String, Refusal> {
+        if bytes.len() > MOST_MEBIBYTES << 20 {
+            return Err(Refusal::failed(format!(
+                "an upload may hold {MOST_MEBIBYTES} MiB; compress the file with gzip"
+            )));
+        }
         let mut records = Records::open(Cursor::new(bytes.clone()), options).map_err(Refusal::failed)?;
         records
             .next()
             .ok_or_else(|| Refusal::failed("the file holds no records"))?
             .map_err(Refusal::failed)?;
+        let name = format!("{UPLOADS_FOLDER}/{}{ENDING}", hex::encode(&Sha256::digest(&bytes)[..12]));
         write(&self.workspace.root, &name, &bytes)
             .map_err(|cause| Refusal::failed(format!("the file cannot be kept: {cause}")))?;
         Ok(name)
     }
 
     /// Makes a file the whole of a catalog of files.
-    pub fn replace_files(&self, catalog: &Catalog, bytes: Vec<u8>) -> Result<(), Refusal> {
+    pub fn replace_files(&self, catalog: &Catalog, bytes: Bytes) -> Result<(), Refusal> {
         if catalog.source.paths().is_empty() {
             return Err(Refusal::failed("this catalog is not made of files"));
         }
@@ -49,10 +54,7 @@ fn write(root: &Path, name: &str, bytes: &[u8]) -> io::Result<()> {
     }
     fs::create_dir_all(&folder)?;
     sweep(root, &folder)?;
-    let mut draft = tempfile::Builder::new().prefix(".draft").tempfile_in(&folder)?;
-    draft.write_all(bytes)?;
-    draft.as_file().sync_all()?;
-    Ok(draft.persist(root.join(name)).map(drop)?)
+    edit::replace(&root.join(name), bytes)
 }
 
 /// Removes the uploads that were replaced, or never added.

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::io::Cursor;
 
+use bytes::Bytes;
 use serde::Serialize;
 
 use super::limits::{self, ENTRY_BYTES};
@@ -34,7 +35,7 @@ pub struct Tally {
     pub problems: Vec<String>,
 }
 
-pub fn import(union: &Union, user: &User, list: i64, file: Vec<u8>) -> Result<Tally> {
+pub fn import(union: &Union, user: &User, list: i64, file: Bytes) -> Result<Tally> {
     let store = union.store();
     read(store, |tx| lists::own(tx, user, list))?;
     let subject = format!("import by {}", user.name);
@@ -70,11 +71,7 @@ pub fn own_fields(crosswalks: &Library, original: &Original) -> Vec<(String, Str
     own.map(|field| (field.name().to_owned(), field.text().to_owned())).collect()
 }
 
-fn entries(
-    crosswalks: &Library,
-    file: Vec<u8>,
-    problems: &mut Vec<String>,
-) -> Result<Vec<(Original, Record)>> {
+fn entries(crosswalks: &Library, file: Bytes, problems: &mut Vec<String>) -> Result<Vec<(Original, Record)>> {
     limits::FILE_MEGABYTES.allows(file.len().div_ceil(1 << 20))?;
     // A packed file could unpack to any size.
     if file.starts_with(&GZIP) {

@@ -5,7 +5,7 @@ use lettre::message::header::{HeaderName, HeaderValue};
 use super::{Refusal, Result};
 use crate::accounts::{self, AccountError};
 use crate::net::mail;
-use crate::workspace::{Workspace, locales};
+use crate::workspace::Workspace;
 
 pub fn can_mail(workspace: &Workspace) -> bool {
     workspace.settings.mail.is_some() && workspace.settings.site.address.origin.is_some()
@@ -63,10 +63,7 @@ impl<'a> Pen<'a> {
     /// The text `letters.KEY`, in which `{site}` is the catalog's name.
     pub fn text(&self, key: &str, values: &[(&str, &str)]) -> String {
         let site = [("site", self.workspace.settings.site.name.as_str())];
-        let value =
-            |name| values.iter().chain(&site).find(|pair| Some(pair.0) == name).map_or("", |pair| pair.1);
-        let text = self.workspace.locales.text(self.language, &format!("letters.{key}"), None).unwrap_or(key);
-        locales::pieces(text).flat_map(|(run, name)| [run, value(name)]).collect()
+        self.workspace.locales.filled(self.language, &format!("letters.{key}"), &[values, &site].concat())
     }
 
     /// Made of the texts `letters.KEY.subject` and `letters.KEY.text`.

@@ -1,6 +1,6 @@
 //! What staff do about readers. They reach only what its owner has made public.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 use serde::Serialize;
@@ -66,7 +66,7 @@ pub fn promote(union: &Union, staff: &User, key: i64) -> Result<String> {
     }
     let (root, id) = (union.workspace().root.clone(), catalog_id(key));
     let copy = format!("{FOLDER}/{id}.jsonl");
-    write_lines(&root, &copy, &lines).map_err(|cause| EditError::Write { name: copy.clone(), cause })?;
+    write_lines(&root.join(&copy), &lines).map_err(|cause| EditError::Write { name: copy.clone(), cause })?;
     let name = Catalog::file_name(&id);
     if edit::read(&root, &name)?.is_none() {
         let declaration = SourceFile::new(name, format!("name = \"\"\n\n[files]\npaths = [\"{copy}\"]\n"));
@@ -77,13 +77,7 @@ pub fn promote(union: &Union, staff: &User, key: i64) -> Result<String> {
     Ok(id)
 }
 
-/// A harvest that reads the file meanwhile sees all of the old one or all of the new.
-fn write_lines(root: &Path, name: &str, lines: &[impl Serialize]) -> io::Result<()> {
-    std::fs::create_dir_all(root.join(FOLDER))?;
-    let mut draft = tempfile::NamedTempFile::new_in(root.join(FOLDER))?;
-    for line in lines {
-        draft.write_all((serde_json::to_string(line)? + "\n").as_bytes())?;
-    }
-    draft.as_file().sync_all()?;
-    draft.persist(root.join(name)).map(drop).map_err(io::Error::from)
+fn write_lines(path: &Path, lines: &[impl Serialize]) -> io::Result<()> {
+    let lines = lines.iter().map(|line| Ok(serde_json::to_string(line)? + "\n"));
+    edit::replace(path, lines.collect::<io::Result<String>>()?.as_bytes())
 }

@@ -65,6 +65,11 @@ pub fn name(code: &str) -> Option<&'static str> {
     listed.or_else(|| Some(without_remark(iso_language(code)?.to_name())))
 }
 
+/// The BCP 47 tag of the language with this MARC code.
+pub fn tag(code: &str) -> Option<&'static str> {
+    iso_language(code).map(|language| language.to_639_1().unwrap_or(language.to_639_3()))
+}
+
 /// The MARC code for a code of two or three letters, a tag such as `en-US`, or a name in English or in
 /// the language itself.
 pub fn code(text: &str) -> Option<&'static str> {
@@ -146,5 +151,10 @@ mod tests {
     #[test]
     fn a_code_has_an_english_name() {
         assert_eq!([name("fre"), name("gre"), name("xxx")], [Some("French"), Some("Greek"), None]);
+    }
+
+    #[test]
+    fn a_code_has_the_shortest_tag() {
+        assert_eq!(["eng", "gre", "may", "haw"].map(|code| tag(code).unwrap()), ["en", "el", "ms", "haw"]);
     }
 }

@@ -1,8 +1,7 @@
-//! Downloads of a search's hits and of one publication.
+//! Downloads of a search's hits and of one publication, and how any file is handed over.
 
 use std::io;
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use axum::Router;
 use axum::body::Body;
@@ -16,11 +15,8 @@ use minijinja::{Value, context};
 use super::patron::{page_of, publication};
 use super::{Answer, App, Failure, Visit};
 use crate::export::{Document, Download, Format, JSON_LINES};
+use crate::model::Original;
 use crate::query::Request;
-
-const MOST_AT_ONCE: usize = 8;
-/// So that one slow client cannot take every place.
-const MOST_FOR_A_CLIENT: usize = 2;
 
 pub fn routes() -> Router<App> {
     Router::new().route("/export", get(hits)).route("/publications/{id}/export", page_of(one))
@@ -51,7 +47,7 @@ async fn hits(State(app): State<App>, visit: Visit) -> Answer {
         let piece = piece.inspect_err(|error| tracing::error!("a download failed: {error}"));
         io::Result::Ok(piece.map_err(io::Error::other)?.map(|piece| (piece, rest)))
     });
-    Ok(attachment(&format, "publications", Body::from_stream(pieces)))
+    Ok(exported(&format, "publications", Body::from_stream(pieces)))
 }
 
 fn one(visit: &Visit, id: &str) -> Answer {
@@ -64,7 +60,7 @@ fn one(visit: &Visit, id: &str) -> Answer {
     document.add_publication(&publication)?;
     match document.end()?.examples.pop() {
         Some(loss) => Err(Failure::bad_request(loss)),
-        None => Ok(attachment(&format, &publication.id.to_string(), document.out.into())),
+        None => Ok(exported(&format, &publication.id.to_string(), document.out)),
     }
 }
 
@@ -73,56 +69,17 @@ fn chosen_format(visit: &Visit) -> Result<Format, Failure> {
     Format::named(&visit.workspace.crosswalks, &name).map_err(Failure::bad_request)
 }
 
-fn attachment(format: &Format, name: &str, body: Body) -> Response {
-    let disposition = format!("attachment; filename=\"{name}.{}\"", format.extension());
-    ([(CONTENT_TYPE, format.media_type()), (CONTENT_DISPOSITION, disposition.as_str())], body).into_response()
+pub fn exported(format: &Format, stem: &str, body: impl Into<Body>) -> Response {
+    attachment(&format!("{stem}.{}", format.extension()), format.media_type(), body)
 }
 
-/// The client of each download under way.
-#[derive(Clone, Default)]
-pub struct Downloads(Arc<Mutex<Vec<String>>>);
-
-/// Given up when it is dropped.
-pub struct Place(Downloads, String);
-
-impl Downloads {
-    pub fn admit(&self, client: String) -> Option<Place> {
-        let mut clients = self.clients();
-        if clients.len() >= MOST_AT_ONCE
-            || clients.iter().filter(|it| **it == client).count() >= MOST_FOR_A_CLIENT
-        {
-            return None;
-        }
-        clients.push(client.clone());
-        Some(Place(self.clone(), client))
-    }
-
-    fn clients(&self) -> MutexGuard<'_, Vec<String>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+/// A member's exact bytes, which the browser must never render as a page of this site.
+pub fn original(Original { syntax, bytes }: Original) -> Response {
+    attachment(&format!("original.{}", syntax.name()), "application/octet-stream", bytes)
 }
 
-impl Drop for Place {
-    fn drop(&mut self) {
-        let mut clients = self.0.clients();
-        if let Some(at) = clients.iter().position(|client| *client == self.1) {
-            clients.swap_remove(at);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn places_are_limited_for_each_client_and_for_all_until_one_is_given_up() {
-        let downloads = Downloads::default();
-        let mut places: Vec<_> = (0..5).filter_map(|_| downloads.admit("greedy".into())).collect();
-        assert_eq!(places.len(), MOST_FOR_A_CLIENT);
-        places.extend((0..20).filter_map(|client| downloads.admit(client.to_string())));
-        assert_eq!(places.len(), MOST_AT_ONCE);
-        places.swap_remove(0);
-        assert!(downloads.admit("greedy".into()).is_some());
-    }
+/// `name` is ours, and never a reader's or a member's.
+pub fn attachment(name: &str, media_type: &str, body: impl Into<Body>) -> Response {
+    let disposition = format!("attachment; filename=\"{name}\"");
+    ([(CONTENT_TYPE, media_type), (CONTENT_DISPOSITION, &disposition)], body.into()).into_response()
 }

@@ -26,7 +26,7 @@ fn feed(visit: &Visit) -> Answer {
     let newest =
         Request { sort: Sort::Added, limit: ENTRIES, facet_limit: 0, spelling: false, ..asked.clone() };
     let hits = visit.union().searcher()?.search(&newest)?.hits;
-    let entries = visit.union().store().read(|tx| {
+    let entries = visit.store().read(|tx| {
         let dated =
             |hit: Publication| Ok((tx.publication_change(hit.id)?.map_or(0, |change| change.changed), hit));
         hits.into_iter()

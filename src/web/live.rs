@@ -148,8 +148,7 @@ async fn copies(
     shown: Shown,
 ) -> Answer {
     let id: PublicationId = id.parse().map_err(|_| Failure::not_found())?;
-    let found =
-        visit.clone().work(move |visit| Ok(visit.union().store().read(|tx| tx.publications(&[id]))?));
+    let found = visit.clone().work(move |visit| Ok(visit.store().read(|tx| tx.publications(&[id]))?));
     let publication = found.await?.pop().ok_or_else(Failure::not_found)?;
     let held: Vec<Member> =
         publication.members.into_iter().filter(|member| member.catalog == catalog).collect();

@@ -7,10 +7,12 @@ mod assets;
 mod downloads;
 mod failure;
 mod feeds;
+mod form;
 mod guard;
 mod live;
 mod operations;
 mod patron;
+mod places;
 mod protocols;
 mod server;
 mod session;
@@ -31,6 +33,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::union::Union;
 use failure::{Answer, Failure};
+use places::Places;
 use visit::Visit;
 use workers::Workers;
 
@@ -48,7 +51,10 @@ pub struct App {
     hashers: Workers,
     /// For OAI-PMH, so that harvesters cannot crowd patrons out.
     providers: Workers,
-    downloads: downloads::Downloads,
+    downloads: Places,
+    /// An upload is held in memory.
+    uploads: Places,
+    overlaps: staff::Overlaps,
     allowances: api::Allowances,
 }
 
@@ -61,7 +67,9 @@ impl App {
             callers: Workers::new(32, 32),
             hashers: Workers::new(cores.div_ceil(2).max(2), 32),
             providers: Workers::new(cores, 64),
-            downloads: downloads::Downloads::default(),
+            downloads: Places::default(),
+            uploads: Places::default(),
+            overlaps: staff::Overlaps::default(),
             allowances: api::Allowances::default(),
         }
     }

@@ -15,8 +15,9 @@ use url::form_urlencoded;
 
 use super::session::Identity;
 use super::{Answer, App, Failure, templates};
+use crate::store::Store;
 use crate::union::Union;
-use crate::workspace::{Workspace, locales};
+use crate::workspace::Workspace;
 
 pub const LANGUAGE_COOKIE: &str = "sheaf_language";
 
@@ -26,7 +27,7 @@ pub const LANGUAGE_COOKIE: &str = "sheaf_language";
 pub struct Visit(Arc<Asked>);
 
 pub struct Asked {
-    app: App,
+    pub(super) app: App,
     /// As it was when the request came, however it is reloaded meanwhile.
     pub workspace: Arc<Workspace>,
     /// Without the site's prefix.
@@ -78,6 +79,10 @@ impl Visit {
         &self.app.union
     }
 
+    pub fn store(&self) -> &Store {
+        self.union().store()
+    }
+
     /// Whether the path is `area`, or lies below it.
     pub fn is_under(&self, area: &str) -> bool {
         self.path.strip_prefix(area).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
@@ -121,9 +126,7 @@ impl Visit {
 
     /// Interface text as plain text, with its `{placeholders}` filled.
     pub fn text(&self, key: &str, values: &[(&str, &str)]) -> String {
-        let value = |name| values.iter().find(|(known, _)| Some(*known) == name).map_or("", |pair| pair.1);
-        let text = self.workspace.locales.text(&self.language, key, None).unwrap_or(key);
-        locales::pieces(text).flat_map(|(run, name)| [run, value(name)]).collect()
+        self.workspace.locales.filled(&self.language, key, values)
     }
 
     /// The visitor's word for a value from a record, such as `("types", "book")`.

@@ -4,8 +4,8 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
+use parking_lot::Mutex;
 use toml_edit::{DocumentMut, Item, TableLike};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -53,7 +53,7 @@ pub fn trial(root: &Path, file: &SourceFile) -> Result<Workspace, EditError> {
 
 /// Saves `file`, if it is still at the version that was `shown` and the workspace has no mistake with it.
 pub fn save(root: &Path, file: &SourceFile, shown: &str) -> Result<(), EditError> {
-    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let _turn = ONE_AT_A_TIME.lock();
     let path = locate(root, &file.name)?;
     let verdict = trial(root, file).map(drop);
     // Looked at after the trial, which takes a while, to leave an edit by hand the least time to be lost in.
@@ -67,12 +67,12 @@ pub fn save(root: &Path, file: &SourceFile, shown: &str) -> Result<(), EditError
             if !blames(&left) && Workspace::open(root).is_err_and(|now| blames(&now)) => {}
         verdict => verdict?,
     }
-    replace(&path, &file.text).map_err(|cause| EditError::Write { name: file.name.clone(), cause })
+    replace(&path, file.text.as_bytes()).map_err(|cause| EditError::Write { name: file.name.clone(), cause })
 }
 
 /// Removes a file, if it is still at the version that was `shown` and no other file needs it.
 pub fn remove(root: &Path, name: &str, shown: &str) -> Result<(), EditError> {
-    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let _turn = ONE_AT_A_TIME.lock();
     let file = read(root, name)?.filter(|file| version(Some(file)) == shown);
     let file = file.ok_or_else(|| EditError::Changed(name.to_owned()))?;
     let failed = |cause| EditError::Write { name: name.to_owned(), cause };
@@ -175,13 +175,14 @@ fn copy_with(root: &Path, file: &SourceFile) -> io::Result<tempfile::TempDir> {
     Ok(copy)
 }
 
-/// The draft's name starts with a dot, so a server that looks meanwhile passes it over.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+/// Whoever reads the file meanwhile sees all of the old one or all of the new. The draft's name starts with a
+/// dot, so a server passes it over.
+pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let folder = path.parent().unwrap_or(path);
     fs::create_dir_all(folder)?;
     let mut draft =
         tempfile::Builder::new().prefix(".draft").make_in(folder, |path| File::create_new(path))?;
-    draft.write_all(text.as_bytes())?;
+    draft.write_all(bytes)?;
     if let Ok(old) = fs::metadata(path) {
         draft.as_file().set_permissions(old.permissions())?;
     }

@@ -50,7 +50,8 @@ pub fn delete(store: &Store, user: &User, key: i64) -> Result<()> {
 
 /// Why the catalog refuses a saved search today, as when its collection has been removed.
 pub fn obstacle(union: &Union, alert: &Alert) -> Result<Option<String>> {
-    Ok(round::hits(&union.searcher()?, alert)?.err().map(|refusal| refusal.to_string()))
+    let searcher = union.searcher()?;
+    Ok(round::ask(alert, |request| searcher.count(request))?.err().map(|refusal| refusal.to_string()))
 }
 
 /// Of the findings that lead to one publication, by two alerts or after a merge, keeps the earliest.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::digest;
 use crate::harvest::status::{self, Health};
 use crate::harvest::{self, scheduler};
-use crate::index::{IndexError, Searcher};
+use crate::index::IndexError;
 use crate::model::PublicationId;
 use crate::net::Stop;
 use crate::query::{Refusal, Request};
@@ -67,7 +67,7 @@ fn collect(union: &Union) -> Result<bool> {
             joined = store.read(|tx| tx.joined_since(alert.checked))?;
         }
         // A search that is refused finds nothing, and the alert's page says why.
-        let mut ids = hits(&searcher, &alert)?.unwrap_or_default();
+        let mut ids = ask(&alert, |request| searcher.ids(request))?.unwrap_or_default();
         ids.retain(|id| joined.binary_search(id).is_ok());
         searched.push((read(store, |tx| new_among(tx, &alert, &ids))?, alert));
     }
@@ -82,11 +82,14 @@ fn collect(union: &Union) -> Result<bool> {
 }
 
 /// A misspelt word may be just what its reader waits for, so it is not corrected.
-pub(super) fn hits(searcher: &Searcher, alert: &Alert) -> Result<Result<Vec<PublicationId>, Refusal>> {
+pub(super) fn ask<T>(
+    alert: &Alert,
+    search: impl FnOnce(&Request) -> Result<T, IndexError>,
+) -> Result<Result<T, Refusal>> {
     let request = Request::from_query_string(&alert.search).map_err(IndexError::Refused);
-    match request.and_then(|request| searcher.ids(&Request { spelling: false, ..request })) {
+    match request.and_then(|request| search(&Request { spelling: false, ..request })) {
         Err(IndexError::Refused(refusal)) => Ok(Err(refusal)),
-        ids => Ok(Ok(ids?)),
+        found => Ok(Ok(found?)),
     }
 }
 

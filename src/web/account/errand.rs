@@ -1,31 +1,26 @@
 //! One request about a reader's space, and how its refusals are worded.
 
-use std::collections::HashMap;
 use std::ops::Deref;
 
 use axum::body::Bytes;
-use axum::extract::{FromRequestParts, Path, State};
-use axum::http::header::{CACHE_CONTROL, CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::extract::{FromRequestParts, State};
+use axum::http::header::CACHE_CONTROL;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode};
-use axum::response::{IntoResponse, Response};
+
 use axum::routing::{MethodRouter, get, post};
-use url::form_urlencoded;
 
 use crate::accounts::User;
 use crate::model::PublicationId;
 use crate::readers::{self, ReaderError, Refusal};
+use crate::store::Transaction;
 use crate::store::readers::Audience;
-use crate::store::{Store, Transaction};
+use crate::web::form::Submission;
 use crate::web::visit::is_own_path;
 use crate::web::{Answer, App, Failure, Visit, session};
 
-/// An extractor: a [`Visit`] with the variable parts of its path, and its form or else its parameters.
-pub struct Errand {
-    pub visit: Visit,
-    parts: HashMap<String, String>,
-    fields: Vec<(String, String)>,
-}
+/// An extractor: a reader's request with its form, or else its parameters.
+pub struct Errand(Submission);
 
 type Blocking = fn(&Errand) -> Answer;
 
@@ -60,10 +55,10 @@ pub fn hashing(answer: Blocking) -> MethodRouter<App> {
 }
 
 impl Deref for Errand {
-    type Target = Visit;
+    type Target = Submission;
 
-    fn deref(&self) -> &Visit {
-        &self.visit
+    fn deref(&self) -> &Submission {
+        &self.0
     }
 }
 
@@ -71,18 +66,17 @@ impl FromRequestParts<App> for Errand {
     type Rejection = Failure;
 
     async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
-        let visit = Visit::from_request_parts(head, app).await?;
-        if visit.is_under("/account") {
-            visit.signed_in()?;
+        let submission = Submission::from_request_parts(head, app).await?;
+        if submission.is_under("/account") {
+            submission.signed_in()?;
         }
-        let Path(parts) = Path::from_request_parts(head, app).await.map_err(|_| Failure::not_found())?;
-        Ok(Self { visit: visit.clone(), parts, fields: Vec::new() }.with(visit.query.as_bytes()))
+        Ok(Self(submission).with(head.uri.query().unwrap_or_default().as_bytes()))
     }
 }
 
 impl Errand {
     fn with(self, form: &[u8]) -> Self {
-        Self { fields: form_urlencoded::parse(form).into_owned().collect(), ..self }
+        Self(self.0.with_form(form))
     }
 
     /// No cache keeps these answers: some have a secret in their address, and a list may be made private.
@@ -93,20 +87,11 @@ impl Errand {
     }
 
     pub fn key(&self) -> Result<i64, Failure> {
-        self.parts.get("key").and_then(|key| key.parse().ok()).ok_or_else(Failure::not_found)
+        self.part("key").parse().map_err(|_| Failure::not_found())
     }
 
     pub fn token(&self) -> &str {
-        self.parts.get("token").map_or("", String::as_str)
-    }
-
-    /// Empty where it is absent.
-    pub fn field<'a>(&'a self, name: &'a str) -> &'a str {
-        self.fields(name).next().unwrap_or_default()
-    }
-
-    pub fn fields<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
-        self.fields.iter().filter(move |field| field.0 == name).map(|field| field.1.as_str())
+        self.part("token")
     }
 
     pub fn audience(&self) -> Audience {
@@ -120,10 +105,6 @@ impl Errand {
     /// The path in a field, if it is one of this site's.
     pub fn path_in<'a>(&'a self, name: &'a str) -> Option<&'a str> {
         Some(self.field(name)).filter(|path| is_own_path(path))
-    }
-
-    pub fn store(&self) -> &Store {
-        self.union().store()
     }
 
     pub fn read<T>(&self, work: impl FnOnce(&Transaction) -> Result<T, Failure>) -> Result<T, Failure> {
@@ -173,12 +154,6 @@ pub fn explain(visit: &Visit, error: ReaderError, show: impl FnOnce(&str) -> Ans
         *response.status_mut() = StatusCode::UNPROCESSABLE_ENTITY;
     }
     Ok(response)
-}
-
-/// `name` is ours, and never a reader's.
-pub fn attachment(name: &str, media_type: &str, body: Vec<u8>) -> Response {
-    let disposition = format!("attachment; filename=\"{name}\"");
-    ([(CONTENT_TYPE, media_type), (CONTENT_DISPOSITION, disposition.as_str())], body).into_response()
 }
 
 /// The groups that a form offers to share with.

@@ -1,18 +1,18 @@
 //! Lists.
 
 use axum::extract::Multipart;
-use axum::extract::multipart::MultipartError;
 use axum::http::StatusCode;
 use minijinja::context;
 use minijinja::value::Serde;
 
-use super::errand::{attachment, groups_of};
+use super::errand::groups_of;
 use super::{Errand, notes, views};
 use crate::export::Format;
 use crate::model::{Link, Record};
 use crate::readers::lists::{self, Choice, Draft};
 use crate::readers::{self, import, limits};
 use crate::store::readers::{Among, Item, Shareable, Window};
+use crate::web::form::Upload;
 use crate::web::{Answer, Failure, Visit, downloads};
 
 const HOME: &str = "/account";
@@ -62,7 +62,7 @@ pub fn export(errand: &Errand) -> Answer {
     let format =
         Format::named(&errand.workspace.crosswalks, errand.field("format")).map_err(Failure::bad_request)?;
     let file = readers::export::list(errand.union(), errand.user(), key, format.clone())?;
-    Ok(attachment(&format!("list-{key}.{}", format.extension()), format.media_type(), file))
+    Ok(downloads::exported(&format, &format!("list-{key}"), file))
 }
 
 fn draft(errand: &Errand) -> Draft<'_> {
@@ -157,20 +157,11 @@ pub fn save(errand: &Errand) -> Answer {
     }
 }
 
-pub async fn import(errand: Errand, mut form: Multipart) -> Answer {
-    let refuse = |error: MultipartError| match error.status() {
-        StatusCode::PAYLOAD_TOO_LARGE => Failure::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large"),
-        _ => Failure::bad_request(error),
-    };
-    let mut file = Vec::new();
-    while let Some(field) = form.next_field().await.map_err(refuse)? {
-        if field.name() == Some("file") {
-            file = field.bytes().await.map_err(refuse)?.into();
-        }
-    }
+pub async fn import(errand: Errand, form: Multipart) -> Answer {
+    let upload = Upload::read(&errand, form, limits::FILE_MEGABYTES.most).await?;
     let answer = move |errand: &Errand| {
         let key = errand.key()?;
-        match import::import(errand.union(), errand.signed_in()?, key, file) {
+        match import::import(errand.union(), errand.signed_in()?, key, upload.bytes) {
             Ok(tally) => errand.page("account/imported.html", context! { key, tally => Serde(tally) }),
             Err(error) => errand.send_back(error, &path(key)),
         }

@@ -6,7 +6,7 @@ mod groups;
 mod joining;
 mod lists;
 mod notes;
-mod settings;
+pub mod settings;
 pub mod views;
 
 use axum::Router;

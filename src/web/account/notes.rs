@@ -14,7 +14,7 @@ const PATH: &str = "/account/notes";
 
 /// Those that the visitor may see, for the publication's page.
 pub fn on_publication(visit: &Visit, id: PublicationId) -> Result<Value, Failure> {
-    visit.union().store().read(|tx| Ok(views::notes(visit, tx, Among::Publication(id))))?
+    visit.store().read(|tx| Ok(views::notes(visit, tx, Among::Publication(id))))?
 }
 
 pub fn own(errand: &Errand) -> Answer {

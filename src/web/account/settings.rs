@@ -2,42 +2,45 @@
 
 use minijinja::context;
 
-use super::Errand;
-use super::errand::attachment;
+use super::{Errand, explain};
 use crate::accounts::{self, Password, User, sessions};
 use crate::readers::{self, can_mail, data, profile};
-use crate::web::{Answer, Failure, session};
+use crate::web::downloads::attachment;
+use crate::web::{Answer, Failure, Visit, session};
 
-const PATH: &str = "/account/settings";
+pub const PATH: &str = "/account/settings";
 
 pub fn page(errand: &Errand) -> Answer {
     let user = errand.signed_in()?;
     let is_confirmed = errand.store().read(|tx| tx.reader(user.key))?.is_some_and(|it| it.address.is_some());
     let can_mail = can_mail(&errand.workspace);
-    errand.page("account/settings.html", context! { email => user.email.as_deref(), is_confirmed, can_mail })
+    errand.page("account/settings.html", context! { email => user.email.as_deref(), catalogs => user.catalogs.clone(), is_confirmed, can_mail })
 }
 
-fn verify(errand: &Errand, user: &User) -> readers::Result<()> {
-    let password = Password::typed(errand.field("current"));
-    Ok(sessions::verify(errand.store(), &user.name, &password, &errand.client()).map(drop)?)
+fn verify(visit: &Visit, user: &User, password: &str) -> readers::Result<()> {
+    Ok(sessions::verify(visit.store(), &user.name, &Password::typed(password), &visit.client()).map(drop)?)
 }
 
 pub fn set_password(errand: &Errand) -> Answer {
-    let (user, password) = (errand.signed_in()?, Password::typed(errand.field("password")));
-    let set = |()| Ok(accounts::set_password(errand.store(), &user.name, &user.name, &password)?);
-    match verify(errand, user).and_then(set) {
+    change_password(errand, errand.field("current"), errand.field("password"))
+}
+
+pub fn change_password(visit: &Visit, current: &str, new: &str) -> Answer {
+    let user = visit.signed_in()?;
+    let set = |()| Ok(accounts::set_password(visit.store(), &user.name, &user.name, &Password::typed(new))?);
+    match verify(visit, user, current).and_then(set) {
         Ok(user) => session::sign_in(
-            errand,
+            visit,
             user,
-            errand.done(PATH, &errand.text("readers.settings.password_done", &[])),
+            visit.done(PATH, &visit.text("readers.settings.password_done", &[])),
         ),
-        Err(error) => errand.send_back(error, PATH),
+        Err(error) => explain(visit, error, |problem| Ok(visit.not_done(PATH, problem))),
     }
 }
 
 pub fn set_address(errand: &Errand) -> Answer {
     let (user, address) = (errand.signed_in()?, errand.field("email").trim());
-    let verified = verify(errand, user);
+    let verified = verify(errand, user, errand.field("current"));
     if address.is_empty() {
         let forgotten =
             verified.and_then(|()| profile::forget_address(errand.store(), user, &errand.language));
@@ -68,7 +71,9 @@ pub fn download(errand: &Errand) -> Answer {
 /// Staff accounts are the administrators' to remove.
 pub fn delete(errand: &Errand) -> Answer {
     let user = Some(errand.signed_in()?).filter(|user| !user.is_staff()).ok_or_else(Failure::forbidden)?;
-    match verify(errand, user).and_then(|()| Ok(accounts::remove(errand.store(), &user.name, &user.name)?)) {
+    match verify(errand, user, errand.field("current"))
+        .and_then(|()| Ok(accounts::remove(errand.store(), &user.name, &user.name)?))
+    {
         Ok(()) => session::sign_out(errand, errand.done("/", &errand.text("readers.settings.deleted", &[]))),
         Err(error) => errand.send_back(error, PATH),
     }

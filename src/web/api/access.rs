@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::num::NonZeroU32;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::extract::{Request, State};
@@ -13,6 +13,7 @@ use axum::http::header::{
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
+use parking_lot::Mutex;
 
 use crate::web::{App, Failure, Visit};
 
@@ -63,7 +64,7 @@ struct Minute {
 impl Allowances {
     /// Counts a request or, past the allowance, says how long to wait.
     fn spend(&self, client: String, most: NonZeroU32, now: Instant) -> Option<Duration> {
-        let mut minute = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut minute = self.0.lock();
         minute.take_if(|minute| now >= minute.start + MINUTE);
         let Minute { start, requests } =
             minute.get_or_insert_with(|| Minute { start: now, requests: HashMap::new() });

@@ -47,10 +47,7 @@ pub struct Requested {
 
 pub async fn all(visit: Visit) -> Reply<Catalogs> {
     let catalogs = visit.work(|visit| {
-        Ok(visit
-            .union()
-            .store()
-            .read(|tx| visit.workspace.catalogs.iter().map(|it| describe(tx, it)).collect())?)
+        Ok(visit.store().read(|tx| visit.workspace.catalogs.iter().map(|it| describe(tx, it)).collect())?)
     });
     Ok(Json(Catalogs { catalogs: catalogs.await? }))
 }
@@ -58,7 +55,7 @@ pub async fn all(visit: Visit) -> Reply<Catalogs> {
 pub async fn one(visit: Visit, Path(id): Path<String>) -> Reply<Catalog> {
     let found = visit.work(move |visit| {
         let catalog = declared(visit, &id)?;
-        Ok(visit.union().store().read(|tx| describe(tx, catalog))?)
+        Ok(visit.store().read(|tx| describe(tx, catalog))?)
     });
     found.await.map(Json)
 }
@@ -71,7 +68,7 @@ pub async fn runs(visit: Visit, Path(id): Path<String>) -> Reply<Runs> {
         let runs = tx.catalog(&id)?.map(|stored| tx.runs(stored.key, i64::MAX, limit)).transpose()?;
         Ok(Runs { requested: tx.run_request(&id)?.is_some(), runs: runs.unwrap_or_default() })
     };
-    visit.work(move |visit| Ok(Json(visit.union().store().read(read)?))).await
+    visit.work(move |visit| Ok(Json(visit.store().read(read)?))).await
 }
 
 pub async fn start(visit: Visit, Path(id): Path<String>) -> Result<(StatusCode, Json<Requested>), Failure> {
@@ -80,7 +77,7 @@ pub async fn start(visit: Visit, Path(id): Path<String>) -> Result<(StatusCode, 
         let full = visit.parameter("full").filter(|text| !text.is_empty()).map_or(Ok(false), |text| {
             text.parse().map_err(|_| Refusal::parameter("full", &text, "choose `true` or `false`"))
         })?;
-        match requests::run(visit.union().store(), &user.name, declared(visit, &id)?, full) {
+        match requests::run(visit.store(), &user.name, declared(visit, &id)?, full) {
             Ok(()) => Ok(Requested { runs: visit.absolute_url(&visit.path) }),
             Err(RequestError::Store(error)) => Err(error.into()),
             Err(refusal) => Err(Failure::new(StatusCode::CONFLICT, "bad_request").detail(refusal)),

@@ -5,9 +5,10 @@ use axum::extract::Path;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Reply, limit, records};
+use super::{Reply, limit};
 use crate::model::Publication;
 use crate::query::{Browse, BrowsePage, Collection, Request, Results, Suggestion};
+use crate::web::patron::publication::resolve;
 use crate::web::{Failure, Visit};
 
 #[derive(Serialize, ToSchema)]
@@ -48,7 +49,7 @@ pub async fn collections(visit: Visit) -> Reply<Collections> {
 
 pub async fn collections_of(visit: Visit, Path(id): Path<String>) -> Reply<Collections> {
     let found = visit.work(move |visit| {
-        let id = records::resolve(visit, &id)?.id;
+        let id = resolve(visit, &id)?.id;
         Ok(visit.union().searcher()?.collections_of(id)?.into_iter().cloned().collect())
     });
     Ok(Json(Collections { collections: found.await? }))
@@ -56,7 +57,7 @@ pub async fn collections_of(visit: Visit, Path(id): Path<String>) -> Reply<Colle
 
 pub async fn similar(visit: Visit, Path(id): Path<String>) -> Reply<Publications> {
     let limit = limit(&visit, 5)?;
-    let hits = visit
-        .work(move |visit| Ok(visit.union().searcher()?.similar(&records::resolve(visit, &id)?, limit)?));
+    let hits =
+        visit.work(move |visit| Ok(visit.union().searcher()?.similar(&resolve(visit, &id)?, limit)?));
     Ok(Json(Publications { hits: hits.await? }))
 }

@@ -7,6 +7,7 @@ use super::scope::url_of_value;
 use crate::model::{Publication, Record};
 use crate::query::{Facet, Fragment, Highlighter};
 use crate::text::fold::fold;
+use crate::text::languages;
 use crate::web::Visit;
 use crate::web::templates::escape;
 
@@ -72,18 +73,11 @@ pub fn dashed(subject: &str) -> String {
     subject.replace(" -- ", " — ")
 }
 
-/// The BCP 47 tag for a MARC code. The two lists spell some codes differently, so it goes by the name.
-pub fn language_tag(code: &str) -> Option<&'static str> {
-    let by_name = || isolang::Language::from_name(crate::text::languages::name(code)?);
-    let language = isolang::Language::from_639_3(code).or_else(by_name)?;
-    Some(language.to_639_1().unwrap_or(language.to_639_3()))
-}
-
 /// The language of a record's titles, where it is known and is not the page's. It picks the voice of a
 /// screen reader and the forms of Chinese characters.
 pub fn title_language(visit: &Visit, record: &Record) -> Option<&'static str> {
     let [only] = record.languages.as_slice() else { return None };
-    language_tag(only).filter(|tag| visit.language.split('-').next() != Some(tag))
+    languages::tag(only).filter(|tag| visit.language.split('-').next() != Some(tag))
 }
 
 pub fn shortened(text: &str, length: usize) -> String {

@@ -2,13 +2,12 @@
 
 use axum::Form;
 use axum::http::StatusCode;
-use axum::http::header::SET_COOKIE;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 
-use crate::web::Visit;
 use crate::web::visit::{LANGUAGE_COOKIE, is_own_path};
+use crate::web::{Visit, session};
 
-const YEAR_IN_SECONDS: u32 = 365 * 24 * 60 * 60;
+const YEAR_IN_SECONDS: i64 = 365 * 24 * 60 * 60;
 
 #[derive(serde::Deserialize)]
 pub struct Choice {
@@ -20,11 +19,8 @@ pub struct Choice {
 
 pub async fn choose(visit: Visit, Form(choice): Form<Choice>) -> Response {
     let language = visit.workspace.locales.choose([choice.language.as_str()]);
-    let prefix = &visit.workspace.settings.site.address.prefix;
-    let path = if prefix.is_empty() { "/" } else { prefix };
-    let cookie = format!(
-        "{LANGUAGE_COOKIE}={language}; Path={path}; Max-Age={YEAR_IN_SECONDS}; SameSite=Lax; HttpOnly"
-    );
     let back = if is_own_path(&choice.back) { &choice.back } else { "/" };
-    ([(SET_COOKIE, cookie)], visit.redirect(StatusCode::SEE_OTHER, back)).into_response()
+    let mut response = visit.redirect(StatusCode::SEE_OTHER, back);
+    session::set_cookie(&visit, &mut response, LANGUAGE_COOKIE, language, YEAR_IN_SECONDS);
+    response
 }

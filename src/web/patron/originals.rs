@@ -20,7 +20,7 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
         ControlFlow::Continue(publication) => publication,
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
-    let originals = visit.union().store().read(|tx| {
+    let originals = visit.store().read(|tx| {
         let mut views = Vec::new();
         for member in
             publication.members.iter().filter(|member| user.may_touch(&member.catalog)).take(MOST_RECORDS)

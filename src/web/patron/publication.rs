@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use axum::http::header::CONTENT_SECURITY_POLICY;
+use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::Response;
 use minijinja::value::Serde;
@@ -10,7 +10,7 @@ use minijinja::{Value, context};
 
 use super::scope::{Scope, url_of_value};
 use super::{citations, hit, links, schema_org, shelves};
-use crate::model::{Publication, PublicationId, Record};
+use crate::model::{Publication, Record};
 use crate::query::{Facet, Field, Highlighter, Query};
 use crate::store::publications::Resolution;
 use crate::web::templates::outside;
@@ -26,8 +26,7 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
     let (record, searcher) = (&publication.merged, visit.union().searcher()?);
-    let mut editions =
-        visit.union().store().read(|tx| tx.publications_of_work(publication.work, MOST_EDITIONS))?;
+    let mut editions = visit.store().read(|tx| tx.publications_of_work(publication.work, MOST_EDITIONS))?;
     editions.retain(|edition| edition.id != publication.id);
     editions.sort_by_key(|edition| std::cmp::Reverse(edition.merged.year));
     let similar = searcher.similar(&publication, MOST_SIMILAR)?;
@@ -77,23 +76,30 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
     Ok(response)
 }
 
+/// An id that was merged away stands for the publication that it joined.
+pub fn resolve(visit: &Visit, id: &str) -> Result<Publication, Failure> {
+    let id = id.parse().map_err(|_| Failure::not_found())?;
+    let gone = || Failure::new(StatusCode::GONE, "gone");
+    visit.store().read(|tx| {
+        Ok(match tx.resolve_publication(id)? {
+            Resolution::Live(id) => tx.publications(&[id])?.pop().ok_or_else(gone),
+            Resolution::Deleted => Err(gone()),
+            Resolution::Unknown => Err(Failure::not_found()),
+        })
+    })?
+}
+
 /// The publication or, for an id that was merged away, a redirect to the page `tail` of its successor.
 pub fn find(visit: &Visit, id: &str, tail: &str) -> Result<ControlFlow<Response, Publication>, Failure> {
-    let id: PublicationId = id.parse().map_err(|_| Failure::not_found())?;
-    let read =
-        visit.union().store().read(|tx| Ok((tx.resolve_publication(id)?, tx.publications(&[id])?.pop())))?;
-    match read {
-        (Resolution::Live(successor), _) if successor != id => {
-            let mut moved =
-                visit.redirect(StatusCode::MOVED_PERMANENTLY, &format!("/publications/{successor}{tail}"));
-            // Staff may undo the merge, and a browser would otherwise remember it for good.
-            moved.headers_mut().insert("cache-control", HeaderValue::from_static("no-cache"));
-            Ok(ControlFlow::Break(moved))
-        }
-        (_, Some(publication)) => Ok(ControlFlow::Continue(publication)),
-        (Resolution::Unknown, None) => Err(Failure::not_found()),
-        (_, None) => Err(Failure::new(StatusCode::GONE, "gone")),
+    let publication = resolve(visit, id)?;
+    if id.parse() == Ok(publication.id) {
+        return Ok(ControlFlow::Continue(publication));
     }
+    let mut moved =
+        visit.redirect(StatusCode::MOVED_PERMANENTLY, &format!("/publications/{}{tail}", publication.id));
+    // Staff may undo the merge, and a browser would otherwise remember it for good.
+    moved.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-cache"));
+    Ok(ControlFlow::Break(moved))
 }
 
 /// One library's copies, from all its records of the publication.

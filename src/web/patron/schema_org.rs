@@ -3,9 +3,9 @@
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::{Value, json};
 
-use super::hit::language_tag;
 use crate::model::{Holding, Publication};
 use crate::query::is_available;
+use crate::text::languages;
 use crate::web::Visit;
 
 /// JSON-LD that is safe inside a `<script>` element.
@@ -38,7 +38,7 @@ pub fn script(visit: &Visit, publication: &Publication, address: &str) -> String
         "isbn": (kind == "Book").then_some(&record.identifiers.isbn),
         "issn": (kind == "Periodical").then_some(&record.identifiers.issn),
         "sameAs": record.identifiers.doi.iter().map(|doi| doi_url(doi)).collect::<Vec<_>>(),
-        "inLanguage": record.languages.iter().filter_map(|code| language_tag(code)).collect::<Vec<_>>(),
+        "inLanguage": record.languages.iter().filter_map(|code| languages::tag(code)).collect::<Vec<_>>(),
         "keywords": record.subjects,
         "description": record.summary,
         "offers": offers.collect::<Vec<_>>(),

@@ -101,7 +101,7 @@ pub fn finish(visit: &Visit, response: &mut Response) {
 }
 
 /// No seconds removes the cookie. `Lax` lets a link in a mail arrive signed in.
-fn set_cookie(visit: &Visit, response: &mut Response, name: &str, value: &str, seconds: i64) {
+pub fn set_cookie(visit: &Visit, response: &mut Response, name: &str, value: &str, seconds: i64) {
     let prefix = &visit.workspace.settings.site.address.prefix;
     let path = if prefix.is_empty() { "/" } else { prefix };
     let secure = if visit.absolute_url("/").starts_with("https:") { "; Secure" } else { "" };

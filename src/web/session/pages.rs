@@ -43,8 +43,8 @@ fn form(visit: &Visit) -> Answer {
 }
 
 fn show(visit: &Visit, form: &Credentials, problem: Option<&str>) -> Answer {
-    let needs_setting_up = form.next.starts_with("/staff")
-        && visit.union().store().read(|tx| tx.count_users(Role::Administrator))? == 0;
+    let needs_setting_up =
+        form.next.starts_with("/staff") && visit.store().read(|tx| tx.count_users(Role::Administrator))? == 0;
     let context = context! { name => form.name.as_str(), next => form.next.as_str(), problem, needs_setting_up, can_mail => crate::readers::can_mail(&visit.workspace) };
     let mut response = visit.page("sign_in.html", context)?;
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
@@ -52,12 +52,7 @@ fn show(visit: &Visit, form: &Credentials, problem: Option<&str>) -> Answer {
 }
 
 fn submit(visit: &Visit, form: &Credentials) -> Answer {
-    match sessions::verify(
-        visit.union().store(),
-        &form.name,
-        &Password::typed(&form.password),
-        &visit.client(),
-    ) {
+    match sessions::verify(visit.store(), &form.name, &Password::typed(&form.password), &visit.client()) {
         Ok(user) => {
             let home = if user.is_staff() { "/staff" } else { "/account" };
             let next = if is_own_path(&form.next) { &form.next } else { home };
@@ -69,7 +64,7 @@ fn submit(visit: &Visit, form: &Credentials) -> Answer {
 
 /// Makes `response` start a fresh session for a user who has proved who they are.
 pub fn sign_in(visit: &Visit, user: User, mut response: Response) -> Answer {
-    let store = visit.union().store();
+    let store = visit.store();
     visit.session().map(|old| sessions::end(store, old)).transpose()?;
     let session = sessions::start(store, user)?;
     set_cookie(visit, &mut response, COOKIE, &session.secret, session.lifetime());
@@ -78,7 +73,7 @@ pub fn sign_in(visit: &Visit, user: User, mut response: Response) -> Answer {
 
 /// Makes `response` end the visitor's session.
 pub fn sign_out(visit: &Visit, mut response: Response) -> Answer {
-    visit.session().map(|session| sessions::end(visit.union().store(), session)).transpose()?;
+    visit.session().map(|session| sessions::end(visit.store(), session)).transpose()?;
     set_cookie(visit, &mut response, COOKIE, "", 0);
     Ok(response)
 }

@@ -23,7 +23,8 @@ mod users;
 use axum::Router;
 
 use super::App;
-use crate::editing::uploads;
+
+pub use curation::quality::Overlaps;
 use curation::{collections, duplicates, publication, quality};
 use desk::Desk;
 use route::Access::{Administrator, Catalog, Staff};
@@ -49,13 +50,12 @@ fn table() -> Vec<Route> {
         // Catalogs and their rules
         Route::page("/staff/add", Administrator, add::page),
         Route::slow_action("/staff/add", Administrator, add::look),
-        Route::post("/staff/add/upload", Administrator, add::upload).taking(uploads::MOST_BYTES),
+        Route::post("/staff/add/upload", Administrator, add::upload).taking_upload(),
         Route::slow_action("/staff/add/label", Administrator, label::new_site),
         Route::slow_action("/staff/add/review", Administrator, add::review),
         Route::page("/staff/catalogs/{catalog}/settings", Catalog, settings::page),
         Route::slow_action("/staff/catalogs/{catalog}/settings", Catalog, settings::save),
-        Route::post("/staff/catalogs/{catalog}/upload", Catalog, settings::upload)
-            .taking(uploads::MOST_BYTES),
+        Route::post("/staff/catalogs/{catalog}/upload", Catalog, settings::upload).taking_upload(),
         Route::slow_page("/staff/catalogs/{catalog}/label", Catalog, label::page),
         Route::slow_action("/staff/catalogs/{catalog}/label", Catalog, label::page),
         Route::action("/staff/catalogs/{catalog}/repair", Catalog, label::accept_repair),
@@ -74,9 +74,9 @@ fn table() -> Vec<Route> {
         Route::page("/staff/publications/{publication}", Administrator, publication::page),
         Route::slow_action("/staff/publications/{publication}", Administrator, publication::correct),
         Route::page("/staff/collections", Administrator, collections::page),
-        Route::action("/staff/collections", Administrator, collections::save),
+        Route::slow_action("/staff/collections", Administrator, collections::save),
         Route::page("/staff/collections/{collection}", Administrator, collections::page),
-        Route::action("/staff/collections/{collection}", Administrator, collections::save),
+        Route::slow_action("/staff/collections/{collection}", Administrator, collections::save),
         // Readers
         Route::page("/staff/readers", Staff, readers::notes),
         Route::page("/staff/readers/lists", Staff, readers::lists),
@@ -94,7 +94,7 @@ fn table() -> Vec<Route> {
         Route::slow_action("/staff/users/{name}/password", Administrator, users::set_password),
         Route::action("/staff/users/{name}/remove", Administrator, users::remove),
         Route::page("/staff/log", Administrator, log::page),
-        Route::page("/staff/account", Staff, users::own_page),
+        Route::page("/staff/account", Staff, users::to_own_settings),
         Route::slow_action("/staff/account", Staff, users::set_own_password),
         Route::page("/staff/tokens", Staff, tokens::page),
         Route::action("/staff/tokens", Staff, tokens::add),

@@ -1,7 +1,5 @@
 //! The records of a catalog that could not be accepted: by cause, each with its original.
 
-use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
-use axum::response::IntoResponse;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
@@ -9,7 +7,7 @@ use super::Desk;
 use crate::harvest::{HarvestError, upkeep};
 use crate::model::{Original, Syntax};
 use crate::store::{CatalogKey, Rejection};
-use crate::web::{Answer, Failure};
+use crate::web::{Answer, Failure, downloads};
 
 const MOST_CAUSES: usize = 100;
 const EXAMPLES: usize = 5;
@@ -49,12 +47,8 @@ pub fn page(desk: &Desk) -> Answer {
     desk.page("staff/rejected_record.html", context)
 }
 
-/// The exact bytes, never for the browser to render.
 pub fn download(desk: &Desk) -> Answer {
-    let original = find(desk)?.original.ok_or_else(Failure::not_found)?;
-    let disposition = format!("attachment; filename=\"original.{}\"", original.syntax.name());
-    let headers = [(CONTENT_TYPE, "application/octet-stream"), (CONTENT_DISPOSITION, &disposition)];
-    Ok((headers, original.bytes).into_response())
+    find(desk)?.original.map(downloads::original).ok_or_else(Failure::not_found)
 }
 
 pub fn replay(desk: &Desk) -> Answer {

@@ -8,7 +8,8 @@ use axum::middleware::{Next, from_fn_with_state};
 use axum::routing::{MethodRouter, get, post};
 
 use super::Desk;
-use crate::web::{Answer, App, Failure};
+use crate::editing::uploads;
+use crate::web::{Answer, App, Failure, MOST_BODY_BYTES};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -64,8 +65,9 @@ impl Route {
         Self { method: Method::POST, path, access, handler: post(handler) }
     }
 
-    /// Raises the limit on its body.
-    pub fn taking(self, bytes: usize) -> Self {
+    /// Raises the limit on its body to a file of records and the form around it.
+    pub fn taking_upload(self) -> Self {
+        let bytes = (uploads::MOST_MEBIBYTES << 20) + MOST_BODY_BYTES;
         Self { handler: self.handler.layer(DefaultBodyLimit::max(bytes)), ..self }
     }
 

@@ -1,11 +1,13 @@
-//! Accounts: everyone's for administrators, and one's own password.
+//! Everyone's accounts, for administrators.
 
+use axum::http::StatusCode;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::Desk;
-use crate::accounts::{self, Password, Profile, Role, User, sessions};
-use crate::web::session::{refusal, sign_in};
+use crate::accounts::{self, Password, Profile, Role, User};
+use crate::web::account::settings;
+use crate::web::session::refusal;
 use crate::web::{Answer, Failure};
 
 const PATRONS_SHOWN: usize = 25;
@@ -75,25 +77,13 @@ pub fn remove(desk: &Desk) -> Answer {
     }
 }
 
-pub fn own_page(desk: &Desk) -> Answer {
-    own_form(desk, None)
+/// Staff have the same settings as any reader.
+pub fn to_own_settings(desk: &Desk) -> Answer {
+    Ok(desk.redirect(StatusCode::SEE_OTHER, settings::PATH))
 }
 
-/// Asks for the present password, so that an unattended browser cannot take the account.
 pub fn set_own_password(desk: &Desk) -> Answer {
-    let (store, name) = (desk.store(), &desk.user.name);
-    let changed = sessions::verify(store, name, &Password::typed(desk.field("present")), &desk.client())
-        .and_then(|_| accounts::set_password(store, name, name, &Password::typed(desk.field("password"))));
-    match changed {
-        Ok(user) => {
-            sign_in(desk, user, desk.done("/staff/account", &desk.text("users.own_password_set", &[])))
-        }
-        Err(error) => refusal(desk, error, |problem| own_form(desk, Some(problem))),
-    }
-}
-
-fn own_form(desk: &Desk, problem: Option<&str>) -> Answer {
-    desk.page("staff/account.html", context! { account => Serde(&desk.user), problem })
+    settings::change_password(desk, desk.field("present"), desk.field("password"))
 }
 
 fn named(desk: &Desk) -> Result<User, Failure> {

@@ -18,6 +18,15 @@ const ENGLISH: &str = "en";
 const VOCABULARIES: [&str; 8] =
     ["carriers.", "extra.", "findings.", "formats.", "languages.", "roles.", "statuses.", "types."];
 
+/// No page shows these any more, but a workspace's translation may still have them.
+const RETIRED: [&str; 5] = [
+    "tokens.manage",
+    "users.change_password",
+    "users.own",
+    "users.own_password_set",
+    "users.present_password",
+];
+
 type Texts = BTreeMap<String, String>;
 
 #[derive(Clone, Debug)]
@@ -72,6 +81,13 @@ impl Locales {
             let singular = if count == Some(1) { form("one") } else { None };
             singular.or_else(|| texts.get(key)).or_else(|| form("other")).map(String::as_str)
         })
+    }
+
+    /// The text under `key` with its `{placeholders}` filled, or else the key itself.
+    pub fn filled(&self, language: &str, key: &str, values: &[(&str, &str)]) -> String {
+        let value = |name| values.iter().find(|(known, _)| Some(*known) == name).map_or("", |pair| pair.1);
+        let text = self.text(language, key, None).unwrap_or(key);
+        pieces(text).flat_map(|(run, name)| [run, value(name)]).collect()
     }
 
     /// `zh-TW` is served by `zh-Hant`, and `en-GB` by `en`, unless they have text of their own.
@@ -131,7 +147,7 @@ fn flatten<'a>(prefix: &str, table: &'a DeTable) -> Vec<(String, Range<usize>, O
 
 /// What is wrong with a translation, and a hint.
 fn fault(english: &Texts, key: &str, text: &str) -> Option<(String, String)> {
-    if VOCABULARIES.iter().any(|table| key.starts_with(table)) {
+    if VOCABULARIES.iter().any(|table| key.starts_with(table)) || RETIRED.contains(&key) {
         return None;
     }
     let stem = key.strip_suffix(".one").or(key.strip_suffix(".other")).unwrap_or(key);
@@ -200,5 +216,11 @@ mod tests {
     fn a_site_language_without_text_is_a_mistake() {
         assert!(Locales::load(&[], "fr").unwrap_err().to_string().contains("write locales/fr.toml"));
         assert_eq!(Locales::load(&[], "zh-TW").unwrap().choose(["fr"]), "zh-Hant");
+    }
+
+    #[test]
+    fn a_translation_may_keep_a_text_that_is_no_longer_shown() {
+        let locales = with("locales/fr.toml", "users.own = \"Votre compte\"").unwrap();
+        assert!(RETIRED.iter().all(|key| locales.text("en", key, None).is_none()));
     }
 }

@@ -7,20 +7,12 @@ use crate::harvest::matcher::Request;
 use crate::matching::Override;
 use crate::model::{Publication, Source};
 use crate::store::publications::{Resolution, Ruling};
+use crate::web::Answer;
+use crate::web::patron::publication::resolve;
 use crate::web::staff::Desk;
-use crate::web::{Answer, Failure};
-
-fn find(desk: &Desk) -> Result<Publication, Failure> {
-    let id = desk.part("publication").parse().map_err(|_| Failure::not_found())?;
-    let found = desk.store().read(|tx| match tx.resolve_publication(id)? {
-        Resolution::Live(id) => Ok(tx.publications(&[id])?.pop()),
-        Resolution::Deleted | Resolution::Unknown => Ok(None),
-    })?;
-    found.ok_or_else(Failure::not_found)
-}
 
 pub fn page(desk: &Desk) -> Answer {
-    let Publication { id, merged, members, provenance, .. } = find(desk)?;
+    let Publication { id, merged, members, provenance, .. } = resolve(desk, desk.part("publication"))?;
     let decisions = desk.store().read(|tx| {
         let mut own = Vec::new();
         for decision in tx.decisions()?.iter().rev().filter(|decision| decision.is_in_force()) {
@@ -57,7 +49,8 @@ pub fn page(desk: &Desk) -> Answer {
 }
 
 pub fn correct(desk: &Desk) -> Answer {
-    let (id, field, typed) = (find(desk)?.id, desk.field("field"), desk.field("value"));
+    let (id, field, typed) =
+        (resolve(desk, desk.part("publication"))?.id, desk.field("field"), desk.field("value"));
     let back = format!("/staff/publications/{id}");
     if field.is_empty() {
         return duplicates::undo(desk, &back);

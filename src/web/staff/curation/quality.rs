@@ -1,10 +1,14 @@
 //! Metadata quality, and overlap between members.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use minijinja::value::Serde;
 use minijinja::{Value, context};
+use parking_lot::Mutex;
 
 use crate::harvest::quality::{self, Fault};
-use crate::store::Overlap;
+use crate::store::{self, Overlap, Store};
 use crate::web::Answer;
 use crate::web::staff::Desk;
 
@@ -26,6 +30,25 @@ const USUAL_FIELDS: [&str; 12] = [
 const KINDS_OF_FAULT: [(&str, &[&str]); 3] =
     [("types", &["type"]), ("languages", &["languages"]), ("identifiers", &["isbn", "issn", "doi"])];
 const MOST_FAULTS: usize = 15;
+
+type ByCatalog = BTreeMap<String, Overlap>;
+
+/// Counting reads every record's placement, so one request counts and the rest use that until a publication changes.
+#[derive(Clone, Default)]
+pub struct Overlaps(Arc<Mutex<(i64, Arc<ByCatalog>)>>);
+
+impl Overlaps {
+    fn of(&self, store: &Store) -> store::Result<Arc<ByCatalog>> {
+        let mut kept = self.0.lock();
+        store.read(|tx| {
+            let change = tx.latest_publication_change()?;
+            if change != kept.0 {
+                *kept = (change, Arc::new(tx.overlaps()?));
+            }
+            Ok(Arc::clone(&kept.1))
+        })
+    }
+}
 
 /// Never 0 or 100 by rounding alone.
 fn percent(part: u64, whole: u64) -> u64 {
@@ -53,7 +76,7 @@ pub fn page(desk: &Desk) -> Answer {
         });
         context! { kind, rows => rows.collect::<Value>(), more => found.len().saturating_sub(MOST_FAULTS) }
     });
-    let overlap = desk.store().read(|tx| tx.overlaps())?.remove(&catalog.id).unwrap_or_default();
+    let overlap = desk.app.overlaps.of(desk.store())?.get(&catalog.id).cloned().unwrap_or_default();
     let context = context! {
         catalog => catalog.id.as_str(),
         records => quality.records,
@@ -66,7 +89,7 @@ pub fn page(desk: &Desk) -> Answer {
 }
 
 pub fn overlap(desk: &Desk) -> Answer {
-    let overlaps = desk.store().read(|tx| tx.overlaps())?;
+    let overlaps = desk.app.overlaps.of(desk.store())?;
     let rows: Value = overlaps.iter().map(|(id, overlap)| row(id, overlap, overlaps.keys())).collect();
     desk.page(
         "staff/curation/overlap.html",

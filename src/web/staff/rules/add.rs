@@ -5,10 +5,12 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use url::Url;
 
-use super::{Desk, MOST_MEBIBYTES, label, schedule, uploaded};
+use super::{Desk, label, schedule};
 use crate::editing::Refusal;
 use crate::editing::candidate::{Candidate, Choices};
+use crate::editing::uploads::MOST_MEBIBYTES;
 use crate::web::Answer;
+use crate::web::form::Upload;
 use crate::workspace::Source;
 
 const START: &str = "staff/rules/add.html";
@@ -38,14 +40,15 @@ pub(super) fn address(desk: &Desk) -> Result<Url, Refusal> {
 }
 
 pub async fn upload(desk: Desk, form: Multipart) -> Answer {
-    let (name, bytes) = uploaded(form).await?;
-    let title = name
+    let upload = Upload::read(&desk, form, MOST_MEBIBYTES).await?;
+    let title = upload
+        .name
         .rsplit(['/', '\\'])
         .next()
         .and_then(|leaf| leaf.split('.').next())
         .unwrap_or_default()
         .to_owned();
-    desk.slow_work(move |desk| show(desk, desk.editor().draft_for_upload(&title, bytes))).await
+    desk.slow_work(move |desk| show(desk, desk.editor().draft_for_upload(&title, upload.bytes))).await
 }
 
 /// Previews the choices made, or adds the catalog with them.

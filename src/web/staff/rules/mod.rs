@@ -9,16 +9,13 @@ mod member_page;
 pub mod schedule;
 pub mod settings;
 
-use axum::extract::Multipart;
 use axum::http::StatusCode;
 use minijinja::{Value, context};
 
 use super::Desk;
-use crate::editing::{Editor, Refusal, uploads};
+use crate::editing::{Editor, Refusal};
 use crate::model::Mistake;
 use crate::web::{Answer, Failure};
-
-const MOST_MEBIBYTES: usize = uploads::MOST_BYTES >> 20;
 
 impl Desk {
     pub(super) fn editor(&self) -> Editor<'_> {
@@ -52,21 +49,4 @@ fn mistake(Mistake { file, excerpt, message, hint }: Mistake) -> Value {
         context! { line => excerpt.line, column => excerpt.column, parts => parts.to_vec() }
     });
     context! { file, message, hint, excerpt }
-}
-
-/// The sender's name for the form's file, and its bytes.
-async fn uploaded(mut form: Multipart) -> Result<(String, Vec<u8>), Failure> {
-    let refused = |error: axum::extract::multipart::MultipartError| match error.status() {
-        status @ StatusCode::PAYLOAD_TOO_LARGE => {
-            Failure::new(status, "too_large").detail(format!("An upload may hold {MOST_MEBIBYTES} MiB."))
-        }
-        _ => Failure::bad_request(error),
-    };
-    while let Some(field) = form.next_field().await.map_err(refused)? {
-        if field.name() == Some("file") {
-            let name = field.file_name().unwrap_or_default().to_owned();
-            return Ok((name, field.bytes().await.map_err(refused)?.into()));
-        }
-    }
-    Err(Failure::bad_request("the form holds no file"))
 }

@@ -3,9 +3,11 @@
 use axum::extract::Multipart;
 use minijinja::context;
 
-use super::{Desk, MOST_MEBIBYTES, schedule, uploaded};
+use super::{Desk, schedule};
+use crate::editing::uploads::MOST_MEBIBYTES;
 use crate::editing::{Refusal, structure_file};
 use crate::web::Answer;
+use crate::web::form::Upload;
 use crate::workspace::Catalog;
 
 pub fn page(desk: &Desk) -> Answer {
@@ -42,11 +44,11 @@ pub fn save(desk: &Desk) -> Answer {
 }
 
 pub async fn upload(desk: Desk, form: Multipart) -> Answer {
-    let (_, bytes) = uploaded(form).await?;
+    let upload = Upload::read(&desk, form, MOST_MEBIBYTES).await?;
     let replace =
         move |desk: &Desk| {
             let catalog = desk.catalog()?;
-            match desk.editor().replace_files(catalog, bytes) {
+            match desk.editor().replace_files(catalog, upload.bytes) {
                 Ok(()) => Ok(desk
                     .done(&format!("/staff/catalogs/{}", catalog.id), &desk.text("settings.uploaded", &[]))),
                 Err(refusal) => show(desk, Some(refusal)),
