@@ -31,7 +31,7 @@ mod transfer;
 mod upkeep;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use catalogs::{CatalogKey, CatalogState, Listing, StoredCatalog};
@@ -100,9 +100,4 @@ impl Store {
     fn transaction<'a>(&'a self, connection: Connection<'a>) -> Transaction<'a> {
         Transaction { connection, dictionaries: &self.shared.dictionaries }
     }
-}
-
-/// A panic rolls its transaction back, so what a poisoned mutex guards is still sound.
-fn unpoisoned<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -5,13 +5,14 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use xxhash_rust::xxh3::xxh3_64;
 use zstd::dict::{DecoderDictionary, EncoderDictionary};
 use zstd::zstd_safe::{self, CCtx, DCtx};
 
-use super::{CatalogKey, Result, Store, StoreError, Transaction, unpoisoned};
+use super::{CatalogKey, Result, Store, StoreError, Transaction};
 use crate::model::{Original, Record, Syntax};
 
 const LEVEL: i32 = 1;
@@ -169,14 +170,14 @@ impl Transaction<'_> {
     }
 
     fn dictionary(&self, key: i64) -> Result<Arc<DecoderDictionary<'static>>> {
-        if let Some(loaded) = unpoisoned(&self.dictionaries.0).get(&key) {
+        if let Some(loaded) = self.dictionaries.0.lock().get(&key) {
             return Ok(Arc::clone(loaded));
         }
         let load =
             |row: &super::sql::Row| DecoderDictionary::try_copy(row.get(0)?).map_err(StoreError::damaged);
         let dictionary = self.row("SELECT bytes FROM dictionaries WHERE key = ?1", args![key], load)?;
         let dictionary = Arc::new(dictionary.ok_or_else(|| StoreError::damaged("a dictionary is missing"))?);
-        unpoisoned(&self.dictionaries.0).insert(key, Arc::clone(&dictionary));
+        self.dictionaries.0.lock().insert(key, Arc::clone(&dictionary));
         Ok(dictionary)
     }
 }
