@@ -1,6 +1,6 @@
 //! Compares two records field by field. The order of the two never matters.
 
-use super::evidence::{Evidence, Finding, Verdict};
+use super::evidence::{Evidence, Finding, Verdict, Weight};
 use super::names::{self, Overlap};
 use super::profile::{Extent, Profile};
 use super::title::Likeness;
@@ -19,45 +19,33 @@ const ISSUES_A_YEAR: u32 = 53;
 
 type Check = fn(&Profile, &Profile) -> Option<Finding>;
 
-/// The cheap ones that often veto come first.
-const CHECKS: [Check; 17] = [
-    year,
-    carrier,
-    form,
-    volume,
-    doi,
-    series,
-    report,
-    edition,
-    extent,
-    pages,
-    issue,
-    numbers,
-    language,
-    contributors,
-    publisher,
-    place,
-    container,
-];
+const QUICK_CHECKS: [Check; 13] =
+    [year, carrier, form, volume, doi, series, report, edition, extent, pages, issue, numbers, language];
+const SLOW_CHECKS: [Check; 4] = [contributors, publisher, place, container];
+
+fn findings(checks: &[Check], a: Candidate, b: Candidate) -> impl Iterator<Item = Finding> {
+    checks.iter().filter_map(move |check| check(a.profile, b.profile))
+}
 
 /// Everything that speaks for or against two records being one publication.
 pub fn compare(a: Candidate, b: Candidate) -> Evidence {
-    let mut evidence = Evidence { findings: title(a, b) };
-    evidence.findings.extend(CHECKS.iter().filter_map(|check| check(a.profile, b.profile)));
-    evidence
+    let others = findings(&QUICK_CHECKS, a, b).chain(findings(&SLOW_CHECKS, a, b));
+    Evidence { findings: title(a, b).into_iter().chain(others).collect() }
 }
 
 /// The verdict of [`compare`], without looking further once there is a veto.
 pub fn judge(a: Candidate, b: Candidate) -> Verdict {
-    let mut evidence = Evidence::default();
-    for finding in CHECKS.iter().filter_map(|check| check(a.profile, b.profile)) {
-        evidence.findings.push(finding);
-        if evidence.is_vetoed() {
-            return Verdict::Conflicting;
-        }
-    }
-    evidence.findings.extend(title(a, b));
-    evidence.verdict()
+    let titles = std::iter::once_with(|| title(a, b)).flatten();
+    let findings = findings(&QUICK_CHECKS, a, b).chain(titles).chain(findings(&SLOW_CHECKS, a, b));
+    let unvetoed = findings.map(|finding| (finding.weight() != Weight::Veto).then_some(finding));
+    unvetoed.collect::<Option<_>>().map_or(Verdict::Conflicting, |findings| Evidence { findings }.verdict())
+}
+
+/// False where the verdict is neither `Same` nor `Doubtful`, whether or not `b` has a common title.
+pub fn could_be_close(a: Candidate, b: &Profile) -> bool {
+    // A common title only ever counts against a pair.
+    let verdict = judge(a, Candidate { profile: b, has_common_title: false });
+    matches!(verdict, Verdict::Same(_) | Verdict::Doubtful(_))
 }
 
 fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
@@ -78,13 +66,13 @@ fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
             .unwrap_or(relation);
     }
     let is_long = relation.shared >= 6;
+    // A column starts on the same low page in every issue.
+    let is_same_spot = a.pages.zip(b.pages).is_some_and(|(this, that)| this == that && this.first > 50);
     if let (Some(this), Some(that)) = (a.issue, b.issue)
         && this != that
         // Higher numbers run on through the volumes, and one catalog may cite those.
-        && (is_common || (!is_long && this.max(that) <= ISSUES_A_YEAR))
+        && (is_common || (!is_long && this.max(that) <= ISSUES_A_YEAR && !is_same_spot))
         && relation.likeness < Likeness::Reworded
-// A column starts on the same low page in every issue.
-&& !a.pages.zip(b.pages).is_some_and(|(this, that)| this == that && this.first > 50 && !is_common)
     {
         return vec![Finding::OtherInstalment];
     }

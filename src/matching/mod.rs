@@ -22,7 +22,7 @@ use std::cmp::Reverse;
 
 pub use blocking::Keys;
 pub use cluster::{Rulings, cluster};
-pub use compare::{Candidate, compare, judge};
+pub use compare::{Candidate, compare, could_be_close, judge};
 pub use evidence::{Evidence, Finding, MERGE_AT, Verdict, Weight};
 pub use lineage::{Past, heirs};
 pub use overrides::Override;

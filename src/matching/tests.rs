@@ -257,6 +257,9 @@ proptest! {
         prop_assert_eq!(evidence(&a, &b), evidence(&b, &a));
         let (this, that) = (Profile::of(&a), Profile::of(&b));
         prop_assert_eq!(judge(alone(&this), alone(&that)), evidence(&a, &b).verdict());
+        let with_common_title = judge(alone(&this), Candidate { profile: &that, has_common_title: true });
+        let is_close = matches!(with_common_title, Verdict::Same(_) | Verdict::Doubtful(_));
+        prop_assert!(!is_close || could_be_close(alone(&this), &that));
         prop_assert_eq!(Keys::of(&this).keys.is_empty(), !a.title.contains(char::is_alphanumeric));
     }
 }

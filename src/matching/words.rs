@@ -173,7 +173,15 @@ pub fn alike(a: &str, b: &str) -> bool {
     a.len().abs_diff(b.len()) <= slips
         && !a.starts_with(|c: char| c.is_ascii_digit())
         && (shorter > 5 || a.bytes().next() == b.bytes().next())
+        && fewest_slips(a, b) <= slips
         && strsim::osa_distance(a, b) <= slips
+}
+
+/// Never more than the edit distance, and far cheaper: each letter that only one word has takes a slip.
+fn fewest_slips(a: &str, b: &str) -> usize {
+    let letters = |word: &str| word.chars().fold(0u64, |set, letter| set | 1 << (letter as u32 % 64));
+    let (a, b) = (letters(a), letters(b));
+    (a & !b).count_ones().max((b & !a).count_ones()) as usize
 }
 
 /// As [`alike`], but wary of what makes another word: `Iran` and `Iraq`, `hypotension` and `hypertension`.
@@ -221,6 +229,11 @@ mod tests {
             let mut slowly = Words::default();
             slowly.read_folded(&fold(&text));
             prop_assert_eq!(Words::of(&text), slowly);
+        }
+
+        #[test]
+        fn no_fewer_slips_turn_one_word_into_another(a in "[a-eжф燈]{0,6}", b in "[a-eжф燈]{0,6}") {
+            prop_assert!(fewest_slips(&a, &b) <= strsim::osa_distance(&a, &b));
         }
     }
 }

@@ -104,6 +104,14 @@ impl Transaction<'_> {
         })
     }
 
+    /// Those of some distinct records that are live, in no order.
+    pub fn records_among(&self, keys: &[RecordKey]) -> Result<Vec<StoredRecord>> {
+        let mut records = Vec::with_capacity(keys.len());
+        let sql = select_records!("", "WHERE r.key IN ({keys}) AND r.live = 1");
+        self.each_row_among(sql, &[], keys, &mut |row| self.read_record(row).map(|it| records.push(it)))?;
+        Ok(records)
+    }
+
     /// The key of a record, live or deleted.
     pub fn record_key(&self, catalog: &str, id: &str) -> Result<Option<RecordKey>> {
         let sql = "SELECT r.key FROM records r JOIN catalogs c ON c.key = r.catalog WHERE c.name = ?1 AND r.id = ?2";

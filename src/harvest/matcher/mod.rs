@@ -7,6 +7,7 @@ mod blocks;
 mod inquiry;
 mod neighbourhood;
 mod orders;
+mod screening;
 mod settle;
 mod staff;
 mod subject;

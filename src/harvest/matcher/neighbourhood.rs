@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blocks::{Blocks, Move};
 use super::orders::Orders;
+use super::screening::{Pair, screen};
 use crate::matching::{self, Candidate, Keys, Profile, Rulings, Verdict, WorkClaim};
 use crate::store::publications::Standing;
 use crate::store::{RecordKey, Result, StoredRecord, Transaction};
@@ -88,6 +89,8 @@ pub struct Neighbourhood<'a> {
     starts: VecDeque<RecordKey>,
     changed: FxHashSet<RecordKey>,
     visited: FxHashSet<RecordKey>,
+    /// The mates that screening has left to a record.
+    shortlists: FxHashMap<RecordKey, Vec<RecordKey>>,
     /// For each record, the others that it matches or nearly matches, with the scores.
     close: FxHashMap<RecordKey, Vec<(RecordKey, i32)>>,
 }
@@ -114,8 +117,8 @@ impl<'a> Neighbourhood<'a> {
         let affected = blocks.apply(&moves)?;
         starts.extend(affected.regrouped);
 
-        let (nodes, visited, close) = Default::default();
-        let mut this = Self { tx, orders, blocks, moves, nodes, starts, changed, visited, close };
+        let (nodes, visited, shortlists, close) = Default::default();
+        let mut this = Self { tx, orders, blocks, moves, nodes, starts, changed, visited, shortlists, close };
         for (change, before) in changes.into_iter().zip(standings) {
             this.add_node(change, before)?;
         }
@@ -124,7 +127,30 @@ impl<'a> Neighbourhood<'a> {
             this.starts.push_back(key);
             this.starts.extend(this.blocks.mates(key, &node.keys)?);
         }
+        // A new record's duplicates are sure to be visited too. The few beyond them go unscreened.
+        let duplicates = this.shortlist(this.starts.iter().copied().collect())?;
+        this.shortlist(duplicates)?;
         Ok(this)
+    }
+
+    /// Screens the mates of some records, and gives those that passed.
+    fn shortlist(&mut self, mut records: Vec<RecordKey>) -> Result<Vec<RecordKey>> {
+        records.sort_unstable();
+        records.dedup();
+        let nodes: Vec<_> = records.into_iter().map(|key| self.node(key)).collect::<Result<_>>()?;
+        let candidates: Vec<_> = nodes.iter().filter_map(|node| Some((node, node.candidate()?))).collect();
+        let mut pairs = Vec::new();
+        for (node, candidate) in &candidates {
+            let mut mates = self.blocks.mates(node.key, &node.keys)?;
+            let unread = mates.extract_if(.., |mate| !self.nodes.contains_key(mate));
+            pairs.extend(unread.map(|mate| Pair { record: node.key, candidate, mate }));
+            self.shortlists.insert(node.key, mates);
+        }
+        let promising = screen(self.tx, pairs)?;
+        for &(record, mate) in &promising {
+            self.shortlists.entry(record).or_default().push(mate);
+        }
+        Ok(promising.into_iter().map(|(_, mate)| mate).collect())
     }
 
     pub fn into_moves(self) -> Vec<Move> {
@@ -188,7 +214,10 @@ impl<'a> Neighbourhood<'a> {
     fn compare_with_mates(&mut self, node: &Node) -> Result<Vec<(RecordKey, i32)>> {
         let mut matches = Vec::new();
         let Some(candidate) = node.candidate() else { return Ok(matches) };
-        for mate in self.blocks.mates(node.key, &node.keys)? {
+        let shortlist = self.shortlists.remove(&node.key);
+        let mut mates = shortlist.map_or_else(|| self.blocks.mates(node.key, &node.keys), Ok)?;
+        mates.sort_unstable();
+        for mate in mates {
             if self.visited.contains(&mate) {
                 continue;
             }
