@@ -14,6 +14,7 @@ mod readers;
 mod registry;
 mod search;
 mod staff;
+mod stored;
 mod structures;
 mod support;
 mod webpac;
