@@ -70,7 +70,8 @@ impl Resolver<'_> {
         // Names that share a block are copied apart below, and `a, b { a, b { … } }` doubles with each level.
         all_fields(file, &file.schema)?;
         let mut schema = file.schema.clone();
-        self.fill_references(&mut schema.record, file)?;
+        let mut referred = Vec::new();
+        self.fill_references(&mut schema.record, file, &mut referred)?;
         let parent = file.extends.as_ref().map(|word| {
             let is_shipped_self = word.text == schema.name && file.provenance == Provenance::Workspace;
             self.named(&word.text, is_shipped_self, file, &word.text)
@@ -80,6 +81,7 @@ impl Resolver<'_> {
         if let Some(parent) = parent {
             inherit(&mut schema, &parent);
         }
+        referred.iter().for_each(|other| adopt_prefixes(&mut schema, other));
         if schema.record.fields.is_empty() {
             let any = Field { name: ANY.to_owned(), occurrence: Occurrence::Unlimited, ..Field::default() };
             schema.record.fields.push(Arc::new(any));
@@ -107,24 +109,35 @@ impl Resolver<'_> {
         }
     }
 
-    fn fill_references(&mut self, field: &mut Field, file: &SchemaFile) -> Result<(), Mistake> {
+    fn fill_references(
+        &mut self,
+        field: &mut Field,
+        file: &SchemaFile,
+        used: &mut Vec<Arc<Schema>>,
+    ) -> Result<(), Mistake> {
         for inner in &mut field.fields {
-            self.fill_references(Arc::make_mut(inner), file)?;
+            self.fill_references(Arc::make_mut(inner), file, used)?;
         }
         if let Kind::Reference(name) = &field.kind {
             let referred = self.named(name, false, file, &format!("@{name}"))?;
             field.fields = overlay(&referred.record.fields, &field.fields);
+            used.push(referred);
         }
         Ok(())
     }
 }
 
+/// Fields that come from another schema bring its prefixes, unless this one has its own.
+fn adopt_prefixes(schema: &mut Schema, other: &Schema) {
+    let lacking =
+        other.namespaces.iter().filter(|(prefix, _)| schema.namespaces.iter().all(|own| own.0 != *prefix));
+    schema.namespaces.extend(lacking.cloned().collect::<Vec<_>>());
+}
+
 fn inherit(schema: &mut Schema, parent: &Schema) {
     schema.record.fields = overlay(&parent.record.fields, &schema.record.fields);
     schema.loose_names |= parent.loose_names;
-    let inherited =
-        parent.namespaces.iter().filter(|(prefix, _)| schema.namespaces.iter().all(|own| own.0 != *prefix));
-    schema.namespaces.extend(inherited.cloned().collect::<Vec<_>>());
+    adopt_prefixes(schema, parent);
     if parent.name != schema.name {
         schema.parent = Some(parent.name.clone());
         return;

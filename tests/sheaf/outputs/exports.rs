@@ -58,7 +58,7 @@ fn csl_json_has_the_shape_that_citation_processors_read() {
 fn a_degree_in_mods_is_in_the_namespace_of_etd_ms_and_is_read_back() {
     let workspace = union();
     let mods = workspace.ok(&["export", "--format", "mods", "--query", "dredging"]);
-    assert!(mods.contains("<degree xmlns=\"http://www.ndltd.org/standards/metadata/etdms/1.0/\">"), "{mods}");
+    assert!(mods.contains("<extension><etd:degree><etd:name>MSc<") && mods.contains("xmlns:etd="), "{mods}");
     workspace.write("export", mods);
     assert_eq!(workspace.json_lines(&["translate", "export"])[0]["degree"]["name"], "MSc");
 }
