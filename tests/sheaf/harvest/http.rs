@@ -167,8 +167,13 @@ fn a_redirect_is_not_followed_sooner_than_it_asks() {
 #[test]
 fn a_retry_is_logged_without_the_password_in_the_address() {
     let member = Member::of(15);
-    member.edit_catalog("http://", "http://ada:s3cret@");
-    let output = member.stumbles_at(10, |_| Reply::new(502, "")).is_mirrored(&[]).says(0, &["asking again"]);
+    let (moved, mut has_stumbled) = (member.server.url.replace("://", "://ada:s3cret@") + "/moved", false);
+    member.answers(move |repository, request| match (request.path.as_str(), Repository::offset(request)) {
+        ("/oai", 10) => Reply::new(302, "").with("location", &request.target.replace("/oai", &moved)),
+        (_, 10) if !std::mem::replace(&mut has_stumbled, true) => Reply::new(502, ""),
+        _ => repository.reply(request),
+    });
+    let output = member.is_mirrored(&[]).says(0, &["asking again"]);
     assert!(!output.stderr.contains("s3cret"), "{}", output.stderr);
 }
 

@@ -74,9 +74,12 @@ fn changing_ones_password_needs_the_present_one_and_ends_every_other_session() {
     let (old, server) = (workspace.add_user(&["mei", "--catalog", "hill"]), workspace.serve());
     let (mut here, mut there) = (Visitor::new(&server), Visitor::new(&server));
     there.sign_in("mei", &old).sees("h1", "Dashboard");
-    here.sign_in("mei", &old).click("Your account");
-    here.press("Change", &[("present", "a guess"), ("password", PASSWORD)]).sees("[role=alert]", "wrong");
-    here.press("Change", &[("present", &old), ("password", PASSWORD)]).sees(".message", "is changed");
+    here.sign_in("mei", &old).open("/staff/account");
+    let mut change = |current| {
+        here.press("Change the password", &[("current", current), ("password", PASSWORD)]).text("main")
+    };
+    assert!(change("a guess").contains("wrong"));
+    assert!(change(&old).contains("is changed"));
     here.open("/staff").sees("h1", "Dashboard");
     there.open("/staff").sees("h1", "Sign in");
     there.sign_in("mei", PASSWORD).sees("h1", "Dashboard");
