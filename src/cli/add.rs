@@ -25,6 +25,9 @@ pub struct Args {
 
 pub fn run(root: &Path, Args { name, source }: Args) -> anyhow::Result<Outcome> {
     let workspace = Workspace::open(root)?;
+    if name.contains("://") {
+        return Err(Usage(format!("a short name comes before the address: sheaf add NAME {name}")).into());
+    }
     Catalog::check_id(&name)?;
     let file_name = Catalog::file_name(&name);
     if workspace.catalog(&name).is_some() {
@@ -38,17 +41,32 @@ pub fn run(root: &Path, Args { name, source }: Args) -> anyhow::Result<Outcome> 
                 address.parse().map_err(|error| Usage(format!("{address} is not an address: {error}")))?;
             add::probe_address(&workspace, &url, &Stop::new())?
         }
-        paths => add::probe_files(&workspace, &paths.iter().map(PathBuf::from).collect::<Vec<_>>())
-            .map_err(|error| Usage(error.to_string()))?,
+        paths => add::probe_files(&workspace, &paths.iter().map(PathBuf::from).collect::<Vec<_>>()).map_err(
+            |error| match paths {
+                [path] if resembles_address(path) => {
+                    Usage(format!("{path} is no file; start an address with https:// or http://"))
+                }
+                _ => Usage(error.to_string()),
+            },
+        )?,
     };
     let file = SourceFile::new(file_name, draft.file_text(&name));
     let catalog = Catalog::parse(&name, &file, &workspace.crosswalks, &workspace.structures)?;
     create_file(root, &file.name, &file.text).with_context(|| format!("cannot write {}", file.name))?;
     eprintln!("Wrote {} for {}.", file.name, terminal::plain(&draft.description));
+    if draft.name.is_empty() {
+        eprintln!("Patrons will see it as \"{name}\" until you change `name` in that file.");
+    }
     match draft.obstacle(&workspace) {
         Some(cause) => eprintln!("Its first records would be rejected: {}", terminal::plain(&cause)),
         None if !catalog.is_harvested() => eprintln!("Next: sheaf search --live WORDS"),
         None => eprintln!("Next: sheaf harvest {name}"),
     }
     Ok(Outcome::Done)
+}
+
+/// As a browser shows one, without its scheme.
+fn resembles_address(text: &str) -> bool {
+    let Some((host, _)) = text.split_once('/') else { return text.starts_with("www.") };
+    host.starts_with(char::is_alphanumeric) && host.contains(['.', ':']) && !Path::new(host).exists()
 }

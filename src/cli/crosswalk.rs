@@ -21,14 +21,19 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Action {
     /// List the crosswalks with their schemas and costs
+    #[command(after_help = "Example:\n  sheaf crosswalk list")]
     List,
     /// Print a crosswalk's file
+    #[command(after_help = "Example:\n  sheaf crosswalk show marc21")]
     Show { name: String },
     /// Print which source fields feed each field that a crosswalk fills
+    #[command(after_help = "Example:\n  sheaf crosswalk fields marc21")]
     Fields { name: String },
     /// Print the chain of crosswalks between two schemas, and the share of a record that it keeps
+    #[command(after_help = "Example:\n  sheaf crosswalk route marc21 oai_dc")]
     Route { from: String, to: String },
     /// Print a schema's file
+    #[command(after_help = "Example:\n  sheaf crosswalk schema sheaf")]
     Schema {
         name: String,
         /// Print it as MML models in XML
@@ -36,6 +41,7 @@ enum Action {
         mml: bool,
     },
     /// Print a lookup table that is kept as CSV, with the workspace's rows before the shipped ones
+    #[command(after_help = "Example:\n  sheaf crosswalk table relators")]
     Table { name: String },
 }
 
@@ -51,11 +57,11 @@ pub fn run(root: &Path, args: Args) -> Result<Outcome> {
     let mut out = std::io::stdout().lock();
     match args.action {
         Action::List => {
-            writeln!(out, "{:<20} {:<12} {:<12} {:<5} FILE", "NAME", "FROM", "TO", "COST")?;
+            writeln!(out, "{:<20} {:<18} {:<12} {:<5} FILE", "NAME", "FROM", "TO", "COST")?;
             for it in library.crosswalks() {
                 let (name, from, to, file) = (&it.name, &it.from.name, &it.to.name, &it.file().name);
                 let note = if it.is_variant { " (only where it is named)" } else { "" };
-                writeln!(out, "{name:<20} {from:<12} {to:<12} {:<5} {file}{note}", it.cost)?;
+                writeln!(out, "{name:<20} {from:<18} {to:<12} {:<5} {file}{note}", it.cost)?;
             }
         }
         Action::Show { name } => write!(out, "{}", library.crosswalk(&name).map_err(usage)?.file().text)?,

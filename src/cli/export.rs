@@ -17,7 +17,7 @@ pub struct Args {
     /// Each catalog's own records, not the merged publications
     #[arg(long)]
     records: bool,
-    /// jsonl, csv, marc21, iso2709, mods, oai_dc, etdms, bibtex, ris, csl-json, or one that the workspace adds
+    /// jsonl, csv, marc21 (as XML), iso2709 (binary MARC), mods, oai_dc, etdms, bibtex, ris, csl-json, or one that the workspace adds
     #[arg(long)]
     format: String,
     /// Only what this catalog holds; may be repeated

@@ -9,7 +9,7 @@ use crate::workspace;
 
 /// Make a workspace: sheaf.toml, catalogs/, crosswalks/ and structures/
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  sheaf -C consortium init")]
+#[command(after_help = "Examples:\n  sheaf init\n  sheaf -C consortium init")]
 pub struct Args {}
 
 pub fn run(root: &Path, Args {}: Args) -> anyhow::Result<Outcome> {

@@ -34,6 +34,10 @@ use crate::union::{OpenError, Union};
 /// One catalog over all the members of a library consortium
 #[derive(Parser)]
 #[command(name = "sheaf", version)]
+#[command(after_help = "Examples:
+  sheaf demo                  (to look around)
+  sheaf init                  (to start a consortium in this folder)
+  sheaf add --help            (each command has examples of its own)")]
 struct Cli {
     /// The workspace folder
     #[arg(
@@ -75,9 +79,9 @@ enum Command {
     Move(relocate::Args),
     Forget(upkeep::Forget),
     /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  sheaf completions bash > ~/.local/share/bash-completion/completions/sheaf"
-    )]
+    #[command(after_help = "Examples:
+  echo 'source <(sheaf completions bash)' >> ~/.bashrc
+  sheaf completions fish > ~/.config/fish/completions/sheaf.fish")]
     Completions {
         shell: clap_complete::Shell,
     },

@@ -37,6 +37,7 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
         Some(name) => vec![workspace.named_catalog(name)?],
         None => workspace.catalogs.iter().collect(),
     };
+    let mut listed = 0;
     for catalog in catalogs {
         if args.replay {
             eprintln!("{}: {} accepted now", catalog.id, upkeep::replay(&union, catalog)?);
@@ -44,9 +45,12 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
         let key = union.store().read(|tx| tx.catalog(&catalog.id))?.map(|stored| stored.key);
         match (&args.original, key) {
             (Some(id), key) => print_original(&union, key, id)?,
-            (None, Some(key)) => list(&union, &catalog.id, key, args.json)?,
+            (None, Some(key)) => listed += list(&union, &catalog.id, key, args.json)?,
             (None, None) => {}
         }
+    }
+    if listed == 0 && args.original.is_none() && !args.json {
+        eprintln!("No record is rejected.");
     }
     Ok(Outcome::Done)
 }
@@ -63,8 +67,9 @@ fn print_original(union: &Union, catalog: Option<CatalogKey>, id: &str) -> anyho
     Ok(std::io::stdout().write_all(&original.bytes)?)
 }
 
-fn list(union: &Union, name: &str, catalog: CatalogKey, json: bool) -> anyhow::Result<()> {
-    let (mut out, mut after) = (std::io::stdout().lock(), String::new());
+/// Gives how many it has printed.
+fn list(union: &Union, name: &str, catalog: CatalogKey, json: bool) -> anyhow::Result<usize> {
+    let (mut out, mut after, mut listed) = (std::io::stdout().lock(), String::new(), 0);
     while let batch @ [.., last] = &union.store().read(|tx| tx.rejections_after(catalog, &after, BATCH))?[..]
     {
         for crate::store::Rejection { id, place, cause, .. } in batch {
@@ -78,6 +83,7 @@ fn list(union: &Union, name: &str, catalog: CatalogKey, json: bool) -> anyhow::R
             }
         }
         after.clone_from(&last.id);
+        listed += batch.len();
     }
-    Ok(())
+    Ok(listed)
 }

@@ -95,6 +95,9 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
         print(&mut out, &results, request.offset)?;
     }
     out.flush()?;
+    if results.total == 0 && !args.json && union.store().read(|tx| tx.publication_count())? == 0 {
+        eprintln!("The union catalog is empty; `sheaf harvest` fills it.");
+    }
     Ok(Outcome::Done)
 }
 

@@ -3,9 +3,8 @@
 use std::net::TcpListener;
 use std::path::Path;
 
-use anyhow::Context;
-
-use super::Outcome;
+use super::{Outcome, Usage};
+use crate::accounts::Role;
 use crate::harvest;
 use crate::harvest::scheduler::{self, Duty};
 use crate::net::{self, Stop};
@@ -31,8 +30,9 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
 }
 
 pub(super) fn listen(address: &str) -> anyhow::Result<TcpListener> {
-    TcpListener::bind(address).with_context(|| {
-        super::Usage(format!("cannot listen on {address}; choose another with `--listen HOST:PORT`"))
+    TcpListener::bind(address).map_err(|cause| {
+        let advice = "give another host and port, as in `--listen 127.0.0.1:9000`";
+        Usage(format!("cannot listen on {address}: {cause}; {advice}")).into()
     })
 }
 
@@ -47,6 +47,9 @@ fn serve_with(duty: Duty, union: &Union, listener: TcpListener, stop: &Stop) -> 
         tracing::error!("{error}");
     }
     let prefix = &union.workspace().settings.site.address.prefix;
+    if matches!(union.store().read(|tx| tx.count_users(Role::Administrator)), Ok(0)) {
+        eprintln!("The console at {prefix}/staff has no administrator. Make one with: sheaf user add NAME");
+    }
     println!("Serving the catalog at http://{}{prefix}/", listener.local_addr()?);
     std::thread::scope(|scope| {
         scope.spawn(|| scheduler::run(union, duty, stop));

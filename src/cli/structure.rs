@@ -25,7 +25,7 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     /// Print each critical element's Level-ID and text
-    #[command(after_help = "Example: sheaf structure levels results.html --critical div,th")]
+    #[command(after_help = "Example:\n  sheaf structure levels results.html --critical div,th")]
     Levels {
         /// A saved web page
         page: PathBuf,
@@ -41,7 +41,7 @@ enum Command {
     },
     /// Learn a structure from pages and examples of their records
     #[command(
-        after_help = "Example: sheaf structure learn --sample results.html --examples results.json --out structures/town.toml"
+        after_help = "Example:\n  sheaf structure learn --sample results.html --examples results.json --out structures/town.toml"
     )]
     Learn {
         /// A saved web page; give one for each --examples
@@ -55,7 +55,7 @@ enum Command {
         out: PathBuf,
     },
     /// Print a page's records, one JSON line each
-    #[command(after_help = "Example: sheaf structure extract structures/town.toml page2.html")]
+    #[command(after_help = "Example:\n  sheaf structure extract structures/town.toml page2.html")]
     Extract {
         /// A structure file, or the name of a shipped or workspace structure
         #[arg(value_name = "FILE.toml")]
@@ -67,7 +67,7 @@ enum Command {
         links: bool,
     },
     /// Take the repair that a harvest offered for a redesigned site
-    #[command(after_help = "Example: sheaf structure accept town-list")]
+    #[command(after_help = "Example:\n  sheaf structure accept town-list")]
     Accept {
         /// The structure's name, as the harvest gave it
         name: String,

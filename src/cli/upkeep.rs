@@ -28,13 +28,15 @@ pub struct Verify {}
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sheaf backup /var/backups/sheaf-2026-03-01")]
 pub struct Backup {
+    /// A folder that does not exist yet, or is empty
     folder: PathBuf,
 }
 
 /// Bring a backup back; the data that is there is set aside, not deleted
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  sheaf -C consortium restore /var/backups/sheaf-2026-03-01")]
+#[command(after_help = "Example:\n  sheaf restore /var/backups/sheaf-2026-03-01")]
 pub struct Restore {
+    /// A folder that `sheaf backup` wrote
     folder: PathBuf,
 }
 
@@ -42,6 +44,7 @@ pub struct Restore {
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rm catalogs/harbour.toml && sheaf forget harbour")]
 pub struct Forget {
+    /// The catalog, which `sheaf status` shows as undeclared
     name: String,
 }
 

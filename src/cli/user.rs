@@ -22,6 +22,7 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Command {
     /// Make an account and print its random password. The first is an administrator's
+    #[command(after_help = "Examples:\n  sheaf user add ada\n  sheaf user add mei --catalog harbour")]
     Add {
         name: String,
         #[command(flatten)]
@@ -31,18 +32,21 @@ enum Command {
         password_stdin: bool,
     },
     /// List the accounts
+    #[command(after_help = "Example:\n  sheaf user list --json")]
     List {
         /// Print one JSON line for each
         #[arg(long)]
         json: bool,
     },
     /// Change an account's role, catalogs or e-mail address
+    #[command(after_help = "Example:\n  sheaf user set mei --catalog harbour --catalog northfield")]
     Set {
         name: String,
         #[command(flatten)]
         changes: Changes,
     },
     /// Give an account a new random password and print it; its sessions end
+    #[command(after_help = "Example:\n  sheaf user password mei")]
     Password {
         name: String,
         /// Read the password from standard input instead
@@ -50,16 +54,20 @@ enum Command {
         password_stdin: bool,
     },
     /// Remove an account with everything that it owns
+    #[command(after_help = "Example:\n  sheaf user remove mei")]
     Remove { name: String },
     /// Make an API token that acts as this user, and print it
+    #[command(after_help = "Example:\n  sheaf user token ada \"night job\"")]
     Token {
         name: String,
         /// What it is for
         label: String,
     },
     /// List the API tokens: number, owner and label
+    #[command(after_help = "Example:\n  sheaf user tokens")]
     Tokens,
     /// Revoke the API token of this number
+    #[command(after_help = "Example:\n  sheaf user revoke 3")]
     Revoke { number: i64 },
 }
 
@@ -90,7 +98,8 @@ impl Changes {
         }
         let role = self.role.or(implied).or(before.as_ref().map(|before| before.role)).ok_or_else(|| {
             Usage(
-                "say what this account is: `--role administrator`, `--catalog NAME` or `--role patron`"
+                "say what this account is: `--catalog NAME` for a member's staff, `--role administrator` or \
+                 `--role patron`"
                     .into(),
             )
         })?;
@@ -121,8 +130,10 @@ fn act(union: &Union, command: Command) -> anyhow::Result<()> {
             })?;
         }
         Command::List { json } => {
+            let mut is_empty = true;
             for role in Role::ALL {
                 for user in store.read(|tx| tx.users(role, "", usize::MAX))? {
+                    is_empty = false;
                     match json {
                         true => writeln!(out, "{}", serde_json::to_string(&user)?)?,
                         false => {
@@ -131,25 +142,39 @@ fn act(union: &Union, command: Command) -> anyhow::Result<()> {
                     }
                 }
             }
+            if is_empty && !json {
+                eprintln!("There are no accounts yet. Make one with: sheaf user add NAME");
+            }
         }
         Command::Set { name, changes } => {
             let profile = changes.applied(union, Some(accounts::find(store, &name)?.into()))?;
-            accounts::update(store, COMMAND_LINE, &name, profile)?;
+            let user = accounts::update(store, COMMAND_LINE, &name, profile)?;
+            eprintln!("Changed {} ({}).", user.name, user.role.name());
         }
         Command::Password { name, password_stdin } => with_password(password_stdin, |password| {
             let user = accounts::set_password(store, COMMAND_LINE, &name, password)?;
             Ok(format!("{} has been signed out everywhere, and now signs in", user.name))
         })?,
-        Command::Remove { name } => accounts::remove(store, COMMAND_LINE, &name)?,
+        Command::Remove { name } => {
+            accounts::remove(store, COMMAND_LINE, &name)?;
+            eprintln!("Removed {name}.");
+        }
         Command::Token { name, label } => {
             writeln!(out, "{}", tokens::create(store, COMMAND_LINE, &name, &label)?)?
         }
         Command::Tokens => {
-            for token in store.read(|tx| tx.tokens(None))? {
+            let tokens = store.read(|tx| tx.tokens(None))?;
+            if tokens.is_empty() {
+                eprintln!("There are no API tokens.");
+            }
+            for token in tokens {
                 writeln!(out, "{}\t{}\t{}", token.number, token.owner, token.label)?;
             }
         }
-        Command::Revoke { number } => tokens::revoke(store, COMMAND_LINE, number, None)?,
+        Command::Revoke { number } => {
+            tokens::revoke(store, COMMAND_LINE, number, None)?;
+            eprintln!("Revoked token {number}.");
+        }
     }
     Ok(())
 }

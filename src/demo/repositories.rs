@@ -82,6 +82,9 @@ impl Repository {
     }
 
     fn list(&self, arguments: &Arguments, item: fn(&Self, &Book) -> String) -> Result<String, &'static str> {
+        if arguments.contains_key("set") {
+            return Err("noSetHierarchy");
+        }
         if arguments.get("from").is_some_and(|from| from.as_str() > DATESTAMP)
             || arguments.get("until").is_some_and(|until| until.as_str() < DATESTAMP)
         {

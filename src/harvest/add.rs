@@ -33,8 +33,9 @@ pub enum AddError {
     #[error("{url}: {cause}")]
     Net { url: String, cause: NetError },
     #[error(
-        "{url} is no OAI-PMH repository ({cause}), SRU server or known kind of WebPAC; check the address, \
-         or describe the site's pages with `sheaf structure learn`"
+        "{url} is no OAI-PMH repository ({cause}), SRU server or known kind of WebPAC; check the address. \
+         For a WebPAC, give a page that lists records; teach Sheaf new kinds of page under \"Add a catalog\" \
+         in the console, or with `sheaf structure learn`"
     )]
     Unknown { url: String, cause: NetError },
     #[error(transparent)]
@@ -86,7 +87,10 @@ pub fn probe_address(workspace: &Workspace, url: &Url, stop: &Stop) -> Result<Dr
     }
     let page = client.fetch(&Request::get(url.clone())).ok();
     if let Some(table) = page.and_then(|page| webpac::probe(url, &page, &workspace.structures)) {
-        return found("a WebPAC; its `start` pages and `queries` say what is harvested", table?);
+        return found(
+            "a WebPAC; its `start` pages and `queries` say what is harvested, at a page a second",
+            table?,
+        );
     }
     Err(match cause {
         NetError::Login => failed(cause),

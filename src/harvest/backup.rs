@@ -16,6 +16,8 @@ pub enum BackupError {
     Store(#[from] StoreError),
     #[error("{} exists already; name a new folder for each backup", .0.display())]
     Exists(PathBuf),
+    #[error("there is no backup in {}; name a folder that `sheaf backup` wrote", .0.display())]
+    Missing(PathBuf),
     #[error("another Sheaf is using this workspace; stop it before restoring")]
     InUse,
     #[error(
@@ -77,6 +79,9 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
 
 /// Puts a backup's database in a workspace's place, with each of its files that the workspace lacks.
 pub fn restore(backup: &Path, root: &Path) -> Result<Restored, BackupError> {
+    if !backup.join(DATA_FOLDER).is_dir() {
+        return Err(BackupError::Missing(backup.to_owned()));
+    }
     Store::check_backup(&backup.join(DATA_FOLDER))?;
     let home = if root.join(SETTINGS_FILE).exists() { root } else { backup };
     let settings =

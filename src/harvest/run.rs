@@ -183,7 +183,7 @@ fn end(
                 Halt::Net(_) | Halt::Store(_) => {}
             }
             run.status = if run.counts.total() > 0 { RunStatus::Partial } else { RunStatus::Failed };
-            run.problem = Some(halt.to_string());
+            run.problem = Some(with_advice(&halt));
         }
     }
     if !run.stopped || run.cancelled {
@@ -198,4 +198,17 @@ fn end(
     }
     tx.save_catalog(stored)?;
     tx.save_run(stored.key, run)
+}
+
+/// Most errors say what to do. These cannot, because they are also told of single records and of retries.
+fn with_advice(halt: &Halt) -> String {
+    let advice = match halt {
+        Halt::Net(NetError::Status(404 | 410)) => "check the catalog's address, which may have changed",
+        Halt::Net(NetError::Status(403)) => "ask the member to let this machine in",
+        Halt::Net(NetError::Status(_) | NetError::Unusable(_) | NetError::BrokeOff(_)) => {
+            "if the next run fails too, check the catalog's address or ask the member"
+        }
+        _ => return halt.to_string(),
+    };
+    format!("{halt}; {advice}")
 }

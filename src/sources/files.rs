@@ -57,7 +57,7 @@ pub fn matching_paths(root: &Path, files: &Files) -> Result<Vec<PathBuf>, String
             found.retain(|path| path.is_file());
         }
         if found.is_empty() {
-            return Err(format!("no file matches \"{pattern}\"; put the file there, or correct `paths`"));
+            return Err(format!("no file matches \"{pattern}\"; put the file there, or correct the path"));
         }
         paths.extend(found.into_iter().filter(|path| seen.insert(path.clone())));
     }

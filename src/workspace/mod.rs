@@ -60,11 +60,7 @@ pub struct Workspace {
 impl Workspace {
     pub fn open(root: &Path) -> Result<Self, Mistakes> {
         if !root.join(SETTINGS_FILE).is_file() {
-            let mistake =
-                Mistake::in_file(root.display().to_string(), "this folder is not a Sheaf workspace");
-            return Err(mistake
-                .hint("run `sheaf init` to make it one, or name a workspace with `-C DIR`")
-                .into());
+            return Err(no_workspace(root).into());
         }
         // The other files are checked against these three, so their mistakes come first.
         let settings = Settings::read(root).map_err(Mistakes::from);
@@ -107,6 +103,19 @@ impl Workspace {
                 .hint(did_you_mean(id, self.catalogs.iter().map(|catalog| catalog.id.as_str())))
         })
     }
+}
+
+fn no_workspace(root: &Path) -> Mistake {
+    let Ok(folder) = root.canonicalize() else {
+        return Mistake::in_file(root.display().to_string(), "there is no such folder")
+            .hint("correct `-C DIR` or SHEAF_WORKSPACE, or make a workspace there with `sheaf init`");
+    };
+    // After editing in `catalogs/`, `sheaf init` would make one workspace inside another.
+    let hint = match folder.ancestors().skip(1).find(|above| above.join(SETTINGS_FILE).is_file()) {
+        Some(above) => format!("it is inside one; go up to {}", above.display()),
+        None => "run `sheaf init` to make it one, or name a workspace with `-C DIR`".to_owned(),
+    };
+    Mistake::in_file(folder.display().to_string(), "this folder is not a Sheaf workspace").hint(hint)
 }
 
 /// Both values, or the mistakes of both.

@@ -13,7 +13,7 @@ use super::outputs::Outputs;
 use super::site::Site;
 use super::values::{duration, some_duration, some_web_address, texts};
 use super::{Database, SETTINGS_FILE, read_file};
-use crate::model::{Mistake, SourceFile, did_you_mean};
+use crate::model::{Mistake, SourceFile};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -146,7 +146,14 @@ fn lease<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Erro
 fn time_zone<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tz, D::Error> {
     let name = String::deserialize(deserializer)?;
     name.parse().map_err(|_| {
-        let hint = did_you_mean(&name, chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name()));
+        // By the city alone, since the continent is often left out or mistaken.
+        let city = |zone: &str| zone.rsplit('/').next().unwrap_or(zone).replace(' ', "_").to_lowercase();
+        let zones = chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name());
+        let slips = zones.map(|zone| (strsim::damerau_levenshtein(&city(zone), &city(&name)), zone));
+        let hint = match slips.min() {
+            Some((0 | 1, zone)) => format!("did you mean `{zone}`?"),
+            _ => "name a continent and the zone's largest city".to_owned(),
+        };
         Error::custom(format!("\"{name}\" is not a time zone such as \"Europe/Berlin\"; {hint}"))
     })
 }

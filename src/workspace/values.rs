@@ -11,7 +11,8 @@ use url::Url;
 const LONGEST: Duration = Duration::from_secs(100 * 365 * 86_400);
 
 pub(super) fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
-    let text = String::deserialize(deserializer)?;
+    let text = String::deserialize(deserializer)
+        .map_err(|_| D::Error::custom("a length of time has a unit and quotes, such as \"30s\" or \"7d\""))?;
     let length = humantime::parse_duration(text.trim()).ok().filter(|&length| length <= LONGEST);
     length.ok_or_else(|| {
         Error::custom(format!("\"{text}\" is not a length of time such as \"30s\", \"5m\" or \"7d\""))

@@ -37,16 +37,20 @@ pub struct Args {
 #[derive(Subcommand)]
 enum Action {
     /// Say why two records or publications did or did not merge
+    #[command(after_help = "Example:\n  sheaf duplicates explain harbour:b1042 p42")]
     Explain { first: Subject, second: Subject },
     /// Show a publication's records, and which of them gave each field
+    #[command(after_help = "Example:\n  sheaf duplicates show p42")]
     Show { publication: PublicationId },
     /// List the pairs that nearly merged, the likeliest first
+    #[command(after_help = "Example:\n  sheaf duplicates review --limit 5")]
     Review {
         /// How many pairs to show
         #[arg(long, default_value_t = 20, value_name = "N")]
         limit: usize,
     },
     /// Make two records or publications one
+    #[command(after_help = "Example:\n  sheaf duplicates merge p42 p57 --note \"same printing\"")]
     Merge {
         first: Subject,
         second: Subject,
@@ -54,6 +58,9 @@ enum Action {
         signature: Signature,
     },
     /// Keep two records or publications apart, or take one record out of its publication
+    #[command(
+        after_help = "Examples:\n  sheaf duplicates keep-apart p42 p57\n  sheaf duplicates keep-apart harbour:b1042"
+    )]
     KeepApart {
         first: Subject,
         second: Option<Subject>,
@@ -61,12 +68,14 @@ enum Action {
         signature: Signature,
     },
     /// Leave a record, or all the records of a publication, out of the union catalog
+    #[command(after_help = "Example:\n  sheaf duplicates hide harbour:b1042 --note withdrawn")]
     Hide {
         subject: Subject,
         #[command(flatten)]
         signature: Signature,
     },
     /// Put your own value in a field of a publication
+    #[command(after_help = "Example:\n  sheaf duplicates override p42 title \"Pride and prejudice\"")]
     Override {
         publication: PublicationId,
         /// Its name in JSON: title, year, publisher, subjects and so on
@@ -78,12 +87,14 @@ enum Action {
         signature: Signature,
     },
     /// List the decisions in force
+    #[command(after_help = "Example:\n  sheaf duplicates list --all")]
     List {
         /// Also those that were undone
         #[arg(long)]
         all: bool,
     },
     /// Take back a decision
+    #[command(after_help = "Example:\n  sheaf duplicates undo 3")]
     Undo {
         /// As `list` shows it
         number: i64,

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Visitor, Workspace};
+use crate::support::{Visitor, Workspace, get};
 
 fn texts<'v>(list: &'v Value, key: &str) -> Vec<&'v str> {
     let mut texts: Vec<_> = list.as_array().unwrap().iter().map(|item| item[key].as_str().unwrap()).collect();
@@ -35,6 +35,9 @@ fn the_demo_serves_three_members_as_one_catalog_from_any_folder_and_leaves_nothi
     assert!(demo.get("/live?q=piranesi").text().contains("Clarke, Susanna"));
 
     let log = demo.log();
+    let atlantis = log.split_whitespace().find(|word| word.ends_with("/oai")).unwrap();
+    let in_set = get(&format!("{atlantis}?verb=ListRecords&metadataPrefix=oai_dc&set=theses"));
+    assert!(in_set.text().contains("noSetHierarchy"));
     let password = log.split_once("admin with the password ").unwrap().1.lines().next().unwrap();
     assert_eq!(Visitor::new(&demo).sign_in("admin", password).texts(".standing .badge"), ["Up to date"; 3]);
 

@@ -57,6 +57,7 @@ fn each_mistake_in_a_catalog_file_is_shown_on_its_line_with_a_hint() {
         ),
         (format!("name = \"A\"\nschedule = \"0 25 * * *\"\n{oai}"), ["a.toml:2:", "`25` is not an hour"]),
         (format!("name = \"A\"\n{oai}[http]\ntimeout = \"long\""), ["a.toml:5:", "such as \"30s\""]),
+        (format!("name = \"A\"\n{oai}[http]\ntimeout = 30"), ["a.toml:5:", "a unit and quotes"]),
         (format!("name = \"A\"\ncrosswalk = \"marc12\"\n{oai}"), ["a.toml:2:", "did you mean `marc21`?"]),
         (format!("name = A\n{oai}"), ["a.toml:1:", "quotes"]),
         (format!("name = \"A\"\n{oai}[files]\npaths = \"a\""), ["a.toml:4:1", "two sources"]),
@@ -84,20 +85,54 @@ fn a_wrong_name_or_format_suggests_the_right_one() {
 }
 
 #[test]
-fn every_command_has_an_example_in_its_help() {
+fn a_wrong_folder_is_named_with_the_way_to_the_right_one() {
+    let workspace = Workspace::new();
+    let root = workspace.root().canonicalize().unwrap();
+    workspace.run(&["-C", "catalogs", "status"]).says(2, &[&format!("go up to {}\n", root.display())]);
+    workspace.run(&["-C", "nowhere", "status"]).says(2, &["nowhere: there is no such folder"]);
+    workspace.run(&["restore", "catalogs"]).says(1, &["there is no backup in catalogs"]);
+}
+
+#[test]
+fn add_says_how_an_address_is_given() {
+    let workspace = Workspace::new();
+    workspace.run(&["add", "a", "127.0.0.1/oai"]).says(2, &["start an address with https://"]);
+    workspace.run(&["add", "http://127.0.0.1/oai", "a"]).says(2, &["sheaf add NAME http://127.0.0.1/oai"]);
+    workspace.run(&["add", "a", "../exports/a.mrc"]).says(2, &["no file matches"]);
+}
+
+#[test]
+fn a_wrong_time_zone_suggests_the_zone_of_that_city() {
     let workspace = Workspace::bare();
-    let help = workspace.ok(&["--help"]);
-    let commands = help
-        .lines()
-        .skip_while(|line| *line != "Commands:")
-        .skip(1)
-        .map_while(|line| line.split_whitespace().next());
-    let commands: Vec<&str> = commands.filter(|&command| command != "help").collect();
-    assert!(commands.contains(&"harvest"));
-    let lacking: Vec<_> = commands
-        .into_iter()
-        .filter(|command| !workspace.ok(&[command, "--help"]).contains("Example"))
-        .collect();
-    assert_eq!(lacking, [""; 0]);
-    assert!(workspace.ok(&["completions", "bash"]).contains("--allow-deletions"));
+    for (typed, hint) in [
+        ("new york", "did you mean `America/New_York`?"),
+        ("Europe/Berln", "did you mean `Europe/Berlin`?"),
+        ("Central European Time", "largest city"),
+    ] {
+        workspace.write("sheaf.toml", format!("time_zone = \"{typed}\""));
+        workspace.run(&["check"]).says(2, &[hint]);
+    }
+}
+
+#[test]
+fn an_empty_answer_says_so_on_standard_error() {
+    let workspace = Workspace::new();
+    assert_eq!(workspace.run(&["rejected"]).says(0, &["No record is rejected"]).stdout, "");
+    assert_eq!(workspace.run(&["user", "list"]).says(0, &["sheaf user add NAME"]).stdout, "");
+    assert_eq!(workspace.run(&["user", "tokens"]).says(0, &["no API tokens"]).stdout, "");
+    workspace.run(&["search", "emma"]).says(0, &["`sheaf harvest` fills it"]);
+    assert!(workspace.serve().log().contains("/staff has no administrator"));
+}
+
+#[test]
+fn a_failed_run_says_what_to_do() {
+    let member = Member::of(5);
+    for (reply, problem) in [
+        (Reply::new(404, ""), "404 Not Found; check the catalog's address"),
+        (Reply::new(403, ""), "403 Forbidden; ask the member"),
+        (Reply::new(502, ""), "502 Bad Gateway; if the next run fails too"),
+        (Reply::html("<html>We have moved</html>"), "a web page; if the next run fails too"),
+    ] {
+        member.answers(move |_, _| reply.clone()).harvest(&[]).says(1, &[problem]);
+    }
 }
