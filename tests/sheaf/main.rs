@@ -2,6 +2,7 @@
 
 mod crosswalks;
 mod demo;
+mod docs;
 mod floors;
 mod formats;
 mod harvest;
