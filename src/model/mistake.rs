@@ -56,7 +56,8 @@ impl SourceFile {
             let mut quoted = message.split('`').skip(1).step_by(2);
             match quoted.next() {
                 Some(word) if message.starts_with("unknown field") => {
-                    mistake(&format!("unknown key `{word}`")).hint(did_you_mean(word, quoted))
+                    let hint = right_place::<T>(word).unwrap_or_else(|| did_you_mean(word, quoted));
+                    mistake(&format!("unknown key `{word}`")).hint(hint)
                 }
                 Some(word) if message.starts_with("unknown variant") => {
                     mistake(&format!("unknown choice `{word}`")).hint(did_you_mean(word, quoted))
@@ -74,6 +75,24 @@ impl SourceFile {
     }
 }
 
+/// For a key that is spelt rightly and stands under the wrong heading, as one added at a file's end does.
+fn right_place<T: DeserializeOwned>(key: &str) -> Option<String> {
+    // serde lists a table's keys only when it refuses one.
+    let keys = |heading: &str| -> Vec<String> {
+        let refusal = toml::from_str::<T>(&format!("{heading}\n'?' = 0")).err();
+        let message = refusal.as_ref().map_or("", |error| error.message());
+        let listed = message.strip_prefix("unknown field `?`").unwrap_or_default();
+        listed.split('`').skip(1).step_by(2).map(str::to_owned).collect()
+    };
+    let (top, key) = (keys(""), key.to_owned());
+    if top.contains(&key) {
+        return Some("move this line above the first [heading]".to_owned());
+    }
+    let headings = top.iter().map(|table| format!("[{table}]"));
+    let homes: Vec<String> = headings.filter(|heading| keys(heading).contains(&key)).collect();
+    (!homes.is_empty()).then(|| format!("this line belongs under {}", homes.join(" or ")))
+}
+
 /// For the slips that come with typing, and with pasting from a page or a word processor.
 fn toml_hint(message: &str, line: &str) -> Option<&'static str> {
     let unquoted: String = line.split('"').step_by(2).collect();
@@ -83,9 +102,15 @@ fn toml_hint(message: &str, line: &str) -> Option<&'static str> {
         Some("use straight \"quotes\", not curly ones")
     } else if unquoted.starts_with("```") {
         Some("this line only marks an example in a document; delete it")
+    } else if message.starts_with("duplicate key") {
+        Some("this is already given further up; keep one of the two")
+    } else if message.starts_with("key with no value") {
+        Some("write a line as `key = \"value\"`, or start it with # to make it a comment")
+    } else if message.contains("expected a boolean") {
+        Some("write true or false, without quotes")
     } else if message.starts_with("invalid type: string") {
         Some("a number, true or false goes without quotes, and a list goes between [brackets]")
-    } else if message.contains("escape") {
+    } else if message.contains("escape") || message.contains("unicode") {
         Some("put a path with backslashes between 'single quotes'")
     } else {
         message.contains("string").then_some("text goes between \"quotes\"")

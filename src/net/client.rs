@@ -275,6 +275,11 @@ impl Client {
             .any(|cause| matches!(cause.downcast_ref(), Some(rustls::Error::InvalidCertificate(_))))
         {
             NetError::Untrusted { host, cause }
+        } else if causes(error)
+            .any(|cause| matches!(cause.downcast_ref(), Some(rustls::Error::InvalidMessage(_))))
+            && error.is_connect()
+        {
+            NetError::Unreachable { host, cause: "it does not speak HTTPS there; try http://".to_owned() }
         } else if error.is_connect() {
             NetError::Unreachable { host, cause }
         } else if error.is_timeout() {

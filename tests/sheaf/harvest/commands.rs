@@ -67,6 +67,12 @@ fn each_mistake_in_a_catalog_file_is_shown_on_its_line_with_a_hint() {
         (format!("name\u{a0}= \"A\"\n{oai}"), ["a.toml:1:", "no-break space"]),
         (format!("name = \"\"\n{oai}"), ["a.toml:1:", "the name is empty"]),
         ("name = \"A\"\n[files]\npaths = [\"C:\\Marc\"]".to_owned(), ["a.toml:3:", "single quotes"]),
+        ("name = \"A\"\n[files]\npaths = [\"C:\\Users\"]".to_owned(), ["a.toml:3:", "single quotes"]),
+        (format!("name = \"A\"\n{oai}paused = true"), ["a.toml:4:", "above the first [heading]"]),
+        (format!("name = \"A\"\n{oai}retries = 1"), ["a.toml:4:", "belongs under [http]"]),
+        (format!("name = \"A\"\npaused = \"yes\"\n{oai}"), ["a.toml:2:", "write true or false"]),
+        (format!("name = \"A\"\nname = \"B\"\n{oai}"), ["a.toml:2:", "keep one of the two"]),
+        (format!("name: \"A\"\n{oai}"), ["a.toml:1:", "key = "]),
         ("name = \"A\"".to_owned(), ["has no source", "[oai]"]),
     ];
     for (text, phrases) in cases {
