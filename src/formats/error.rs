@@ -1,6 +1,6 @@
 //! Why a record, or the rest of a file, cannot be read.
 
-use super::limits::{DEPTH, INFLATION, RECORD_MEGABYTES};
+use super::limits::{ABBREVIATED_KILOBYTES, COLUMNS, DEPTH, INFLATION, RECORD_MEGABYTES};
 
 /// Why one record cannot be read. The words fit many records, so that rejections can be grouped.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,6 +31,8 @@ pub enum ReadError {
     NoSubfields,
     #[error("the row has more cells than the header; put quotes around a value that holds the separator")]
     TooManyCells,
+    #[error("the row has more than {COLUMNS} columns; export it with fewer")]
+    TooWide,
     #[error("the row is a single cell, like a note; delete it, or give it the header's separators")]
     LoneCell,
     #[error("the row is a sum, not a record; delete it")]
@@ -41,6 +43,10 @@ pub enum ReadError {
     NotAnObject,
     #[error("the BibTeX entry has {0}; correct it")]
     BrokenBibtex(&'static str),
+    #[error(
+        "the entry's @string abbreviations come to more than {ABBREVIATED_KILOBYTES} kB; write their text out"
+    )]
+    Overabbreviated,
 }
 
 /// Why a file cannot be read any further.

@@ -6,6 +6,12 @@ pub const RECORD_BYTES: usize = RECORD_MEGABYTES << 20;
 /// How deep XML elements or JSON values may nest.
 pub const DEPTH: usize = 100;
 
+/// Twice as many as a spreadsheet has.
+pub const COLUMNS: usize = 1 << 15;
+
+/// How much text one BibTeX entry may draw from `@string`. It bounds what a short file can grow into.
+pub const ABBREVIATED_KILOBYTES: usize = 64;
+
 /// Past [`INFLATED_FREELY`] bytes, gzip may grow this many times. Catalog data grows 5 to 30 times.
 pub const INFLATION: u64 = 200;
 pub const INFLATED_FREELY: u64 = 64 << 20;

@@ -102,7 +102,9 @@ fn describe(crosswalks: &Library, content: Content) -> Result<Result<(Original, 
         Content::Live { mut original, tree, .. }
             if matches!(original.syntax, Syntax::Bibtex | Syntax::Ris) =>
         {
-            if original.bytes.len() > ENTRY_BYTES {
+            // Abbreviations can make an entry's text longer than the entry.
+            let text_bytes: usize = tree.root().children().map(|field| field.text().len()).sum();
+            if original.bytes.len().max(text_bytes) > ENTRY_BYTES {
                 return Ok(Err(format!("the entry is longer than {} kB; shorten it", ENTRY_BYTES >> 10)));
             }
             original.bytes = original.bytes.trim_ascii().to_vec();

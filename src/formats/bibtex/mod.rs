@@ -7,7 +7,7 @@ mod syntax;
 
 use super::lines::{TextFile, lines, unindented};
 use super::repair::Repairs;
-use super::{FileError, ReadError, limits};
+use super::{FileError, ReadError, limits, unreadable};
 use crate::model::{Entry, Syntax, Tree, TreeBuilder};
 use syntax::{RawEntry, Strings};
 
@@ -57,6 +57,11 @@ impl BibtexFile {
                         return Err(FileError::RecordTooLarge { line: self.file.input.line() });
                     }
                     self.strings.extend(entry.fields);
+                }
+                // No original is kept: read alone, it would give the abbreviations' names as its text.
+                (_, Err(error @ ReadError::Overabbreviated)) => {
+                    let (id, content) = (syntax::key(&text).to_owned(), unreadable(None, &error));
+                    return Ok(Some(Entry { id, content, ..self.file.take(length, Syntax::Bibtex, "") }));
                 }
                 (_, parsed) => {
                     let mut used = parsed.map(|entry| entry.used).unwrap_or_default();

@@ -29,7 +29,7 @@ pub fn parse<'t>(text: &'t str, strings: &Strings) -> Result<RawEntry<'t>, ReadE
         rest,
     };
     rest = &rest.trim_start()[entry.key.len()..];
-    let mut room = limits::RECORD_BYTES;
+    let mut room = limits::ABBREVIATED_KILOBYTES << 10;
     loop {
         rest = skip_blanks(rest);
         if rest.is_empty() || rest.starts_with(['}', ')']) {
@@ -41,8 +41,7 @@ pub fn parse<'t>(text: &'t str, strings: &Strings) -> Result<RawEntry<'t>, ReadE
             return Err(broken("a field without ="));
         }
         let value;
-        (value, rest) = concatenation(after, strings, &mut entry.used, room)?;
-        room -= value.len();
+        (value, rest) = concatenation(after, strings, &mut entry.used, &mut room)?;
         entry.fields.push((name.trim().to_lowercase(), value));
     }
 }
@@ -63,12 +62,12 @@ fn skip_blanks(mut text: &str) -> &str {
     }
 }
 
-/// A value such as `"Proc. " # acm # { 2020}`, and what follows it.
+/// A value such as `"Proc. " # acm # { 2020}`, and what follows it. Abbreviations use up `room`.
 fn concatenation<'t>(
     mut text: &'t str,
     strings: &Strings,
     used: &mut Vec<String>,
-    room: usize,
+    room: &mut usize,
 ) -> Result<(String, &'t str), ReadError> {
     let mut value = String::new();
     loop {
@@ -84,13 +83,15 @@ fn concatenation<'t>(
             let (word, rest) =
                 text.split_at(text.find([',', '#', '}', ')', '\n', '\r']).unwrap_or(text.len()));
             let name = word.trim().to_lowercase();
-            value.push_str(strings.get(&name).map_or(word.trim(), String::as_str));
-            used.extend(strings.contains_key(&name).then_some(name));
+            if let Some(meaning) = strings.get(&name) {
+                *room = room.checked_sub(meaning.len()).ok_or(ReadError::Overabbreviated)?;
+                value.push_str(meaning);
+                used.push(name);
+            } else {
+                value.push_str(word.trim());
+            }
             rest
         };
-        if value.len() > room {
-            return Err(ReadError::TooLarge);
-        }
         match rest.trim_start().strip_prefix('#') {
             Some(more) => text = more,
             None => return Ok((value, rest)),

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::lines::{TextFile, lines, unindented};
 use super::repair::Repairs;
-use super::{FileError, ReadError};
+use super::{FileError, ReadError, limits};
 use crate::model::{Entry, Syntax, Tree, TreeBuilder};
 use row::Row;
 
@@ -143,8 +143,11 @@ pub fn read(bytes: &[u8]) -> Result<Tree, ReadError> {
     let (separator, length) = stated_separator(bytes).unwrap_or((b',', 0));
     let header = Row::first(&bytes[length..], separator, true).ok_or(ReadError::CutOff)?;
     let row = Row::first(&bytes[length + header.length..], separator, true).ok_or(ReadError::CutOff)?;
-    if row.texts().skip(header.width()).any(|text| !text.is_empty()) {
+    let is_filled_from = |column: usize| row.texts().skip(column).any(|text| !text.is_empty());
+    if is_filled_from(header.width()) {
         return Err(ReadError::TooManyCells);
+    } else if row.width() > limits::COLUMNS && is_filled_from(limits::COLUMNS) {
+        return Err(ReadError::TooWide);
     } else if row.width() == 1 && header.filled() > 2 {
         return Err(ReadError::LoneCell);
     } else if is_sum(&row) {

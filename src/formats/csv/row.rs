@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+use crate::formats::limits;
 use crate::formats::lines::is_blank;
 
 pub struct Row<'b> {
@@ -30,28 +31,28 @@ enum Quote {
 impl<'b> Row<'b> {
     /// The row at the start of `bytes`; none where there is none, or more bytes are needed to tell.
     pub fn first(bytes: &'b [u8], separator: u8, is_whole: bool) -> Option<Self> {
-        /// A quote that stays open for this long is a stray one.
-        const LONGEST_CELL: usize = 1 << 20;
-        /// Twice as many as a spreadsheet has columns.
-        const MOST_CELLS: usize = 1 << 15;
         bytes.first()?;
         let mut row = Self { cells: Vec::new(), length: 0, has_open_quote: false };
         let mut rest = bytes;
         loop {
             let mut quoted = None;
             if let Some(inside) = skip_spaces(rest).strip_prefix(b"\"") {
-                match closing_quote(&inside[..inside.len().min(LONGEST_CELL)], separator) {
+                match closing_quote(inside, separator) {
                     Quote::Closed(length) => {
                         (quoted, rest) = (Some(&inside[..length]), &inside[length + 1..])
                     }
-                    Quote::RunsOn if !is_whole && inside.len() < LONGEST_CELL => return None,
+                    Quote::RunsOn if !is_whole => return None,
                     Quote::RunsOn => row.has_open_quote = true,
                     Quote::Stray => {}
                 }
             }
             let end = memchr::memchr3(separator, b'\n', b'\r', rest).or(is_whole.then_some(rest.len()))?;
-            row.cells.truncate(MOST_CELLS);
-            row.cells.push(Cell { bytes: quoted.unwrap_or(&rest[..end]), is_quoted: quoted.is_some() });
+            let cell = Cell { bytes: quoted.unwrap_or(&rest[..end]), is_quoted: quoted.is_some() };
+            // Past the limit one filled cell is kept, to show that there is more.
+            if row.cells.len() <= limits::COLUMNS || !cell.bytes.trim_ascii().is_empty() {
+                row.cells.truncate(limits::COLUMNS);
+                row.cells.push(cell);
+            }
             rest = match &rest[end..] {
                 [first, after @ ..] if *first == separator => after,
                 [b'\r', b'\n', after @ ..] | [_, after @ ..] | after @ [] => {

@@ -51,7 +51,7 @@ fn parse(bytes: &[u8]) -> Result<Tree, ReadError> {
         // The line and column would set apart causes that are the same.
         let message = error.to_string();
         let cause = message.split(" at line ").next().unwrap_or_default();
-        return Err(if tree.depth() >= limits::DEPTH {
+        return Err(if tree.depth() >= limits::DEPTH || cause == "recursion limit exceeded" {
             ReadError::TooDeep
         } else {
             ReadError::BrokenJson(cause.into())

@@ -73,6 +73,7 @@ fn json_records_are_found_in_arrays_lines_and_wrappers() {
 
 #[test]
 fn broken_json_is_rejected_record_by_record() {
+    assert_lines(&file(format!("{{\"title\": {}{}}}", "[".repeat(500), "]".repeat(500))), &["levels deep"]);
     let deep = format!("{}1{}", "{\"a\":".repeat(500), "}".repeat(500));
     let lines = format!("{{\"title\": \"Em\n{{\"title\": \"Kim\"}}\n7\n{deep}\n{{\"title\": \"Cut");
     assert_lines(
@@ -159,9 +160,27 @@ fn bibtex_abbreviations_travel_with_the_entry_and_a_broken_entry_stands_alone() 
 
 #[test]
 fn abbreviations_that_multiply_are_refused() {
-    let doubling = "@string{a = a # a # a # a}\n".repeat(30);
-    let lines = file(format!("@string{{a = \"x\"}}\n{doubling}"));
-    assert!(lines.last().unwrap().contains("larger than 16 MB"), "{lines:?}");
+    let kilobyte = format!("@string{{a = {{{}}}}}\n", "x".repeat(1024));
+    let entry = |count: usize| format!("@book{{k, title = {}}}\n", vec!["a"; count].join(" # "));
+    assert_lines(
+        &file(format!("{kilobyte}{}{}{}", entry(64), entry(65), entry(1))),
+        &[&"x".repeat(64 << 10), "more than 64 kB", "title=\"xxx"],
+    );
+    let definitions = format!("@string{{b = {}}}\n", ["a"; 64].join(" # ")).repeat(256);
+    assert_lines(&file(kilobyte + &definitions), &["larger than 16 MB"]);
+}
+
+#[test]
+fn a_long_quoted_cell_stays_one_cell() {
+    let lines = file(format!("id,title\n1,\"{}end\"\n2,Kim\n", "a,b\n".repeat(300_000)));
+    assert_lines(&lines, &[r#"a,b\nend")"#, r#"row(id="2" title="Kim")"#]);
+}
+
+#[test]
+fn a_value_past_the_last_column_is_never_dropped_in_silence() {
+    let (header, gap) = (",".repeat(40_000), |count: usize| ",".repeat(count));
+    let table = format!("title{header}\nEmma{}x\nKim{}x,,\n", gap(32_767), gap(32_769));
+    assert_lines(&file(table), &[r#"row(title="Emma" column_32768="x")"#, "more than 32768 columns"]);
 }
 
 #[test]

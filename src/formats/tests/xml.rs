@@ -108,3 +108,10 @@ fn a_whole_document_is_parsed_unless_it_is_cut_off() {
     assert_eq!((format!("{tree:?}").as_str(), tree.namespace()), (r#"a(@k="v")="é\n""#, "urn:x"));
     assert_eq!(xml::parse(b"<a><b>x</b>", None).unwrap_err(), crate::formats::ReadError::CutOff);
 }
+
+#[test]
+fn a_record_that_nests_too_deep_does_not_hide_the_list() {
+    let deep = format!("<book>{}x{}</book>", "<a>".repeat(100), "</a>".repeat(100));
+    let list = format!("<list>{deep}<book><title>Emma</title></book><book><title>Kim</title></book></list>");
+    assert_lines(&file(list), &["levels deep", r#"book(title="Emma")"#, r#"book(title="Kim")"#]);
+}

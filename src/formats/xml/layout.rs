@@ -64,13 +64,16 @@ fn parent_within(mut node: Node<'_>) -> Option<&str> {
     }
 }
 
-/// The beginning of a document, ended with the end tags that it lacks.
+/// The beginning of a document, ended with the end tags that it lacks. Tags that nest too deep are left out,
+/// so that one such record does not hide the others.
 fn closed(beginning: &[u8]) -> Vec<u8> {
     let mut markup = Markup::new(beginning);
-    let (mut open, mut end) = (Vec::new(), 0);
+    let (mut sample, mut open, mut end) = (Vec::new(), Vec::new(), 0);
     while let Some(tag) = markup.next_tag() {
+        let is_too_deep = tag.kind == Kind::Start && open.len() + 1 >= limits::DEPTH;
+        sample.extend_from_slice(&beginning[end..if is_too_deep { tag.start } else { tag.end() }]);
         end = tag.end();
-        if tag.kind == Kind::Start && open.len() < limits::DEPTH {
+        if tag.kind == Kind::Start && !is_too_deep {
             open.push(tag.name);
         } else if let Some(depth) = open.iter().rposition(|name| tag.kind == Kind::End && *name == tag.name) {
             open.truncate(depth);
@@ -80,7 +83,8 @@ fn closed(beginning: &[u8]) -> Vec<u8> {
         }
     }
     let end_tags = open.iter().rev().flat_map(|name| [b"</", *name, b">"]);
-    std::iter::once(&beginning[..end]).chain(end_tags).flatten().copied().collect()
+    sample.extend(end_tags.flatten().copied());
+    sample
 }
 
 /// The kind of child that makes up most of an element, with how often it occurs. An element with a title
