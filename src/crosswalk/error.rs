@@ -37,8 +37,8 @@ pub enum Untranslatable {
     )]
     Lacks { field: String, schema: String, crosswalk: String },
     #[error(
-        "the crosswalk `{crosswalk}` makes millions of values from this record; look for one `each` inside another, \
-         or ask the member to mend the record"
+        "the crosswalk `{crosswalk}` makes millions of values or too much text from this record; look for one \
+         `each` inside another or a `replace` that multiplies, or ask the member to mend the record"
     )]
     TooMuchWork { crosswalk: String },
 }

@@ -155,9 +155,12 @@ fn inherit(schema: &mut Schema, parent: &Schema) {
 /// The inherited fields, each replaced by an own field of its name, and then the other own fields.
 fn overlay(inherited: &[Arc<Field>], own: &[Arc<Field>]) -> Vec<Arc<Field>> {
     let mut fields = inherited.to_vec();
+    let mut places: BTreeMap<&str, usize> =
+        inherited.iter().enumerate().map(|(place, field)| (field.name.as_str(), place)).collect();
     for field in own {
-        match fields.iter_mut().find(|inherited| inherited.name == field.name) {
-            Some(inherited) => *inherited = Arc::clone(field),
+        let place = *places.entry(field.name.as_str()).or_insert(fields.len());
+        match fields.get_mut(place) {
+            Some(known) => *known = Arc::clone(field),
             None => fields.push(Arc::clone(field)),
         }
     }
@@ -240,7 +243,8 @@ fn all_fields<'s>(file: &SchemaFile, schema: &'s Schema) -> Result<Vec<&'s Field
         fields.push(field);
         waiting.extend(field.fields.iter().map(Arc::as_ref));
     }
-    Err(file.file.mistake(file.name.span.clone(), format!("this schema has more than {MOST_FIELDS} fields")))
+    let message = format!("this schema has more than {MOST_FIELDS} fields");
+    Err(file.file.mistake(file.name.span.clone(), message).hint("list only the fields that rules use"))
 }
 
 /// A mistake where `word` first stands outside comments and texts, or else at the schema's name.

@@ -223,7 +223,8 @@ impl Loader<'_> {
     fn entries(&mut self, written: &Written) {
         if self.taken.len() + written.content.len() + written.services.len() > MOST_ENTRIES {
             let message = format!("the registry holds more than {MOST_ENTRIES} entries");
-            return self.report.mistakes.push(Mistake::in_file(&self.report.file.name, message));
+            let mistake = Mistake::in_file(&self.report.file.name, message);
+            return self.report.mistakes.push(mistake.hint("remove those that are no longer in use"));
         }
         written.content.iter().for_each(|(id, content)| self.content(id, content));
         written.services.iter().for_each(|(id, service)| self.service(id, service));

@@ -6,6 +6,7 @@ mod numbers;
 mod texts;
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 pub use lists::compare;
 use regex::Regex;
@@ -37,6 +38,8 @@ pub struct Arguments<'a> {
     pub table: Option<&'a Table>,
     /// A text or a number; empty where it is missing.
     pub text: Cow<'a, str>,
+    /// Set by a function whose result would be too large to make. The record is then rejected.
+    pub is_overgrown: Cell<bool>,
 }
 
 type Change = for<'t> fn(&'t str, &Arguments<'t>) -> Option<Cow<'t, str>>;

@@ -48,7 +48,8 @@ fn replace<'t>(text: &'t str, with: &Arguments<'t>) -> Option<Cow<'t, str>> {
     let room = LONGEST_REPLACEMENT.saturating_sub(text.len().saturating_mul(repeats));
     let overgrows = |matches: usize| matches.saturating_mul(with.text.len()) > room;
     if overgrows(text.len()) && overgrows(regex.find_iter(text).count()) {
-        return Some(text.into());
+        with.is_overgrown.set(true);
+        return None;
     }
     // `$1` stands for a group only where the pattern has groups; otherwise a dollar is a dollar.
     let replaced = match regex.captures_len() {

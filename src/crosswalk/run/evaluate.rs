@@ -1,9 +1,10 @@
 //! Evaluates expressions. `here` is the place on the stack of the value that `.` stands for.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::ops::Range;
 
-use super::{COST_OF_VALUE, Machine, ROOT, Value};
+use super::{ALLOWANCE, COST_OF_VALUE, Machine, ROOT, Value};
 use crate::crosswalk::Unrecognised;
 use crate::crosswalk::functions::{Action, Arguments, compare};
 use crate::crosswalk::program::{Call, Code, NameTest};
@@ -266,6 +267,9 @@ impl<'a> Machine<'a, '_> {
                 if let Cow::Owned(text) = &value.text {
                     machine.spent += text.len();
                 }
+                if arguments.is_overgrown.get() {
+                    machine.spent = ALLOWANCE + 1;
+                }
                 value.is_present() && !machine.is_exhausted()
             }),
             Action::Divide(divide) => {
@@ -306,6 +310,7 @@ impl<'a> Machine<'a, '_> {
             regex: call.pattern.as_ref().and_then(|pattern| pattern.regex()),
             table: call.table.as_deref(),
             text: text.unwrap_or_default().text,
+            is_overgrown: Cell::new(false),
         }
     }
 

@@ -1,5 +1,6 @@
 //! The statements of a schema file.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::cursor::{Cursor, Parsed};
@@ -78,6 +79,7 @@ impl Cursor<'_> {
     }
 
     fn fields(&mut self, fields: &mut Vec<Arc<Field>>) -> Parsed<()> {
+        let mut given: HashSet<String> = fields.iter().map(|field| field.name.clone()).collect();
         self.block(|cursor| {
             let names = cursor.separated(Self::prefixed_name)?;
             let mut shared = Field::default();
@@ -88,7 +90,7 @@ impl Cursor<'_> {
                 cursor.fields(&mut shared.fields)?;
             }
             for (prefix, name) in names {
-                if fields.iter().any(|field| field.name == name.text) {
+                if !given.insert(name.text.clone()) {
                     let message = format!("the field `{}` is given twice", name.text);
                     return Err(cursor
                         .mistake(name.span, message)

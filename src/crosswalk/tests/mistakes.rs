@@ -116,8 +116,6 @@ fn a_short_file_cannot_describe_a_vast_schema_or_record() {
         format!("crosswalk row -> sheaf\ntitle = a | replace(/(.+)/, \"{}\")", "$1".repeat(10_000));
     let long = "x".repeat(10_000);
     let row = tree(&format!("<row><a>{long}</a></row>"));
-    assert_eq!(
-        library(&[("own.crosswalk", &repeating)]).translate(&row, Some("own")).unwrap().record.title,
-        long
-    );
+    let error = library(&[("own.crosswalk", &repeating)]).translate(&row, Some("own")).unwrap_err();
+    assert!(matches!(error, Untranslatable::TooMuchWork { .. }));
 }
