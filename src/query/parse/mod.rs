@@ -231,8 +231,8 @@ impl<'a> Parser<'a> {
         if let Some(identifier) = self.identifier(scope) {
             return Ok(Some(identifier));
         }
-        self.depth += 1;
         Refusal::past(DEEPEST, self.depth, "levels of brackets")?;
+        self.depth += 1;
         let term = match self.next() {
             Some(Token::Bare(text)) => leaf(scope, text, false),
             Some(Token::Quoted(text)) => leaf(scope, text, true),

@@ -46,7 +46,7 @@ fn a_query_past_a_limit_is_refused() {
         ("é".repeat(4001), "4000 characters"),
         ("a ".repeat(301), "300 words"),
         ("a* ".repeat(21), "20 words that end in *"),
-        ("(".repeat(40) + "a", "32 levels"),
+        ("(".repeat(33) + "a", "32 levels"),
         ("NOT ".repeat(40) + "a", "32 levels"),
     ] {
         let refusal = Query::parse(&text, &[]).unwrap_err().to_string();
@@ -80,4 +80,10 @@ proptest! {
         let shown = read(&read(&text));
         prop_assert_eq!(read(&shown).replace(['(', ')'], ""), shown.replace(['(', ')'], ""));
     }
+}
+
+#[test]
+fn the_deepest_brackets_allowed_are_read() {
+    let typed = format!("{}a{}", "(".repeat(32), ")".repeat(32));
+    assert_eq!(Query::parse(&typed, &[]).unwrap().to_string(), "a");
 }
