@@ -17,13 +17,15 @@ const ENDING: &str = ".upload";
 /// How long a file that no catalog names is kept, since someone may be about to add it.
 const GRACE: Duration = Duration::from_secs(86_400);
 
+pub fn too_large() -> String {
+    format!("An upload may hold {MOST_MEBIBYTES} MiB. Compress the file with gzip.")
+}
+
 impl Editor<'_> {
     /// Keeps a file in which records can be found, and gives its path within the workspace.
     pub(super) fn keep_upload(&self, bytes: Bytes, options: &ReadOptions) -> Result<String, Refusal> {
         if bytes.len() > MOST_MEBIBYTES << 20 {
-            return Err(Refusal::failed(format!(
-                "an upload may hold {MOST_MEBIBYTES} MiB; compress the file with gzip"
-            )));
+            return Err(Refusal::failed(too_large()));
         }
         let mut records = Records::open(Cursor::new(bytes.clone()), options).map_err(Refusal::failed)?;
         records

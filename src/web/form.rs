@@ -67,13 +67,11 @@ pub struct Upload {
 }
 
 impl Upload {
-    /// The route sets the limit on the body. `most_mebibytes` is what someone who passes it is told.
-    pub async fn read(visit: &Visit, mut form: Multipart, most_mebibytes: usize) -> Result<Self, Failure> {
+    /// The route sets the limit on the body. `too_large` is what someone who passes it is told.
+    pub async fn read(visit: &Visit, mut form: Multipart, too_large: &str) -> Result<Self, Failure> {
         let place = visit.app.uploads.admit(visit.signed_in()?.name.clone()).ok_or_else(Failure::busy)?;
         let refused = |error: MultipartError| match error.status() {
-            status @ StatusCode::PAYLOAD_TOO_LARGE => {
-                Failure::new(status, "too_large").detail(format!("An upload may hold {most_mebibytes} MiB."))
-            }
+            status @ StatusCode::PAYLOAD_TOO_LARGE => Failure::new(status, "too_large").detail(too_large),
             _ => Failure::bad_request(error),
         };
         while let Some(field) = form.next_field().await.map_err(refused)? {

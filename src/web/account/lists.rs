@@ -158,7 +158,8 @@ pub fn save(errand: &Errand) -> Answer {
 }
 
 pub async fn import(errand: Errand, form: Multipart) -> Answer {
-    let upload = Upload::read(&errand, form, limits::FILE_MEGABYTES.most).await?;
+    let too_large = errand.text("readers.limits.file", &[("most", &limits::FILE_MEGABYTES.most.to_string())]);
+    let upload = Upload::read(&errand, form, &too_large).await?;
     let answer = move |errand: &Errand| {
         let key = errand.key()?;
         match import::import(errand.union(), errand.signed_in()?, key, upload.bytes) {

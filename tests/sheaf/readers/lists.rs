@@ -101,6 +101,25 @@ fn ris_is_matched_by_isbn_and_other_files_are_refused_whole() {
 }
 
 #[test]
+fn an_import_is_taken_up_to_its_limits_and_refused_in_words_past_them() {
+    let site = Site::new("open");
+    let mut pat = site.reader("pat");
+    let path = list(&mut pat, "Sea", "private");
+    let padded = |length: usize| UNHELD.to_owned() + &" ".repeat(length - UNHELD.len());
+    import(&mut pat, &path, &padded(4 << 20)).sees(".tally", "own references: 1");
+    import(&mut pat, &path, &padded(8 << 20)).sees("main", "up to 4 MB. Split it");
+    assert_eq!(pat.reply.status, 413);
+
+    let (text, names) = ("x".repeat(1024), ["a"; 17].join(" # "));
+    let long = format!("@book{{long, title = {{{}}}}}\n", text.repeat(16));
+    let abbreviated = format!("@string{{a = {{{text}}}}}\n@book{{short, title = {names}}}\n");
+    for file in [long, abbreviated] {
+        import(&mut pat, &path, &file).sees(".warning li", "longer than 16 kB");
+    }
+    assert_eq!(pat.open(&path).texts(".hit").len(), 2);
+}
+
+#[test]
 fn lists_and_notes_follow_a_merge_and_a_split_and_outlive_a_deletion() {
     let site = Site::new("open");
     let mut pat = site.reader("pat");

@@ -72,6 +72,38 @@ fn an_upload_lands_in_the_workspace_under_a_name_of_sheafs_and_can_be_replaced()
 }
 
 #[test]
+fn an_upload_past_the_limit_is_refused_with_advice_and_not_kept() {
+    let workspace = Workspace::new();
+    let server = workspace.serve();
+    let mut ada = workspace.signed_in(&server, &["ada"]);
+    // The first fits into the room that is left for the form around it, and the second does not.
+    for (excess, status) in [(1, 422), (256 << 10, 413)] {
+        let file = RIS.to_owned() + &" ".repeat((100 << 20) + excess - RIS.len());
+        upload(ada.open("/staff/add"), "/staff/add/upload", "large.ris", &file)
+            .sees("main", "100 MiB. Compress the file");
+        assert_eq!(ada.reply.status, status);
+    }
+    assert!(!workspace.root().join("uploads").exists());
+}
+
+#[test]
+fn an_upload_comes_back_from_a_backup_and_can_be_harvested_again() {
+    let workspace = Workspace::new();
+    let server = workspace.serve();
+    let mut ada = workspace.signed_in(&server, &["ada"]);
+    upload(ada.open("/staff/add"), "/staff/add/upload", "harbour.ris", RIS)
+        .press("Add this catalog", &[("name", "Harbour")]);
+    wait_until("the file is harvested", || workspace.records().len() == 1);
+    let backup = workspace.root().join("backup");
+    workspace.ok(&["backup", backup.to_str().unwrap()]);
+
+    let elsewhere = Workspace::bare().on_test_database();
+    elsewhere.ok(&["restore", backup.to_str().unwrap()]);
+    elsewhere.ok(&["harvest", "harbour", "--full"]);
+    assert_eq!(elsewhere.titles()["1"], "Emma");
+}
+
+#[test]
 fn what_is_no_web_address_is_refused_in_words() {
     let workspace = Workspace::new();
     let server = workspace.serve();

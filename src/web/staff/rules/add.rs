@@ -8,7 +8,7 @@ use url::Url;
 use super::{Desk, label, schedule};
 use crate::editing::Refusal;
 use crate::editing::candidate::{Candidate, Choices};
-use crate::editing::uploads::MOST_MEBIBYTES;
+use crate::editing::uploads::{MOST_MEBIBYTES, too_large};
 use crate::web::Answer;
 use crate::web::form::Upload;
 use crate::workspace::Source;
@@ -40,7 +40,7 @@ pub(super) fn address(desk: &Desk) -> Result<Url, Refusal> {
 }
 
 pub async fn upload(desk: Desk, form: Multipart) -> Answer {
-    let upload = Upload::read(&desk, form, MOST_MEBIBYTES).await?;
+    let upload = Upload::read(&desk, form, &too_large()).await?;
     let title = upload
         .name
         .rsplit(['/', '\\'])

@@ -4,7 +4,7 @@ use axum::extract::Multipart;
 use minijinja::context;
 
 use super::{Desk, schedule};
-use crate::editing::uploads::MOST_MEBIBYTES;
+use crate::editing::uploads::{MOST_MEBIBYTES, too_large};
 use crate::editing::{Refusal, structure_file};
 use crate::web::Answer;
 use crate::web::form::Upload;
@@ -44,7 +44,7 @@ pub fn save(desk: &Desk) -> Answer {
 }
 
 pub async fn upload(desk: Desk, form: Multipart) -> Answer {
-    let upload = Upload::read(&desk, form, MOST_MEBIBYTES).await?;
+    let upload = Upload::read(&desk, form, &too_large()).await?;
     let replace =
         move |desk: &Desk| {
             let catalog = desk.catalog()?;
