@@ -17,7 +17,7 @@ use crate::model::schema::CANONICAL;
 use crate::model::{Content, Entry, Tree};
 
 /// MML instances refer to each other, so their file is read whole.
-const MML_MEGABYTES: u64 = 64;
+const MML_MEGABYTES: u64 = 16;
 
 /// Translate a file's records and print one JSON line for each
 ///

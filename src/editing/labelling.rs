@@ -169,8 +169,8 @@ impl<'w> Pages<'w> {
             return Ok(Arc::clone(page));
         }
         let fetched = self.site.get(url).and_then(|page| page.succeeded());
-        let page =
-            Arc::new(fetched.map_err(|error| Refusal::Failed(secrets::without_keys(&error.to_string())))?);
+        let explain = |error| secrets::without_keys(&format!("that page cannot be fetched: {error}"));
+        let page = Arc::new(fetched.map_err(|error| Refusal::Failed(explain(error)))?);
         let mut kept = KEPT.lock();
         kept.truncate(MOST_KEPT - 1);
         kept.push_front((key, Instant::now(), Arc::clone(&page)));
