@@ -8,7 +8,7 @@ use std::{fs, io};
 use crate::model::Mistake;
 use crate::store::{Store, StoreError};
 use crate::union::Union;
-use crate::workspace::{DATA_FOLDER, Database, SETTINGS_FILE, Settings, Stamp, UPLOADS_FOLDER};
+use crate::workspace::{DATA_FOLDER, Database, LISTS_FOLDER, SETTINGS_FILE, Settings, Stamp, UPLOADS_FOLDER};
 
 #[derive(Debug, thiserror::Error)]
 pub enum BackupError {
@@ -63,8 +63,9 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     let certificates = workspace.catalogs.iter().filter_map(|catalog| catalog.http.ca_file.as_deref());
     let authority = workspace.settings.database.as_ref().and_then(Database::root_certificates);
     let paths = workspace.catalogs.iter().flat_map(|catalog| catalog.source.paths()).map(Path::new);
-    let uploads =
-        paths.filter(|path| path.starts_with(UPLOADS_FOLDER) && workspace.root.join(path).is_file());
+    // No member can send these again.
+    let is_own = |path: &Path| path.starts_with(UPLOADS_FOLDER) || path.starts_with(LISTS_FOLDER);
+    let uploads = paths.filter(|path| is_own(path) && workspace.root.join(path).is_file());
     let is_inside =
         |name: &&Path| name.components().all(|part| matches!(part, std::path::Component::Normal(_)));
     let brought = logo.into_iter().chain(certificates).chain(authority).chain(uploads);

@@ -11,10 +11,8 @@ use crate::model::{Record, SourceFile};
 use crate::store::Store;
 use crate::store::readers::{Purpose, Shareable};
 use crate::union::Union;
-use crate::workspace::Catalog;
 use crate::workspace::edit::{self, EditError};
-
-const FOLDER: &str = "lists";
+use crate::workspace::{Catalog, LISTS_FOLDER};
 
 /// Gives the secret of a link that lets one person register.
 pub fn invite(store: &Store, staff: &User) -> Result<String> {
@@ -65,7 +63,7 @@ pub fn promote(union: &Union, staff: &User, key: i64) -> Result<String> {
         return Err(Refusal::EmptyList.into());
     }
     let (root, id) = (union.workspace().root.clone(), catalog_id(key));
-    let copy = format!("{FOLDER}/{id}.jsonl");
+    let copy = format!("{LISTS_FOLDER}/{id}.jsonl");
     write_lines(&root.join(&copy), &lines).map_err(|cause| EditError::Write { name: copy.clone(), cause })?;
     let name = Catalog::file_name(&id);
     if edit::read(&root, &name)?.is_none() {

@@ -36,6 +36,8 @@ pub const SETTINGS_FILE: &str = "sheaf.toml";
 pub const DATA_FOLDER: &str = "data";
 /// Files of records that came through the console.
 pub const UPLOADS_FOLDER: &str = "uploads";
+/// Holds the copies of readers' lists that staff have made into catalogs.
+pub const LISTS_FOLDER: &str = "lists";
 
 /// Holds the index, which nodes that share a workspace must not share.
 pub fn node_folder(root: &Path) -> PathBuf {

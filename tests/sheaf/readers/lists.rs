@@ -195,5 +195,8 @@ fn an_administrator_makes_a_catalog_of_a_public_list() {
     staff.open("/staff/readers/lists").press("Copy into the union", &[]).sees("h1", "Sea \"shelf\"");
     wait_until("the list is harvested", || pat.open("/search?q=tides").texts(".hit").len() == 2);
     pat.open("/search?q=abara").sees(".hit-held", "harbour, Sea \"shelf\"");
-    assert!(!site.workspace.read(&format!("lists/list-{}.jsonl", &path[7..])).contains("window"));
+    let copy = format!("lists/list-{}.jsonl", &path[7..]);
+    assert!(!site.workspace.read(&copy).contains("window"));
+    site.workspace.ok(&["backup", "monday"]);
+    assert_eq!(site.workspace.read(&format!("monday/{copy}")), site.workspace.read(&copy));
 }
