@@ -43,7 +43,7 @@ pub(super) fn serve(union: &Union, listener: TcpListener, stop: &Stop) -> anyhow
 
 fn serve_with(duty: Duty, union: &Union, listener: TcpListener, stop: &Stop) -> anyhow::Result<Outcome> {
     // Pages that need no index still work, and the scheduler keeps trying.
-    if let Err(error) = harvest::catch_up(union) {
+    if let Err(error) = harvest::catch_up_until(union, stop) {
         tracing::error!("{error}");
     }
     let prefix = &union.workspace().settings.site.address.prefix;

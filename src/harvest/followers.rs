@@ -18,8 +18,21 @@ const LINGER: Duration = Duration::from_secs(10);
 
 /// Matches and indexes whatever has changed in the store, whoever changed it.
 pub fn catch_up(union: &Union) -> Result<(), HarvestError> {
-    matcher::catch_up(union.store())?;
-    union.index().catch_up(union.store(), &union.workspace())?;
+    catch_up_until(union, &Stop::new())
+}
+
+/// As [`catch_up`], but a stop leaves all but the batch in hand for later.
+pub fn catch_up_until(union: &Union, stop: &Stop) -> Result<(), HarvestError> {
+    match_until(union.store(), stop)?;
+    if !stop.is_cancelled() {
+        let pace = Pace { is_stopped: &|| stop.is_cancelled(), more_came: &|| false };
+        union.index().keep_up(union.store(), &union.workspace(), pace)?;
+    }
+    Ok(())
+}
+
+pub(super) fn match_until(store: &Store, stop: &Stop) -> store::Result<()> {
+    while !stop.is_cancelled() && matcher::next_batch(store)?.is_some() {}
     Ok(())
 }
 
@@ -49,7 +62,7 @@ impl<'a> Followers<'a> {
             // A follower that failed has only fallen behind. If the cause lasts, it is met again below.
             let _behind = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
-        if self.stop.is_cancelled() { Ok(()) } else { catch_up(self.union) }
+        catch_up_until(self.union, self.stop)
     }
 }
 

@@ -23,7 +23,7 @@ pub mod upkeep;
 
 use parking_lot::Mutex;
 
-pub use followers::{Followers, catch_up};
+pub use followers::{Followers, catch_up, catch_up_until};
 pub use run::{Options, Report, Watcher, harvest};
 
 use crate::index::IndexError;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use chrono::Utc;
 
-use super::{Options, Report, Watcher, due, matcher, notify, status};
+use super::{Options, Report, Watcher, due, followers, notify, status};
 use crate::net::{self, Stop};
 use crate::store::{self, Run, RunStatus, StoreError};
 use crate::union::Union;
@@ -31,9 +31,9 @@ pub enum Duty {
 pub fn run(union: &Union, duty: Duty, stop: &Stop) {
     thread::scope(|scope| {
         if duty == Duty::Harvest {
-            scope.spawn(|| every(TICK, stop, || matcher::catch_up(union.store()).map(drop)));
+            scope.spawn(|| every(TICK, stop, || followers::match_until(union.store(), stop)));
         } else {
-            scope.spawn(|| every(TICK, stop, || super::catch_up(union)));
+            scope.spawn(|| every(TICK, stop, || followers::catch_up_until(union, stop)));
             scope.spawn(|| every(TICK, stop, || crate::provider::offers::catch_up(union, stop)));
         }
         scope.spawn(|| {
