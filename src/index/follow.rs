@@ -15,7 +15,8 @@ use crate::model::{Publication, PublicationId};
 use crate::store::Store;
 use crate::workspace::Workspace;
 
-const CHANGES_A_READ: usize = 1000;
+/// Few enough that the publications are still in the processor's cache when they are analysed.
+const CHANGES_A_READ: usize = 128;
 /// The most work that a crash undoes.
 const CHANGES_A_COMMIT: usize = 250_000;
 const WRITER_MEMORY: usize = 160 << 20;

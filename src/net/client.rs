@@ -255,10 +255,11 @@ impl Client {
         let explain = |error| self.explain(&request.url, &error);
         let mut answer = builder.send().await.map_err(explain)?;
         let too_large = Err(NetError::TooLarge(body::LARGEST_BODY));
-        if answer.content_length().is_some_and(|length| length > body::LARGEST_BODY as u64) {
+        let promised = answer.content_length().unwrap_or(0);
+        if promised > body::LARGEST_BODY as u64 {
             return too_large;
         }
-        let mut body = Vec::new();
+        let mut body = Vec::with_capacity(promised as usize);
         while let Some(chunk) = answer.chunk().await.map_err(explain)? {
             if body.len() + chunk.len() > body::LARGEST_BODY {
                 return too_large;
