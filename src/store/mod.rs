@@ -71,7 +71,6 @@ struct Shared {
     dictionaries: packing::Dictionaries,
 }
 
-#[expect(clippy::large_enum_variant, reason = "a process has one")]
 enum Engine {
     Sqlite(Sqlite),
     Postgres(Postgres),
