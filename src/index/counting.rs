@@ -191,3 +191,34 @@ fn count_years(matches: Matches) -> Vec<YearCount> {
     counts.sort_unstable_by_key(|count| count.year);
     counts
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
+
+        /// Counts are by segment, heading and spelling.
+        #[test]
+        fn the_commonest_headings_are_all_contenders(
+            counts in prop::collection::btree_map((0..4u32, 0..12u8, 0..2u8), 1..30u32, 0..60),
+            wanted in 1..5usize,
+        ) {
+            let tally = |(ordinal, (&(segment, heading, _), &count))| Tally { id: HeadingId::of(&[heading]), count, segment, ordinal };
+            let tallies: Vec<Tally> = (0..).zip(&counts).map(tally).collect();
+            let mut totals = BTreeMap::new();
+            tallies.iter().for_each(|tally| *totals.entry(tally.id).or_insert(0) += tally.count);
+            let found = contenders(&tallies, wanted);
+            for (id, total) in &totals {
+                let commoner = totals.values().filter(|&other| other > total).count();
+                prop_assert!(commoner >= wanted || found.contains(id));
+            }
+        }
+    }
+}
