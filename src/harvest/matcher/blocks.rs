@@ -1,5 +1,6 @@
 //! The blocks as one batch sees them: moved records in, and who is affected by that.
 
+use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
@@ -24,14 +25,15 @@ impl Move {
 
     /// Makes sorted moves in the store. In that order, each page of its index is visited once.
     pub fn write_all(tx: &Transaction, moves: &[Self]) -> Result<()> {
+        let mut entries = Vec::with_capacity(moves.len());
         for moves in moves.chunk_by(|a, b| (a.key, a.variant, a.record) == (b.key, b.variant, b.record)) {
             match *moves {
-                [Self { key, variant, record, enters: true }] => tx.enter_block(key, variant, record)?,
+                [Self { key, variant, record, enters: true }] => entries.push((key, variant, record)),
                 [Self { key, variant, record, enters: false }] => tx.leave_block(key, variant, record)?,
                 _ => {}
             }
         }
-        Ok(())
+        tx.enter_blocks(&entries)
     }
 }
 
@@ -60,14 +62,30 @@ impl<'a> Blocks<'a> {
     pub fn apply(&mut self, moves: &[Move]) -> Result<Affected> {
         self.known.reserve(moves.len());
         let mut affected = Affected::default();
-        for moves in moves.chunk_by(|a, b| a.key == b.key) {
-            self.apply_to_block(moves[0].key, moves, &mut affected)?;
+        let by_block = || moves.chunk_by(|a, b| a.key == b.key);
+        let wanted = by_block().map(|moves| (moves[0].key, moves[0].key.capacity() + 1 + leavers(moves)));
+        for (before, moves) in self.tx.blocks(&Vec::from_iter(wanted))?.into_iter().zip(by_block()) {
+            self.apply_to_block(before, moves, &mut affected)?;
         }
         Ok(affected)
     }
 
-    fn apply_to_block(&mut self, key: Key, moves: &[Move], affected: &mut Affected) -> Result<()> {
-        let before = self.tx.block(key, key.capacity() + 1 + leavers(moves))?;
+    /// Reads at once the blocks of these keys, which would otherwise be read one by one.
+    pub fn read_ahead(&mut self, keys: impl Iterator<Item = Key>) -> Result<()> {
+        let unknown = keys.filter(|key| !self.known.contains_key(key));
+        let wanted = BTreeSet::from_iter(unknown.map(|key| (key, key.capacity() + 1)));
+        self.known
+            .extend(self.tx.blocks(&Vec::from_iter(wanted))?.into_iter().map(|block| (block.key, block)));
+        Ok(())
+    }
+
+    fn apply_to_block(
+        &mut self,
+        before: Block<RecordKey>,
+        moves: &[Move],
+        affected: &mut Affected,
+    ) -> Result<()> {
+        let key = before.key;
         let after = Block { key, records: moved(&before.records, moves) };
         for moves in moves.chunk_by(|a, b| a.variant == b.variant) {
             let (variant, someone_leaves) = (moves[0].variant, leavers(moves) > 0);

@@ -27,7 +27,7 @@ use crate::store::{Result, Store, Transaction};
 /// Spares matchers from working out one batch side by side. The turn is what keeps them right.
 const LOCK: &str = "matcher";
 /// Bounds the whole records in memory; a batch holds only their profiles.
-const CHANGES_A_READ: usize = 1000;
+const RECORDS_A_READ: usize = 1024;
 
 /// Matches every change that has not been matched yet, and gives their number.
 /// Any number of threads and processes may do so at once.
@@ -93,7 +93,7 @@ impl Batch {
     fn work_out(tx: &Transaction, most: usize) -> Result<Self> {
         let (mut end, mut changes) = (tx.matcher_cursor()?, Vec::new());
         while changes.len() < most {
-            let log = tx.record_changes(end, CHANGES_A_READ.min(most - changes.len()))?;
+            let log = tx.record_changes(end, RECORDS_A_READ.min(most - changes.len()))?;
             let Some(last) = log.last() else { break };
             end = last.sequence;
             changes.par_extend(

@@ -101,16 +101,15 @@ impl<'a> Neighbourhood<'a> {
         let orders = Orders::of(&tx.decisions()?);
         let mut starts: VecDeque<_> = changes.iter().map(|change| change.key).collect();
         let changed = starts.iter().copied().collect();
-        let (mut standings, mut moves) = (Vec::new(), Vec::new());
+        let (standings, mut moves) = (tx.standings(starts.make_contiguous())?, Vec::new());
         for change in &mut changes {
             if orders.hides(change.key) {
                 (change.description, change.keys) = (None, Keys::default());
             }
-            let before = tx.standing(change.key)?;
+            let before = standings.get(&change.key);
             moves.extend(before.iter().flat_map(|before| Move::all(change.key, &before.keys, false)));
             moves.extend(Move::all(change.key, &change.keys, true));
             starts.extend(orders.merged_with(change.key));
-            standings.push(before);
         }
         moves.sort_unstable();
         let mut blocks = Blocks::new(tx);
@@ -119,7 +118,8 @@ impl<'a> Neighbourhood<'a> {
 
         let (nodes, visited, shortlists, close) = Default::default();
         let mut this = Self { tx, orders, blocks, moves, nodes, starts, changed, visited, shortlists, close };
-        for (change, before) in changes.into_iter().zip(standings) {
+        for change in changes {
+            let before = standings.get(&change.key).cloned();
             this.add_node(change, before)?;
         }
         for key in affected.reweighed {
@@ -137,7 +137,9 @@ impl<'a> Neighbourhood<'a> {
     fn shortlist(&mut self, mut records: Vec<RecordKey>) -> Result<Vec<RecordKey>> {
         records.sort_unstable();
         records.dedup();
-        let nodes: Vec<_> = records.into_iter().map(|key| self.node(key)).collect::<Result<_>>()?;
+        let unread: Vec<_> = records.iter().copied().filter(|key| !self.nodes.contains_key(key)).collect();
+        unread.chunks(super::RECORDS_A_READ).try_for_each(|records| self.load(records))?;
+        let nodes: Vec<_> = records.iter().map(|key| Rc::clone(&self.nodes[key])).collect();
         let candidates: Vec<_> = nodes.iter().filter_map(|node| Some((node, node.candidate()?))).collect();
         let mut pairs = Vec::new();
         for (node, candidate) in &candidates {
@@ -157,27 +159,38 @@ impl<'a> Neighbourhood<'a> {
         self.moves
     }
 
-    fn add_node(&mut self, change: Change, before: Option<Standing>) -> Result<Rc<Node>> {
+    fn add_node(&mut self, change: Change, before: Option<Standing>) -> Result<()> {
         let Change { key, sequence, description, keys } = change;
         let has_common_title = match &description {
             Some(description) => self.blocks.has_common_title(&description.profile)?,
             None => false,
         };
         let sequence = sequence.or(before.as_ref().map(|before| before.sequence)).unwrap_or(0);
-        let node = Rc::new(Node { key, before, sequence, keys, description, has_common_title });
-        self.nodes.insert(key, Rc::clone(&node));
-        Ok(node)
+        self.nodes.insert(key, Rc::new(Node { key, before, sequence, keys, description, has_common_title }));
+        Ok(())
     }
 
     fn node(&mut self, key: RecordKey) -> Result<Rc<Node>> {
-        if let Some(node) = self.nodes.get(&key) {
-            return Ok(Rc::clone(node));
+        if !self.nodes.contains_key(&key) {
+            self.load(&[key])?;
         }
-        let before = self.tx.standing(key)?;
-        let is_present = before.as_ref().is_some_and(|before| before.present);
-        let description = if is_present { self.tx.record(key)?.map(Description::of) } else { None };
-        let keys = before.as_ref().map(|before| before.keys.clone()).unwrap_or_default();
-        self.add_node(Change { key, sequence: None, description, keys }, before)
+        Ok(Rc::clone(&self.nodes[&key]))
+    }
+
+    /// Adds the nodes of some distinct records that the batch has not changed.
+    fn load(&mut self, records: &[RecordKey]) -> Result<()> {
+        let mut standings = self.tx.standings(records)?;
+        self.blocks.read_ahead(standings.values().flat_map(|standing| standing.keys.keys.iter().copied()))?;
+        let present = records.iter().copied().filter(|key| standings.get(key).is_some_and(|it| it.present));
+        let stored = self.tx.records_among(&Vec::from_iter(present))?;
+        let mut descriptions: FxHashMap<_, _> =
+            stored.into_iter().map(|it| (it.key, Description::of(it))).collect();
+        for &key in records {
+            let (before, description) = (standings.remove(&key), descriptions.remove(&key));
+            let keys = before.as_ref().map(|before| before.keys.clone()).unwrap_or_default();
+            self.add_node(Change { key, sequence: None, description, keys }, before)?;
+        }
+        Ok(())
     }
 
     pub fn next_tangle(&mut self) -> Result<Option<Tangle>> {

@@ -4,10 +4,9 @@
 
 use rayon::prelude::*;
 
+use super::RECORDS_A_READ;
 use crate::matching::{self, Candidate, Profile};
 use crate::store::{RecordKey, Result, Transaction};
-
-const RECORDS_A_READ: usize = 1024;
 
 /// A record in hand, and a mate of it that is only in the store.
 #[derive(Clone, Copy)]

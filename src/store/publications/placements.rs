@@ -1,5 +1,7 @@
 //! Which publication each record is in, the near misses, and how far the matcher has come.
 
+use rustc_hash::FxHashMap;
+
 use crate::matching::Keys;
 use crate::matching::blocking::Key;
 use crate::model::{PublicationId, WorkId};
@@ -51,20 +53,29 @@ impl Transaction<'_> {
         self.rows(sql, args![publication], |row| row.get(0))
     }
 
-    pub fn standing(&self, record: RecordKey) -> Result<Option<Standing>> {
-        let sql =
-            "SELECT publication, present, former, sequence, variant, keys FROM placements WHERE record = ?1";
-        self.row(sql, args![record], |row| {
+    /// Of those records that have ever been matched.
+    pub fn standings(&self, records: &[RecordKey]) -> Result<FxHashMap<RecordKey, Standing>> {
+        let sql = "SELECT publication, present, former, sequence, variant, keys, record FROM placements
+                   WHERE record IN ({keys})";
+        let mut standings = FxHashMap::default();
+        self.each_row_among(sql, &[], records, &mut |row| {
             let (keys, _) = row.get::<&[u8]>(5)?.as_chunks();
             let keys = keys.iter().map(|&bytes| Key(i64::from_le_bytes(bytes))).collect();
-            Ok(Standing {
+            let standing = Standing {
                 publication: row.get(0)?,
                 present: row.get(1)?,
                 former: row.get(2)?,
                 sequence: row.get(3)?,
                 keys: Keys { variant: row.get(4)?, keys },
-            })
-        })
+            };
+            standings.insert(row.get(6)?, standing);
+            Ok(())
+        })?;
+        Ok(standings)
+    }
+
+    pub fn standing(&self, record: RecordKey) -> Result<Option<Standing>> {
+        Ok(self.standings(&[record])?.remove(&record))
     }
 
     pub fn place(&self, record: RecordKey, standing: &Standing) -> Result<()> {
