@@ -49,6 +49,9 @@ fn two_nodes_agree_after_a_worker_is_killed_and_the_database_restarts() {
     go_on.send(()).unwrap();
     assert_eq!(held.recv(), Ok(40), "the second worker takes over");
 
+    // A search without hits needs no database.
+    let search = |node: &Running| node.get("/api/v1/search?q=ledger&limit=100").json();
+    wait_until("a node has the first pages", || search(&nodes[0])["total"] == 40);
     cluster.stop();
     for path in
         ["/health", "/search?q=ledger", "/api/v1/search?q=ledger", "/oai?verb=Identify", "/publications/p1"]
@@ -63,7 +66,6 @@ fn two_nodes_agree_after_a_worker_is_killed_and_the_database_restarts() {
     assert_eq!(workspace.titles(), member.repository().titles());
     assert!(member.repository().records_sent < 2 * 65, "each run goes on from the last saved page");
 
-    let search = |node: &Running| node.get("/api/v1/search?q=ledger&limit=100").json();
     wait_until("both nodes have it all", || nodes.iter().all(|node| search(node)["total"] == 65));
     assert_eq!(search(&nodes[0]), search(&nodes[1]));
     assert!(["north", "south"].iter().all(|name| workspace.root().join(name).join("index").is_dir()));
