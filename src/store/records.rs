@@ -99,9 +99,7 @@ impl Transaction<'_> {
 
     /// The record, if it is live.
     pub fn record(&self, key: RecordKey) -> Result<Option<StoredRecord>> {
-        self.row(select_records!("", "WHERE r.key = ?1 AND r.live = 1"), args![key], |row| {
-            self.read_record(row)
-        })
+        Ok(self.records_among(&[key])?.pop())
     }
 
     /// Those of some distinct records that are live, in no order.
