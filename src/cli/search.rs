@@ -95,7 +95,7 @@ pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
         print(&mut out, &results, request.offset)?;
     }
     out.flush()?;
-    if results.total == 0 && !args.json && union.store().read(|tx| tx.publication_count())? == 0 {
+    if results.total == 0 && !args.json && !union.store().read(|tx| tx.has_publications())? {
         eprintln!("The union catalog is empty; `sheaf harvest` fills it.");
     }
     Ok(Outcome::Done)

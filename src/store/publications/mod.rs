@@ -125,6 +125,11 @@ impl Transaction<'_> {
         self.count("SELECT COUNT(*) FROM publications WHERE work IS NOT NULL", &[])
     }
 
+    /// Whether any is live, without counting them all.
+    pub fn has_publications(&self) -> Result<bool> {
+        Ok(self.count("SELECT 1 FROM publications WHERE work IS NOT NULL LIMIT 1", &[])? > 0)
+    }
+
     /// The highest id given out so far, or `p0`.
     pub fn last_publication_id(&self) -> Result<PublicationId> {
         Ok(PublicationId(self.count("SELECT COALESCE(MAX(id), 0) FROM publications", &[])?.cast_signed()))
