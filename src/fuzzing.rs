@@ -26,7 +26,7 @@ fn target(name: &str) -> Target {
         "oai" => |bytes| entries(oai::parse(bytes, None).ok()?.entries),
         "sru" => |bytes| entries(sru::parse(bytes, Some("latin1")).ok()?.entries),
         "box" => search_box,
-        "cql" => |bytes| cql::parse(str::from_utf8(bytes).ok()?, &[]).ok().map(drop),
+        "cql" => |bytes| cql::parse(str::from_utf8(bytes).ok()?, &Default::default()).ok().map(drop),
         "semantic" => semantic,
         "crosswalk" => crosswalk,
         "mml" => mml,
@@ -76,10 +76,10 @@ fn entries(entries: impl IntoIterator<Item = Entry>) -> Option<()> {
 
 fn search_box(bytes: &[u8]) -> Option<()> {
     let text = str::from_utf8(bytes).ok()?;
-    let query = shown(Query::parse(text, &[]))?;
+    let query = shown(Query::parse(text, &Default::default()))?;
     Highlighter::new(&query).excerpt(text, 40);
-    shown(Query::parse(&query.to_string(), &[]));
-    Query::parse_strictly(text, &[]).ok().map(drop)
+    shown(Query::parse(&query.to_string(), &Default::default()));
+    Query::parse_strictly(text, &Default::default()).ok().map(drop)
 }
 
 fn semantic(bytes: &[u8]) -> Option<()> {

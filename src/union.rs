@@ -40,8 +40,10 @@ impl Union {
         // Stamped first, so that an edit during the reading is seen by the next reload.
         let stamp = Stamp::of(root);
         let workspace = Arc::new(Workspace::open(root)?);
+        let store = Store::of(root, &workspace.settings)?;
+        store.merge_by(workspace.crosswalks.fields());
         Ok(Self(Arc::new(Parts {
-            store: Store::of(root, &workspace.settings)?,
+            store,
             index: Index::open(&workspace),
             declared: Mutex::new(Declared { workspace, stamp, mistakes: None }),
         })))
@@ -75,6 +77,7 @@ impl Union {
         let mut declared = self.declared();
         declared.stamp = stamp;
         declared.mistakes = opened.map(|workspace| declared.workspace = Arc::new(workspace)).err();
+        self.store().merge_by(declared.workspace.crosswalks.fields());
         true
     }
 

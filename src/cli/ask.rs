@@ -23,7 +23,7 @@ pub struct Args {
 }
 
 pub fn run(root: &Path, Args { query, json }: Args) -> anyhow::Result<Outcome> {
-    let union = super::open(root)?;
+    let union = super::open_upgraded(root)?;
     let workspace = union.workspace();
     let found = registry::fill(&workspace, union.store(), |_| true)?.ask(&query)?;
     found.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));

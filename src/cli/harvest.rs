@@ -37,7 +37,7 @@ pub struct Args {
 }
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
-    harvest(&super::open(root)?, args, &net::stop_on_signal()?)
+    harvest(&super::open_upgraded(root)?, args, &net::stop_on_signal()?)
 }
 
 pub(super) fn harvest(union: &Union, args: Args, stop: &Stop) -> anyhow::Result<Outcome> {
@@ -118,7 +118,8 @@ fn explain(workspace: &Workspace, catalog: &Catalog, report: &Result<Report, Sto
             .notes
             .iter()
             .map(|note| ("note", note))
-            .chain(run.rejections.iter().map(|note| ("rejected", note)));
+            .chain(run.rejections.iter().map(|note| ("rejected", note)))
+            .chain(run.withdrawals.iter().map(|note| ("withdrawn", note)));
         for (kind, Note { text, count, example }) in notes {
             let which = match (count, example) {
                 (1, None) => String::new(),

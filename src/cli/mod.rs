@@ -20,6 +20,7 @@ mod terminal;
 mod translate;
 mod upkeep;
 mod user;
+mod withdrawn;
 mod worker;
 
 use std::io::Write;
@@ -28,6 +29,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::harvest::upgrade;
 use crate::model::{Mistake, Mistakes};
 use crate::union::{OpenError, Union};
 
@@ -71,6 +73,7 @@ enum Command {
     Structure(structure::Args),
     Duplicates(duplicates::Args),
     Rejected(rejected::Args),
+    Withdrawn(withdrawn::Args),
     User(user::Args),
     Rebuild(upkeep::Rebuild),
     Verify(upkeep::Verify),
@@ -113,6 +116,7 @@ pub fn run() -> ExitCode {
         Command::Status(args) => status::run(&root, args),
         Command::Export(args) => export::run(&root, args),
         Command::Rejected(args) => rejected::run(&root, args),
+        Command::Withdrawn(args) => withdrawn::run(&root, args),
         Command::Search(args) => search::run(&root, args),
         Command::Ask(args) => ask::run(&root, args),
         Command::Serve(args) => serve::run(&root, args),
@@ -148,6 +152,16 @@ fn open(root: &Path) -> anyhow::Result<Union> {
         OpenError::Mistakes(mistakes) => mistakes.into(),
         OpenError::Store(error) => error.into(),
     })
+}
+
+/// As [`open`], for the commands that read or change records. These need them in this release's form.
+fn open_upgraded(root: &Path) -> anyhow::Result<Union> {
+    let union = open(root)?;
+    if upgrade::is_needed(&union)? {
+        eprintln!("An earlier release filled this workspace. Bringing its records and index up to date…");
+        upgrade::upgrade(&union)?;
+    }
+    Ok(union)
 }
 
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<Outcome> {

@@ -67,8 +67,9 @@ impl Args {
                 return Err(Usage(format!("the filter `{filter}` has no value; write it as in `type=book`")));
             };
             if name != "year" && Facet::from_parameter(name).is_none() {
-                let facets = Facet::COUNTED;
-                let hint = did_you_mean(name, facets.iter().map(Facet::name).chain(["year", "extra.NAME"]));
+                let facets = Facet::COUNTED.map(|facet| facet.parameter());
+                let others = ["year", "facet.genre", "extra.NAME"];
+                let hint = did_you_mean(name, facets.iter().map(String::as_str).chain(others));
                 return Err(Usage(format!("there is no facet `{name}`: {hint}")));
             }
             set(name, value)?;
@@ -79,7 +80,7 @@ impl Args {
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
     let request = args.request()?;
-    let union = super::open(root)?;
+    let union = super::open_upgraded(root)?;
     let results = match union.searcher()?.search(&request) {
         Err(IndexError::Refused(refusal)) => return Err(Usage(refusal.to_string()).into()),
         results => results?,
@@ -130,13 +131,13 @@ pub fn print_hit(out: &mut impl Write, mark: &str, hit: &Publication) -> io::Res
 
 fn details(hit: &Publication) -> String {
     const MOST_NAMES: usize = 3;
-    let Record { contributors, year, kind, .. } = &hit.merged;
+    let Record { contributors, year, format, .. } = &hit.merged;
     let names: Vec<&str> = contributors.iter().take(MOST_NAMES).map(|person| person.name.as_str()).collect();
     let mut libraries = Facet::Library.values(hit);
     libraries.sort_unstable();
     libraries.dedup();
     let year = year.map(|year| year.to_string()).unwrap_or_default();
     let id = if hit.id == live::UNHELD { String::new() } else { hit.id.to_string() };
-    let parts = [names.join("; "), year, kind.clone(), libraries.join(", "), id];
+    let parts = [names.join("; "), year, format.clone(), libraries.join(", "), id];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
 }

@@ -26,7 +26,7 @@ pub struct Args {
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
     let duty = if args.no_harvest { Duty::Follow } else { Duty::Both };
-    serve_with(duty, &super::open(root)?, listen(&args.listen)?, &net::stop_on_signal()?)
+    serve_with(duty, &super::open_upgraded(root)?, listen(&args.listen)?, &net::stop_on_signal()?)
 }
 
 pub(super) fn listen(address: &str) -> anyhow::Result<TcpListener> {

@@ -204,6 +204,15 @@ impl<W: Write> Printer<'_, W> {
     ) -> io::Result<()> {
         match self.text(id, place, tree, &mut notes) {
             Ok(text) => writeln!(self.out, "{text}")?,
+            Err(Unprintable::Untranslatable(Untranslatable::Withdrawn(cause))) => {
+                tally.deleted += 1;
+                tally
+                    .notes
+                    .entry(format!("withdrawn: {cause}"))
+                    .or_insert_with(|| (place.to_owned(), 0))
+                    .1 += 1;
+                return Ok(());
+            }
             Err(error) => {
                 tally.reject(place, &error.to_string());
                 return Ok(());

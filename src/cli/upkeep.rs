@@ -75,7 +75,7 @@ fn shortened(value: &serde_json::Value) -> String {
 }
 
 pub fn verify(root: &Path, Verify {}: Verify) -> anyhow::Result<Outcome> {
-    let union = super::open(root)?;
+    let union = super::open_upgraded(root)?;
     let faults = step("verifying", || upkeep::verify(&union))?;
     if faults.is_empty() {
         writeln!(stdout(), "The database is sound, and the index agrees with it.")?;

@@ -27,6 +27,9 @@ pub enum Untranslatable {
     /// By a crosswalk's own `reject`.
     #[error("{0}")]
     Rejected(String),
+    /// By a crosswalk's `withdraw`: the record is sound, and its member does not want it shown.
+    #[error("{0}")]
+    Withdrawn(String),
     #[error(
         "the record lacks the part that the crosswalk `{crosswalk}` reads; ask the member for another format"
     )]
@@ -52,6 +55,7 @@ impl Untranslatable {
         let crosswalk = by.name.clone();
         match stop {
             Stop::Rejected(reason) => Self::Rejected(reason),
+            Stop::Withdrawn(cause) => Self::Withdrawn(cause),
             Stop::NothingWithin => Self::NothingWithin { crosswalk },
             Stop::Lacks(field) => Self::Lacks { field, schema: by.to.name.clone(), crosswalk },
             Stop::TooMuchWork => Self::TooMuchWork { crosswalk },

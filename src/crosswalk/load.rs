@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use include_dir::{Dir, include_dir};
 
-use super::compile::{compile, lineage};
+use super::changes::Changes;
+use super::compile::{compile, lineage, parts};
 use super::program::Program;
 use super::syntax::{CrosswalkFile, Provenance, SchemaFile, Word, parse_crosswalk, parse_schema};
 use super::table::{Table, read_csv};
-use super::{Crosswalk, ExtraField, Library, mml, schemas};
+use super::{Crosswalk, Library, additions, mml, schemas};
 use crate::model::schema::{CANONICAL, Schema};
-use crate::model::{Mistake, Mistakes, SourceFile, did_you_mean};
+use crate::model::{CatalogFields, Mistake, Mistakes, SourceFile, did_you_mean};
 
 static SHIPPED: Dir = include_dir!("$CARGO_MANIFEST_DIR/crosswalks");
 
@@ -37,11 +38,12 @@ pub fn load(
     if !files.mistakes.is_empty() {
         return Err(Mistakes(files.mistakes));
     }
+    additions::make_room(&mut files.schemas, &mut files.crosswalks);
     let schemas = schemas::resolve(&files.schemas).map_err(Mistakes)?;
     let tables = files.tables.into_iter().map(|(name, rows)| (name, Arc::new(Table::new(rows)))).collect();
     let mut library = Library {
         crosswalks: compile_all(files.crosswalks, &schemas, &tables)?,
-        extra_fields: extra_fields(&files.schemas),
+        fields: schemas.get(CANONICAL).map(|schema| CatalogFields::of(schema)).unwrap_or_default(),
         schema_files: files.schemas.into_iter().map(|it| (it.name.text, (it.provenance, it.file))).collect(),
         schemas,
         tables,
@@ -99,11 +101,13 @@ impl Files {
     }
 }
 
+#[derive(Clone)]
 struct Compiled {
     from: Arc<Schema>,
     to: Arc<Schema>,
     cost: f64,
-    program: Program,
+    program: Arc<Program>,
+    changes: Changes,
     digest: u64,
     /// Whether it has the name of a shipped crosswalk that it replaces, or is one.
     has_shipped_name: bool,
@@ -119,7 +123,12 @@ fn compile_all(
     let mut compiled = Vec::new();
     for (at, file) in files.iter().enumerate() {
         let is_replaced = files[at + 1..].iter().any(|later| later.name == file.name);
-        compiled.push(match (!is_replaced).then(|| compile_one(file, &files, schemas, tables)).transpose() {
+        let one = match file.part_of {
+            _ if is_replaced => Ok(None),
+            Some(_) => check_part(file, &files).map(|()| None),
+            None => compile_one(file, &files, schemas, tables).map(Some),
+        };
+        compiled.push(match one {
             Ok(one) => one,
             Err(found) => {
                 // A mistake in a crosswalk is met again in each that extends it.
@@ -133,6 +142,16 @@ fn compile_all(
     if !mistakes.is_empty() {
         return Err(Mistakes(mistakes));
     }
+    // A part runs as the crosswalk that it is a part of, and is listed for its file and its tests.
+    for (at, whole) in files.iter().enumerate() {
+        let in_force = files.iter().rposition(|file| file.name == whole.name).unwrap_or(at);
+        let is_used =
+            lineage(&files[in_force], &files).is_ok_and(|it| it.iter().any(|it| std::ptr::eq(*it, whole)));
+        for part in parts(whole, &files).filter(|_| is_used) {
+            let place = files.iter().position(|file| std::ptr::eq(file, part)).unwrap_or(at);
+            compiled[place] = compiled[in_force].clone().map(|it| Compiled { extends_its_like: true, ..it });
+        }
+    }
     let mut compiled: Vec<_> =
         files.into_iter().zip(compiled).filter_map(|(file, it)| Some((file, it?))).collect();
     // Of several between the same two schemas, a shipped one is the usual one, or else the cheapest, so
@@ -142,16 +161,36 @@ fn compile_all(
         rank(a).cmp(&rank(b)).then(a.cost.total_cmp(&b.cost)).then(a_file.name.cmp(&b_file.name))
     });
     let mut crosswalks: BTreeMap<String, Arc<Crosswalk>> = BTreeMap::new();
-    for (written, Compiled { from, to, cost, program, digest, .. }) in compiled {
+    for (written, Compiled { from, to, cost, program, changes, digest, .. }) in compiled {
         let is_variant =
             crosswalks.values().any(|usual| usual.from.name == from.name && usual.to.name == to.name);
         let name = written.name.clone();
         crosswalks.insert(
             name.clone(),
-            Arc::new(Crosswalk { name, from, to, cost, is_variant, program, written, digest }),
+            Arc::new(Crosswalk { name, from, to, cost, is_variant, program, changes, written, digest }),
         );
     }
     Ok(crosswalks)
+}
+
+fn check_part(part: &CrosswalkFile, all: &[CrosswalkFile]) -> Result<(), Vec<Mistake>> {
+    let Some(name) = &part.part_of else { return Ok(()) };
+    let wholes = || all.iter().filter(|file| file.part_of.is_none());
+    let (message, hint) = match wholes().rfind(|file| file.name == name.text) {
+        None => (
+            format!("there is no crosswalk `{}`", name.text),
+            did_you_mean(&name.text, wholes().map(|file| file.name.as_str())),
+        ),
+        Some(whole) if (&whole.from.text, &whole.to.text) != (&part.from.text, &part.to.text) => (
+            format!("`{}` joins other schemas", name.text),
+            format!("start this file with `crosswalk {} -> {}`", whole.from.text, whole.to.text),
+        ),
+        Some(_) if part.extends.is_some() => {
+            ("a part extends nothing".to_owned(), "keep either `part of` or `extend`".to_owned())
+        }
+        Some(_) => return Ok(()),
+    };
+    Err(vec![part.file.mistake(name.span.clone(), message).hint(hint)])
 }
 
 fn compile_one(
@@ -185,7 +224,8 @@ fn compile_one(
         digest: digest(&(texts, rows, &from, &to)),
         has_shipped_name: namesake.is_some(),
         extends_its_like: lineage.iter().any(|other| other.name != file.name && joins_the_same(other)),
-        program: compilation.program,
+        program: Arc::new(compilation.program),
+        changes: Changes::of(&lineage),
         from,
         to,
     })
@@ -195,26 +235,4 @@ pub fn digest(value: &impl Hash) -> u64 {
     let mut hasher = xxhash_rust::xxh3::Xxh3::new();
     value.hash(&mut hasher);
     hasher.finish()
-}
-
-fn extra_fields(files: &[SchemaFile]) -> Vec<ExtraField> {
-    let mut records = files.iter().filter(|file| file.name.text == CANONICAL).map(|file| &file.schema.record);
-    let Some(shipped) = records.next() else { return Vec::new() };
-    let added =
-        records.flat_map(|record| &record.fields).filter(|field| shipped.field(&field.name).is_none());
-    added
-        .map(|field| ExtraField {
-            name: field.name.clone(),
-            label: field.presentation.label.clone().unwrap_or_else(|| label_for(&field.name)),
-            searchable: field.presentation.searchable,
-            facet: field.presentation.facet,
-            displayed: field.presentation.displayed,
-        })
-        .collect()
-}
-
-/// `reading_level` is labelled `Reading level`.
-fn label_for(name: &str) -> String {
-    let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
-    letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
 }

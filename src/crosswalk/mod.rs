@@ -3,12 +3,15 @@
 //! Files are read by `syntax`, checked against their schemas by `compile`, and applied to a record by `run`.
 //! The [`Library`] holds all of them and finds the chain of crosswalks between two schemas.
 
+mod additions;
 mod canonical;
+mod changes;
 mod compile;
 mod conformance;
 mod error;
 mod explain;
 mod functions;
+mod implied;
 mod load;
 mod mml;
 mod output;
@@ -28,17 +31,19 @@ mod write;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub use canonical::{Identity, MemberName};
+pub use changes::Changes;
 pub use error::Untranslatable;
 pub use mml::{holds_instances, write_models};
 pub use routes::Route;
 pub use unrecognised::Unrecognised;
 
-use self::program::Program;
+use self::program::{Program, Rule};
 use self::run::{Outcome, Trace};
 use self::syntax::{CrosswalkFile, Provenance};
 use self::table::Table;
 use crate::model::schema::{CANONICAL, Schema};
-use crate::model::{Mistakes, Record, SourceFile, Tree, did_you_mean};
+use crate::model::{CatalogFields, Mistakes, Record, SourceFile, Tree, did_you_mean};
 
 /// The shipped schemas, tables and crosswalks with those of a workspace, ready to run.
 pub struct Library {
@@ -49,7 +54,7 @@ pub struct Library {
     crosswalks: BTreeMap<String, Arc<Crosswalk>>,
     /// The best route between each two schemas that a chain joins, by source and then by target.
     routes: BTreeMap<String, BTreeMap<String, Route>>,
-    extra_fields: Vec<ExtraField>,
+    fields: CatalogFields,
 }
 
 pub struct Crosswalk {
@@ -60,7 +65,8 @@ pub struct Crosswalk {
     pub cost: f64,
     /// Whether it is another's variant, used only where it is asked for by name.
     pub is_variant: bool,
-    program: Program,
+    pub changes: Changes,
+    program: Arc<Program>,
     written: CrosswalkFile,
     /// Changes with anything that may change its results.
     digest: u64,
@@ -80,16 +86,6 @@ pub struct Translation {
 pub struct Conversion {
     pub tree: Tree,
     pub warnings: Vec<String>,
-}
-
-/// A field that the workspace adds to the canonical schema. Its values are in [`Record::extra`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ExtraField {
-    pub name: String,
-    pub label: String,
-    pub searchable: bool,
-    pub facet: bool,
-    pub displayed: bool,
 }
 
 impl Library {
@@ -116,11 +112,16 @@ impl Library {
         if outcome.elements.is_empty() {
             warnings.push(format!("no rule of the crosswalk `{}` finds anything in the record", last.name));
         }
-        Ok(Translation {
-            record: canonical::to_record(outcome.elements),
-            schema: schema.name.clone(),
-            warnings,
-        })
+        let mut record = canonical::to_record(outcome.elements);
+        if let [Some(formats), Some(roles)] = self.implying_tables() {
+            implied::fill_format(&mut record, formats);
+            record.links.iter_mut().for_each(|link| implied::fill_link_role(link, roles));
+        }
+        Ok(Translation { record, schema: schema.name.clone(), warnings })
+    }
+
+    fn implying_tables(&self) -> [Option<&Arc<Table>>; 2] {
+        [implied::FORMATS, implied::LINK_ROLES].map(|name| self.tables.get(name))
     }
 
     /// Translates an original into any schema, by the chain that loses least.
@@ -132,12 +133,40 @@ impl Library {
     }
 
     /// Translates a canonical record into one of the [`outputs`](Self::outputs).
-    pub fn render(&self, record: &Record, id: Option<&str>, schema: &str) -> Result<Tree, Untranslatable> {
-        let tree = canonical::to_tree(record, id, self.schema(CANONICAL)?);
+    pub fn render(&self, record: &Record, identity: &Identity, schema: &str) -> Result<Tree, Untranslatable> {
+        let tree = canonical::to_tree(record, identity, self.schema(CANONICAL)?);
         if schema == CANONICAL {
             return Ok(tree);
         }
         Ok(follow(&self.route(CANONICAL, schema)?.steps, &tree, &mut Vec::new())?.unwrap_or(tree))
+    }
+
+    /// A canonical record with its fields under the schema's names, in the schema's order.
+    pub fn tree_of(&self, record: &Record) -> Tree {
+        let unknown = Schema::default();
+        canonical::to_tree(
+            record,
+            &Identity::default(),
+            self.schemas.get(CANONICAL).map_or(&unknown, Arc::as_ref),
+        )
+    }
+
+    /// Of what [`render`](Self::render) gives, only the fields that the workspace's own rules fill.
+    pub fn render_own_rules(
+        &self,
+        record: &Record,
+        identity: &Identity,
+        schema: &str,
+    ) -> Result<Tree, Untranslatable> {
+        let tree = canonical::to_tree(record, identity, self.schema(CANONICAL)?);
+        let [crosswalk] = self.route(CANONICAL, schema)?.steps.as_slice() else {
+            return Err(Untranslatable::no_route(CANONICAL, schema));
+        };
+        let is_own = |rule: &Rule| rule.provenance == Provenance::Workspace;
+        let outcome =
+            run::run(&crosswalk.program, is_own, &crosswalk.to.record, &tree, None, &mut Vec::new())
+                .map_err(|stop| Untranslatable::stopped(stop, crosswalk))?;
+        Ok(output::to_tree(&outcome.elements, &crosswalk.to))
     }
 
     /// Says beforehand whether the names are known, and whether a chain joins them.
@@ -160,7 +189,8 @@ impl Library {
             routes.iter().flat_map(|route| &route.steps).map(|step| step.digest).collect();
         let roots: Vec<_> =
             routes.iter().filter_map(|route| Some(&self.schemas.get(&route.from)?.roots)).collect();
-        load::digest(&(env!("CARGO_PKG_VERSION"), digests, roots))
+        let tables = self.implying_tables().map(|table| table.map(|table| table.rows()));
+        load::digest(&(env!("CARGO_PKG_VERSION"), digests, roots, tables))
     }
 
     /// The schema of the format that a repository offers under this prefix or namespace.
@@ -184,8 +214,8 @@ impl Library {
         Some((self.route(&schema.name, CANONICAL).ok()?.kept() * 1000.0).round() as u32)
     }
 
-    pub fn extra_fields(&self) -> &[ExtraField] {
-        &self.extra_fields
+    pub fn fields(&self) -> &CatalogFields {
+        &self.fields
     }
 
     /// The schemas that a canonical record can be rendered in.
@@ -265,7 +295,7 @@ impl Crosswalk {
         trace: Option<Trace<'a>>,
         warnings: &mut Vec<String>,
     ) -> Result<Outcome<'a>, Untranslatable> {
-        run::run(&self.program, &self.to.record, tree, trace, warnings)
+        run::run(&self.program, |_| true, &self.to.record, tree, trace, warnings)
             .map_err(|stop| Untranslatable::stopped(stop, self))
     }
 }

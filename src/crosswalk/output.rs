@@ -6,6 +6,9 @@ use super::program::Slot;
 use crate::model::schema::Schema;
 use crate::model::{Tree, TreeBuilder};
 
+/// In bytes, of a record.
+const USUAL_SIZE: usize = 2048;
+
 #[derive(Default)]
 pub struct Element<'a> {
     /// `None` for the record as a whole.
@@ -49,7 +52,7 @@ impl<'a> Element<'a> {
 /// Starts a tree with the root element that a schema's records are written with.
 pub fn start_tree(schema: &Schema) -> TreeBuilder {
     match schema.roots.first() {
-        Some(root) => TreeBuilder::new(&root.name, root.namespace.as_deref().unwrap_or("")),
+        Some(root) => TreeBuilder::for_input(&root.name, root.namespace.as_deref().unwrap_or(""), USUAL_SIZE),
         None => TreeBuilder::new(&schema.name, ""),
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::functions::Function;
 use super::pattern::Pattern;
-use super::syntax::{Comparison, Span};
+use super::syntax::{Comparison, GuardKind, Provenance, Span};
 use super::table::Table;
 use crate::model::SourceFile;
 use crate::model::schema::{ANY, Field, name_fits};
@@ -24,7 +24,7 @@ pub struct Program {
 }
 
 pub struct Guard {
-    pub rejects: bool,
+    pub kind: GuardKind,
     pub message: String,
     pub condition: Code,
 }
@@ -73,7 +73,19 @@ pub struct Rule {
     /// The paths of the source fields from which its values come.
     pub reads: Vec<String>,
     pub file: Arc<SourceFile>,
+    pub provenance: Provenance,
     pub span: Span,
+}
+
+impl Rule {
+    /// Whether it fills the field of this name in the tuple that it stands in, or anything inside that field.
+    pub fn fills(&self, name: &str) -> bool {
+        match (self.target.first(), &self.work) {
+            (Some(slot), _) => slot.name == name,
+            (None, Work::Tuple { block, .. }) => block.rules.iter().any(|rule| rule.fills(name)),
+            (None, Work::Value(_)) => false,
+        }
+    }
 }
 
 /// A field of the target schema, under the name that a rule gives it.

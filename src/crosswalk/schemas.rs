@@ -135,6 +135,13 @@ fn adopt_prefixes(schema: &mut Schema, other: &Schema) {
 }
 
 fn inherit(schema: &mut Schema, parent: &Schema) {
+    if parent.name == CANONICAL && schema.name == CANONICAL {
+        for own in &mut schema.record.fields {
+            if let Some(shipped) = parent.record.field(&own.name) {
+                *own = Arc::new(Field { obligation: own.obligation, ..Field::clone(shipped) });
+            }
+        }
+    }
     schema.record.fields = overlay(&parent.record.fields, &schema.record.fields);
     schema.loose_names |= parent.loose_names;
     adopt_prefixes(schema, parent);
@@ -170,7 +177,10 @@ fn overlay(inherited: &[Arc<Field>], own: &[Arc<Field>]) -> Vec<Arc<Field>> {
 /// Matching, the index and the pages rely on the canonical fields, so a workspace may only add to them.
 fn check_additions(file: &SchemaFile, parent: Option<&Schema>) -> Result<(), Mistake> {
     let fields = &file.schema.record.fields;
-    if file.name.text != CANONICAL || file.provenance == Provenance::Shipped {
+    if file.name.text == CANONICAL && file.provenance == Provenance::Shipped {
+        return Ok(());
+    }
+    if file.name.text != CANONICAL {
         return match fields.iter().find(|field| is_offered(field)) {
             Some(field) => {
                 Err(mistake_at(file, &field.name, "only a field of `sheaf` is searched or shown".into())
@@ -184,6 +194,11 @@ fn check_additions(file: &SchemaFile, parent: Option<&Schema>) -> Result<(), Mis
         return Err(file.file.mistake(file.name.span.clone(), message).hint("add the line `extend sheaf`"));
     };
     for field in fields {
+        if let Some(refined) = field.presentation.refines.iter().find(|it| shipped.record.field(it).is_none())
+        {
+            let hint = did_you_mean(refined, shipped.record.fields.iter().map(|it| it.name.as_str()));
+            return Err(mistake_at(file, refined, format!("`sheaf` has no field `{refined}`")).hint(hint));
+        }
         let is_simple = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_';
         let is_plain = field.fields.is_empty() && !matches!(field.kind, Kind::Reference(_));
         let (message, hint) = match shipped.record.field(&field.name) {
@@ -217,7 +232,7 @@ fn check_additions(file: &SchemaFile, parent: Option<&Schema>) -> Result<(), Mis
 }
 
 fn is_offered(field: &Field) -> bool {
-    Presentation { label: None, ..field.presentation } != Presentation::default()
+    Presentation { label: None, ..field.presentation.clone() } != Presentation::default()
 }
 
 fn check_fields(file: &SchemaFile, schema: &Schema) -> Result<(), Mistake> {

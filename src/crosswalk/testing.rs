@@ -41,8 +41,10 @@ impl Library {
         };
         let result = crosswalk.run(&tree, None, &mut Vec::new());
         let failure = |outcome: &Outcome| match (outcome, &result) {
+            (Outcome::Withdrawn, Err(Untranslatable::Withdrawn(_))) => None,
+            (_, Err(Untranslatable::Withdrawn(cause))) => Some(format!("the record is withdrawn: {cause}")),
             (Outcome::Rejected, Err(_)) => None,
-            (Outcome::Rejected, Ok(_)) => Some("the record is accepted".to_owned()),
+            (Outcome::Rejected | Outcome::Withdrawn, Ok(_)) => Some("the record is accepted".to_owned()),
             (_, Err(cause)) => Some(format!("the record is rejected: {cause}")),
             (Outcome::Values { target, values }, Ok(outcome)) => {
                 let found = texts_at(&outcome.elements, &target.names);

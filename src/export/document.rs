@@ -7,10 +7,12 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::format::{Format, Notation};
+use super::{ExportError, Item};
 use crate::formats::marc::MARC21;
 use crate::formats::write::{self, XML_DECLARATION};
 use crate::model::schema::ANY;
-use crate::model::{Publication, Record, Tree, TreeBuilder};
+use crate::model::{Publication, Tree, TreeBuilder};
+use crate::store::Transaction;
 use crate::workspace::Workspace;
 
 const MOST_LOSSES_NAMED: usize = 20;
@@ -51,28 +53,29 @@ impl<W: Write> Document<W> {
         Ok(Self { workspace, format, columns, is_empty: true, losses: Losses::default(), out })
     }
 
-    pub fn add_publication(&mut self, publication: &Publication) -> io::Result<()> {
-        self.add(&publication.id.to_string(), &publication.merged, publication)
-    }
-
-    /// `json` is the record as it stands in JSON Lines.
-    pub fn add(&mut self, id: &str, record: &Record, json: &impl Serialize) -> io::Result<()> {
-        self.add_with_notes(id, record, json, &[])
-    }
-
-    /// `notes` are a reader's own, for which BibTeX and RIS have a place.
-    pub fn add_with_notes(
+    pub fn add_publication(
         &mut self,
-        id: &str,
-        record: &Record,
+        tx: &Transaction,
+        publication: &Publication,
+    ) -> Result<(), ExportError> {
+        self.add(tx, Item::publication(publication), publication, &[])
+    }
+
+    /// `json` is the item as it stands in JSON Lines. `notes` are a reader's own, for which BibTeX and RIS
+    /// have a place.
+    pub fn add(
+        &mut self,
+        tx: &Transaction,
+        item: Item,
         json: &impl Serialize,
         notes: &[String],
-    ) -> io::Result<()> {
+    ) -> Result<(), ExportError> {
         let (crosswalks, schema) = (&self.workspace.crosswalks, &self.format.schema);
-        let render = || crosswalks.render(record, Some(id), schema);
+        let item = item.loaded_for(schema, tx)?;
+        let (id, render) = (&item.id, || item.render(&self.workspace, schema));
         let mut loss = None;
         let text = match self.format.notation {
-            Notation::JsonLines => Ok(serde_json::to_string(json)? + "\n"),
+            Notation::JsonLines => Ok(serde_json::to_string(json).map_err(io::Error::from)? + "\n"),
             Notation::Xml | Notation::MarcXml => {
                 render().map(|tree| crosswalks.write_xml(&tree, schema) + "\n")
             }
@@ -133,13 +136,18 @@ fn with_notes(entry: Tree, field: &str, notes: &[String]) -> Tree {
     }
     let mut noted = TreeBuilder::new(entry.root().name(), entry.namespace());
     entry.root().attributes().for_each(|it| noted.attribute(it.name(), it.text()));
-    entry.root().children().for_each(|it| noted.leaf(it.name(), it.text()));
+    for field in entry.root().children() {
+        noted.open(field.name());
+        field.attributes().for_each(|it| noted.attribute(it.name(), it.text()));
+        noted.text(field.text());
+        noted.close();
+    }
     notes.iter().for_each(|note| noted.leaf(field, &note.replace(char::is_control, " ")));
     noted.finish()
 }
 
 /// A tree has no lists in lists, so a tuple that holds only `item`s stands for one.
-fn with_lists(value: Value) -> Value {
+pub(super) fn with_lists(value: Value) -> Value {
     match value {
         Value::Object(mut fields) if fields.len() == 1 && fields.get("item").is_some_and(Value::is_array) => {
             with_lists(fields.remove("item").unwrap_or_default())

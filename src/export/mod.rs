@@ -1,15 +1,22 @@
 //! Streams the union's publications or records out.
 
+mod citation;
 mod document;
 mod format;
+mod item;
+mod marc;
+mod originals;
 
 use std::io::{self, Write};
 
 use serde::Serialize;
 use utoipa::ToSchema;
 
+pub use citation::{Citation, Span, citations};
 pub use document::{Document, Losses};
 pub use format::{Format, JSON_LINES, Notation, PAGE, xml_schemas};
+pub use item::Item;
+pub use originals::export_originals;
 
 use crate::index::IndexError;
 use crate::model::{PublicationId, Record, WorkId};
@@ -117,7 +124,7 @@ fn all_publications(tx: &Transaction, document: &mut Document<impl Write>) -> Wr
 }
 
 fn publications(tx: &Transaction, ids: &[PublicationId], document: &mut Document<impl Write>) -> Written {
-    Ok(tx.publications(ids)?.iter().try_for_each(|publication| document.add_publication(publication))?)
+    tx.publications(ids)?.iter().try_for_each(|publication| document.add_publication(tx, publication))
 }
 
 fn all_records(tx: &Transaction, document: &mut Document<impl Write>) -> Written {
@@ -149,5 +156,8 @@ fn members(
 
 fn record(tx: &Transaction, stored: StoredRecord, document: &mut Document<impl Write>) -> Written {
     let line = CatalogRecord::of(tx, stored)?;
-    Ok(document.add(&format!("{}:{}", line.catalog, line.id), &line.record, &line)?)
+    // A record's copies do not say whose they are, as a publication's do.
+    let mut record = line.record.clone();
+    record.holdings.iter_mut().for_each(|copy| copy.catalog.clone_from(&line.catalog));
+    document.add(tx, Item::record(&line.catalog, &line.id, &record), &line, &[])
 }

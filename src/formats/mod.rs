@@ -25,6 +25,7 @@ pub mod xml;
 
 use encoding_rs::Encoding;
 
+pub use self::csv::header_and_row;
 pub use error::{FileError, ReadError};
 pub use records::Records;
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use toml::Value;
 use url::Url;
 
+use super::batch::Accepted;
 use crate::formats::{ReadOptions, Records};
 use crate::model::{Content, Entry};
 use crate::net::{Client, NetError, Request, Stop};
@@ -58,7 +59,7 @@ impl Draft {
     pub fn obstacle(&self, workspace: &Workspace) -> Option<String> {
         let causes = self.sample.iter().filter_map(|entry| match &entry.content {
             Content::Live { tree, .. } => {
-                Some(workspace.crosswalks.translate(tree, None).err().map(|error| error.to_string()))
+                Some(Accepted::of(workspace.crosswalks.translate(tree, None)).err())
             }
             Content::Unreadable { cause, .. } => Some(Some(cause.clone())),
             Content::Deleted => None,

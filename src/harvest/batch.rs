@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::crosswalk::Library;
-use crate::model::{Content, Entry};
+use crate::crosswalk::{Library, Translation, Untranslatable};
+use crate::model::{Content, Entry, Original};
 use crate::sources::Taken;
-use crate::store::{self, CatalogKey, Held, Kept, Packer, RecordKey, Rejection, Transaction};
+use crate::store::{self, CatalogKey, Held, Kept, Packed, Packer, RecordKey, Rejection, Transaction};
 
 /// Longer than any real identifier, and short enough for an index and an address.
 const LONGEST_ID: usize = 1000;
@@ -60,6 +60,7 @@ pub(super) enum Outcome {
     Unchanged,
     Deleted,
     Rejected,
+    Withdrawn,
     Repeated,
 }
 
@@ -67,19 +68,26 @@ pub(super) struct Settled {
     pub kept: Kept,
     pub outcome: Outcome,
     pub rejection: Option<Rejection>,
+    /// Why it is withdrawn.
+    pub withdrawal: Option<String>,
     /// Repairs, and the crosswalk's warnings.
     pub notes: Vec<String>,
 }
 
 impl Batch {
-    pub fn gather(tx: &Transaction, position: Position, mut entries: Vec<Entry>) -> store::Result<Self> {
+    pub fn gather(
+        tx: &Transaction,
+        position: Position,
+        rules: Rules,
+        mut entries: Vec<Entry>,
+    ) -> store::Result<Self> {
         let digests: Vec<u64> = entries.iter_mut().map(digest_and_name).collect();
         let held =
             tx.held_among(position.catalog, &Vec::from_iter(entries.iter().map(|entry| &*entry.id)))?;
         let mut batch = Self::default();
         for (entry, digest) in entries.into_iter().zip(digests) {
             let index = batch.slot(position, &entry.id, held.get(&entry.id).copied());
-            batch.add(tx, position, index, entry, digest)?;
+            batch.add(tx, (position, rules), index, entry, digest)?;
         }
         // A slot may have been made only to find that its id was taken.
         batch.slots.retain(|slot| slot.mentioned);
@@ -89,7 +97,7 @@ impl Batch {
     fn add(
         &mut self,
         tx: &Transaction,
-        position: Position,
+        (position, rules): (Position, Rules),
         mut index: usize,
         mut entry: Entry,
         digest: u64,
@@ -97,7 +105,10 @@ impl Batch {
         let version =
             Version { datestamp: entry.datestamp, live: !matches!(entry.content, Content::Deleted), digest };
         let clashes = |earlier: Version| earlier.live && version.live && earlier.digest != digest;
-        if position.ids_may_clash && self.slots[index].version.is_some_and(clashes) {
+        let clashes = position.ids_may_clash && self.slots[index].version.is_some_and(clashes);
+        // A record that deletes or restores another under its id is that record, and no namesake.
+        let is_new_state = clashes && (rules.withdraws(&entry) || self.slots[index].is_withdrawn(rules));
+        if clashes && !is_new_state {
             self.notes.push((
                 "different records share an id; each later one is kept with a suffix",
                 entry.id.clone(),
@@ -123,7 +134,7 @@ impl Batch {
             ));
         }
         let supersedes = match position.ids_may_clash {
-            true => earlier.live != version.live,
+            true => earlier.live != version.live || is_new_state,
             false => (version.datestamp, version.live) > (earlier.datestamp, earlier.live),
         };
         // A slot counts as one mention, whatever its outcome.
@@ -141,7 +152,7 @@ impl Batch {
         let named = before.map(|(_, held)| held).filter(|held| held.pass >= position.first_pass);
         let version = named.map(|held| Version {
             datestamp: held.datestamp,
-            live: held.live,
+            live: held.is_listed(),
             digest: held.original_digest,
         });
         self.by_id.insert(id.to_owned(), self.slots.len());
@@ -183,42 +194,94 @@ pub(super) struct Rules<'a> {
     pub packer: &'a Packer,
 }
 
+impl Rules<'_> {
+    fn withdraws(self, entry: &Entry) -> bool {
+        let Content::Live { tree, .. } = &entry.content else { return false };
+        matches!(self.library.translate(tree, self.crosswalk), Err(Untranslatable::Withdrawn(_)))
+    }
+}
+
+/// What the rules make of an original that they do not reject.
+pub(super) enum Accepted {
+    Published(Box<Translation>),
+    Withdrawn(String),
+}
+
+impl Accepted {
+    /// The error is the cause of a rejection.
+    pub fn of(translated: Result<Translation, Untranslatable>) -> Result<Self, String> {
+        match translated {
+            Ok(translation) => Ok(Self::Published(Box::new(translation))),
+            Err(Untranslatable::Withdrawn(cause)) => Ok(Self::Withdrawn(cause)),
+            Err(cause) => Err(cause.to_string()),
+        }
+    }
+
+    /// Gives what is to be stored, and brings the record's state into line with it.
+    pub fn pack(
+        &self,
+        packer: &Packer,
+        (original, repairs): (&Original, &[String]),
+        state: &mut Held,
+    ) -> store::Result<Packed> {
+        let packed = match self {
+            Self::Published(it) => packer.pack(original, &it.record, &it.schema, repairs)?,
+            Self::Withdrawn(cause) => packer.pack_withdrawn(original, cause, repairs)?,
+        };
+        state.withdrawn = matches!(self, Self::Withdrawn(_));
+        (state.live, state.original_digest, state.record_digest) =
+            (!state.withdrawn, packed.original_digest, packed.record_digest);
+        Ok(packed)
+    }
+}
+
 impl Slot {
+    fn is_withdrawn(&self, rules: Rules) -> bool {
+        match &self.entry {
+            Some(entry) => rules.withdraws(entry),
+            None => self.before.is_some_and(|(_, held)| held.withdrawn),
+        }
+    }
+
     /// Translates and packs only what has changed. Touches no database, so slots settle in parallel.
     pub fn settle(self, rules: Rules, pass: i64) -> store::Result<Settled> {
         let held = self.before.map(|(_, held)| held).unwrap_or_default();
         let kept = Kept { id: self.id, before: self.before, after: Held { pass, ..held }, contents: None };
-        let mut settled = Settled { kept, outcome: Outcome::Repeated, rejection: None, notes: Vec::new() };
+        let mut settled = Settled {
+            kept,
+            outcome: Outcome::Repeated,
+            rejection: None,
+            withdrawal: None,
+            notes: Vec::new(),
+        };
         let Some(Entry { id, place, datestamp, content, .. }) = self.entry else { return Ok(settled) };
         let after = &mut settled.kept.after;
         let same_original =
             held.live && self.version.is_some_and(|version| version.digest == held.original_digest);
         let accepted = match content {
             Content::Deleted => {
-                after.live = false;
+                (after.live, after.withdrawn) = (false, false);
                 Ok(if held.live { Outcome::Deleted } else { Outcome::Unchanged })
             }
             Content::Live { .. } if same_original => Ok(Outcome::Unchanged),
             Content::Live { original, tree, repairs } => {
-                match rules.library.translate(&tree, rules.crosswalk) {
-                    Ok(translation) => {
-                        let packed = rules.packer.pack(
-                            &original,
-                            &translation.record,
-                            &translation.schema,
-                            &repairs,
-                        )?;
-                        (after.live, after.original_digest, after.record_digest) =
-                            (true, packed.original_digest, packed.record_digest);
-                        settled.kept.contents = Some(packed);
-                        settled.notes = repairs
-                            .iter()
-                            .map(|repair| format!("repaired: {repair}"))
-                            .chain(translation.warnings)
-                            .collect();
-                        Ok(if held.live { Outcome::Changed } else { Outcome::New })
+                match Accepted::of(rules.library.translate(&tree, rules.crosswalk)) {
+                    Ok(accepted) => {
+                        settled.kept.contents =
+                            Some(accepted.pack(rules.packer, (&original, &repairs), after)?);
+                        Ok(match accepted {
+                            Accepted::Published(translation) => {
+                                let repairs = repairs.iter().map(|repair| format!("repaired: {repair}"));
+                                settled.notes = repairs.chain(translation.warnings).collect();
+                                if held.live { Outcome::Changed } else { Outcome::New }
+                            }
+                            Accepted::Withdrawn(cause) => {
+                                settled.withdrawal = Some(cause);
+                                Outcome::Withdrawn
+                            }
+                        })
                     }
-                    Err(untranslatable) => Err((Some(original), untranslatable.to_string())),
+                    Err(cause) => Err((Some(original), cause)),
                 }
             }
             Content::Unreadable { original, cause } => Err((original, cause)),

@@ -35,6 +35,11 @@ impl Intake<'_> {
         }
     }
 
+    fn rules(&self) -> Rules<'_> {
+        let crosswalk = self.catalog.crosswalk.as_deref();
+        Rules { library: &self.workspace.crosswalks, crosswalk, packer: &self.packer }
+    }
+
     fn train_packer(&mut self, batch: &Batch) -> store::Result<()> {
         let live = batch.slots.iter().filter_map(|slot| match &slot.entry.as_ref()?.content {
             Content::Live { original, tree, .. } => Some((original, tree)),
@@ -53,10 +58,9 @@ impl Intake<'_> {
 impl Sink for Intake<'_> {
     fn commit(&mut self, entries: Vec<Entry>, resume: &str) -> Result<Taken, Halt> {
         let position = self.position();
-        let batch = self.store.read(|tx| Batch::gather(tx, position, entries))?;
+        let batch = self.store.read(|tx| Batch::gather(tx, position, self.rules(), entries))?;
         self.train_packer(&batch)?;
-        let crosswalk = self.catalog.crosswalk.as_deref();
-        let rules = Rules { library: &self.workspace.crosswalks, crosswalk, packer: &self.packer };
+        let rules = self.rules();
         let settle =
             batch.slots.into_par_iter().with_min_len(64).map(|slot| slot.settle(rules, position.pass));
         let settled: Vec<Settled> = settle.collect::<store::Result<_>>()?;
@@ -124,9 +128,11 @@ fn tally(run: &mut Run, settled: &Settled) {
         Outcome::Unchanged => &mut counts.unchanged,
         Outcome::Deleted => &mut counts.deleted,
         Outcome::Rejected => &mut counts.rejected,
+        Outcome::Withdrawn => &mut counts.withdrawn,
         Outcome::Repeated => &mut counts.repeated,
     } += 1;
     settled.notes.iter().for_each(|text| note(&mut run.notes, text, Some(&settled.kept.id)));
+    settled.withdrawal.iter().for_each(|cause| note(&mut run.withdrawals, cause, Some(&settled.kept.id)));
     if let Some(rejection) = settled.rejection.as_ref().filter(|_| settled.outcome == Outcome::Rejected) {
         let example = if rejection.id.starts_with(NAMELESS) { &rejection.place } else { &rejection.id };
         note(&mut run.rejections, &rejection.cause, Some(example));

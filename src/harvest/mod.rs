@@ -19,6 +19,7 @@ mod run;
 pub mod scheduler;
 pub mod status;
 mod sweep;
+pub mod upgrade;
 pub mod upkeep;
 
 use parking_lot::Mutex;

@@ -7,8 +7,7 @@ use rayon::prelude::*;
 use serde_json::Value;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::batch::NAMELESS;
-use crate::crosswalk::Translation;
+use super::batch::{Accepted, NAMELESS};
 use crate::formats;
 use crate::model::{Original, Record};
 use crate::net::Stop;
@@ -26,8 +25,10 @@ pub struct Effect {
     pub changed: u64,
     /// They no longer translate, and keep their last good version.
     pub rejected: u64,
-    /// They were rejected, and now translate.
+    /// They were rejected or withdrawn, and now translate.
     pub recovered: u64,
+    /// They were live, and a rule now withdraws them.
+    pub withdrawn: u64,
     /// Filled by [`preview`] alone.
     pub fields: BTreeMap<String, FieldChange>,
 }
@@ -43,8 +44,12 @@ pub struct FieldChange {
 
 impl fmt::Display for Effect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { records, changed, rejected, recovered, .. } = self;
-        write!(f, "{changed} of {records} records changed, {rejected} newly rejected, {recovered} recovered")
+        let Self { records, changed, rejected, recovered, withdrawn, .. } = self;
+        write!(
+            f,
+            "{changed} of {records} records changed, {rejected} newly rejected, {recovered} recovered"
+        )?;
+        if *withdrawn > 0 { write!(f, ", {withdrawn} withdrawn") } else { Ok(()) }
     }
 }
 
@@ -62,19 +67,16 @@ struct Translator<'a> {
     key: CatalogKey,
 }
 
-type Attempt = Result<Translation, String>;
+type Attempt = Result<Accepted, String>;
 
 impl Translator<'_> {
     fn translate(&self, original: &Original) -> Attempt {
         let tree =
             formats::read(original, &self.catalog.read_options()).map_err(|error| error.to_string())?;
-        self.workspace
-            .crosswalks
-            .translate(&tree, self.catalog.crosswalk.as_deref())
-            .map_err(|error| error.to_string())
+        Accepted::of(self.workspace.crosswalks.translate(&tree, self.catalog.crosswalk.as_deref()))
     }
 
-    /// The live records after an id, each translated afresh.
+    /// The live and withdrawn records after an id, each translated afresh.
     fn stored_after(&self, after: &str) -> store::Result<Vec<(StoredOriginal, Attempt)>> {
         let originals = self.store.read(|tx| tx.originals_after(self.key, after, BATCH))?;
         let attempts: Vec<_> = originals.par_iter().map(|stored| self.translate(&stored.original)).collect();
@@ -141,13 +143,18 @@ fn rewrite(
     effect: &mut Effect,
 ) -> store::Result<()> {
     let before @ Some((_, held)) = tx.held(catalog, id)? else { return Ok(()) };
-    effect.records += 1;
+    effect.records += u64::from(held.live);
     let (after, contents) = match attempt {
-        Ok(translation) if Packer::record_digest(&translation.record)? == held.record_digest => return Ok(()),
-        Ok(translation) => {
-            effect.changed += 1;
-            let packed = packer.pack(original, &translation.record, &translation.schema, repairs)?;
-            (Held { record_digest: packed.record_digest, ..held }, Some(packed))
+        Ok(Accepted::Published(new))
+            if held.live && Packer::record_digest(&new.record)? == held.record_digest =>
+        {
+            return Ok(());
+        }
+        Ok(accepted) => {
+            effect.count(accepted, held.live);
+            let mut after = held;
+            let packed = accepted.pack(packer, (original, repairs), &mut after)?;
+            (Held { original_digest: held.original_digest, ..after }, Some(packed))
         }
         // A rejection that stands may hold a newer original than this one.
         Err(_) if tx.rejection(catalog, id)?.is_some() => return Ok(()),
@@ -176,25 +183,19 @@ pub(super) fn replay(
     Translator { store, workspace, catalog, key }.each_rejection(|batch| {
         store.write(|tx| {
             for (rejection, attempt) in batch {
-                let (Ok(translation), Some(original)) = (&attempt, &rejection.original) else {
+                let (Ok(accepted), Some(original)) = (&attempt, &rejection.original) else {
                     tx.reject(
                         key,
                         &Rejection { cause: attempt.err().unwrap_or(rejection.cause), ..rejection },
                     )?;
                     continue;
                 };
-                let packed = packer.pack(original, &translation.record, &translation.schema, &[])?;
                 let before = tx.held(key, &rejection.id)?;
-                let held = before.map(|(_, held)| held).unwrap_or_default();
-                let after = Held {
-                    live: true,
-                    original_digest: packed.original_digest,
-                    record_digest: packed.record_digest,
-                    ..held
-                };
+                let mut after = before.map(|(_, held)| held).unwrap_or_default();
+                let packed = accepted.pack(&packer, (original, &[]), &mut after)?;
                 tx.drop_rejections(key, [rejection.id.as_str()])?;
                 tx.keep(key, &[Kept { id: rejection.id, before, after, contents: Some(packed) }])?;
-                recovered += 1;
+                recovered += u64::from(after.live);
             }
             Ok(())
         })
@@ -210,18 +211,22 @@ pub fn preview(store: &Store, workspace: &Workspace, catalog: &Catalog) -> store
     };
     let translator = Translator { store, workspace, catalog, key };
     translator.each_rejection(|batch| {
-        effect.recovered += batch.iter().filter(|(_, attempt)| attempt.is_ok()).count() as u64;
+        effect.recovered +=
+            batch.iter().filter(|(_, attempt)| matches!(attempt, Ok(Accepted::Published(_)))).count() as u64;
         Ok(())
     })?;
     let mut after = String::new();
     while let batch @ [.., (last, _)] = &translator.stored_after(&after)?[..] {
         store.read(|tx| {
             for (stored, attempt) in batch {
-                effect.records += 1;
-                match (tx.record(stored.key)?, attempt) {
-                    (Some(old), Ok(new)) if old.record != new.record => {
+                let old = tx.record(stored.key)?;
+                effect.records += u64::from(old.is_some());
+                match (old, attempt) {
+                    (Some(old), Ok(Accepted::Published(new))) if old.record == new.record => {}
+                    (Some(old), Ok(Accepted::Published(new))) => {
                         effect.add_change(&stored.id, &old.record, &new.record)
                     }
+                    (old, Ok(accepted)) => effect.count(accepted, old.is_some()),
                     (_, Err(_)) if tx.rejection(key, &stored.id)?.is_none() => effect.rejected += 1,
                     _ => {}
                 }
@@ -234,6 +239,15 @@ pub fn preview(store: &Store, workspace: &Workspace, catalog: &Catalog) -> store
 }
 
 impl Effect {
+    fn count(&mut self, accepted: &Accepted, was_live: bool) {
+        match (accepted, was_live) {
+            (Accepted::Published(_), true) => self.changed += 1,
+            (Accepted::Published(_), false) => self.recovered += 1,
+            (Accepted::Withdrawn(_), true) => self.withdrawn += 1,
+            (Accepted::Withdrawn(_), false) => {}
+        }
+    }
+
     fn add_change(&mut self, id: &str, old: &Record, new: &Record) {
         self.changed += 1;
         let [old, new] = [old, new].map(|record| serde_json::to_value(record).unwrap_or_default());

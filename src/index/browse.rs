@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::headings::{self, title_entry};
+use super::headings::{self};
 use super::postings::with_ordinal;
 use super::snapshot::Segment;
 use super::{Result, Searcher};
 use crate::query::{Browse, BrowsePage, Facet, Heading, Refusal, Request};
+use crate::text::search::filing_key;
 
 /// Parts a key from a title's article in [`BrowsePage::next`], and marks it as no text that was typed.
 const PLACE_MARK: &str = "|";
@@ -35,7 +36,7 @@ impl Searcher<'_> {
         let facet = list.facet();
         let start = match list {
             _ if from.contains(PLACE_MARK) => from.replacen(PLACE_MARK, "\0", 1),
-            Browse::Title => headings::split(&title_entry(from, Some("eng"))).0.to_owned(),
+            Browse::Title => filing_key(from, Some("eng")).0,
             _ => headings::key(&facet, from),
         };
         let place = |place: &String| place.replacen('\0', PLACE_MARK, 1);

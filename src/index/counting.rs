@@ -90,9 +90,9 @@ fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<Fac
     let mut tallies = Vec::new();
     for (at, (segment, docs)) in matches.by_segment().enumerate().filter(|(_, (_, docs))| !docs.is_empty()) {
         let headings = segment.headings(facet);
-        let own = match facet {
-            Facet::Extra(_) => headings.ordinals(&headings::starting_with(&headings::stem(facet)))?,
-            _ => 0..u64::MAX,
+        let own = match facet.field_name() {
+            Some(_) => headings.ordinals(&headings::starting_with(&headings::stem(facet)))?,
+            None => 0..u64::MAX,
         };
         let ids = headings.ids()?;
         let counted = count_ordinals(segment, headings, docs)

@@ -1,13 +1,15 @@
 //! What the index keeps of one publication.
 
+use rustc_hash::FxHashSet;
 use tantivy::TantivyDocument;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::headings;
-use super::layout::{LAYOUT, label};
+use super::layout::{LAYOUT, OTHER_IDENTIFIER, label};
 use super::tape::Tape;
-use crate::crosswalk::ExtraField;
-use crate::model::{Publication, Record};
+use crate::crosswalk::Library;
+use crate::model::schema::{self, SearchedAs};
+use crate::model::{CatalogFields, Node, Publication};
 use crate::query::{Facet, Field, Shape};
 use crate::text::search::{each_word, is_article, plain_identifier};
 
@@ -18,15 +20,15 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub fn new(publication: &Publication, extra: &[ExtraField]) -> Self {
+    pub fn new(publication: &Publication, crosswalks: &Library) -> Self {
         let mut entry = Self { document: TantivyDocument::with_capacity(4096), digest: 0 };
         entry.add_number(LAYOUT.id, publication.id.0);
         entry.add_number(LAYOUT.work, publication.work.0);
         if let Some(year) = publication.merged.year {
             entry.add_number(LAYOUT.year, year.into());
         }
-        entry.add_words(publication, extra);
-        entry.add_headings(publication, extra);
+        entry.add_words(Tapes::of(publication, crosswalks));
+        entry.add_headings(publication, crosswalks.fields());
         entry.digest &= u64::from(u32::MAX);
         entry.document.add_u64(LAYOUT.digest, entry.digest);
         entry
@@ -41,36 +43,15 @@ impl Entry {
         self.document.add_i64(field, number);
     }
 
-    fn add_words(&mut self, publication: &Publication, extra: &[ExtraField]) {
-        let record = &publication.merged;
-        let mut tapes = Tapes::default();
-        for title in [&record.title].into_iter().chain(&record.other_titles).chain([&record.work_title]) {
-            if let Some(shape) = tapes.add_title(title) {
-                self.document.add_u64(LAYOUT.shapes, shape.pack());
-            }
-        }
-        tapes.add(&Field::Author, record.contributors.iter().map(|contributor| &contributor.name));
-        tapes.add(&Field::Subject, &record.subjects);
-        tapes.add(&Field::Publisher, [&record.publisher]);
-        tapes.add(&Field::Series, [&record.series]);
-        tapes.add(&Field::Container, [&record.container.title]);
-        tapes.add(&Field::CallNumber, record.holdings.iter().map(|holding| &holding.call_number));
-        for field in extra.iter().filter(|field| field.searchable) {
-            tapes.add(&Field::Extra(field.name.clone()), record.extra.get(&field.name).into_iter().flatten());
-        }
-        let Record { edition, place, summary, degree, .. } = record;
-        let year = record.year.map(|year| year.to_string()).unwrap_or_default();
-        tapes.add(
-            &Field::Any,
-            [&year, edition, place, summary, &degree.name, &degree.discipline, &degree.grantor],
-        );
-        tapes.add_identifiers(publication);
-        let Tapes { words, title, author, subject, labelled } = tapes;
+    fn add_words(&mut self, tapes: Tapes) {
+        let Tapes { words, title, shapes, author, subject, high_weight, labelled, seen: _ } = tapes;
+        shapes.into_iter().for_each(|shape| self.document.add_u64(LAYOUT.shapes, shape.pack()));
         for (field, tape) in [
             (LAYOUT.words, words),
             (LAYOUT.title, title),
             (LAYOUT.author, author),
             (LAYOUT.subject, subject),
+            (LAYOUT.high_weight, high_weight),
             (LAYOUT.labelled, labelled),
         ] {
             self.absorb(tape.text.as_bytes());
@@ -78,13 +59,12 @@ impl Entry {
         }
     }
 
-    fn add_headings(&mut self, publication: &Publication, extra: &[ExtraField]) {
-        let language = publication.merged.languages.first().map_or("eng", String::as_str);
-        let title = headings::title_entry(&publication.merged.title, Some(language));
+    fn add_headings(&mut self, publication: &Publication, fields: &CatalogFields) {
+        let title = headings::title_entry(&publication.merged);
         if !title.starts_with('\0') {
             self.add_heading(&Facet::Title, &title);
         }
-        for facet in counted_facets(extra) {
+        for facet in Facet::all(fields) {
             for heading in headings::entries(&facet, &facet.values(publication)) {
                 self.add_heading(&facet, &heading);
             }
@@ -97,43 +77,94 @@ impl Entry {
     }
 }
 
-pub fn counted_facets(extra: &[ExtraField]) -> impl Iterator<Item = Facet> {
-    let extra = extra.iter().filter(|field| field.facet).map(|field| Facet::Extra(field.name.clone()));
-    Facet::COUNTED.into_iter().chain(extra)
-}
-
 #[derive(Default)]
 struct Tapes {
     words: Tape,
     title: Tape,
+    shapes: Vec<Shape>,
     author: Tape,
     subject: Tape,
+    high_weight: Tape,
     labelled: Tape,
+    /// A hash of each value with its label, so that what several members or fields give is indexed once.
+    seen: FxHashSet<u64>,
 }
 
 impl Tapes {
-    fn add<'a>(&mut self, field: &Field, values: impl IntoIterator<Item = &'a String>) {
+    /// The merged view comes first, since ranking favours the first title and the first author. Then comes what
+    /// only some members say, but for the fields that staff have corrected.
+    fn of(publication: &Publication, crosswalks: &Library) -> Self {
+        let (mut tapes, fields) = (Self::default(), crosswalks.fields());
+        let refining = |name| fields.refining(name).map(|field| field.name.as_str());
+        let corrected: Vec<&str> = publication.overridden().flat_map(|it| refining(it).chain([it])).collect();
+        tapes.add_record(crosswalks.tree_of(&publication.merged).root(), fields, &[]);
+        for member in &publication.members {
+            if publication.members.len() > 1 {
+                tapes.add_record(crosswalks.tree_of(&member.record).root(), fields, &corrected);
+            }
+            tapes.labelled.spelling(&label(&Field::Identifier), &plain_identifier(&member.id));
+        }
+        tapes
+    }
+
+    fn add_record(&mut self, record: Node, fields: &CatalogFields, left_out: &[&str]) {
+        // A record's fields stand in the schema's order.
+        let mut values = record.children().peekable();
+        for field in fields.iter() {
+            while let Some(value) = values.next_if(|value| value.name() == field.name) {
+                if !left_out.contains(&value.name()) {
+                    self.add_field(value, field, &field.name);
+                }
+            }
+        }
+    }
+
+    /// `name` is that of the record's own field, of which `field` may be a part.
+    fn add_field(&mut self, value: Node, field: &schema::Field, name: &str) {
+        for part in value.children() {
+            field.field(part.name()).into_iter().for_each(|inner| self.add_field(part, inner, name));
+        }
+        let Some(searched) = field.presentation.searched else { return };
+        let (target, text) = (Field::searched_as(searched, name), value.text());
+        let label = label(&target);
+        let is_high = field.presentation.has_high_weight;
+        let kind = xxh3_64_with_seed(label.as_bytes(), 2 * searched as u64 + u64::from(is_high));
+        if !self.seen.insert(xxh3_64_with_seed(text.as_bytes(), kind)) {
+            return;
+        }
+        match searched {
+            SearchedAs::Title => self.add_title(text),
+            SearchedAs::Identifier => self.labelled.spelling(&label, &plain_identifier(text)),
+            SearchedAs::OtherIdentifier => {
+                self.labelled.spelling(OTHER_IDENTIFIER, &plain_identifier(text));
+                self.add_text(&Field::Any, "", text, is_high);
+            }
+            _ => self.add_text(&target, &label, text, is_high),
+        }
+    }
+
+    fn add_text(&mut self, field: &Field, label: &str, text: &str, has_high_weight: bool) {
         let mut own = match field {
             Field::Any => None,
             Field::Author => Some(&mut self.author),
             Field::Subject => Some(&mut self.subject),
             _ => Some(&mut self.labelled),
         };
-        let label = label(field);
-        for value in values.into_iter().filter(|value| !value.is_empty()) {
-            each_word(value, |word| {
-                self.words.push("", word);
-                if let Some(own) = &mut own {
-                    word.accented.iter().for_each(|accented| own.spelling(&label, accented));
-                    own.push(&label, word);
-                }
-            });
-            self.words.step();
-            own.iter_mut().for_each(|own| own.step());
-        }
+        each_word(text, |word| {
+            self.words.push("", word);
+            if has_high_weight {
+                self.high_weight.push("", word);
+            }
+            if let Some(own) = &mut own {
+                word.accented.iter().for_each(|accented| own.spelling(label, accented));
+                own.push(label, word);
+            }
+        });
+        self.words.step();
+        own.iter_mut().for_each(|own| own.step());
     }
 
-    fn add_title(&mut self, title: &str) -> Option<Shape> {
+    fn add_title(&mut self, title: &str) {
         let mut shape = Shape { start: self.title.position, ..Shape::default() };
         let main_end = Shape::main_title(title).len();
         each_word(title, |word| {
@@ -145,21 +176,10 @@ impl Tapes {
             self.title.push("", word);
             self.words.push("", word);
         });
-        (shape.length > 0).then(|| {
+        if shape.length > 0 {
             self.title.step();
             self.words.step();
-            shape
-        })
-    }
-
-    fn add_identifiers(&mut self, publication: &Publication) {
-        let numbers = &publication.merged.identifiers;
-        let numbers = [&numbers.isbn, &numbers.issn, &numbers.doi, &numbers.oclc, &numbers.lccn];
-        let label = label(&Field::Identifier);
-        for identifier in
-            numbers.into_iter().flatten().chain(publication.members.iter().map(|member| &member.id))
-        {
-            self.labelled.spelling(&label, &plain_identifier(identifier));
+            self.shapes.push(shape);
         }
     }
 }

@@ -5,13 +5,15 @@ use std::fs;
 use serde::{Deserialize, Serialize};
 use tantivy::indexer::{IndexWriterOptions, LogMergePolicy};
 use tantivy::{IndexWriter, Term};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::entry::Entry;
 use super::layout::{LAYOUT, VERSION};
 use super::tape::{TOKENIZER, TapeTokenizer};
 use super::{Index, IndexError, LOCK, Result};
-use crate::crosswalk::ExtraField;
-use crate::model::{Publication, PublicationId};
+use crate::crosswalk::Library;
+use crate::model::schema::Presentation;
+use crate::model::{CatalogFields, Publication, PublicationId};
 use crate::store::Store;
 use crate::workspace::Workspace;
 
@@ -52,33 +54,42 @@ impl Index {
 
     /// As [`catch_up`](Self::catch_up), behind a log that is still growing.
     pub fn keep_up(&self, store: &Store, workspace: &Workspace, pace: Pace) -> Result<u64> {
-        let extra = workspace.crosswalks.extra_fields();
-        if let Some(cursor) = self.cursor(store, extra)?
+        let crosswalks = &workspace.crosswalks;
+        if let Some(cursor) = self.cursor(store, crosswalks)?
             && cursor.sequence == store.read(|tx| tx.latest_publication_change())?
         {
             return Ok(0);
         }
         let _only_writer = store.node_lock(LOCK)?;
-        self.follow(store, extra, self.cursor(store, extra)?, pace)
+        self.follow(store, crosswalks, self.cursor(store, crosswalks)?, pace)
+    }
+
+    /// Whether an earlier release, with another layout, has written it.
+    pub fn is_outdated(&self) -> Result<bool> {
+        let Some(manifest) = self.manifest()? else { return Ok(false) };
+        let layout = |cursor: Cursor| cursor.recipe.split(' ').next()?.parse::<u32>().ok();
+        Ok(cursor_in(&manifest)?.and_then(layout).is_some_and(|version| version < VERSION))
     }
 
     /// Indexes everything anew. Searches see the old index until the new one is whole.
     pub fn rebuild(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
         let _only_writer = store.node_lock(LOCK)?;
-        self.follow(store, workspace.crosswalks.extra_fields(), None, Pace::TO_THE_END)
+        self.follow(store, &workspace.crosswalks, None, Pace::TO_THE_END)
     }
 
     /// Where to go on from, or `None` if the index must start over.
-    fn cursor(&self, store: &Store, extra: &[ExtraField]) -> Result<Option<Cursor>> {
+    fn cursor(&self, store: &Store, crosswalks: &Library) -> Result<Option<Cursor>> {
         let Some(manifest) = self.manifest()? else { return Ok(None) };
         let cursor = cursor_in(&manifest)?;
-        let Some(cursor) = cursor.filter(|cursor| cursor.recipe == recipe(extra)) else { return Ok(None) };
+        let Some(cursor) = cursor.filter(|cursor| cursor.recipe == recipe(crosswalks.fields())) else {
+            return Ok(None);
+        };
         // A store restored from a backup has not reached the cursor.
         let is_ahead = cursor.sequence > store.read(|tx| tx.latest_publication_change())?;
         Ok((!is_ahead).then_some(cursor))
     }
 
-    fn follow(&self, store: &Store, extra: &[ExtraField], cursor: Option<Cursor>, pace: Pace) -> Result<u64> {
+    fn follow(&self, store: &Store, crosswalks: &Library, cursor: Option<Cursor>, pace: Pace) -> Result<u64> {
         let starts_over = cursor.is_none();
         let index =
             if starts_over { self.open_or_replace()? } else { tantivy::Index::open_in_dir(&self.folder)? };
@@ -87,7 +98,8 @@ impl Index {
             super::check_files(&index)?;
         }
         let mut writer = writer(&index, starts_over).map_err(IndexError::Unwritable)?;
-        let mut cursor = cursor.unwrap_or_else(|| Cursor { recipe: recipe(extra), ..Cursor::default() });
+        let mut cursor =
+            cursor.unwrap_or_else(|| Cursor { recipe: recipe(crosswalks.fields()), ..Cursor::default() });
         let (mut indexed, mut uncommitted) = (0, 0);
         loop {
             if (pace.is_stopped)() {
@@ -108,7 +120,7 @@ impl Index {
             }
             for publication in &batch.live {
                 writer
-                    .add_document(Entry::new(publication, extra).document)
+                    .add_document(Entry::new(publication, crosswalks).document)
                     .map_err(IndexError::Unwritable)?;
                 cursor.highest_id = cursor.highest_id.max(publication.id.0);
             }
@@ -176,10 +188,16 @@ pub(super) fn version(manifest: &[u8]) -> Result<(i64, String)> {
     Ok((sequence, recipe))
 }
 
-fn recipe(extra: &[ExtraField]) -> String {
-    let used = extra.iter().filter(|field| field.searchable || field.facet);
-    let fields = used.map(|field| format!(" {}/{}/{}", field.name, field.searchable, field.facet));
-    std::iter::once(VERSION.to_string()).chain(fields).collect()
+/// All that the schema says about searching, facets and merging.
+fn recipe(fields: &CatalogFields) -> String {
+    let all =
+        fields.iter().flat_map(|field| std::iter::once(field).chain(field.fields.iter().map(AsRef::as_ref)));
+    let used = all.filter(|field| field.presentation.searched.is_some() || field.presentation.facet);
+    let described = used.map(|field| {
+        let Presentation { searched, has_high_weight, facet, merge, .. } = &field.presentation;
+        format!("{} {:?}", field.name, (searched, has_high_weight, facet, merge))
+    });
+    format!("{VERSION} {:016x}", xxh3_64(described.collect::<String>().as_bytes()))
 }
 
 fn writer(index: &tantivy::Index, starts_over: bool) -> tantivy::Result<IndexWriter> {

@@ -1,9 +1,10 @@
 //! Whole values, in columns whose sorted dictionaries serve facets, filters, sorting and browsing alike.
 //!
 //! An entry of a dictionary is `key NUL label`, so the spellings of one heading lie side by side. A title's entry
-//! is `key NUL article`: its label comes from the store. The workspace's own facets share one column, each
+//! is `key NUL article`: its label comes from the store. The schema's facets share one column, each
 //! with its name before the key.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -14,11 +15,22 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Result;
 use super::table::Table;
+use crate::model::Record;
 use crate::query::Facet;
-use crate::text::search::{filing_key, heading_key};
+use crate::text::search::{MOST_NONFILING, filing_key, heading_key, stated_filing_key};
 
-pub const COLUMNS: [&str; 9] =
-    ["library", "type", "language", "subject", "contributor", "online", "available", "title", "extra"];
+pub const COLUMNS: [&str; 10] = [
+    "library",
+    "type",
+    "language",
+    "subject",
+    "contributor",
+    "online",
+    "available",
+    "title",
+    "format",
+    "declared",
+];
 
 /// In bytes.
 const LONGEST_LABEL: usize = 1000;
@@ -33,20 +45,21 @@ pub fn column_of(facet: &Facet) -> usize {
         Facet::Online => 5,
         Facet::Available => 6,
         Facet::Title => 7,
-        Facet::Extra(_) => 8,
+        Facet::Format => 8,
+        Facet::Declared(_) | Facet::Extra(_) => 9,
     }
 }
 
 /// What every entry of a facet begins with.
 pub fn stem(facet: &Facet) -> String {
-    if let Facet::Extra(name) = facet { format!("{name}\u{1}") } else { String::new() }
+    facet.field_name().map(|name| format!("{name}\u{1}")).unwrap_or_default()
 }
 
 /// Codes are told apart by their punctuation; other values are not.
 pub fn key(facet: &Facet, value: &str) -> String {
     match facet {
         Facet::Subject | Facet::Contributor | Facet::Title => heading_key(value),
-        Facet::Extra(_) => stem(facet) + &heading_key(value),
+        Facet::Declared(_) | Facet::Extra(_) => stem(facet) + &heading_key(value),
         _ => label(value).trim().to_lowercase().replace('\0', ""),
     }
 }
@@ -64,19 +77,28 @@ pub fn entries(facet: &Facet, values: &[&str]) -> Vec<String> {
     distinct.map(|(key, label)| [&key, "\0", label].concat()).collect()
 }
 
-pub fn title_entry(title: &str, language: Option<&str>) -> String {
-    let (key, article) = filing_key(title, language);
+/// A title files as its record says, or else without the article of its language.
+pub fn title_entry(record: &Record) -> String {
+    let language = record.languages.first().map_or("eng", String::as_str);
+    let stated =
+        record.nonfiling.and_then(|count| stated_filing_key(&record.title, usize::try_from(count).ok()?));
+    joined(stated.unwrap_or_else(|| filing_key(&record.title, Some(language))))
+}
+
+fn joined((key, article): (String, String)) -> String {
     key + "\0" + &article
 }
 
 /// The stretches of a dictionary that hold a value.
 pub fn stretches(facet: &Facet, value: &str) -> Vec<Range<String>> {
     match facet {
-        // Whether its first word was taken for an article depends on a language that is not known here.
-        Facet::Title => [None, Some("")]
-            .map(|language| title_entry(value, language))
-            .map(|entry| entry.clone()..entry + "\0")
-            .into(),
+        // How much of it was taken for an article depends on a record that is not known here.
+        Facet::Title => {
+            let stated = (0..=MOST_NONFILING).filter_map(|count| stated_filing_key(value, count));
+            let entries =
+                stated.chain([None, Some("")].map(|language| filing_key(value, language))).map(joined);
+            BTreeSet::from_iter(entries).into_iter().map(|entry| entry.clone()..entry + "\0").collect()
+        }
         _ => vec![starting_with(&(key(facet, value) + "\0"))],
     }
 }

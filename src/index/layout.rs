@@ -9,7 +9,7 @@ use super::tape;
 use crate::query;
 
 /// Raise it with any change to the fields or to the analysis of text: each index then rebuilds itself.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 pub static LAYOUT: LazyLock<Layout> = LazyLock::new(Layout::new);
 
@@ -27,6 +27,8 @@ pub struct Layout {
     pub shapes: Field,
     pub author: Field,
     pub subject: Field,
+    /// The words of the other fields that the schema gives a high weight.
+    pub high_weight: Field,
     /// The lesser fields, each word behind its field's [`label`].
     pub labelled: Field,
     pub headings: [Field; COLUMNS.len()],
@@ -39,6 +41,8 @@ impl Layout {
             .set_fieldnorms(false)
             .set_index_option(IndexRecordOption::WithFreqsAndPositions);
         let text = || TextOptions::default().set_indexing_options(indexing.clone());
+        let without_positions = TextOptions::default()
+            .set_indexing_options(indexing.clone().set_index_option(IndexRecordOption::WithFreqs));
         let mut schema = Schema::builder();
         Self {
             id: schema.add_i64_field("id", INDEXED | FAST),
@@ -50,6 +54,7 @@ impl Layout {
             shapes: schema.add_u64_field("shapes", FAST),
             author: schema.add_text_field("author_words", text()),
             subject: schema.add_text_field("subject_words", text()),
+            high_weight: schema.add_text_field("high_weight_words", without_positions),
             labelled: schema.add_text_field("labelled_words", text()),
             headings: COLUMNS.map(|name| schema.add_bytes_field(name, FAST)),
             schema: schema.build(),
@@ -67,6 +72,9 @@ impl Layout {
     }
 }
 
+/// What goes before a cancelled number, or that of another edition.
+pub const OTHER_IDENTIFIER: &str = "o:";
+
 /// What goes before each word of a field that shares [`Layout::labelled`].
 pub fn label(field: &query::Field) -> String {
     use query::Field::*;
@@ -77,6 +85,6 @@ pub fn label(field: &query::Field) -> String {
         Container => "j:".into(),
         CallNumber => "c:".into(),
         Identifier => "i:".into(),
-        Extra(name) => format!("x{}:", name.replace(char::is_whitespace, "_")),
+        Declared(name) => format!("x{}:", name.replace(char::is_whitespace, "_")),
     }
 }

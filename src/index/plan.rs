@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use tantivy::DocId;
 use tantivy::schema::Field as IndexField;
 
-use super::layout::{LAYOUT, label};
+use super::layout::{LAYOUT, OTHER_IDENTIFIER, label};
 use super::snapshot::{Segment, Snapshot};
 use super::{Result, headings, postings};
 use crate::query::{Facet, Field, Query};
@@ -120,9 +120,7 @@ impl<'a> Planner<'a> {
             Query::Years(years) => Plan::Years(years.bounds().0.into()..=years.bounds().1.into()),
             Query::Is(facet, value) => heading(facet, value),
             Query::Words(Field::Identifier, text) | Query::Phrase(Field::Identifier, text) => {
-                let labelled =
-                    identifier_keys(text).into_iter().chain(identifier_keys(&format!("oclc {text}")));
-                self.terms(&Field::Identifier, labelled.chain([plain_identifier(text)]))?
+                Plan::Or(vec![self.own_identifier(text)?, self.identifier(OTHER_IDENTIFIER, text)?])
             }
             Query::Prefix(Field::Identifier, text) => {
                 Plan::Prefix(LAYOUT.labelled, label(&Field::Identifier) + &plain_identifier(text))
@@ -142,6 +140,16 @@ impl<'a> Planner<'a> {
                 }
             },
         })
+    }
+
+    /// Leaves out the publications that only mention the number.
+    pub fn own_identifier(&self, text: &str) -> Result<Plan> {
+        self.identifier(&label(&Field::Identifier), text)
+    }
+
+    fn identifier(&self, label: &str, text: &str) -> Result<Plan> {
+        let keys = identifier_keys(text).into_iter().chain(identifier_keys(&format!("oclc {text}")));
+        self.indexed(LAYOUT.labelled, keys.chain([plain_identifier(text)]).map(|key| format!("{label}{key}")))
     }
 
     fn words(&self, field: &Field, words: &[Word]) -> Result<Plan> {
@@ -178,13 +186,17 @@ impl<'a> Planner<'a> {
     }
 
     fn terms(&self, field: &Field, forms: impl Iterator<Item = String>) -> Result<Plan> {
+        self.indexed(LAYOUT.field(field), forms.map(|form| label(field) + &form))
+    }
+
+    fn indexed(&self, field: IndexField, wanted: impl Iterator<Item = String>) -> Result<Plan> {
         let (mut terms, mut total) = (Vec::new(), 0);
-        for term in forms.map(|form| label(field) + &form) {
-            let frequency = self.snapshot.frequency(LAYOUT.field(field), &term)?;
+        for term in wanted {
+            let frequency = self.snapshot.frequency(field, &term)?;
             terms.extend((frequency > 0).then_some(term));
             total += frequency;
         }
-        Ok(Plan::Terms(LAYOUT.field(field), terms, total))
+        Ok(Plan::Terms(field, terms, total))
     }
 }
 

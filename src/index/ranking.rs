@@ -48,7 +48,15 @@ impl Ranking {
         let mut ranking = Self::by_association(snapshot, &related.collect::<Vec<_>>())?;
         for term in query.wanted() {
             match term.text() {
-                Some((Field::Identifier, _)) => ranking.identifiers.push(Planner::new(snapshot).plan(term)?),
+                Some((Field::Identifier, text)) => {
+                    let planner = Planner::new(snapshot);
+                    let is_prefix = matches!(term, Query::Prefix(..));
+                    ranking.identifiers.push(if is_prefix {
+                        planner.plan(term)?
+                    } else {
+                        planner.own_identifier(text)?
+                    });
+                }
                 Some((field @ (Field::Any | Field::Title | Field::Author | Field::Subject), text)) => {
                     let words = words(text);
                     for (at, word) in words.iter().enumerate().take(TYPED_WORDS_WEIGHED - ranking.typed.len())
@@ -155,6 +163,7 @@ struct Trail {
     title: Vec<(Cursor, f32)>,
     author: Vec<(Cursor, f32)>,
     subject: Vec<(Cursor, f32)>,
+    high_weight: Vec<(Cursor, f32)>,
     author_positions: Vec<u32>,
 }
 
@@ -172,6 +181,7 @@ impl Trail {
             title: open(LAYOUT.title)?,
             author: open(LAYOUT.author)?,
             subject: open(LAYOUT.subject)?,
+            high_weight: open(LAYOUT.high_weight)?,
             author_positions: Vec::new(),
         })
     }
@@ -184,6 +194,7 @@ impl Trail {
         sighting.in_title = closest(&mut self.title).unwrap_or(0.0);
         sighting.in_author = closest(&mut self.author).unwrap_or(0.0);
         sighting.in_subject = closest(&mut self.subject).unwrap_or(0.0);
+        sighting.in_high_weight = closest(&mut self.high_weight).unwrap_or(0.0);
         sighting.times_in_title = self.title.iter_mut().map(|(cursor, _)| cursor.count(doc)).sum();
     }
 

@@ -1,11 +1,11 @@
 //! Answers requests from one commit of the index.
 
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use tantivy::DocId;
 
 use super::counting::{Counts, Filters};
-use super::entry::counted_facets;
 use super::ordering::Matches;
 use super::plan::{Plan, Planner};
 use super::ranking::Ranking;
@@ -57,7 +57,7 @@ impl<'a> Searcher<'a> {
         let asked = (&reading.typed, &reading.widened, &reading.scope, choices, years);
         let page_key = || format!("{:?}", (asked, sort, offset, limit, after));
         let page = self.snapshot.pages.get(hits.count(), page_key, || self.page(request, &reading, hits))?;
-        let facets: Vec<Facet> = counted_facets(self.workspace.crosswalks.extra_fields()).collect();
+        let facets: Vec<Facet> = Facet::all(self.workspace.crosswalks.fields()).collect();
         let counts_key = || format!("{:?}", (asked, &facets, facet_limit));
         let Counts { facets, years } = match facet_limit {
             0 => Counts::default(),
@@ -156,19 +156,18 @@ impl<'a> Searcher<'a> {
 
     fn check(&self, request: &Request) -> Result<(), Refusal> {
         request.check_limits()?;
-        let extra = || self.workspace.crosswalks.extra_fields().iter().filter(|field| field.facet);
-        request.filters.iter().try_for_each(|(facet, _)| match facet {
-            Facet::Extra(name) if extra().all(|field| field.name != *name) => Err(Refusal::parameter(
-                "facet",
-                name,
-                did_you_mean(name, extra().map(|field| field.name.as_str())),
-            )),
+        let known = Vec::from_iter(self.workspace.crosswalks.fields().with_facets().map(Facet::of));
+        request.filters.iter().try_for_each(|(facet, _)| match facet.field_name() {
+            Some(name) if !known.contains(facet) => {
+                let alike = known.iter().filter(|other| discriminant(*other) == discriminant(facet));
+                Err(Refusal::parameter("facet", name, did_you_mean(name, alike.map(Facet::name))))
+            }
             _ => Ok(()),
         })
     }
 
     fn read_text(&self, text: &str, scope: &Query, uses_thesaurus: bool) -> Result<Reading> {
-        let typed = Query::parse(text, self.workspace.crosswalks.extra_fields())?;
+        let typed = Query::parse(text, self.workspace.crosswalks.fields())?;
         let (widened, expansions) = match uses_thesaurus {
             true => self.workspace.searching.thesaurus.widen(&typed),
             false => (typed.clone(), Vec::new()),

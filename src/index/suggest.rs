@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 
-use super::headings::{self, starting_with, title_entry};
+use super::headings::starting_with;
 use super::plan::Planner;
 use super::ranking::Ranking;
 use super::{Result, Searcher};
 use crate::query::{Browse, Facet, Field, Query, Refusal, Suggestion};
+use crate::text::search::filing_key;
 use crate::text::search::heading_key;
 
 pub const MOST_SUGGESTIONS: usize = 50;
@@ -50,7 +51,7 @@ impl Searcher<'_> {
         let docs = Planner::new(&self.snapshot).plan(&query)?.run(&self.snapshot)?;
         let matches = self.matches(&docs);
         if matches.count() > MOST_TITLES_RANKED {
-            let stretch = starting_with(headings::split(&title_entry(typed, Some("eng"))).0);
+            let stretch = starting_with(&filing_key(typed, Some("eng")).0);
             let titles = self.titles(self.listed(&Facet::Title, &stretch, limit, false)?)?;
             return Ok(titles.into_iter().map(|title| title.value).collect());
         }

@@ -48,7 +48,7 @@ impl Index {
         while let Some(batch) = Batch::read(store, sequence)? {
             sequence = batch.sequence;
             for publication in batch.live {
-                let digest = Entry::new(&publication, workspace.crosswalks.extra_fields()).digest;
+                let digest = Entry::new(&publication, &workspace.crosswalks).digest;
                 match indexed.remove(&publication.id) {
                     None => differences.push(Difference::Missing(publication.id)),
                     Some(found) if found != Some(digest) => {

@@ -5,6 +5,7 @@ use std::time::Instant;
 use url::Url;
 
 use super::{Answer, State};
+use crate::crosswalk::Untranslatable;
 use crate::model::{Content, Member, Record, Tree};
 use crate::net::{Client, NetError, Stop};
 use crate::sources::webpac::{self, Reader, Site, Words};
@@ -183,6 +184,7 @@ impl Call<'_> {
                 Ok(done) => {
                     answer.records.push(Member { catalog: self.catalog.id.clone(), id, record: done.record })
                 }
+                Err(Untranslatable::Withdrawn(_)) => {}
                 Err(cause) => answer.problem = Some(cause.to_string()),
             }
         }

@@ -92,7 +92,7 @@ pub fn merge(union: &Union, local: Vec<Publication>, reports: &[Report]) -> Resu
     for group in groups {
         let mut hit = Hit::default();
         group.iter().for_each(|&index| hit.add(unheld[index]));
-        hit.merged = matching::merge(&hit.members.iter().map(|member| &member.record).collect::<Vec<_>>());
+        hit.merged = matching::merge(&hit.members, union.workspace().crosswalks.fields());
         hits.push(hit);
     }
     Ok(hits)

@@ -105,7 +105,7 @@ impl Live {
     pub fn search(&self, workspace: &Arc<Workspace>, request: &Request) -> Result<Inquiry, Refusal> {
         // Few members can search by year, so their answers are sifted here.
         let mut years = Vec::from_iter(Some(request.years).filter(|years| !years.is_open()));
-        let typed = Query::parse(&request.q, workspace.crosswalks.extra_fields())?;
+        let typed = Query::parse(&request.q, workspace.crosswalks.fields())?;
         let query = Query::and(phrasing::parts(&typed).iter().filter_map(|part| match part {
             Query::Years(range) => {
                 years.push(*range);

@@ -146,12 +146,12 @@ mod tests {
     fn words(typed: &str) -> Option<String> {
         let fields = fields();
         let mut phrasing = Phrasing::new(&fields, &TERMS);
-        let Words { field, text } = phrasing.words(&Query::parse(typed, &[]).unwrap())?;
+        let Words { field, text } = phrasing.words(&Query::parse(typed, &Default::default()).unwrap())?;
         Some(format!("{field}: {text} {:?}", phrasing.searched_as.keys()))
     }
 
     fn cql(typed: &str) -> Option<String> {
-        Phrasing::new(&fields(), &TERMS).cql(&Query::parse(typed, &[]).unwrap())
+        Phrasing::new(&fields(), &TERMS).cql(&Query::parse(typed, &Default::default()).unwrap())
     }
 
     #[test]

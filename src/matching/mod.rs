@@ -30,7 +30,7 @@ pub use profile::Profile;
 pub use view::{fullness, merge_with_provenance};
 pub use work::{WorkClaim, lone_work};
 
-use crate::model::Record;
+use crate::model::{CatalogFields, Member, Record};
 
 /// Raise this with any change to keys, weights or clustering: each workspace then matches its records anew.
 pub const RULES_VERSION: i64 = 1;
@@ -54,8 +54,8 @@ pub fn group(records: &[&Record]) -> Vec<Vec<usize>> {
 }
 
 /// The merged view of one publication's records.
-pub fn merge(records: &[&Record]) -> Record {
-    let mut records = records.to_vec();
-    records.sort_by_key(|record| Reverse(fullness(record)));
-    merge_with_provenance(&records).0
+pub fn merge(members: &[Member], fields: &CatalogFields) -> Record {
+    let mut members = members.to_vec();
+    members.sort_by_key(|member| Reverse(fullness(&member.record)));
+    merge_with_provenance(&members, fields).0
 }

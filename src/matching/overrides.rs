@@ -2,12 +2,14 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::model::{Contributor, Provenance, Record, Source};
+use crate::model::{CatalogFields, Contributor, Provenance, Record, Source, Value};
 use crate::text::languages;
 
 enum Slot {
     Text(fn(&mut Record) -> &mut String),
     List(fn(&mut Record) -> &mut Vec<String>),
+    /// A text among the declared fields.
+    Declared,
     Year,
     Contributors,
 }
@@ -27,7 +29,7 @@ static FIELDS: [(&str, Slot); 14] = [
     ("languages", Slot::List(|record| &mut record.languages)),
     ("subjects", Slot::List(|record| &mut record.subjects)),
     ("summary", Slot::Text(|record| &mut record.summary)),
-    ("rights", Slot::Text(|record| &mut record.rights)),
+    ("rights", Slot::Declared),
 ];
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -77,7 +79,7 @@ impl Override {
         };
         let values = values.iter().map(|value| value.trim()).filter(|value| !value.is_empty());
         let values: Vec<String> = values.map(checked).collect::<Result<_, _>>()?;
-        if values.len() > 1 && matches!(slot, Slot::Text(_) | Slot::Year) {
+        if values.len() > 1 && matches!(slot, Slot::Text(_) | Slot::Declared | Slot::Year) {
             return Err(OverrideError::SeveralValues(name));
         }
         Ok(Self { field, values })
@@ -91,22 +93,35 @@ impl Override {
         &self.values
     }
 
-    pub fn apply(&self, merged: &mut Record, provenance: &mut Vec<Provenance>) {
+    pub fn apply(&self, merged: &mut Record, provenance: &mut Vec<Provenance>, fields: &CatalogFields) {
         match FIELDS[self.field].1 {
             Slot::Text(text) => *text(merged) = self.values.concat(),
             Slot::List(list) => list(merged).clone_from(&self.values),
+            Slot::Declared if self.values.is_empty() => merged.declared.remove(self.field()),
+            Slot::Declared => merged.declared.set(self.field(), Value::Text(self.values.concat())),
             Slot::Year => merged.year = self.values.first().and_then(|year| year.parse().ok()),
             Slot::Contributors => {
                 let with_role = |name: &String| {
                     let known = merged.contributors.iter().find(|known| known.name == *name);
-                    known
-                        .cloned()
-                        .unwrap_or_else(|| Contributor { name: name.clone(), role: "author".into() })
+                    known.cloned().unwrap_or_else(|| Contributor {
+                        name: name.clone(),
+                        role: "author".into(),
+                        ..Contributor::default()
+                    })
                 };
                 merged.contributors = self.values.iter().map(with_role).collect();
             }
         }
+        // The members' fuller forms of the field would still show what staff have corrected.
+        for fuller in fields.refining(self.field()) {
+            match fuller.key() {
+                added if fuller.is_added => _ = merged.extra.remove(added),
+                "nonfiling" => merged.nonfiling = None,
+                key => merged.declared.remove(key),
+            }
+            provenance.retain(|given| fuller.is_added || given.field != fuller.key());
+        }
         provenance.retain(|given| given.field != self.field());
-        provenance.push(Provenance { field: self.field(), source: Source::Staff });
+        provenance.push(Provenance { field: self.field().to_owned(), source: Source::Staff });
     }
 }

@@ -219,17 +219,20 @@ fn the_merged_view_takes_the_best_of_each_field_and_says_who_gave_it() {
         json!({ "title": "Salt roads: a history", "subjects": ["salt.", "Trade"], "summary": "Brief." }),
         json!({ "title": "Salt roads", "summary": "Rather longer.", "holdings": shelf("Annex") }),
     ]
-    .map(|changes| record(&book(), changes));
-    let (merged, provenance) = merge_with_provenance(&records.each_ref());
+    .map(|changes| Member { catalog: "hill".into(), id: String::new(), record: record(&book(), changes) });
+    let (merged, provenance) = merge_with_provenance(&records, &CatalogFields::default());
     let expected = json!({
         "title": "Salt roads: a history", "subjects": ["Salt", "Roads", "Trade"], "summary": "Rather longer.",
-        "holdings": [{ "location": "Main" }, { "location": "Annex" }],
+        "holdings": [{ "catalog": "hill", "location": "Main" }, { "catalog": "hill", "location": "Annex" }],
     });
     assert_eq!(merged, record(&book(), expected));
     for (field, members) in
         [("title", vec![1]), ("year", vec![1, 2]), ("subjects", vec![0, 1]), ("holdings", vec![0, 2])]
     {
-        assert!(provenance.contains(&Provenance { field, source: Source::Members(members) }), "{field}");
+        assert!(
+            provenance.contains(&Provenance { field: field.into(), source: Source::Members(members) }),
+            "{field}"
+        );
     }
 }
 

@@ -1,14 +1,21 @@
 //! The merged view of a publication: the best value of each field, and who gave it.
 
 use std::cmp::Reverse;
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::hash::Hash;
 
+use rustc_hash::FxHashMap;
+
 use super::words::Words;
-use crate::model::{Provenance, Record, Source};
+use crate::model::schema::{Field, Merge};
+use crate::model::{
+    CatalogFields, Container, Holding, Identifiers, Member, Provenance, Record, Source, Value, Values,
+};
 
 /// How much a record says. Members are listed by it, and the fuller record wins a tie.
 pub fn fullness(record: &Record) -> usize {
+    /// The basic fields decide, and the others only part equals.
+    const BASIC: usize = 100;
     let texts = [
         &record.title,
         &record.edition,
@@ -23,27 +30,29 @@ pub fn fullness(record: &Record) -> usize {
         &record.container.pages,
     ];
     let lists = [record.contributors.len(), record.subjects.len(), record.languages.len()];
-    texts.iter().filter(|text| !text.is_empty()).count()
+    let basic = texts.iter().filter(|text| !text.is_empty()).count()
         + lists.iter().map(|&length| length.min(2)).sum::<usize>()
-        + usize::from(record.year.is_some())
+        + usize::from(record.year.is_some());
+    BASIC * basic + record.declared.iter().count()
 }
 
-/// Merges records that are listed best first.
-pub fn merge_with_provenance(records: &[&Record]) -> (Record, Vec<Provenance>) {
-    let mut view = View { records, provenance: Vec::new() };
+/// Merges members that are listed best first.
+pub fn merge_with_provenance(members: &[Member], fields: &CatalogFields) -> (Record, Vec<Provenance>) {
+    let mut view = View { members, provenance: Vec::new() };
+    let title = view.best("title", |r| &r.title, |title| title_quality(title));
     let year = view.usual("year", |r| &r.year);
-    let mut merged = Record {
-        title: view.best("title", |r| &r.title, |title| title_quality(title)),
-        other_titles: view.united("other_titles", |r| &r.other_titles, |title| Words::of(title)),
+    // Every field is named here, so that the compiler notices a new one.
+    let merged = Record {
+        nonfiling: view.records().filter(|record| record.title == title).find_map(|record| record.nonfiling),
+        other_titles: view.other_titles(&title),
+        title,
         work_title: view.usual("work_title", |r| &r.work_title),
         contributors: view.best(
             "contributors",
             |r| &r.contributors,
             |names| {
-                (
-                    names.len(),
-                    names.iter().filter(|it| it.name.contains(',') && !it.name.ends_with('.')).count(),
-                )
+                let inverted = names.iter().filter(|it| it.name.contains(',') && !it.name.ends_with('.'));
+                (names.len(), inverted.count(), names.iter().filter(|it| !it.kind.is_empty()).count())
             },
         ),
         year,
@@ -59,59 +68,34 @@ pub fn merge_with_provenance(records: &[&Record]) -> (Record, Vec<Provenance>) {
         series: view.best("series", |r| &r.series, |series| series.len()),
         kind: view.best("type", |r| &r.kind, |kind| !matches!(kind.as_str(), "other" | "book")),
         carrier: view.usual("carrier", |r| &r.carrier),
-        languages: view.usual("languages", |r| &r.languages),
-        subjects: view.united(
-            "subjects",
-            |r| &r.subjects,
-            |subject| subject.trim_end_matches('.').to_lowercase(),
+        format: view.best(
+            "format",
+            |r| &r.format,
+            |it| !matches!(&**it, "other" | "book" | "sound" | "video"),
         ),
+        languages: view.usual("languages", |r| &r.languages),
+        subjects: view.united("subjects", |r| &r.subjects, |subject| spelling([subject.as_str()])),
         summary: view.best("summary", |r| &r.summary, |summary| summary.len()),
-        rights: view.usual("rights", |r| &r.rights),
+        container: Container {
+            title: view.best("container", |r| &r.container.title, |title| title.len()),
+            volume: view.usual("container", |r| &r.container.volume),
+            issue: view.usual("container", |r| &r.container.issue),
+            pages: view.best("container", |r| &r.container.pages, |pages| pages.len()),
+        },
+        identifiers: Identifiers {
+            isbn: view.united("identifiers", |r| &r.identifiers.isbn, String::clone),
+            issn: view.united("identifiers", |r| &r.identifiers.issn, String::clone),
+            doi: view.united("identifiers", |r| &r.identifiers.doi, String::clone),
+            oclc: view.united("identifiers", |r| &r.identifiers.oclc, String::clone),
+            lccn: view.united("identifiers", |r| &r.identifiers.lccn, String::clone),
+            report: view.united("identifiers", |r| &r.identifiers.report, String::clone),
+        },
         links: view.united("links", |r| &r.links, |link| link.url.clone()),
+        holdings: view.holdings(),
         url: view.usual("url", |r| &r.url),
-        ..Record::default()
+        declared: view.declared(fields),
+        extra: view.extra(fields),
     };
-    // Two libraries may well shelve a book under one call number: each is a copy.
-    merged.holdings = records.iter().flat_map(|record| record.holdings.iter().cloned()).collect();
-    view.credit("holdings", |record| !record.holdings.is_empty());
-
-    let container = &mut merged.container;
-    container.title = view.best("container", |r| &r.container.title, |title| title.len());
-    container.volume = view.usual("container", |r| &r.container.volume);
-    container.issue = view.usual("container", |r| &r.container.issue);
-    container.pages = view.best("container", |r| &r.container.pages, |pages| pages.len());
-
-    let degree = &mut merged.degree;
-    degree.name = view.usual("degree", |r| &r.degree.name);
-    degree.level = view.usual("degree", |r| &r.degree.level);
-    degree.discipline = view.usual("degree", |r| &r.degree.discipline);
-    degree.grantor = view.usual("degree", |r| &r.degree.grantor);
-
-    let identifiers = &mut merged.identifiers;
-    identifiers.isbn = view.united("identifiers", |r| &r.identifiers.isbn, String::clone);
-    identifiers.issn = view.united("identifiers", |r| &r.identifiers.issn, String::clone);
-    identifiers.doi = view.united("identifiers", |r| &r.identifiers.doi, String::clone);
-    identifiers.oclc = view.united("identifiers", |r| &r.identifiers.oclc, String::clone);
-    identifiers.lccn = view.united("identifiers", |r| &r.identifiers.lccn, String::clone);
-    identifiers.report = view.united("identifiers", |r| &r.identifiers.report, String::clone);
-
-    for (name, values) in records.iter().flat_map(|record| &record.extra) {
-        let known = merged.extra.entry(name.clone()).or_default();
-        let new: Vec<String> = values.iter().filter(|value| !known.contains(value)).cloned().collect();
-        known.extend(new);
-    }
-    view.credit("extra", |record| !record.extra.is_empty());
-
-    // A patron may know the publication by any member's title.
-    let mut titles: HashSet<Words> = HashSet::new();
-    if records.len() > 1 {
-        titles.extend(merged.other_titles.iter().chain([&merged.title]).map(|title| Words::of(title)));
-        let is_new = |title: &&String| {
-            let words = Words::of(title);
-            !titles.iter().any(|known| known.as_str().contains(words.as_str())) && titles.insert(words)
-        };
-        merged.other_titles.extend(records.iter().map(|record| &record.title).filter(is_new).cloned());
-    }
     (merged, view.provenance)
 }
 
@@ -122,50 +106,139 @@ fn title_quality(title: &str) -> impl Ord + use<> {
     (!title.contains('\u{fffd}'), !is_shouted, !title.contains('['), has_subtitle, !title.is_ascii())
 }
 
+/// The same for values that differ only in their capitals and closing full stops.
+fn spelling<'t>(texts: impl IntoIterator<Item = &'t str>) -> Vec<String> {
+    texts.into_iter().map(|text| text.trim_end_matches('.').to_lowercase()).collect()
+}
+
 struct View<'a> {
-    records: &'a [&'a Record],
+    members: &'a [Member],
     provenance: Vec<Provenance>,
 }
 
-impl View<'_> {
-    /// The value of the highest quality; among equals the one that most members give, then the first.
-    fn best<T: Clone + Default + PartialEq, Q: Ord>(
+impl<'a> View<'a> {
+    fn records(&self) -> impl Iterator<Item = &'a Record> + Clone + use<'a> {
+        self.members.iter().map(|member| &member.record)
+    }
+
+    /// A patron may know the publication by any member's title.
+    fn other_titles(&mut self, title: &String) -> Vec<String> {
+        let mut others = self.united("other_titles", |r| &r.other_titles, |title| Words::of(title));
+        if self.members.len() > 1 {
+            let mut titles: HashSet<Words> = others.iter().chain([title]).map(|it| Words::of(it)).collect();
+            let is_new = |title: &&String| {
+                let words = Words::of(title);
+                !titles.iter().any(|known| known.as_str().contains(words.as_str())) && titles.insert(words)
+            };
+            others.extend(self.records().map(|record| &record.title).filter(is_new).cloned());
+        }
+        others
+    }
+
+    /// Two libraries may well shelve a book under one call number: each is a copy.
+    fn holdings(&mut self) -> Vec<Holding> {
+        self.credit("holdings", |record| !record.holdings.is_empty());
+        let copies = |member: &'a Member| {
+            member
+                .record
+                .holdings
+                .iter()
+                .map(|copy| Holding { catalog: member.catalog.clone(), ..copy.clone() })
+        };
+        self.members.iter().flat_map(copies).collect()
+    }
+
+    fn declared(&mut self, fields: &CatalogFields) -> Values {
+        let mut merged = Values::default();
+        for (key, first) in self.records().flat_map(|record| record.declared.iter()) {
+            if merged.get(key).is_some() {
+                continue;
+            }
+            let get = |record: &'a Record| record.declared.get(key).map_or(&[][..], Value::items);
+            let merge = fields.shipped(key).map_or(Merge::All, Field::merge);
+            let mut items = self.by_rule(key, merge, get, |item| item.texts().collect());
+            merged.set(key, if let Value::Set(_) = first { Value::Set(items) } else { items.swap_remove(0) });
+        }
+        merged
+    }
+
+    fn extra(&mut self, fields: &CatalogFields) -> BTreeMap<String, Vec<String>> {
+        let mut merged = BTreeMap::new();
+        for name in self.records().flat_map(|record| record.extra.keys()) {
+            if !merged.contains_key(name) {
+                let get = |record: &'a Record| record.extra.get(name).map_or(&[][..], Vec::as_slice);
+                let merge = fields.named(name).map_or(Merge::All, Field::merge);
+                merged.insert(name.clone(), self.by_rule("extra", merge, get, |text| vec![text]));
+            }
+        }
+        merged
+    }
+
+    fn by_rule<T: Clone + Eq + Hash + 'a>(
         &mut self,
-        field: &'static str,
+        field: &str,
+        merge: Merge,
+        get: impl Fn(&'a Record) -> &'a [T],
+        texts: impl Fn(&T) -> Vec<&str>,
+    ) -> Vec<T> {
+        let length = |values: &[T]| values.iter().flat_map(&texts).map(str::len).sum::<usize>();
+        let given = |record| Some(get(record)).filter(|values| !values.is_empty());
+        match merge {
+            Merge::All => self.united(field, &get, |value| spelling(texts(value))),
+            Merge::Usual => self.choose(field, given, |_| ()).unwrap_or_default().to_vec(),
+            Merge::Longest => self.choose(field, given, length).unwrap_or_default().to_vec(),
+        }
+    }
+
+    fn best<T: Clone + Default + Eq + Hash + 'a, Q: Ord>(
+        &mut self,
+        field: &str,
         get: fn(&Record) -> &T,
         quality: impl Fn(&T) -> Q,
     ) -> T {
-        let given = || self.records.iter().map(|record| get(record)).filter(|&value| *value != T::default());
-        let votes = |value: &T| given().filter(|&other| other == value).count();
-        let Some(best) = given().min_by_key(|&value| Reverse((quality(value), votes(value)))).cloned() else {
-            return T::default();
-        };
-        self.credit(field, |record| *get(record) == best);
-        best
+        let given = |record| Some(get(record)).filter(|&value| *value != T::default());
+        self.choose(field, given, quality).cloned().unwrap_or_default()
     }
 
-    fn usual<T: Clone + Default + PartialEq>(&mut self, field: &'static str, get: fn(&Record) -> &T) -> T {
+    fn usual<T: Clone + Default + Eq + Hash + 'a>(&mut self, field: &str, get: fn(&Record) -> &T) -> T {
         self.best(field, get, |_| ())
     }
 
-    /// Every member's values, those with one `identity` once.
-    fn united<T: Clone, I: Eq + Hash>(
+    /// The value of the highest quality; among equals the one that most members give, then the first.
+    fn choose<T: Eq + Hash + ?Sized, Q: Ord>(
         &mut self,
-        field: &'static str,
-        get: fn(&Record) -> &Vec<T>,
-        identity: impl Fn(&T) -> I,
-    ) -> Vec<T> {
-        self.credit(field, |record| !get(record).is_empty());
-        if let [only] = self.records {
-            return get(only).clone();
-        }
-        let mut seen = HashSet::new();
-        let values = self.records.iter().flat_map(|record| get(record));
-        values.filter(|value| seen.insert(identity(value))).cloned().collect()
+        field: &str,
+        given: impl Fn(&'a Record) -> Option<&'a T>,
+        quality: impl Fn(&T) -> Q,
+    ) -> Option<&'a T> {
+        let values = self.records().filter_map(&given);
+        let best = if self.members.len() == 1 {
+            values.clone().next()?
+        } else {
+            let mut votes: FxHashMap<&T, usize> = FxHashMap::default();
+            values.clone().for_each(|value| *votes.entry(value).or_default() += 1);
+            values.min_by_key(|&value| Reverse((quality(value), votes[value])))?
+        };
+        self.credit(field, |record| given(record) == Some(best));
+        Some(best)
     }
 
-    fn credit(&mut self, field: &'static str, gave: impl Fn(&Record) -> bool) {
-        let mut members: Vec<usize> = (0..self.records.len()).filter(|&at| gave(self.records[at])).collect();
+    /// Every member's values, those with one `identity` once.
+    fn united<T: Clone + 'a, I: Eq + Hash, L: AsRef<[T]> + ?Sized + 'a>(
+        &mut self,
+        field: &str,
+        get: impl Fn(&'a Record) -> &'a L,
+        identity: impl Fn(&T) -> I,
+    ) -> Vec<T> {
+        self.credit(field, |record| !get(record).as_ref().is_empty());
+        let values = self.records().flat_map(|record| get(record).as_ref());
+        let mut seen = HashSet::new();
+        values.filter(|value| self.members.len() == 1 || seen.insert(identity(value))).cloned().collect()
+    }
+
+    fn credit(&mut self, field: &str, gave: impl Fn(&'a Record) -> bool) {
+        let givers = self.records().enumerate().filter(|(_, record)| gave(record));
+        let mut members: Vec<usize> = givers.map(|(at, _)| at).collect();
         if let Some(Provenance { source: Source::Members(earlier), .. }) =
             self.provenance.pop_if(|last| last.field == field)
         {
@@ -174,7 +247,7 @@ impl View<'_> {
             members.dedup();
         }
         if !members.is_empty() {
-            self.provenance.push(Provenance { field, source: Source::Members(members) });
+            self.provenance.push(Provenance { field: field.to_owned(), source: Source::Members(members) });
         }
     }
 }

@@ -14,7 +14,7 @@ pub enum Syntax {
 }
 
 impl Syntax {
-    const ALL: [Self; 6] = [Self::Xml, Self::Iso2709, Self::Json, Self::Csv, Self::Bibtex, Self::Ris];
+    pub const ALL: [Self; 6] = [Self::Xml, Self::Iso2709, Self::Json, Self::Csv, Self::Bibtex, Self::Ris];
 
     pub fn name(self) -> &'static str {
         match self {

@@ -76,10 +76,17 @@ pub struct Publication {
     pub provenance: Vec<Provenance>,
 }
 
+impl Publication {
+    /// The fields that staff have corrected.
+    pub fn overridden(&self) -> impl Iterator<Item = &str> {
+        self.provenance.iter().filter(|given| given.source == Source::Staff).map(|given| given.field.as_str())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Provenance {
     /// The field's name in JSON.
-    pub field: &'static str,
+    pub field: String,
     pub source: Source,
 }
 

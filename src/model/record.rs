@@ -1,10 +1,14 @@
 //! A record in the canonical schema `sheaf`. In JSON, empty fields are left out.
+//!
+//! Only the fields that code reasons about are typed. The others are declared in `crosswalks/sheaf.schema`.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
+
+use super::Values;
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
@@ -14,7 +18,7 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 macro_rules! tuple {
     ($(#[$doc:meta])* $name:ident { $($(#[$note:meta])* $field:ident: $type:ty,)* }) => {
         $(#[$doc])*
-        #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+        #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
         #[serde(default)]
         pub struct $name {
             $($(#[$note])* #[serde(skip_serializing_if = "is_default")] pub $field: $type,)*
@@ -27,6 +31,8 @@ tuple! {
     Record {
         /// With its subtitle, and the number and name of a part.
         title: String,
+        /// How many characters at the start of the title do not count in filing, where the record says.
+        nonfiling: Option<i32>,
         other_titles: Vec<String>,
         /// The title of the work that this is an edition or a translation of.
         work_title: String,
@@ -42,18 +48,20 @@ tuple! {
         kind: String,
         /// `print`, `online`, `microform`, `disc` and the like; empty where the source does not say.
         carrier: String,
+        /// What patrons call it: `book`, `ebook`, `audiobook`, `dvd` and the like.
+        format: String,
         /// Three-letter MARC codes.
         languages: Vec<String>,
         subjects: Vec<String>,
         summary: String,
-        rights: String,
         container: Container,
-        degree: Degree,
         identifiers: Identifiers,
         links: Vec<Link>,
         holdings: Vec<Holding>,
         /// The member's own page for this record.
         url: String,
+        #[serde(flatten)]
+        declared: Values,
         /// Fields that a workspace's schema adds to `sheaf`.
         extra: BTreeMap<String, Vec<String>>,
     }
@@ -105,6 +113,16 @@ tuple! {
     Contributor {
         name: String,
         role: String,
+        /// `person`, `family`, `body` or `meeting`; empty where the source does not say.
+        kind: String,
+        /// The years of a life, or of a meeting.
+        dates: String,
+        /// What else tells the name from others: a fuller form, a title, a meeting's number and place.
+        qualifier: String,
+        /// In authority files, as addresses where they have one.
+        ids: Vec<String>,
+        /// The name of the contributor whom this one repeats in the original script.
+        script_of: String,
     }
 }
 
@@ -115,15 +133,6 @@ tuple! {
         volume: String,
         issue: String,
         pages: String,
-    }
-}
-
-tuple! {
-    Degree {
-        name: String,
-        level: String,
-        discipline: String,
-        grantor: String,
     }
 }
 
@@ -145,13 +154,38 @@ tuple! {
         url: String,
         label: String,
         media_type: String,
+        note: String,
+        /// Empty for the item itself; else `cover`, `contents`, `review` or `related`.
+        role: String,
+    }
+}
+
+impl Link {
+    /// A cover or a table of contents does not put a book online.
+    pub fn is_access(&self) -> bool {
+        self.role.is_empty()
     }
 }
 
 tuple! {
+    /// One copy, or a run of a serial.
     Holding {
+        /// Whose it is. Only a publication's copies say so.
+        catalog: String,
+        branch: String,
+        /// The branch and the place in it.
         location: String,
         call_number: String,
+        volume: String,
+        /// Of a serial or a set.
+        volumes_held: Vec<String>,
+        /// For the public.
+        note: String,
         status: String,
+        /// When a loan ends, as 2030-01-15.
+        due: String,
+        /// For staff alone, so it is in no JSON. The store keeps it apart.
+        #[serde(skip)]
+        barcode: String,
     }
 }

@@ -5,6 +5,9 @@ use std::sync::Arc;
 /// The name of the canonical schema.
 pub const CANONICAL: &str = "sheaf";
 
+/// Goes before the name of a shipped field where the workspace has added one of that name.
+pub const SHIPPED_PREFIX: &str = "sheaf_";
+
 /// Stands for every name that its tuple does not list.
 pub const ANY: &str = "*";
 
@@ -50,6 +53,8 @@ pub struct Field {
     pub presentation: Presentation,
     /// Whether leading blanks count as positions, as in MARC's 008.
     pub positional: bool,
+    /// Whether a workspace has added it to the canonical schema.
+    pub is_added: bool,
     pub fields: Vec<Arc<Field>>,
 }
 
@@ -92,13 +97,84 @@ pub struct Description {
     pub authority: String,
 }
 
-/// How the catalog offers a field that a workspace adds to the canonical schema.
+/// How the catalog treats a field of the canonical schema.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Presentation {
     pub label: Option<String>,
-    pub searchable: bool,
+    pub searched: Option<SearchedAs>,
+    /// Whether its words count for more in ranking than those of a note.
+    pub has_high_weight: bool,
     pub facet: bool,
-    pub displayed: bool,
+    pub displayed: Option<Placement>,
+    pub merge: Option<Merge>,
+    /// The fields that it holds in a fuller form. It is shown in their place, and goes when they are replaced.
+    pub refines: Vec<String>,
+    /// The group of interface texts that has a word for each of its values.
+    pub terms: Option<String>,
+    /// For a part of a tuple: whether its value is the label that the tuple is shown under.
+    pub is_row_label: bool,
+    /// For a part of a tuple: what parts it from the one before.
+    pub separator: Option<String>,
+    /// Where the link from its value searches.
+    pub linked: Option<SearchedAs>,
+}
+
+/// Declares an enum whose variants are words of the schema language.
+macro_rules! words {
+    ($(#[$doc:meta])* $name:ident { $($(#[$note:meta])* $variant:ident $word:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum $name {
+            $($(#[$note])* $variant,)*
+        }
+
+        impl $name {
+            pub const WORDS: &[(&str, Self)] = &[$(($word, Self::$variant),)*];
+        }
+    };
+}
+
+words! {
+    /// The search field that has a value, beside the search of all fields.
+    SearchedAs {
+        /// One under the field's own name.
+        Itself "itself",
+        /// None.
+        Any "any",
+        Title "title",
+        Author "author",
+        Subject "subject",
+        Publisher "publisher",
+        Series "series",
+        Journal "journal",
+        CallNumber "call_number",
+        Identifier "identifier",
+        /// Found as an identifier, but after the publications whose own number it is.
+        OtherIdentifier "other_identifier",
+    }
+}
+
+words! {
+    /// Where on a publication's page a field stands.
+    Placement {
+        Details "details",
+        /// Under the title.
+        Heading "heading",
+        /// In a section of its own.
+        Section "section",
+    }
+}
+
+words! {
+    /// Which of the members' values a publication gets.
+    Merge {
+        /// Every value, each once.
+        All "all",
+        /// What most members give.
+        Usual "usual",
+        /// Those of the member that gives the most text.
+        Longest "longest",
+    }
 }
 
 impl Field {
@@ -108,6 +184,11 @@ impl Field {
         find(&|declared| declared == name)
             .or_else(|| find(&|declared| name_fits(declared, name)))
             .or_else(|| find(&|declared| declared == ANY))
+    }
+
+    /// Its name in JSON, which a shipped field keeps when it makes way for one that the workspace adds.
+    pub fn key(&self) -> &str {
+        self.name.strip_prefix(SHIPPED_PREFIX).filter(|_| !self.is_added).unwrap_or(&self.name)
     }
 
     pub fn is_attribute(&self) -> bool {

@@ -24,6 +24,7 @@ struct Slot {
     value: Span,
     /// The first slot past this node's descendants.
     end: u32,
+    parent: u32,
     is_attribute: bool,
 }
 
@@ -98,6 +99,12 @@ impl<'t> Node<'t> {
         self.child(name).map_or("", |child| child.text().trim())
     }
 
+    /// The elements after this one inside its parent.
+    pub fn later_siblings(self) -> impl Iterator<Item = Node<'t>> + Clone {
+        let parent = Node { tree: self.tree, index: self.slot().parent };
+        parent.direct_from(self.slot().end).filter(|node| !node.slot().is_attribute)
+    }
+
     /// Every element inside this one, in document order.
     pub fn descendants(self) -> impl Iterator<Item = Node<'t>> + Clone {
         (self.index + 1..self.slot().end)
@@ -114,9 +121,13 @@ impl<'t> Node<'t> {
     }
 
     fn direct(self) -> impl Iterator<Item = Node<'t>> + Clone {
+        self.direct_from(self.index + 1)
+    }
+
+    fn direct_from(self, first: u32) -> impl Iterator<Item = Node<'t>> + Clone {
         let end = self.slot().end;
         let at = move |index| (index < end).then_some(Node { tree: self.tree, index });
-        std::iter::successors(at(self.index + 1), move |node| at(node.slot().end))
+        std::iter::successors(at(first), move |node| at(node.slot().end))
     }
 }
 
@@ -171,15 +182,16 @@ impl TreeBuilder {
     pub fn open(&mut self, name: &str) {
         let name = self.label(name);
         let start = self.tree.text.len() as u32;
+        let (value, parent) = (Span { start, end: start }, self.innermost());
         self.open.push(self.tree.slots.len() as u32);
-        self.tree.slots.push(Slot { name, value: Span { start, end: start }, end: 0, is_attribute: false });
+        self.tree.slots.push(Slot { name, value, end: 0, parent, is_attribute: false });
     }
 
     /// Gives the open element an attribute. Attributes come before the element's children.
     pub fn attribute(&mut self, name: &str, value: &str) {
         let (name, value) = (self.label(name), self.label(value));
         let end = self.tree.slots.len() as u32 + 1;
-        self.tree.slots.push(Slot { name, value, end, is_attribute: true });
+        self.tree.slots.push(Slot { name, value, end, parent: self.innermost(), is_attribute: true });
     }
 
     pub fn text(&mut self, text: &str) {
@@ -210,6 +222,11 @@ impl TreeBuilder {
             self.close_innermost();
         }
         self.tree
+    }
+
+    /// The root is its own parent.
+    fn innermost(&self) -> u32 {
+        self.open.last().copied().unwrap_or(0)
     }
 
     fn close_innermost(&mut self) {

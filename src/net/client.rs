@@ -58,6 +58,10 @@ impl Client {
             .user_agent(user_agent(workspace))
             .redirect(reqwest::redirect::Policy::none())
             .cookie_store(true)
+            // Old servers fold their headers or put spaces in them, which browsers have always accepted.
+            .http1_allow_obsolete_multiline_headers_in_responses(true)
+            .http1_allow_spaces_after_header_name_in_responses(true)
+            .http1_ignore_invalid_headers_in_responses(true)
             .dns_resolver(Arc::clone(&pins))
             .connect_timeout(settings.timeout.min(LONGEST_CONNECT))
             .read_timeout(settings.timeout)

@@ -5,7 +5,7 @@ use toml::Spanned;
 use utoipa::ToSchema;
 
 use super::{Query, Refusal};
-use crate::crosswalk::ExtraField;
+use crate::model::CatalogFields;
 use crate::model::{Mistake, Mistakes, SourceFile, did_you_mean};
 
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
@@ -37,10 +37,11 @@ pub struct Collections(Vec<Collection>);
 impl Collections {
     const DEEPEST: usize = 10;
 
-    pub fn load(files: &[SourceFile], extra: &[ExtraField]) -> Result<Self, Mistakes> {
+    pub fn load(files: &[SourceFile], fields: &CatalogFields) -> Result<Self, Mistakes> {
         let ids: Vec<&str> = files.iter().map(id_of).collect();
         let mut mistakes = Vec::new();
-        let read = files.iter().filter_map(|file| read(file, &ids, extra).map_err(|m| mistakes.push(m)).ok());
+        let read =
+            files.iter().filter_map(|file| read(file, &ids, fields).map_err(|m| mistakes.push(m)).ok());
         let mut collections = Self(read.collect());
         collections.0.sort_by_cached_key(|collection| crate::text::fold::fold(&collection.name));
         if mistakes.is_empty() {
@@ -104,7 +105,7 @@ fn id_of(file: &SourceFile) -> &str {
     name.strip_suffix(".toml").unwrap_or(name)
 }
 
-fn read(file: &SourceFile, ids: &[&str], extra: &[ExtraField]) -> Result<Collection, Mistake> {
+fn read(file: &SourceFile, ids: &[&str], fields: &CatalogFields) -> Result<Collection, Mistake> {
     let id = id_of(file);
     if id.is_empty() || !id.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_')) {
         return Err(Mistake::in_file(&file.name, "the file's name cannot be part of an address")
@@ -117,7 +118,7 @@ fn read(file: &SourceFile, ids: &[&str], extra: &[ExtraField]) -> Result<Collect
             .hint(did_you_mean(parent.get_ref(), ids.iter().copied())));
     }
     let query = query.map(|text| {
-        Query::parse_strictly(text.get_ref(), extra)
+        Query::parse_strictly(text.get_ref(), fields)
             .map_err(|(message, hint)| file.mistake(text.span(), message).hint(hint))
     });
     let parent = parent.map(Spanned::into_inner);

@@ -2,7 +2,8 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::model::{Link, Publication};
+use crate::model::schema::Field;
+use crate::model::{CatalogFields, Link, Publication, Value};
 use crate::text::fold::fold;
 
 /// The one value of the facets `online` and `available`.
@@ -10,12 +11,15 @@ pub const YES: &str = "yes";
 
 /// Sets a workspace's own facets apart from every parameter that Sheaf has or will have.
 const EXTRA: &str = "extra.";
+/// Sets apart the facets that came after the first release: `format` alone is the format of an export.
+const DECLARED: &str = "facet.";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Facet {
     /// Its values are the catalogs' short names.
     Library,
     Type,
+    Format,
     /// Its values are three-letter codes.
     Language,
     Subject,
@@ -24,14 +28,17 @@ pub enum Facet {
     Available,
     /// Narrows a search to one heading of the title list. It is never counted.
     Title,
+    /// A facet that the shipped schema declares.
+    Declared(String),
     /// A facet that the workspace's schema adds.
     Extra(String),
 }
 
 impl Facet {
     /// Those that every search counts, in the order shown.
-    pub const COUNTED: [Self; 7] = [
+    pub const COUNTED: [Self; 8] = [
         Self::Library,
+        Self::Format,
         Self::Type,
         Self::Language,
         Self::Subject,
@@ -40,27 +47,51 @@ impl Facet {
         Self::Available,
     ];
 
+    /// The facet of a field that the schema marks with `facet`.
+    pub fn of(field: &Field) -> Self {
+        if field.is_added { Self::Extra(field.name.clone()) } else { Self::Declared(field.name.clone()) }
+    }
+
+    /// Those that every search counts, and then the schema's.
+    pub fn all(fields: &CatalogFields) -> impl Iterator<Item = Self> {
+        Self::COUNTED.into_iter().chain(fields.with_facets().map(Self::of))
+    }
+
+    /// The name of its field, if the schema is what declares it.
+    pub fn field_name(&self) -> Option<&str> {
+        if let Self::Declared(name) | Self::Extra(name) = self { Some(name) } else { None }
+    }
+
     pub fn name(&self) -> &str {
         match self {
             Self::Library => "library",
             Self::Type => "type",
+            Self::Format => "format",
             Self::Language => "language",
             Self::Subject => "subject",
             Self::Contributor => "contributor",
             Self::Online => "online",
             Self::Available => "available",
             Self::Title => "title",
-            Self::Extra(name) => name,
+            Self::Declared(name) | Self::Extra(name) => name,
         }
     }
 
     /// Its name in an address and among the facets of a JSON answer.
     pub fn parameter(&self) -> String {
-        if let Self::Extra(name) = self { format!("{EXTRA}{name}") } else { self.name().to_owned() }
+        match self {
+            Self::Extra(name) => format!("{EXTRA}{name}"),
+            Self::Format | Self::Declared(_) => format!("{DECLARED}{}", self.name()),
+            _ => self.name().to_owned(),
+        }
     }
 
     pub fn from_parameter(name: &str) -> Option<Self> {
-        name.strip_prefix(EXTRA).map(|name| Self::Extra(name.to_owned())).or_else(|| Self::named(name))
+        if let Some(name) = name.strip_prefix(DECLARED) {
+            return Self::named(name).or_else(|| Some(Self::Declared(name.to_owned())));
+        }
+        let built_in = || Self::named(name).filter(|facet| *facet != Self::Format);
+        name.strip_prefix(EXTRA).map(|name| Self::Extra(name.to_owned())).or_else(built_in)
     }
 
     /// The built-in facet of this name.
@@ -76,12 +107,14 @@ impl Facet {
         match self {
             Self::Library => publication.members.iter().map(|member| member.catalog.as_str()).collect(),
             Self::Type => vec![&record.kind],
+            Self::Format => vec![&record.format],
             Self::Language => each(&record.languages),
             Self::Subject => each(&record.subjects),
             Self::Contributor => record.contributors.iter().map(|person| person.name.as_str()).collect(),
-            Self::Online => yes_if(record.carrier == "online" || record.links.iter().any(leads_to_the_item)),
+            Self::Online => yes_if(record.carrier == "online" || record.links.iter().any(Link::is_access)),
             Self::Available => yes_if(record.holdings.iter().any(|holding| is_available(&holding.status))),
             Self::Title => vec![&record.title],
+            Self::Declared(name) => record.declared.get(name).into_iter().flat_map(Value::texts).collect(),
             Self::Extra(name) => record.extra.get(name).map(|values| each(values)).unwrap_or_default(),
         }
     }
@@ -93,25 +126,10 @@ impl Serialize for Facet {
     }
 }
 
-/// A cover or a table of contents does not put a book online.
-fn leads_to_the_item(link: &Link) -> bool {
-    const ABOUT_THE_ITEM: [&str; 7] = [
-        "table of contents",
-        "inhaltsverzeichnis",
-        "cover",
-        "thumbnail",
-        "publisher description",
-        "contributor biographical",
-        "sample text",
-    ];
-    let label = fold(&link.label);
-    !ABOUT_THE_ITEM.iter().any(|about| label.starts_with(about))
-}
-
 /// Whether a copy's status, in a member's own words, says that it is on the shelf.
 pub fn is_available(status: &str) -> bool {
     const WHOLE: [&str; 3] = ["in", "frei", "yes"];
-    const OPENINGS: [&str; 19] = [
+    const OPENINGS: [&str; 21] = [
         "available",
         "on shelf",
         "on the shelf",
@@ -120,6 +138,8 @@ pub fn is_available(status: &str) -> bool {
         "not checked out",
         "not charged",
         "in library",
+        "library use only",
+        "lib use only",
         "item in place",
         "verfugbar",
         "ausleihbar",
@@ -132,7 +152,7 @@ pub fn is_available(status: &str) -> bool {
         "可借",
         "可外借",
     ];
-    const LATER: [&str; 4] = [" soon", " from ", " after ", " ab "];
+    const LATER: [&str; 5] = [" soon", " online", " from ", " after ", " ab "];
     let status = fold(status.trim());
     WHOLE.contains(&status.as_str())
         || OPENINGS.iter().any(|opening| status.starts_with(opening))

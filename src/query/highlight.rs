@@ -25,6 +25,10 @@ pub struct Highlighter {
 }
 
 impl Highlighter {
+    pub fn is_empty(&self) -> bool {
+        self.forms.is_empty() && self.prefixes.is_empty()
+    }
+
     pub fn new(query: &Query) -> Self {
         let mut highlighter = Self::default();
         for term in query.wanted() {
@@ -117,7 +121,7 @@ mod tests {
     }
 
     fn asking(query: &str) -> Highlighter {
-        Highlighter::new(&Query::parse(query, &[]).unwrap())
+        Highlighter::new(&Query::parse(query, &Default::default()).unwrap())
     }
 
     #[test]

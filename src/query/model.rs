@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Facet;
+use crate::model::schema::SearchedAs;
 
 /// Where a term is looked for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,8 +19,8 @@ pub enum Field {
     CallNumber,
     /// A standard number in any spelling, or a member's own record id.
     Identifier,
-    /// A searchable field that the workspace's schema adds.
-    Extra(String),
+    /// A field that the schema makes searchable under its own name.
+    Declared(String),
 }
 
 impl Field {
@@ -36,6 +37,22 @@ impl Field {
         Self::Identifier,
     ];
 
+    /// Where the values of the schema's field `name` are found.
+    pub fn searched_as(searched: SearchedAs, name: &str) -> Self {
+        match searched {
+            SearchedAs::Itself => Self::Declared(name.to_owned()),
+            SearchedAs::Any => Self::Any,
+            SearchedAs::Title => Self::Title,
+            SearchedAs::Author => Self::Author,
+            SearchedAs::Subject => Self::Subject,
+            SearchedAs::Publisher => Self::Publisher,
+            SearchedAs::Series => Self::Series,
+            SearchedAs::Journal => Self::Container,
+            SearchedAs::CallNumber => Self::CallNumber,
+            SearchedAs::Identifier | SearchedAs::OtherIdentifier => Self::Identifier,
+        }
+    }
+
     pub fn name(&self) -> &str {
         match self {
             Self::Any => "any",
@@ -47,7 +64,7 @@ impl Field {
             Self::Container => "journal",
             Self::CallNumber => "call_number",
             Self::Identifier => "identifier",
-            Self::Extra(name) => name,
+            Self::Declared(name) => name,
         }
     }
 

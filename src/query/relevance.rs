@@ -7,6 +7,8 @@
 const IN_TITLE: f32 = 1.0;
 const IN_AUTHOR: f32 = 0.9;
 const IN_SUBJECT: f32 = 0.7;
+/// In a field that the schema gives a high weight, such as the contents.
+const IN_HIGH_WEIGHT: f32 = 0.5;
 const ELSEWHERE: f32 = 0.3;
 /// For a title word that a subject confirms.
 const ALSO_IN_SUBJECT: f32 = 0.15;
@@ -88,6 +90,7 @@ pub struct Sighting {
     pub in_title: f32,
     pub in_author: f32,
     pub in_subject: f32,
+    pub in_high_weight: f32,
     pub times_in_title: u32,
     pub begins_first_author: bool,
     pub title_positions: Vec<u32>,
@@ -103,7 +106,7 @@ impl Sighting {
     fn worth(&self) -> f32 {
         let best =
             (IN_TITLE * self.in_title).max(IN_AUTHOR * self.in_author).max(IN_SUBJECT * self.in_subject);
-        best + ALSO_IN_SUBJECT * self.in_title.min(self.in_subject)
+        best.max(IN_HIGH_WEIGHT * self.in_high_weight) + ALSO_IN_SUBJECT * self.in_title.min(self.in_subject)
     }
 }
 

@@ -248,8 +248,11 @@ impl Form {
         if !text.chars().any(char::is_alphanumeric) {
             return Ok(());
         }
-        let field =
-            if field.is_empty() { Field::Any } else { Field::named(&field).unwrap_or(Field::Extra(field)) };
+        let field = if field.is_empty() {
+            Field::Any
+        } else {
+            Field::named(&field).unwrap_or(Field::Declared(field))
+        };
         let row = match matching.as_str() {
             "" | "all" if text.ends_with('*') => Query::Prefix(field, text.to_owned()),
             "" | "all" => Query::Words(field, text.to_owned()),

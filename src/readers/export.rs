@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::import::own_fields;
 use super::{Result, lists, locate, read};
 use crate::accounts::User;
-use crate::export::{Document, ExportError, Format, Notation};
+use crate::export::{Document, ExportError, Format, Item, Notation};
 use crate::model::{Original, PublicationId, Record, Syntax};
 use crate::union::Union;
 
@@ -35,19 +35,24 @@ pub fn list(union: &Union, viewer: Option<&User>, key: i64, format: Format) -> R
         for item in lists::items(tx, &lists::find(tx, viewer, key)?)? {
             let written = match &item.original {
                 Some(original) if Some(original.syntax) == syntax => {
-                    document.out.write_all(as_written(original).as_bytes())
+                    document.out.write_all(as_written(original).as_bytes()).map_err(ExportError::from)
                 }
                 original => {
                     let own =
                         original.as_ref().map(|it| own_fields(&workspace.crosswalks, it)).unwrap_or_default();
                     let located = locate(tx, &item.reference)?;
                     let line = Line { publication: located.id(), record: located.record(), own_fields: &own };
-                    let id = line.publication.map_or_else(|| format!("r{}", item.key), |id| id.to_string());
+                    let described = || Item::described(format!("r{}", item.key), line.record);
                     let notes: Vec<_> = own.iter().map(|(name, value)| format!("{name}: {value}")).collect();
-                    document.add_with_notes(&id, line.record, &line, &notes)
+                    document.add(
+                        tx,
+                        located.publication().map_or_else(described, Item::publication),
+                        &line,
+                        &notes,
+                    )
                 }
             };
-            written.map_err(ExportError::from)?;
+            written?;
         }
         Ok(())
     })?;

@@ -15,6 +15,7 @@ use crate::crosswalk::Library;
 use crate::formats::{self, ReadOptions, Records};
 use crate::index::{IndexError, Searcher};
 use crate::matching::same_publication;
+use crate::model::schema::SHIPPED_PREFIX;
 use crate::model::{Content, Original, Publication, PublicationId, Record, Syntax};
 use crate::query::{Field, Query, Request, Years};
 use crate::store::readers::Reference;
@@ -22,6 +23,7 @@ use crate::union::Union;
 
 const IMPORTS_AN_HOUR: usize = 20;
 const CANDIDATES: usize = 20;
+const NOTES: &str = "notes";
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 
 /// What became of a file's entries.
@@ -66,9 +68,14 @@ pub fn import(union: &Union, user: &User, list: i64, file: Bytes) -> Result<Tall
 pub fn own_fields(crosswalks: &Library, original: &Original) -> Vec<(String, String)> {
     let Ok(tree) = formats::read(original, &ReadOptions::default()) else { return Vec::new() };
     let sources = crosswalks.crosswalk(tree.root().name()).map(|rules| rules.sources()).unwrap_or_default();
-    let is_read = |name: &str| sources.iter().any(|(_, paths)| paths.contains(&name));
+    let is_read = |name: &str| sources.iter().any(|(field, paths)| !is_note(field) && paths.contains(&name));
     let own = tree.root().children().filter(|field| !is_read(field.name()));
     own.map(|field| (field.name().to_owned(), field.text().to_owned())).collect()
+}
+
+/// The notes in a reader's own file are the reader's, and no part of what others see of a shared list.
+fn is_note(field: &str) -> bool {
+    field.trim_start_matches(SHIPPED_PREFIX).split('.').next() == Some(NOTES)
 }
 
 fn entries(crosswalks: &Library, file: Bytes, problems: &mut Vec<String>) -> Result<Vec<(Original, Record)>> {
@@ -109,7 +116,10 @@ fn describe(crosswalks: &Library, content: Content) -> Result<Result<(Original, 
             }
             original.bytes = original.bytes.trim_ascii().to_vec();
             let translation = crosswalks.translate(&tree, None).map_err(|cause| cause.to_string());
-            Ok(translation.map(|translation| (original, translation.record)))
+            Ok(translation.map(|mut translation| {
+                translation.record.declared.remove(NOTES);
+                (original, translation.record)
+            }))
         }
         Content::Unreadable { cause, .. } => Ok(Err(cause)),
         Content::Live { .. } | Content::Deleted => Err(Refusal::NotBibliography.into()),

@@ -133,7 +133,7 @@ impl Declarations {
             let term = self.semantics.add(&collection.id);
             self.semantics.place(term, under);
         }
-        for field in crosswalks.extra_fields().iter().filter(|field| field.searchable) {
+        for field in crosswalks.fields().searched_by_name().filter(|field| field.is_added) {
             let term = self.search_terms.add(&field.name);
             self.search_terms.add_source(term, &field.name, crosswalks);
         }

@@ -4,13 +4,16 @@ use super::sql::Connection;
 use super::{Result, Store, StoreError, Transaction};
 
 /// Step `n` takes a database from version `n` to `n + 1`. A released step never changes.
-const STEPS: &[&[&str]] = &[&[
-    include_str!("schema.sql"),
-    include_str!("publications/schema.sql"),
-    include_str!("offers/schema.sql"),
-    include_str!("accounts/schema.sql"),
-    include_str!("readers/schema.sql"),
-]];
+const STEPS: &[&[&str]] = &[
+    &[
+        include_str!("schema.sql"),
+        include_str!("publications/schema.sql"),
+        include_str!("offers/schema.sql"),
+        include_str!("accounts/schema.sql"),
+        include_str!("readers/schema.sql"),
+    ],
+    &[include_str!("version-2.sql")],
+];
 
 pub(super) fn migrate(store: &Store) -> Result<()> {
     apply(store, STEPS)

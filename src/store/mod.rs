@@ -34,13 +34,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use parking_lot::RwLock;
+
 pub use catalogs::{CatalogKey, CatalogState, Listing, StoredCatalog};
 pub use census::Overlap;
 pub use error::{Outage, StoreError};
 pub use lock::Lock;
 pub use offers::{Offer, OfferPlace};
 pub use packing::{Packed, Packer};
-pub use records::{Held, Kept, RecordKey, StoredOriginal, StoredRecord};
+pub use records::{Held, Kept, RecordKey, StoredOriginal, StoredRecord, Withdrawal};
 pub use rejections::{Rejection, RejectionGroup};
 pub use requests::RunRequest;
 pub use runs::{Note, Run, RunStatus};
@@ -51,6 +53,7 @@ use self::lock::Hold;
 use self::postgres::Postgres;
 use self::sql::Connection;
 use self::sqlite::Sqlite;
+use crate::model::CatalogFields;
 
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 
@@ -69,6 +72,7 @@ struct Shared {
     /// Holds what is this node's alone.
     node_folder: PathBuf,
     dictionaries: packing::Dictionaries,
+    fields: RwLock<CatalogFields>,
 }
 
 enum Engine {
@@ -96,7 +100,16 @@ impl Store {
         }
     }
 
+    /// Says how the fields of publications are merged from now on.
+    pub fn merge_by(&self, fields: &CatalogFields) {
+        *self.shared.fields.write() = fields.clone();
+    }
+
     fn transaction<'a>(&'a self, connection: Connection<'a>) -> Transaction<'a> {
-        Transaction { connection, dictionaries: &self.shared.dictionaries }
+        Transaction {
+            connection,
+            dictionaries: &self.shared.dictionaries,
+            fields: self.shared.fields.read().clone(),
+        }
     }
 }

@@ -52,7 +52,12 @@ impl Store {
     }
 
     fn over(engine: Engine, node_folder: &Path) -> Self {
-        let shared = Shared { engine, node_folder: node_folder.to_owned(), dictionaries: Default::default() };
+        let shared = Shared {
+            engine,
+            node_folder: node_folder.to_owned(),
+            dictionaries: Default::default(),
+            fields: Default::default(),
+        };
         Self { shared: Arc::new(shared), hold: None }
     }
 

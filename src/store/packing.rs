@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64;
 use zstd::dict::{DecoderDictionary, EncoderDictionary};
 use zstd::zstd_safe::{self, CCtx, DCtx};
@@ -34,6 +35,7 @@ pub struct Packed {
     pub(super) syntax: Syntax,
     pub(super) schema: String,
     pub(super) repairs: String,
+    pub(super) withdrawal: String,
     pub(super) record: Vec<u8>,
     pub(super) original: Vec<u8>,
 }
@@ -53,7 +55,7 @@ impl Packer {
     }
 
     pub fn record_digest(record: &Record) -> Result<u64> {
-        Ok(xxh3_64(super::sql::to_json(record)?.as_bytes()))
+        Ok(xxh3_64(stored_form(record)?.as_bytes()))
     }
 
     pub fn is_trained(&self) -> bool {
@@ -67,7 +69,7 @@ impl Packer {
         schema: &str,
         repairs: &[String],
     ) -> Result<Packed> {
-        let json = super::sql::to_json(record)?;
+        let json = stored_form(record)?;
         Ok(Packed {
             original_digest: Self::digest(original),
             record_digest: xxh3_64(json.as_bytes()),
@@ -75,9 +77,15 @@ impl Packer {
             syntax: original.syntax,
             schema: schema.to_owned(),
             repairs: repairs.join("\n"),
+            withdrawal: String::new(),
             record: self.compress(json.as_bytes())?,
             original: self.compress(&original.bytes)?,
         })
+    }
+
+    /// A withdrawn record keeps its original, and has no fields.
+    pub fn pack_withdrawn(&self, original: &Original, cause: &str, repairs: &[String]) -> Result<Packed> {
+        Ok(Packed { withdrawal: cause.to_owned(), ..self.pack(original, &Record::default(), "", repairs)? })
     }
 
     pub(super) fn compress(&self, bytes: &[u8]) -> Result<Vec<u8>> {
@@ -96,6 +104,25 @@ impl Packer {
     fn with(key: i64, bytes: &[u8]) -> Self {
         Self { dictionary: Some((key, EncoderDictionary::copy(bytes, LEVEL))) }
     }
+}
+
+/// The record's JSON. Barcodes are in no JSON of a record, so they follow it as a list of their own.
+fn stored_form(record: &Record) -> Result<String> {
+    let mut json = super::sql::to_json(record)?;
+    if record.holdings.iter().any(|copy| !copy.barcode.is_empty()) {
+        json += &super::sql::to_json(&Vec::from_iter(record.holdings.iter().map(|copy| &copy.barcode)))?;
+    }
+    Ok(json)
+}
+
+fn from_stored_form(json: &str) -> serde_json::Result<Record> {
+    let mut values = serde_json::Deserializer::from_str(json);
+    let mut record = Record::deserialize(&mut values)?;
+    if values.end().is_err() {
+        let barcodes = Vec::<String>::deserialize(&mut values)?;
+        record.holdings.iter_mut().zip(barcodes).for_each(|(copy, barcode)| copy.barcode = barcode);
+    }
+    Ok(record)
 }
 
 impl Store {
@@ -155,7 +182,8 @@ impl Transaction<'_> {
     }
 
     pub(super) fn unpack_record(&self, dictionary: Option<i64>, frame: &[u8]) -> Result<Record> {
-        serde_json::from_slice(&self.unpack(dictionary, frame)?).map_err(StoreError::damaged)
+        let json = String::from_utf8(self.unpack(dictionary, frame)?).map_err(StoreError::damaged)?;
+        from_stored_form(&json).map_err(StoreError::damaged)
     }
 
     pub(super) fn unpack_original(

@@ -7,6 +7,7 @@ use super::{CatalogKey, Packed, Result, Transaction};
 use crate::model::{Original, Record};
 
 const LOG: &str = "records";
+const OUTDATED: &str = "outdated_records";
 
 /// A record's number in the store. It stays the same through changes and deletions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,10 +45,26 @@ pub struct RecordChange {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Held {
     pub live: bool,
+    /// Not live, because a rule has taken it out of the union.
+    pub withdrawn: bool,
     pub datestamp: Option<i64>,
     pub original_digest: u64,
     pub record_digest: u64,
     pub pass: i64,
+}
+
+impl Held {
+    /// Whether its member still has it.
+    pub fn is_listed(self) -> bool {
+        self.live || self.withdrawn
+    }
+}
+
+/// A record that a rule has taken out of the union.
+#[derive(Clone, Debug)]
+pub struct Withdrawal {
+    pub id: String,
+    pub cause: String,
 }
 
 /// The new state of one id.
@@ -129,16 +146,71 @@ impl Transaction<'_> {
         })
     }
 
-    /// The originals of a catalog's live records, in the order of their ids.
+    /// The originals of a catalog's live and withdrawn records, in the order of their ids.
     pub fn originals_after(
         &self,
         catalog: CatalogKey,
         after: &str,
         limit: usize,
     ) -> Result<Vec<StoredOriginal>> {
-        let sql =
-            select_originals!("WHERE r.catalog = ?1 AND r.id > ?2 AND r.live = 1 ORDER BY r.id LIMIT ?3");
+        let sql = select_originals!(
+            "WHERE r.catalog = ?1 AND r.id > ?2 AND r.live + r.withdrawn > 0 ORDER BY r.id LIMIT ?3"
+        );
         self.rows(sql, args![catalog, after, limit], |row| self.read_original(row))
+    }
+
+    /// The original of a live record, if it is in this schema.
+    pub fn original_in(&self, schema: &str, catalog: &str, id: &str) -> Result<Option<Original>> {
+        let sql = select_originals!(
+            "JOIN catalogs c ON c.key = r.catalog WHERE c.name = ?1 AND r.id = ?2 AND r.live = 1 AND t.schema = ?3"
+        );
+        self.row(sql, args![catalog, id, schema], |row| Ok(self.read_original(row)?.original))
+    }
+
+    /// The latest original under each id that a catalog lists, whether it is live, withdrawn or rejected, in the
+    /// order of their arrival.
+    pub fn given_after(
+        &self,
+        catalog: CatalogKey,
+        after: RecordKey,
+        limit: usize,
+    ) -> Result<Vec<(RecordKey, Original)>> {
+        // Adding 0 keeps SQLite from sorting the whole catalog for each page.
+        let sql = "SELECT r.key, t.dictionary, t.syntax, t.original, j.syntax, j.original FROM records r
+                   LEFT JOIN contents t ON t.key = r.key
+                   LEFT JOIN rejections j ON j.catalog = r.catalog AND j.id = r.id
+                   WHERE r.catalog + 0 = ?1 AND r.key > ?2 AND (r.live + r.withdrawn > 0 OR j.syntax IS NOT NULL)
+                   ORDER BY r.key LIMIT ?3";
+        self.rows(sql, args![catalog, after, limit], |row| {
+            let original = match row.get(4)? {
+                Some(syntax) => self.unpack_original(None, syntax, row.get(5)?)?,
+                None => self.unpack_original(row.get(1)?, row.get(2)?, row.get(3)?)?,
+            };
+            Ok((row.get(0)?, original))
+        })
+    }
+
+    /// In the order of their ids.
+    pub fn withdrawals_after(
+        &self,
+        catalog: CatalogKey,
+        after: &str,
+        limit: usize,
+    ) -> Result<Vec<Withdrawal>> {
+        let sql = "SELECT r.id, t.withdrawal FROM records r JOIN contents t ON t.key = r.key
+                   WHERE r.catalog = ?1 AND r.id > ?2 AND r.withdrawn = 1 ORDER BY r.id LIMIT ?3";
+        self.rows(sql, args![catalog, after, limit], |row| {
+            Ok(Withdrawal { id: row.get(0)?, cause: row.get(1)? })
+        })
+    }
+
+    /// Whether a migration has left records that an earlier release translated.
+    pub fn has_outdated_records(&self) -> Result<bool> {
+        Ok(self.counter(OUTDATED)? != 0)
+    }
+
+    pub fn mark_records_current(&self) -> Result<()> {
+        self.set_counter(OUTDATED, 0)
     }
 
     /// Each catalog's name with each schema that its live originals are in.
@@ -165,12 +237,13 @@ impl Transaction<'_> {
         catalog: CatalogKey,
         ids: &[&str],
     ) -> Result<HashMap<String, (RecordKey, Held)>> {
-        let sql = "SELECT key, live, datestamp, original_digest, record_digest, pass, id
+        let sql = "SELECT key, live, datestamp, original_digest, record_digest, pass, id, withdrawn
                    FROM records WHERE catalog = ?1 AND id IN ({keys})";
         let mut found = HashMap::new();
         self.each_row_among(sql, args![catalog], ids, &mut |row| {
             let held = Held {
                 live: row.get(1)?,
+                withdrawn: row.get(7)?,
                 datestamp: row.get(2)?,
                 original_digest: row.get(3)?,
                 record_digest: row.get(4)?,
@@ -187,32 +260,36 @@ impl Transaction<'_> {
         for (Kept { id, before, after, contents }, sequence) in
             changes.iter().zip(self.reserve(LOG, changes.len())?..)
         {
-            let Held { live, datestamp, original_digest, record_digest, pass } = *after;
+            let Held { live, withdrawn, datestamp, original_digest, record_digest, pass } = *after;
             // A new record takes its first sequence as its key: both are unique and only grow.
             let key = before.map_or(RecordKey(sequence), |(key, _)| key);
             match before {
                 None => self.execute(
-                    "INSERT INTO records (key, live, datestamp, original_digest, record_digest, pass, sequence, catalog, id)
-                     VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?1, ?7, ?8)",
-                    args![key, live, datestamp, original_digest, record_digest, pass, catalog, id],
+                    "INSERT INTO records (key, live, datestamp, original_digest, record_digest, pass, sequence, catalog, id,
+                     withdrawn) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?1, ?7, ?8, ?9)",
+                    args![key, live, datestamp, original_digest, record_digest, pass, catalog, id, withdrawn],
                 )?,
                 Some((_, before)) => {
                     if before.live != live || before.record_digest != record_digest {
                         self.execute("UPDATE records SET sequence = ?2 WHERE key = ?1", args![key, sequence])?;
                     }
                     self.execute(
-                        "UPDATE records SET live = ?2, datestamp = ?3, original_digest = ?4, record_digest = ?5, pass = ?6
-                         WHERE key = ?1",
-                        args![key, live, datestamp, original_digest, record_digest, pass],
+                        "UPDATE records SET live = ?2, datestamp = ?3, original_digest = ?4, record_digest = ?5, pass = ?6,
+                         withdrawn = ?7 WHERE key = ?1",
+                        args![key, live, datestamp, original_digest, record_digest, pass, withdrawn],
                     )?
                 }
             };
-            if let Some(Packed { dictionary, syntax, schema, repairs, record, original, .. }) = contents {
+            if let Some(Packed {
+                dictionary, syntax, schema, repairs, withdrawal, record, original, ..
+            }) = contents
+            {
                 self.execute(
-                    "INSERT INTO contents (key, dictionary, syntax, schema, repairs, record, original)
-                     VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (key) DO UPDATE
-                     SET dictionary = ?2, syntax = ?3, schema = ?4, repairs = ?5, record = ?6, original = ?7",
-                    args![key, dictionary, syntax.name(), schema, repairs, record, original],
+                    "INSERT INTO contents (key, dictionary, syntax, schema, repairs, record, original, withdrawal)
+                     VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) ON CONFLICT (key) DO UPDATE
+                     SET dictionary = ?2, syntax = ?3, schema = ?4, repairs = ?5, record = ?6, original = ?7,
+                         withdrawal = ?8",
+                    args![key, dictionary, syntax.name(), schema, repairs, record, original, withdrawal],
                 )?;
             }
         }
@@ -246,6 +323,8 @@ impl Transaction<'_> {
             self.execute("UPDATE records SET live = 0, sequence = ?2 WHERE key = ?1", args![key, sequence])?;
         }
         self.add_to_live_records(catalog, -(keys.len() as i64))?;
+        let sql = "UPDATE records SET withdrawn = 0 WHERE catalog = ?1 AND withdrawn = 1 AND pass < ?2";
+        self.execute(sql, args![catalog, first_pass])?;
         self.drop_unlisted_rejections(catalog, first_pass)?;
         Ok(keys.len() as u64)
     }

@@ -34,7 +34,7 @@ impl RunStatus {
     }
 }
 
-/// Each record of a run is in exactly one of the first five.
+/// Each record of a run is in exactly one of the first six.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 pub struct Counts {
@@ -43,19 +43,22 @@ pub struct Counts {
     pub unchanged: u64,
     pub deleted: u64,
     pub rejected: u64,
+    /// Kept out of the union by a rule, as when the member has suppressed it.
+    pub withdrawn: u64,
     /// Further mentions of a record that the listing had already named.
     pub repeated: u64,
 }
 
 impl Counts {
-    pub fn named(&self) -> [(&'static str, u64); 5] {
-        let Self { new, changed, unchanged, deleted, rejected, .. } = *self;
+    pub fn named(&self) -> [(&'static str, u64); 6] {
+        let Self { new, changed, unchanged, deleted, rejected, withdrawn, .. } = *self;
         [
             ("new", new),
             ("changed", changed),
             ("unchanged", unchanged),
             ("deleted", deleted),
             ("rejected", rejected),
+            ("withdrawn", withdrawn),
         ]
     }
 
@@ -102,6 +105,8 @@ pub struct Run {
     pub problem: Option<String>,
     /// Its rejected records, by cause.
     pub rejections: Vec<Note>,
+    /// Its withdrawn records, by cause.
+    pub withdrawals: Vec<Note>,
     pub notes: Vec<Note>,
 }
 

@@ -34,6 +34,7 @@ macro_rules! integer_column {
 pub struct Transaction<'a> {
     pub(super) connection: Connection<'a>,
     pub(super) dictionaries: &'a Dictionaries,
+    pub(super) fields: crate::model::CatalogFields,
 }
 
 #[derive(Clone, Copy)]

@@ -40,8 +40,11 @@ impl Store {
         let path = backup.join(DATABASE_FILE);
         let check = || {
             let connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-            let tx =
-                Transaction { connection: Driver::Sqlite(&connection), dictionaries: &Default::default() };
+            let tx = Transaction {
+                connection: Driver::Sqlite(&connection),
+                dictionaries: &Default::default(),
+                fields: Default::default(),
+            };
             if migrations::readable_version(&tx)? == 0 {
                 return Err(StoreError::damaged("it holds no Sheaf tables"));
             }

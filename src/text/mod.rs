@@ -8,5 +8,7 @@ pub mod isbd;
 pub mod languages;
 pub mod markup;
 pub mod names;
+pub mod responsibility;
 pub mod search;
+pub mod shelf;
 pub mod tidy;

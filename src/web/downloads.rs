@@ -57,7 +57,7 @@ fn one(visit: &Visit, id: &str) -> Answer {
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
     let mut document = Document::begin(visit.workspace.clone(), format.clone(), Vec::new())?;
-    document.add_publication(&publication)?;
+    visit.store().read(|tx| Ok(document.add_publication(tx, &publication)))??;
     match document.end()?.examples.pop() {
         Some(loss) => Err(Failure::bad_request(loss)),
         None => Ok(exported(&format, &publication.id.to_string(), document.out)),

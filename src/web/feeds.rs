@@ -7,6 +7,7 @@ use chrono::{DateTime, SecondsFormat};
 
 use super::patron::page;
 use super::{Answer, App, Visit};
+use crate::crosswalk::Identity;
 use crate::export::PAGE;
 use crate::formats::write::{XML_DECLARATION, xml_leaf as leaf, xml_text};
 use crate::formats::xml;
@@ -50,7 +51,7 @@ pub fn atom(visit: &Visit, title: &str, own: &str, page: &str, entries: &[(Publi
         |relation: &str, address: &str| format!("<link rel=\"{relation}\" href=\"{}\"/>", xml_text(address));
     let entry = |(publication, time): &(Publication, i64)| {
         let address = visit.absolute_url(&format!("/publications/{}", publication.id));
-        let tree = visit.workspace.crosswalks.render(&publication.merged, None, PAGE).ok()?;
+        let tree = visit.workspace.crosswalks.render(&publication.merged, &Identity::default(), PAGE).ok()?;
         let elements: String = tree.root().child("entry")?.children().map(|it| xml::write(it, "")).collect();
         Some(format!(
             "<entry>{}{}{}{elements}</entry>\n",

@@ -7,10 +7,9 @@ use std::time::{Duration, Instant};
 use axum::extract::Path;
 use axum::routing::get;
 use axum::{Extension, Router};
-use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::patron::hit;
+use super::patron::{copies, hit};
 use super::templates::outside;
 use super::{Answer, App, Failure, Visit};
 use crate::index::IndexError;
@@ -115,7 +114,7 @@ fn show_results(visit: &Visit, request: Request, reports: &[Report], shown: Show
 fn member(visit: &Visit, Report { catalog, searched_as, answer, .. }: &Report) -> Value {
     let label = |name: &str| match Field::named(name) {
         Some(field) => visit.term("fields", field.name()),
-        None => visit.extra_label(name),
+        None => visit.field_label(name),
     };
     let (to_any, to_broader): (Vec<_>, Vec<_>) = searched_as.iter().partition(|it| it.1 == Field::Any.name());
     let to_broader =
@@ -164,7 +163,7 @@ async fn copies(
         title => publication.merged.title,
         holder => visit.library_name(&catalog),
         publication => visit.url(&format!("/publications/{id}")),
-        copies => records.flat_map(|record| &record.holdings).map(|copy| Value::from(Serde(copy))).collect::<Value>(),
+        copies => copies::view(&visit, &catalog, records),
         is_fresh => fresh().all(|record| record.is_some()),
     };
     visit.page(if shown == Shown::AsPage { "live/copies.html" } else { "live/copies_part.html" }, context)

@@ -4,12 +4,12 @@
 //! |---|---|
 //! | `t("key", name=value)` | Interface text; `count` also picks the plural form |
 //! | `term("types", value)` | The visitor's word for a value from a record |
+//! | `field_name(name)` | The console's word for a field of a record |
 //! | `url("/path", name=value)` | A link within the site, under its prefix |
 //! | `asset("site.css")` | The link to a file under `assets/` |
 //! | `library(catalog)` | A catalog's name as patrons know it |
 //! | `n \| number` | Digits in groups |
 //! | `address \| outside` | The address if it is safe to link to, else none |
-//! | `status is available` | Whether a copy's status says that it is on the shelf |
 //! | `catalog is scraped` | Whether it is read from web pages |
 //! | `time \| moment` | A time, given in seconds or as RFC 3339, in the workspace's zone |
 //! | `text \| discreet` | The text without the keys that its addresses hold |
@@ -49,6 +49,8 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
         visit(state).map(|visit| visit.term(vocabulary, value))
     });
     environment
+        .add_function("field_name", |state: &State, name: &str| visit(state).map(|v| v.field_name(name)));
+    environment
         .add_function("library", |state: &State, name: &str| visit(state).map(|v| v.library_name(name)));
     environment
         .add_function("asset", |state: &State, name: &str| visit(state).map(|v| assets::url(&v, name)));
@@ -60,7 +62,6 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     environment.add_test("scraped", |state: &State, id: &str| {
         visit(state).map(|v| v.workspace.catalog(id).is_some_and(|it| it.source.kind() == "webpac"))
     });
-    environment.add_test("available", |status: &str| crate::query::is_available(status));
     environment
 });
 

@@ -136,11 +136,18 @@ impl Visit {
         known.or_else(language).unwrap_or(value).to_owned()
     }
 
-    /// The visitor's word for a field that the workspace's schema adds.
-    pub fn extra_label(&self, name: &str) -> String {
-        let translated = self.workspace.locales.text(&self.language, &format!("extra.{name}"), None);
-        let field = self.workspace.crosswalks.extra_fields().iter().find(|field| field.name == name);
-        translated.or(field.map(|field| field.label.as_str())).unwrap_or(name).to_owned()
+    /// The visitor's word for a field of the schema, by its name there.
+    pub fn field_label(&self, name: &str) -> String {
+        let Some(field) = self.workspace.crosswalks.fields().named(name) else { return name.to_owned() };
+        let key = format!("{}.{}", if field.is_added { "extra" } else { "fields" }, field.key());
+        self.workspace.locales.text(&self.language, &key, None).map_or_else(|| field.label(), str::to_owned)
+    }
+
+    /// The console's word for a field of a record's outline, which may be shorter than the patron's.
+    pub fn field_name(&self, name: &str) -> String {
+        let is_added = self.workspace.crosswalks.fields().named(name).is_some_and(|field| field.is_added);
+        let own = self.workspace.locales.text(&self.language, &format!("field_names.{name}"), None);
+        own.filter(|_| !is_added).map_or_else(|| self.field_label(name), str::to_owned)
     }
 
     /// A catalog's name as patrons know it.

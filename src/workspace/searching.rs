@@ -20,7 +20,7 @@ impl Searching {
         let thesauri = read_folder(root, "thesauri")?;
         let mut mistakes: Vec<Mistake> =
             thesauri.iter().filter_map(|file| thesaurus.read(file).err()).collect();
-        match Collections::load(&read_folder(root, "collections")?, crosswalks.extra_fields()) {
+        match Collections::load(&read_folder(root, "collections")?, crosswalks.fields()) {
             Ok(collections) if mistakes.is_empty() => return Ok(Self { collections, thesaurus }),
             Ok(_) => {}
             Err(more) => mistakes.extend(more.0),

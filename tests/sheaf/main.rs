@@ -12,6 +12,7 @@ mod outputs;
 mod pages;
 mod postgres;
 mod readers;
+mod record;
 mod registry;
 mod search;
 mod staff;

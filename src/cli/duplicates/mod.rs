@@ -112,7 +112,7 @@ struct Signature {
 }
 
 pub fn run(root: &Path, Args { action, json }: Args) -> anyhow::Result<Outcome> {
-    let union = super::open(root)?;
+    let union = super::open_upgraded(root)?;
     let store = union.store();
     let decide = |request, Signature { note, by }| {
         published(&union, matcher::decide(store, request, &by, &note), "Made")

@@ -113,7 +113,8 @@ pub fn sources(publication: &Publication) -> String {
 
 pub fn sources_json(publication: &Publication) -> Value {
     let mut value = json!(publication);
-    let sources = publication.provenance.iter().map(|it| (it.field, givers(publication, &it.source)));
+    let sources =
+        publication.provenance.iter().map(|it| (it.field.as_str(), givers(publication, &it.source)));
     value["sources"] = sources.collect();
     value
 }

@@ -137,11 +137,11 @@ impl<'c> Compiler<'c> {
         Ok((Code::If { condition, then, otherwise }, shape))
     }
 
-    fn variable(&mut self, file: File<'c>, name: &Word) -> Compiled<(Code, Shape<'c>)> {
+    fn variable(&mut self, file: File<'c>, name: &'c Word) -> Compiled<(Code, Shape<'c>)> {
         let local = self.locals.iter().rev().find(|(local, _)| *local == name.text);
         let (slot, shape) = match (local, self.definitions.get(name.text.as_str())) {
             (Some((_, known)), _) => known.clone(),
-            (None, Some(&definition)) => self.global(definition)?,
+            (None, Some(_)) => self.global(&name.text)?,
             (None, None) if name.text == "original" => {
                 (ORIGINAL, vec![Place { path: String::new(), field: Some(&self.source.record) }])
             }
@@ -213,7 +213,7 @@ impl<'c> Compiler<'c> {
         here: &Shape<'c>,
     ) -> Compiled<(Code, Shape<'c>)> {
         let (input, mut shape) = self.expression((file, input), here)?;
-        if let Some(&definition) = self.functions.get(name.text.as_str()) {
+        if let Some(&definition) = self.functions.get(name.text.as_str()).and_then(|all| all.last()) {
             if let Some(argument) = arguments.first() {
                 let message = format!("`{}` takes nothing in brackets", name.text);
                 return Err(file
@@ -311,7 +311,7 @@ fn joined(path: &str, name: &str) -> String {
     if path.is_empty() { name.to_owned() } else { [path, ".", name].concat() }
 }
 
-fn unite<'c>(shape: &mut Shape<'c>, places: Shape<'c>) {
+pub fn unite<'c>(shape: &mut Shape<'c>, places: Shape<'c>) {
     for place in places {
         if shape.len() < MOST_PLACES && shape.iter().all(|known| known.path != place.path) {
             shape.push(place);

@@ -25,6 +25,10 @@ pub fn lineage<'f>(
             return Err(mistake(format!("there is no crosswalk `{}`", name.text))
                 .hint(did_you_mean(&name.text, all.iter().map(|file| file.name.as_str()))));
         };
+        if let Some(whole) = &parent.part_of {
+            return Err(mistake(format!("`{}` is a part of another crosswalk", name.text))
+                .hint(format!("write `extend {}`, which has its rules", whole.text)));
+        }
         if lineage.iter().any(|known| std::ptr::eq(*known, parent)) {
             let circle: Vec<&str> = lineage.iter().chain([&parent]).map(|file| file.name.as_str()).collect();
             return Err(mistake(format!(
@@ -37,7 +41,25 @@ pub fn lineage<'f>(
         child = parent;
     }
     lineage.reverse();
-    Ok(lineage)
+    Ok(lineage.into_iter().flat_map(|file| std::iter::once(file).chain(parts(file, all))).collect())
+}
+
+/// The files that are `part of` this one. A shipped part builds on the shipped file's names, so it never
+/// joins a workspace's file that has taken that file's place.
+pub fn parts<'f>(
+    whole: &'f CrosswalkFile,
+    all: &'f [CrosswalkFile],
+) -> impl Iterator<Item = &'f CrosswalkFile> {
+    let is_last = |file: &CrosswalkFile| {
+        all.iter().rfind(|other| other.name == file.name).is_some_and(|last| std::ptr::eq(last, file))
+    };
+    all.iter().filter(move |part| {
+        let joins = match part.provenance {
+            Provenance::Shipped => whole.provenance == Provenance::Shipped,
+            Provenance::Workspace => is_last(whole),
+        };
+        part.part_of.as_ref().is_some_and(|name| name.text == whole.name) && joins && is_last(part)
+    })
 }
 
 /// A guard takes the place of an inherited one with the same message.
@@ -50,16 +72,20 @@ pub fn guards<'c>(lineage: &[&'c CrosswalkFile]) -> Vec<Located<'c, Guard>> {
     guards
 }
 
-/// The latest definition of each name, which the inherited rules use too.
+/// The latest definition of each name, which the inherited rules use too, and then those that add to it.
 pub fn definitions<'c>(
     lineage: &[&'c CrosswalkFile],
     of: fn(&CrosswalkFile) -> &Vec<Definition>,
-) -> BTreeMap<&'c str, Located<'c, Definition>> {
-    let located = |file: &&'c CrosswalkFile| {
-        let source = &file.file;
-        of(file).iter().map(move |definition| (definition.name.text.as_str(), (source, definition)))
-    };
-    lineage.iter().flat_map(located).collect()
+) -> BTreeMap<&'c str, Vec<Located<'c, Definition>>> {
+    let mut definitions: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for crosswalk in lineage {
+        for definition in of(crosswalk) {
+            let known = definitions.entry(definition.name.text.as_str()).or_default();
+            known.retain(|_| definition.also);
+            known.push((&crosswalk.file, definition));
+        }
+    }
+    definitions
 }
 
 /// A table's rows go before those of an inherited or shared table of its name.

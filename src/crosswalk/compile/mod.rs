@@ -1,5 +1,6 @@
 //! Checks a crosswalk against its two schemas, and turns it into a [`Program`].
 
+mod copying;
 mod expression;
 mod lineage;
 mod plan;
@@ -7,12 +8,12 @@ mod plan;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-pub use lineage::lineage;
+pub use lineage::{lineage, parts};
 
 use self::expression::{Place, Shape};
 use self::plan::{Planned, plan};
 use super::program::{Block, Code, Guard, ORIGINAL, Program, Rule, Slot, Work};
-use super::syntax::{self, Body, CrosswalkFile, Definition, Word};
+use super::syntax::{self, Body, CrosswalkFile, Definition, Provenance, Word};
 use super::table::Table;
 use crate::model::schema::{ANY, Field, Schema};
 use crate::model::{Mistake, SourceFile, did_you_mean};
@@ -66,15 +67,15 @@ struct Compiler<'c> {
     source: &'c Schema,
     /// Where paths start.
     root: Shape<'c>,
-    definitions: BTreeMap<&'c str, Located<'c, Definition>>,
-    functions: BTreeMap<&'c str, Located<'c, Definition>>,
+    definitions: BTreeMap<&'c str, Vec<Located<'c, Definition>>>,
+    functions: BTreeMap<&'c str, Vec<Located<'c, Definition>>>,
     tables: BTreeMap<String, Arc<Table>>,
     used_tables: BTreeMap<String, Arc<Table>>,
     globals: HashMap<&'c str, (usize, Shape<'c>)>,
     locals: Vec<(&'c str, (usize, Shape<'c>))>,
     /// The definitions being compiled, none of which may be used again inside itself.
     open: Vec<&'c Definition>,
-    slot_ids: HashMap<&'c str, usize>,
+    slot_ids: HashMap<String, usize>,
     depth: usize,
     size: usize,
     program: Program,
@@ -91,15 +92,18 @@ impl<'c> Compiler<'c> {
             (self.program.within, self.root, self.definitions) = (Some(code), shape, definitions);
         }
         let root = self.root.clone();
-        for definition in self.definitions.clone().into_values() {
-            let compiled = self.global(definition);
-            self.noting(compiled);
+        // A shipped name is worked out only if a rule uses it. The workspace's are checked in any case.
+        for crosswalk in lineage.iter().filter(|it| it.provenance == Provenance::Workspace) {
+            for definition in &crosswalk.variables {
+                let compiled = self.global(&definition.name.text);
+                self.noting(compiled);
+            }
         }
         for (file, guard) in lineage::guards(lineage) {
             let compiled = self.expression((file, &guard.condition), &root);
             if let Some((condition, _)) = self.noting(compiled) {
                 self.program.guards.push(Guard {
-                    rejects: guard.rejects,
+                    kind: guard.kind,
                     message: guard.message.clone(),
                     condition,
                 });
@@ -112,20 +116,22 @@ impl<'c> Compiler<'c> {
             }
         }
         self.program.block.rules = self.rules(&plan(lineage, &to.record), &root, &to.record);
-        if let Some(crosswalk) = lineage.last() {
-            for test in &crosswalk.tests {
-                for expectation in &test.expectations {
-                    if let syntax::Outcome::Values { target, .. } = &expectation.outcome {
-                        let compiled = self.target(&crosswalk.file, &target.names, &to.record);
-                        self.noting(compiled);
-                    }
+        give_way_to_later_rules(&mut self.program.block.rules, lineage);
+        self.copy_rest(lineage, &to.record);
+        let last_whole = lineage.iter().rposition(|it| it.part_of.is_none()).unwrap_or(0);
+        for crosswalk in &lineage[last_whole..] {
+            for expectation in crosswalk.tests.iter().flat_map(|test| &test.expectations) {
+                if let syntax::Outcome::Values { target, .. } = &expectation.outcome {
+                    let compiled = self.target(&crosswalk.file, &target.names, &to.record);
+                    self.noting(compiled);
                 }
             }
         }
     }
 
     fn noting<T>(&mut self, compiled: Compiled<T>) -> Option<T> {
-        compiled.map_err(|mistake| self.mistakes.push(mistake)).ok()
+        // A mistake in a definition is met again wherever it is used.
+        compiled.map_err(|it| self.mistakes.extend((!self.mistakes.contains(&it)).then_some(it))).ok()
     }
 
     fn rules(&mut self, rules: &[Planned<'c>], here: &Shape<'c>, tuple: &Field) -> Vec<Rule> {
@@ -137,7 +143,8 @@ impl<'c> Compiler<'c> {
     }
 
     fn rule(&mut self, planned: &Planned<'c>, here: &Shape<'c>, tuple: &Field) -> Compiled<Rule> {
-        let Planned { file, rule, names, ref inner } = *planned;
+        let Planned { crosswalk, rule, names, ref inner } = *planned;
+        let CrosswalkFile { file, provenance, .. } = crosswalk;
         let target = self.target(file, names, tuple)?;
         let field = target.last().map_or(tuple, |slot| &slot.field);
         let mistake = |message: String| file.mistake(rule.target.span.clone(), message);
@@ -171,7 +178,14 @@ impl<'c> Compiler<'c> {
             }
         };
         let reads = shape.into_iter().map(|place| place.path).filter(|path| !path.is_empty()).collect();
-        Ok(Rule { target, work, reads, file: Arc::clone(file), span: rule.span.clone() })
+        Ok(Rule {
+            target,
+            work,
+            reads,
+            file: Arc::clone(file),
+            provenance: *provenance,
+            span: rule.span.clone(),
+        })
     }
 
     fn target(&mut self, file: &SourceFile, names: &'c [Word], tuple: &Field) -> Compiled<Vec<Slot>> {
@@ -188,14 +202,14 @@ impl<'c> Compiler<'c> {
                         .hint(suggest_field(&name.text, [outer])));
                 }
             };
-            let next_id = self.slot_ids.len();
-            slots.push(Slot {
-                name: name.text.clone(),
-                id: *self.slot_ids.entry(&name.text).or_insert(next_id),
-                field,
-            });
+            slots.push(self.slot(&name.text, field));
         }
         Ok(slots)
+    }
+
+    fn slot(&mut self, name: &str, field: Arc<Field>) -> Slot {
+        let next_id = self.slot_ids.len();
+        Slot { name: name.to_owned(), id: *self.slot_ids.entry(name.to_owned()).or_insert(next_id), field }
     }
 
     fn new_variable(&mut self) -> usize {
@@ -215,14 +229,19 @@ impl<'c> Compiler<'c> {
     }
 
     /// Compiles a name of the whole crosswalk when it is first used, so that order does not matter.
-    fn global(&mut self, (file, definition): Located<'c, Definition>) -> Compiled<(usize, Shape<'c>)> {
-        if let Some(known) = self.globals.get(definition.name.text.as_str()) {
+    fn global(&mut self, name: &'c str) -> Compiled<(usize, Shape<'c>)> {
+        if let Some(known) = self.globals.get(name) {
             return Ok(known.clone());
         }
-        let (code, shape) = self.definition((file, definition), &self.root.clone())?;
+        let (mut codes, mut shape) = (Vec::new(), Shape::new());
+        for definition in self.definitions.get(name).cloned().unwrap_or_default() {
+            let (code, places) = self.definition(definition, &self.root.clone())?;
+            codes.push(code);
+            expression::unite(&mut shape, places);
+        }
         let slot = self.new_variable();
-        self.program.block.variables.push((slot, code));
-        self.globals.insert(&definition.name.text, (slot, shape.clone()));
+        self.program.block.variables.push((slot, Code::List(codes)));
+        self.globals.insert(name, (slot, shape.clone()));
         Ok((slot, shape))
     }
 
@@ -244,6 +263,24 @@ impl<'c> Compiler<'c> {
         self.open.pop();
         compiled
     }
+}
+
+/// Where a member's own block reads the very fields that a part's block reads, each would make a tuple of them.
+fn give_way_to_later_rules(rules: &mut Vec<Rule>, lineage: &[&CrosswalkFile]) {
+    let place = |rule: &Rule| lineage.iter().position(|crosswalk| Arc::ptr_eq(&crosswalk.file, &rule.file));
+    let is_in_part = |rule: &Rule| place(rule).is_some_and(|at| lineage[at].part_of.is_some());
+    let is_same_work = |one: &Rule, other: &Rule| {
+        let is_block = matches!(other.work, Work::Tuple { .. });
+        is_block
+            && other.target.first().is_some_and(|set| one.fills(&set.name))
+            && one.reads.iter().any(|path| other.reads.contains(path))
+    };
+    let gives_way = |rule: &Rule| {
+        let mut later = rules.iter().filter(|other| !is_in_part(other) && place(other) > place(rule));
+        is_in_part(rule) && later.any(|other| is_same_work(rule, other))
+    };
+    let mut giving_way = rules.iter().map(gives_way).collect::<Vec<_>>().into_iter();
+    rules.retain(|_| giving_way.next() == Some(false));
 }
 
 /// A hint for a name that none of these tuples has.

@@ -9,7 +9,7 @@ use crate::model::schema::{Field, Occurrence};
 /// A rule in its final place.
 #[derive(Clone)]
 pub struct Planned<'c> {
-    pub file: &'c Arc<SourceFile>,
+    pub crosswalk: &'c CrosswalkFile,
     pub rule: &'c Rule,
     /// Its target, as seen from the block that it stands in.
     pub names: &'c [Word],
@@ -20,28 +20,33 @@ pub struct Planned<'c> {
 /// of a set, such as `holdings.status`, goes into each inherited block that fills the set.
 pub fn plan<'c>(lineage: &[&'c CrosswalkFile], record: &Field) -> Vec<Planned<'c>> {
     let mut rules = Vec::new();
-    for CrosswalkFile { file, dropped, rules: own, .. } in lineage {
-        for target in dropped {
-            remove(&mut rules, &target.names, file);
+    for &crosswalk in lineage {
+        for target in &crosswalk.dropped {
+            remove_field(&mut rules, &target.names, &crosswalk.file, record);
         }
-        for rule in own {
-            place(&mut rules, Planned::new(file, rule), record);
+        for rule in &crosswalk.rules {
+            place(&mut rules, Planned::new(crosswalk, rule), record);
         }
     }
     rules
 }
 
 impl<'c> Planned<'c> {
-    fn new(file: &'c Arc<SourceFile>, rule: &'c Rule) -> Self {
+    fn new(crosswalk: &'c CrosswalkFile, rule: &'c Rule) -> Self {
         let inner = match &rule.body {
             Body::Value(_) => Vec::new(),
-            Body::Tuple { rules, .. } => rules.iter().map(|rule| Self::new(file, rule)).collect(),
+            Body::Tuple { rules, .. } => rules.iter().map(|rule| Self::new(crosswalk, rule)).collect(),
         };
-        Self { file, rule, names: &rule.target.names, inner }
+        Self { crosswalk, rule, names: &rule.target.names, inner }
+    }
+
+    /// The rules of a part are only ever added.
+    fn adds(&self) -> bool {
+        self.rule.also || self.crosswalk.part_of.is_some()
     }
 
     fn is_from(&self, file: &Arc<SourceFile>) -> bool {
-        Arc::ptr_eq(self.file, file)
+        Arc::ptr_eq(&self.crosswalk.file, file)
     }
 
     /// Its own target or, for an `each` that has none, those of the rules inside.
@@ -55,11 +60,12 @@ impl<'c> Planned<'c> {
 }
 
 fn place<'c>(rules: &mut Vec<Planned<'c>>, own: Planned<'c>, record: &Field) {
-    let replaced = if own.rule.also { Vec::new() } else { own.targets() };
-    let vacated = replaced.into_iter().filter_map(|names| remove(rules, names, own.file)).min();
+    let file = &own.crosswalk.file;
+    let replaced = if own.adds() { Vec::new() } else { own.targets() };
+    let vacated = replaced.into_iter().filter_map(|names| remove_field(rules, names, file, record)).min();
 
     let mut has_joined_a_set = false;
-    for block in rules.iter_mut().filter(|block| !block.is_from(own.file) && is_set(block.names, record)) {
+    for block in rules.iter_mut().filter(|block| !block.is_from(file) && is_set(block.names, record)) {
         if let Some(names) = after(own.names, block.names).filter(|names| !names.is_empty())
             && matches!(block.rule.body, Body::Tuple { .. })
         {
@@ -69,12 +75,27 @@ fn place<'c>(rules: &mut Vec<Planned<'c>>, own: Planned<'c>, record: &Field) {
     }
     if !has_joined_a_set {
         // It stands where the inherited rule stood, because the order of XML elements matters.
-        let is_sibling = |other: &Planned| other.is_from(own.file) && after(other.names, own.names).is_some();
-        let inherits = rules.iter().any(|other| !other.is_from(own.file));
+        let is_sibling = |other: &Planned| other.is_from(file) && after(other.names, own.names).is_some();
+        let inherits = rules.iter().any(|other| !other.is_from(file));
         let after_sibling =
-            rules.iter().rposition(is_sibling).filter(|_| inherits && !own.rule.also).map(|at| at + 1);
-        rules.insert(vacated.or(after_sibling).unwrap_or(rules.len()), own);
+            rules.iter().rposition(is_sibling).filter(|_| inherits && !own.adds()).map(|at| at + 1);
+        rules.insert(vacated.or(after_sibling).unwrap_or(usize::MAX).min(rules.len()), own);
     }
+}
+
+/// As [`remove`], and the rules for fuller forms of the field go too: they would show what it no longer has.
+fn remove_field(
+    rules: &mut Vec<Planned>,
+    target: &[Word],
+    keeping: &Arc<SourceFile>,
+    record: &Field,
+) -> Option<usize> {
+    if let [only] = target {
+        for fuller in record.fields.iter().filter(|field| field.presentation.refines.contains(&only.text)) {
+            remove(rules, &[Word { text: fuller.name.clone(), span: only.span.clone() }], keeping);
+        }
+    }
+    remove(rules, target, keeping)
 }
 
 /// Removes the rules of other files for a target and for what lies inside it. Says where the first stood.

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::Takes::{Nothing, Table, TableNamed};
+use super::Takes::{Nothing, Table, TableNamed, Text};
 use super::{Arguments, Function, change, combine, divide};
 use crate::crosswalk::run::Value;
-use crate::text::{dates, identifiers, isbd, languages, markup, names};
+use crate::text::{dates, identifiers, isbd, languages, markup, names, responsibility};
 
 pub const FUNCTIONS: &[Function] = &[
     change("trim_punctuation", Nothing, |text, _| Some(isbd::trim_punctuation(text).into())),
@@ -18,6 +18,7 @@ pub const FUNCTIONS: &[Function] = &[
     change("forenames", Nothing, |text, _| Some(names::Name::of(text).forenames.into())),
     change("surname_first", Nothing, |text, _| Some(names::Name::of(text).surname_first().into())),
     change("forenames_first", Nothing, |text, _| Some(names::Name::of(text).forenames_first().into())),
+    change("credit_for", Text, |text, with| responsibility::credit(text, &with.text).map(Cow::from)),
     change("year", Nothing, |text, _| dates::year(text)),
     change("date", Nothing, |text, _| dates::date(text)),
     change("isbn", Nothing, |text, _| identifiers::isbn(text).map(Cow::from)),

@@ -1,6 +1,7 @@
 //! The functions that a value can be passed to with `|`. docs/crosswalks.md has an example of each.
 
 mod bibliographic;
+mod fields;
 mod lists;
 mod numbers;
 mod texts;
@@ -13,6 +14,7 @@ use regex::Regex;
 
 use super::run::Value;
 use super::table::Table;
+use crate::model::Node;
 
 pub struct Function {
     pub name: &'static str,
@@ -44,6 +46,7 @@ pub struct Arguments<'a> {
 
 type Change = for<'t> fn(&'t str, &Arguments<'t>) -> Option<Cow<'t, str>>;
 type Divide = for<'t> fn(&'t str, &Arguments<'t>, &mut dyn FnMut(&'t str));
+type Navigate = for<'t> fn(Node<'t>, &Arguments<'t>, &mut dyn FnMut(Node<'t>)) -> usize;
 type Arrange = fn(&mut [Value]) -> usize;
 type Combine = for<'t> fn(&[Value<'t>], &Arguments<'t>) -> Option<Cow<'t, str>>;
 
@@ -54,15 +57,21 @@ pub enum Action {
     Change(Change),
     /// Cuts each value into pieces.
     Divide(Divide),
+    /// Makes several new values of each.
+    Multiply(fn(&str, &mut dyn FnMut(String))),
     /// Moves the values to keep to the front, and says how many they are.
     Arrange(Arrange),
     /// Makes one value of all.
     Combine(Combine),
+    /// Gives, for each field, some of the fields beside it, and says how many it looked at.
+    Navigate(Navigate),
     Count,
 }
 
 pub fn all() -> impl Iterator<Item = &'static Function> {
-    [texts::FUNCTIONS, lists::FUNCTIONS, numbers::FUNCTIONS, bibliographic::FUNCTIONS].into_iter().flatten()
+    [texts::FUNCTIONS, lists::FUNCTIONS, fields::FUNCTIONS, numbers::FUNCTIONS, bibliographic::FUNCTIONS]
+        .into_iter()
+        .flatten()
 }
 
 const fn change(name: &'static str, takes: Takes, change: Change) -> Function {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Takes::{Nothing, Number};
-use super::{Arguments, Function, change, combine};
+use super::{Action, Arguments, Function, change, combine};
 use crate::crosswalk::run::Value;
 
 pub const FUNCTIONS: &[Function] = &[
@@ -15,10 +15,18 @@ pub const FUNCTIONS: &[Function] = &[
     change("round", Number, |text, with| {
         calculate(text, with, |number, places| (number * 10f64.powf(places)).round() / 10f64.powf(places))
     }),
+    Function { name: "count_up", takes: Nothing, action: Action::Multiply(count_up) },
     combine("sum", Nothing, |values, _| {
         written(values.iter().filter_map(Value::number).reduce(|a, b| a + b)?)
     }),
 ];
+
+/// 1, 2 and so on up to a number. A number past the limit gives nothing.
+fn count_up(text: &str, give: &mut dyn FnMut(String)) {
+    const MOST: u16 = 1000;
+    (1..=text.trim().parse().ok().filter(|&last| last <= MOST).unwrap_or(0))
+        .for_each(|it: u16| give(it.to_string()));
+}
 
 fn calculate<'t>(text: &str, with: &Arguments, operation: fn(f64, f64) -> f64) -> Option<Cow<'t, str>> {
     written(operation(text.trim().parse().ok()?, with.text.trim().parse().ok()?))

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::Takes::{Nothing, Pattern, PatternAndText, Table};
 use super::{Arguments, Function, change, divide};
 
@@ -17,6 +19,7 @@ pub const FUNCTIONS: &[Function] = &[
         let mut characters = text.chars();
         Some(characters.next()?.to_uppercase().chain(characters).collect())
     }),
+    change("length", Nothing, |text, _| Some(text.nfc().count().to_string().into())),
     change("replace", PatternAndText, replace),
     change("remove", Pattern, replace),
     change("before", Pattern, |text, with| {

@@ -285,6 +285,22 @@ impl<'a> Machine<'a, '_> {
                 }
                 self.stack.drain(values);
             }
+            Action::Multiply(multiply) => {
+                for at in values.clone() {
+                    let Value { text, node, blend } = std::mem::take(&mut self.stack[at]);
+                    if self.spent + COST_OF_VALUE * self.stack.len() <= ALLOWANCE {
+                        multiply(&text, &mut |new| self.stack.push(Value { text: new.into(), node, blend }));
+                    }
+                }
+                self.stack.drain(values);
+            }
+            Action::Navigate(navigate) => {
+                for at in values.clone() {
+                    let Some(node) = self.stack[at].node else { continue };
+                    self.spent += navigate(node, &arguments, &mut |found| self.stack.push(Value::of(found)));
+                }
+                self.stack.drain(values);
+            }
             Action::Arrange(arrange) => {
                 let kept = arrange(&mut self.stack[values]);
                 self.stack.truncate(start + kept);

@@ -12,6 +12,7 @@ pub use value::Value;
 
 use super::output::Element;
 use super::program::{Block, Code, ORIGINAL, Program, Rule, Slot, Work, name_key};
+use super::syntax::GuardKind;
 use crate::model::schema::{Field, Obligation, Occurrence};
 use crate::model::{Node, Tree};
 use crate::text::tidy::tidy;
@@ -27,6 +28,7 @@ const REPEATS_WITHIN: usize = 500;
 #[derive(Debug)]
 pub enum Stop {
     Rejected(String),
+    Withdrawn(String),
     NothingWithin,
     Lacks(String),
     TooMuchWork,
@@ -40,6 +42,7 @@ pub struct Outcome<'a> {
 /// `record` is the target schema's. With a `trace`, each value's rule and sources are noted in it.
 pub fn run<'a>(
     program: &'a Program,
+    is_wanted: fn(&Rule) -> bool,
     record: &Field,
     tree: &'a Tree,
     trace: Option<Trace<'a>>,
@@ -64,14 +67,15 @@ pub fn run<'a>(
     machine.bind(&program.block, ROOT);
     for guard in &program.guards {
         if machine.holds(&guard.condition, ROOT) && !machine.is_exhausted() {
-            if guard.rejects {
-                return Err(Stop::Rejected(guard.message.clone()));
+            match guard.kind {
+                GuardKind::Reject => return Err(Stop::Rejected(guard.message.clone())),
+                GuardKind::Withdraw => return Err(Stop::Withdrawn(guard.message.clone())),
+                GuardKind::Warn => machine.warn(guard.message.clone()),
             }
-            machine.warn(guard.message.clone());
         }
     }
     let mut root = Element { children: Vec::with_capacity(32), ..Element::default() };
-    for rule in &program.block.rules {
+    for rule in program.block.rules.iter().filter(|rule| is_wanted(rule)) {
         machine.apply(rule, &rule.target, ROOT, &mut root);
     }
     if machine.is_exhausted() {

@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use super::cursor::{Cursor, Parsed};
 use super::{
-    Body, CrosswalkFile, Definition, Expectation, Guard, InlineTable, Outcome, Provenance, Rule, Target,
-    Test, Word,
+    Body, CrosswalkFile, Definition, Expectation, Guard, GuardKind, InlineTable, Outcome, Provenance, Rule,
+    Target, Test, Word,
 };
 use crate::model::{Mistake, SourceFile, did_you_mean};
 
-const KEYWORDS: [&str; 12] =
-    ["extend", "cost", "within", "let", "define", "table", "reject", "warn", "drop", "test", "also", "each"];
+#[rustfmt::skip]
+const KEYWORDS: [&str; 15] = [
+    "extend", "part", "cost", "within", "let", "define", "table", "reject", "withdraw", "warn", "drop", "copy", "test",
+    "also", "each",
+];
 
 pub fn parse_crosswalk(
     name: &str,
@@ -37,6 +40,8 @@ pub fn parse_crosswalk(
             from,
             to,
             extends: None,
+            part_of: None,
+            copies_rest: None,
             cost: None,
             within: None,
             variables: Vec::new(),
@@ -78,29 +83,40 @@ impl Cursor<'_> {
         let mut is_repeated = false;
         if self.introduces("extend") {
             is_repeated = crosswalk.extends.replace(self.name("the name of a crosswalk")?).is_some();
+        } else if self.introduces("part") {
+            self.expect_keyword("of")?;
+            is_repeated = crosswalk.part_of.replace(self.name("the name of a crosswalk")?).is_some();
+        } else if self.introduces("copy") {
+            self.expect("*")?;
+            is_repeated = crosswalk.copies_rest.replace(start..self.at).is_some();
         } else if self.introduces("cost") {
             is_repeated = crosswalk.cost.replace(self.cost()?).is_some();
         } else if self.introduces("within") {
             is_repeated = crosswalk.within.replace(self.expression()?).is_some();
         } else if self.introduces("let") {
-            is_repeated = self.definition(&mut crosswalk.variables)?;
+            is_repeated = self.definition(&mut crosswalk.variables, false)?;
         } else if self.introduces("define") {
-            is_repeated = self.definition(&mut crosswalk.functions)?;
+            is_repeated = self.definition(&mut crosswalk.functions, false)?;
         } else if self.introduces("table") {
             let table = self.table()?;
             is_repeated = crosswalk.tables.iter().any(|other| other.name.text == table.name.text);
             crosswalk.tables.push(table);
         } else if self.introduces("reject") {
-            crosswalk.guards.push(self.guard(true)?);
+            crosswalk.guards.push(self.guard(GuardKind::Reject)?);
+        } else if self.introduces("withdraw") {
+            crosswalk.guards.push(self.guard(GuardKind::Withdraw)?);
         } else if self.introduces("warn") {
-            crosswalk.guards.push(self.guard(false)?);
+            crosswalk.guards.push(self.guard(GuardKind::Warn)?);
         } else if self.introduces("drop") {
             crosswalk.dropped.extend(self.separated(Self::target)?);
         } else if self.introduces("test") {
             crosswalk.tests.push(self.test()?);
         } else {
             let also = self.introduces("also");
-            crosswalk.rules.push(self.rule(also)?);
+            match also && self.introduces("let") {
+                true => is_repeated = self.definition(&mut crosswalk.variables, true)?,
+                false => crosswalk.rules.push(self.rule(also)?),
+            }
         }
         if is_repeated {
             return Err(self.mistake(start..self.at, "this is given twice").hint("keep one of the two"));
@@ -118,12 +134,12 @@ impl Cursor<'_> {
     }
 
     /// Adds a definition to the others, and says whether one of them has its name.
-    fn definition(&mut self, others: &mut Vec<Definition>) -> Parsed<bool> {
+    fn definition(&mut self, others: &mut Vec<Definition>, also: bool) -> Parsed<bool> {
         self.eat("$");
         let name = self.name("a name")?;
         self.expect("=")?;
         let is_repeated = others.iter().any(|other| other.name.text == name.text);
-        others.push(Definition { name, value: self.expression()? });
+        others.push(Definition { name, value: self.expression()?, also });
         Ok(is_repeated)
     }
 
@@ -140,10 +156,10 @@ impl Cursor<'_> {
         Ok(InlineTable { name, rows })
     }
 
-    fn guard(&mut self, rejects: bool) -> Parsed<Guard> {
+    fn guard(&mut self, kind: GuardKind) -> Parsed<Guard> {
         let message = self.text("a message")?.text;
         self.expect_keyword("when")?;
-        Ok(Guard { rejects, message, condition: self.expression()? })
+        Ok(Guard { kind, message, condition: self.expression()? })
     }
 
     fn target(&mut self) -> Parsed<Target> {
@@ -189,7 +205,7 @@ impl Cursor<'_> {
             let (mut variables, mut rules) = (Vec::new(), Vec::new());
             self.block(|cursor| {
                 match cursor.introduces("let") {
-                    true => _ = cursor.definition(&mut variables)?,
+                    true => _ = cursor.definition(&mut variables, false)?,
                     false => rules.push(cursor.rule(false)?),
                 }
                 Ok(())
@@ -237,6 +253,9 @@ impl Cursor<'_> {
     fn outcome(&mut self) -> Parsed<Outcome> {
         if self.introduces("rejected") {
             return Ok(Outcome::Rejected);
+        }
+        if self.introduces("withdrawn") {
+            return Ok(Outcome::Withdrawn);
         }
         if self.introduces("no") {
             return Ok(Outcome::Values { target: self.target()?, values: Vec::new() });

@@ -47,6 +47,10 @@ pub struct CrosswalkFile {
     pub from: Word,
     pub to: Word,
     pub extends: Option<Word>,
+    /// The crosswalk that its rules are added to.
+    pub part_of: Option<Word>,
+    /// Whether it says `copy *`, and where.
+    pub copies_rest: Option<Span>,
     pub cost: Option<f64>,
     pub within: Option<Expr>,
     pub variables: Vec<Definition>,
@@ -63,6 +67,8 @@ pub struct CrosswalkFile {
 pub struct Definition {
     pub name: Word,
     pub value: Expr,
+    /// Whether it adds its values to those of the inherited definition.
+    pub also: bool,
 }
 
 pub struct InlineTable {
@@ -70,9 +76,16 @@ pub struct InlineTable {
     pub rows: Vec<(String, String)>,
 }
 
-/// `reject "…" when …` or `warn "…" when …`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GuardKind {
+    Reject,
+    Withdraw,
+    Warn,
+}
+
+/// `reject "…" when …` and the like.
 pub struct Guard {
-    pub rejects: bool,
+    pub kind: GuardKind,
     pub message: String,
     pub condition: Expr,
 }
@@ -115,6 +128,7 @@ pub struct Expectation {
 
 pub enum Outcome {
     Rejected,
+    Withdrawn,
     Values { target: Target, values: Vec<String> },
 }
 

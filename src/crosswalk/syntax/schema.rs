@@ -5,14 +5,21 @@ use std::sync::Arc;
 
 use super::cursor::{Cursor, Parsed};
 use super::{Provenance, SchemaFile, Word};
-use crate::model::schema::{ANY, Description, Field, Kind, Obligation, Occurrence, Root, Schema};
+use crate::model::schema::{
+    ANY, Description, Field, Kind, Merge, Obligation, Occurrence, Placement, Presentation, Root, Schema,
+    SearchedAs,
+};
 use crate::model::{Mistake, SourceFile, did_you_mean};
 
 const DESCRIPTIONS: [&str; 6] =
     ["identifier", "documentation", "version", "definition", "language", "authority"];
 const SCHEMA_WORDS: [&str; 7] =
     ["extend", "root", "namespace", "location", "formats", "loose_names", "fields"];
-const FIELD_WORDS: [&str; 7] = ["set", "max", "positional", "label", "searchable", "facet", "displayed"];
+#[rustfmt::skip]
+const FIELD_WORDS: [&str; 14] = [
+    "set", "max", "positional", "label", "searchable", "weight", "facet", "displayed", "merge", "refines", "terms",
+    "row_label", "separator", "linked",
+];
 
 pub fn parse_schema(file: &Arc<SourceFile>, provenance: Provenance) -> Result<SchemaFile, Vec<Mistake>> {
     const HINT: &str = "a schema starts with a line such as `schema book`";
@@ -122,10 +129,7 @@ impl Cursor<'_> {
                 "set" => {}
                 "max" => field.occurrence = self.maximum(&word)?,
                 "positional" => field.positional = true,
-                "label" => field.presentation.label = Some(self.text("a label")?.text),
-                "searchable" => field.presentation.searchable = true,
-                "facet" => field.presentation.facet = true,
-                "displayed" => field.presentation.displayed = true,
+                _ if self.presentation(text, &mut field.presentation)? => {}
                 _ => {
                     let kinds = Kind::PLAIN;
                     let words = FIELD_WORDS.into_iter().chain(Obligation::ALL.map(Obligation::name));
@@ -135,6 +139,41 @@ impl Cursor<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Says whether the word is one of those that tell the catalog how to treat a field.
+    fn presentation(&mut self, word: &str, presentation: &mut Presentation) -> Parsed<bool> {
+        match word {
+            "label" => presentation.label = Some(self.text("a label")?.text),
+            "searchable" if self.keyword("as") => {
+                presentation.searched = Some(self.one_of(SearchedAs::WORDS)?)
+            }
+            "searchable" => presentation.searched = Some(SearchedAs::Itself),
+            "weight" => presentation.has_high_weight = self.one_of(&[("high", true), ("normal", false)])?,
+            "facet" => presentation.facet = true,
+            "displayed" if self.keyword("in") => {
+                presentation.displayed = Some(self.one_of(Placement::WORDS)?)
+            }
+            "displayed" => presentation.displayed = Some(Placement::Details),
+            "merge" => presentation.merge = Some(self.one_of(Merge::WORDS)?),
+            "refines" => presentation.refines = self.separated(|cursor| Ok(cursor.name("a field")?.text))?,
+            "terms" => presentation.terms = Some(self.name("a group of texts")?.text),
+            "row_label" => presentation.is_row_label = true,
+            "separator" => presentation.separator = Some(self.text("a separator")?.text),
+            "linked" if self.keyword("to") => presentation.linked = Some(self.one_of(SearchedAs::WORDS)?),
+            "linked" => presentation.linked = Some(SearchedAs::Any),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn one_of<T: Copy>(&mut self, choices: &[(&str, T)]) -> Parsed<T> {
+        let words = || choices.iter().map(|(word, _)| *word);
+        let word = self.name(&format!("one of {}", words().collect::<Vec<_>>().join(", ")))?;
+        choices.iter().find(|(known, _)| *known == word.text).map(|(_, value)| *value).ok_or_else(|| {
+            self.mistake(word.span.clone(), format!("`{}` cannot stand here", word.text))
+                .hint(did_you_mean(&word.text, words()))
+        })
     }
 
     fn maximum(&mut self, word: &Word) -> Parsed<Occurrence> {

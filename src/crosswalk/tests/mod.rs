@@ -34,7 +34,7 @@ fn the_shipped_crosswalks_pass_their_own_tests() {
     let library = Library::load(&files).unwrap_or_else(|mistakes| panic!("{mistakes}"));
     let (_, failures) = library.run_tests();
     assert!(failures.0.is_empty(), "{failures}");
-    for crosswalk in library.crosswalks() {
+    for crosswalk in library.crosswalks().filter(|it| !it.written.rules.is_empty()) {
         assert!(!crosswalk.written.tests.is_empty(), "{} has no test", crosswalk.name);
     }
 }
@@ -69,7 +69,10 @@ fn every_canonical_field_reaches_the_record_and_comes_back() {
 
     let record = library.translate(&original, None).unwrap().record;
     assert!(record.extra.is_empty());
-    assert_eq!(format!("{:?}", library.render(&record, None, CANONICAL).unwrap()), format!("{original:?}"));
+    assert_eq!(
+        format!("{:?}", library.render(&record, &Identity::default(), CANONICAL).unwrap()),
+        format!("{original:?}")
+    );
 }
 
 #[test]

@@ -164,3 +164,10 @@ pub fn read(bytes: &[u8]) -> Result<Tree, ReadError> {
     }
     Ok(tree.finish())
 }
+
+/// A stored original's header, with its line end, and its row.
+pub fn header_and_row(original: &[u8]) -> (&[u8], &[u8]) {
+    let (separator, skipped) = stated_separator(original).unwrap_or((b',', 0));
+    let table = &original[skipped..];
+    table.split_at(Row::first(table, separator, true).map_or(0, |header| header.length))
+}

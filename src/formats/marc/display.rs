@@ -6,9 +6,15 @@ use regex::Regex;
 
 use crate::model::{Tree, TreeBuilder};
 
-/// A tag at the start of a line. Continuation lines are indented further.
+/// A tag at the start of a line. Continuation lines are indented further. A tag with letters, such as `OWN`,
+/// could be a word, and so counts only after MarcEdit's `=` or before indicators and a subfield.
 static FIELD: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?i)^ {0,3}=?(LEADER|LDR|[0-9]{3})(?:[ \t:.]|$)(.*)$").expect("the pattern is valid")
+    Regex::new(concat!(
+        r"^ {0,3}=?((?i:LEADER|LDR)|[0-9]{3})(?:[ \t:.]|$)(.*)$",
+        r"|^=([0-9A-Za-z]{3}) (.*)$",
+        r"|^ {0,3}([0-9A-Z]{3}) ([ 0-9#_\\]{0,4}(?:\$\$?|[‡ǂ▼|])[0-9a-z].*)$",
+    ))
+    .expect("the pattern is valid")
 });
 
 /// The marks that start a subfield, the least ambiguous first.
@@ -27,7 +33,8 @@ pub fn from_display(text: &str) -> Option<Tree> {
     let delimiter = DELIMITERS.into_iter().rev().max_by_key(uses)?;
     let mut tree = super::builder(text.len());
     for (tag, value) in &fields {
-        if is_data(tag) {
+        let is_numeric = tag.bytes().all(|byte| byte.is_ascii_digit());
+        if is_data(tag) && (is_numeric || starts_subfield(value, delimiter).is_some()) {
             data_field(&mut tree, tag, value, delimiter);
         } else {
             let value = value.trim_start();
@@ -42,10 +49,10 @@ fn fields(text: &str) -> Vec<(String, String)> {
     let mut fields: Vec<(String, String)> = Vec::new();
     for line in text.lines().filter(|line| !line.trim().is_empty()) {
         if let Some(found) = FIELD.captures(line) {
-            let is_leader = &found[1] == "000" || found[1].starts_with(['L', 'l']);
-            let value = if line.starts_with('=') { found[2].strip_prefix(' ') } else { None };
-            let tag = if is_leader { "leader" } else { &found[1] };
-            fields.push((tag.to_owned(), value.unwrap_or(&found[2]).to_owned()));
+            let (_, [tag, value]) = found.extract();
+            let is_leader = ["000", "LDR", "LEADER"].iter().any(|name| name.eq_ignore_ascii_case(tag));
+            let value = value.strip_prefix(' ').filter(|_| line.starts_with('=')).unwrap_or(value);
+            fields.push((if is_leader { "leader" } else { tag }.to_owned(), value.to_owned()));
         } else if let Some((_, value)) = fields.last_mut() {
             // An address that was wrapped has no space at the break.
             let is_in_address = value.rsplit(' ').next().is_some_and(|word| word.contains("://"));
@@ -83,6 +90,13 @@ fn data_field(tree: &mut TreeBuilder, tag: &str, value: &str, delimiter: &str) {
 
 fn indicators<'v>(value: &'v str, delimiter: &str) -> (&'v str, &'v str, &'v str) {
     let is_indicator = |byte: &u8| byte.is_ascii_digit() || b" \t#_\\".contains(byte);
+    // Local fields may have letters for indicators, as FOLIO's `ff`.
+    if let Some((marks, rest)) = value.split_at_checked(2)
+        && marks.bytes().all(|byte| byte.is_ascii_lowercase())
+        && rest.trim_start().starts_with(delimiter)
+    {
+        return (&marks[..1], &marks[1..], rest);
+    }
     let run = value.bytes().take_while(is_indicator).count();
     // Before an unmarked subfield a, digits past the indicators' two columns are data, such as an ISBN.
     let length = match value.as_bytes() {

@@ -16,24 +16,27 @@ pub fn bibtex(entry: Node) -> String {
             continue;
         }
         written.push(name);
-        let values = entry.children_named(name).map(Node::text);
-        let (write, separator): (fn(&str) -> String, _) = match name {
+        let (write, separator): (fn(Node) -> String, _) = match name {
             _ if PEOPLE.contains(&name) => (person, " and "),
-            _ if ADDRESSES.contains(&name) => (address, " "),
-            "title" => (title, ", "),
-            _ => (latex, ", "),
+            _ if ADDRESSES.contains(&name) => (|it| address(it.text()), " "),
+            "title" => (|it| title(it.text()), ", "),
+            _ => (|it| latex(it.text()), ", "),
         };
-        text += &format!("  {name} = {{{}}},\n", values.map(write).collect::<Vec<_>>().join(separator));
+        let values = entry.children_named(name).map(write);
+        text += &format!("  {name} = {{{}}},\n", values.collect::<Vec<_>>().join(separator));
     }
     text + "}\n\n"
 }
 
-/// A name that is not "Last, First" or "Last, First, Jr" stands in braces, so that it is not taken apart.
-fn person(name: &str) -> String {
-    let has_and = name.split(' ').any(|word| word.eq_ignore_ascii_case("and"));
+/// A body's name, or one that is not "Last, First" or "Last, First, Jr", stands in braces, so that it is not
+/// taken apart.
+fn person(field: Node) -> String {
+    let name = field.text();
+    let is_whole = matches!(field.attribute("kind"), Some("body" | "meeting"))
+        || name.split(' ').any(|word| word.eq_ignore_ascii_case("and"));
     match name.split(", ").collect::<Vec<_>>()[..] {
-        [_, _] if !has_and => latex(name),
-        [last, first, suffix] if !has_and => latex(&format!("{last}, {suffix}, {first}")),
+        [_, _] if !is_whole => latex(name),
+        [last, first, suffix] if !is_whole => latex(&format!("{last}, {suffix}, {first}")),
         _ => format!("{{{}}}", latex(name)),
     }
 }

@@ -16,6 +16,8 @@ mod references;
 mod scope;
 mod write;
 
+use std::borrow::Cow;
+
 use encoding_rs::{Encoding, UTF_8};
 
 pub(super) use cursor::{Cursor, Piece, Step};
@@ -63,6 +65,16 @@ pub(super) fn read(bytes: &[u8], repairs: &mut Repairs) -> Result<Tree, ReadErro
         return Ok(tree);
     }
     build::build(&mend::mend(&text, repairs)?)
+}
+
+/// A stored original, fit to stand among others in a UTF-8 file. Only one in another encoding has a declaration.
+pub fn as_element(original: &[u8]) -> Cow<'_, [u8]> {
+    let Some(declaration) = original.starts_with(b"<?").then(|| Markup::new(original).next()).flatten()
+    else {
+        return original.into();
+    };
+    let start = memchr::memmem::find(original, b"?>").map_or(0, |at| at + 2);
+    decode(&original[start..], declared_encoding(&declaration)).0.into_owned().into_bytes().into()
 }
 
 fn declared_encoding(declaration: &Token) -> Option<&'static Encoding> {

@@ -9,7 +9,7 @@ use chrono::{DateTime, Utc};
 use self::request::{Listing, Verb};
 use super::Arguments;
 use super::offers::{self, CATALOG, COLLECTION, WHOLE};
-use crate::export::xml_schemas;
+use crate::export::{Item, xml_schemas};
 use crate::formats::write::{XML_DECLARATION, xml_leaf as leaf, xml_text};
 use crate::index::IndexError;
 use crate::model::Publication;
@@ -126,8 +126,7 @@ impl Repository<'_> {
         if let Some(identifier) = identifier {
             let item = self.publication(&self.find(identifier)?)?;
             schemas.retain(|schema| {
-                item.iter()
-                    .any(|it| crosswalks.render(&it.merged, Some(&it.id.to_string()), &schema.name).is_ok())
+                item.iter().any(|it| Item::publication(it).render(&self.workspace, &schema.name).is_ok())
             });
         }
         if schemas.is_empty() {
@@ -205,9 +204,13 @@ impl Repository<'_> {
     /// A publication that a crosswalk rejects counts as deleted in that format, so that mirrors drop it.
     fn item(&self, offer: &Offer, schema: &Schema, with_metadata: bool) -> Result<String, Fault> {
         let (crosswalks, id) = (&self.workspace.crosswalks, offer.publication.to_string());
-        let live = self
-            .publication(offer)?
-            .and_then(|it| Some((crosswalks.render(&it.merged, Some(&id), &schema.name).ok()?, it)));
+        let publication = self.publication(offer)?;
+        let mut item = publication.as_ref().map(Item::publication);
+        if with_metadata {
+            item = item.map(|item| item.loaded_for(&schema.name, self.tx)).transpose()?;
+        }
+        let live =
+            item.and_then(|item| item.render(&self.workspace, &schema.name).ok()).zip(publication.as_ref());
         let sets = if offer.present {
             offers::sets_of(self.tx, offer.publication)?
         } else if offer.spec == WHOLE {

@@ -24,7 +24,7 @@ pub fn record(workspace: &Workspace, site: &str, version: &str) -> String {
     let sets = cql::CONTEXT_SETS
         .map(|(name, uri)| format!("<set name=\"{name}\" identifier=\"{uri}\"/>\n"))
         .concat();
-    let indexes = cql::indexes(workspace.crosswalks.extra_fields()).into_iter().map(|(set, name, _)| {
+    let indexes = cql::indexes(workspace.crosswalks.fields()).into_iter().map(|(set, name, _)| {
         format!("<index><title>{name}</title><map><name set=\"{set}\">{name}</name></map></index>\n")
     });
     let schemas = xml_schemas(&workspace.crosswalks).into_iter().map(|schema| {

@@ -4,7 +4,7 @@ mod explain;
 
 use super::{Arguments, argument};
 use crate::crosswalk::Library;
-use crate::export::xml_schemas;
+use crate::export::{Item, xml_schemas};
 use crate::formats::write::{XML_DECLARATION, xml_text};
 use crate::index::IndexError;
 use crate::model::schema::Schema;
@@ -143,7 +143,7 @@ impl Exchange<'_> {
         let workspace = self.union.workspace();
         let crosswalks = &workspace.crosswalks;
         let text = self.given("query").ok_or_else(|| Diagnostic::new(7, "query"))?;
-        let (query, sort) = cql::parse(text, crosswalks.extra_fields())?;
+        let (query, sort) = cql::parse(text, crosswalks.fields())?;
         let schema = schema(crosswalks, self.given("recordSchema").unwrap_or(USUAL_SCHEMA))?;
         let start = self.number("startRecord", 1, 1)?;
         let limit = self.number("maximumRecords", 0, USUAL_RECORDS)?.min(MOST_RECORDS);
@@ -160,8 +160,13 @@ impl Exchange<'_> {
         let total = usize::try_from(results.total).unwrap_or(usize::MAX);
 
         let mut xml = leaf("numberOfRecords", &total.to_string());
-        let records = results.hits.iter().zip(start..).map(|(hit, position)| {
-            match crosswalks.render(&hit.merged, Some(&hit.id.to_string()), &schema.name) {
+        let items: Vec<Item> = (self.union.store())
+            .read(|tx| {
+                results.hits.iter().map(|hit| Item::publication(hit).loaded_for(&schema.name, tx)).collect()
+            })
+            .map_err(IndexError::from)?;
+        let records =
+            items.iter().zip(start..).map(|(item, position)| match item.render(&workspace, &schema.name) {
                 Ok(tree) => self.record(
                     identifier(schema),
                     &crosswalks.write_xml(&tree, &schema.name),
@@ -171,8 +176,7 @@ impl Exchange<'_> {
                     let surrogate = self.diagnostic(&Diagnostic::new(67, &schema.name));
                     self.record("info:srw/schema/1/diagnostics-v1.1", &surrogate, Some(position))
                 }
-            }
-        });
+            });
         if !results.hits.is_empty() {
             xml += &format!("<sru:records>\n{}</sru:records>", records.collect::<String>());
         }

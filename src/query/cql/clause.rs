@@ -1,7 +1,7 @@
 //! What an index, a relation and a term mean together.
 
 use super::Diagnostic;
-use crate::crosswalk::ExtraField;
+use crate::model::CatalogFields;
 use crate::query::{Facet, Field, Query, Sort, Years};
 
 pub const CONTEXT_SETS: [(&str, &str); 4] = [
@@ -27,7 +27,7 @@ impl Index {
 }
 
 /// Each with its context set and name.
-pub fn indexes(extra: &[ExtraField]) -> Vec<(&'static str, &str, Index)> {
+pub fn indexes(fields: &CatalogFields) -> Vec<(&'static str, &str, Index)> {
     let name = || Index::Text(Field::Author, Some(Facet::Contributor));
     let text = |field| Index::Text(field, None);
     let mut indexes = vec![
@@ -56,14 +56,15 @@ pub fn indexes(extra: &[ExtraField]) -> Vec<(&'static str, &str, Index)> {
         ("sheaf", "callNumber", text(Field::CallNumber)),
         ("sheaf", "library", Index::Values(Facet::Library)),
     ];
-    indexes.extend(extra.iter().filter_map(|field| {
-        let facet = field.facet.then(|| Facet::Extra(field.name.clone()));
-        let index = match field.searchable {
-            true => Index::Text(Field::Extra(field.name.clone()), facet),
-            false => Index::Values(facet?),
+    for field in fields.iter() {
+        let facet = fields.with_facets().find(|it| it.name == field.name).map(Facet::of);
+        let index = match fields.searched_by_name().any(|it| it.name == field.name) {
+            true => Some(Index::Text(Field::Declared(field.name.clone()), facet)),
+            false if field.name == "format" && !field.is_added => Some(Index::Values(Facet::Format)),
+            false => facet.map(Index::Values),
         };
-        Some(("sheaf", field.name.as_str(), index))
-    }));
+        indexes.extend(index.map(|index| ("sheaf", field.name.as_str(), index)));
+    }
     indexes
 }
 

@@ -2,7 +2,7 @@
 
 use super::Diagnostic;
 use super::clause::{self, CONTEXT_SETS, Index};
-use crate::crosswalk::ExtraField;
+use crate::model::CatalogFields;
 use crate::query::{Query, Sort};
 
 const MOST_CHARACTERS: usize = 4000;
@@ -19,12 +19,12 @@ enum Token<'a> {
     Quoted(&'a str),
 }
 
-pub fn parse(text: &str, extra: &[ExtraField]) -> Parsed<(Query, Sort)> {
+pub fn parse(text: &str, fields: &CatalogFields) -> Parsed<(Query, Sort)> {
     if text.chars().nth(MOST_CHARACTERS).is_some() {
         return Err(Diagnostic::new(12, MOST_CHARACTERS));
     }
     let tokens = tokens(text)?;
-    let mut parser = Parser { tokens: &tokens, extra, prefixes: Vec::new(), booleans: 0 };
+    let mut parser = Parser { tokens: &tokens, fields, prefixes: Vec::new(), booleans: 0 };
     let query = parser.query(0)?;
     let sort = if parser.keyword(&["sortby"]).is_some() { parser.sort()? } else { Sort::Relevance };
     match parser.tokens.first() {
@@ -62,7 +62,7 @@ fn tokens(text: &str) -> Parsed<Vec<Token<'_>>> {
 
 struct Parser<'a> {
     tokens: &'a [Token<'a>],
-    extra: &'a [ExtraField],
+    fields: &'a CatalogFields,
     /// The assignments in force, the innermost last. The empty prefix is the default context set.
     prefixes: Vec<(&'a str, &'a str)>,
     booleans: usize,
@@ -144,7 +144,7 @@ impl<'a> Parser<'a> {
         if set.is_none() && (assigned.is_some() || !prefix.is_empty()) {
             return Err(Diagnostic::new(15, assigned.map_or(prefix, |(_, uri)| uri)));
         }
-        let mut indexes = clause::indexes(self.extra).into_iter();
+        let mut indexes = clause::indexes(self.fields).into_iter();
         let found = indexes.find(|it| set.is_none_or(|set| set.0 == it.0) && it.1.eq_ignore_ascii_case(base));
         found.map(|(_, _, index)| index).ok_or_else(|| Diagnostic::new(16, name))
     }

@@ -20,9 +20,9 @@ fn cql_becomes_a_query_that_could_be_typed() {
         ("title \"any\" \"war peace\"", "title:war OR title:peace"),
         ("cql.allRecords = 1 not dc.type <> map", "NOT (NOT type=\"map\")"),
     ] {
-        assert_eq!(parse(cql, &[]).unwrap().0.to_string(), typed, "{cql}");
+        assert_eq!(parse(cql, &Default::default()).unwrap().0.to_string(), typed, "{cql}");
     }
-    assert_eq!(parse("a sortBy dc.date/sort.descending", &[]).unwrap().1, Sort::Newest);
+    assert_eq!(parse("a sortBy dc.date/sort.descending", &Default::default()).unwrap().1, Sort::Newest);
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn what_cannot_be_done_gets_its_standard_diagnostic() {
         ("a sortby subject", 88),
         ("a sortby title/descending", 90),
     ] {
-        assert_eq!(parse(cql, &[]).unwrap_err().number, number, "{cql}");
+        assert_eq!(parse(cql, &Default::default()).unwrap_err().number, number, "{cql}");
     }
 }
 
@@ -64,8 +64,8 @@ proptest! {
     fn any_text_is_refused_or_gives_a_query_that_the_search_box_reads(
         cql in r#"((title|date|and|or|not|any|sortby|19|é紅|[()"=<>/*\\]) ?){1,8}"#
     ) {
-        if let Ok((query, _)) = parse(&cql, &[]) {
-            prop_assert!(Query::parse(&query.to_string(), &[]).is_ok());
+        if let Ok((query, _)) = parse(&cql, &Default::default()) {
+            prop_assert!(Query::parse(&query.to_string(), &Default::default()).is_ok());
         }
     }
 }

@@ -1,8 +1,7 @@
 //! Reads the search box. Whatever is typed means something: broken syntax is read as plain words.
 
 use super::{Facet, Field, Query, Refusal, Years};
-use crate::crosswalk::ExtraField;
-use crate::model::did_you_mean;
+use crate::model::{CatalogFields, did_you_mean};
 use crate::text::search::{identifier_keys, words};
 
 const MOST_CHARACTERS: usize = 4000;
@@ -39,10 +38,10 @@ enum Scope {
 }
 
 impl Query {
-    pub fn parse(text: &str, extra: &[ExtraField]) -> Result<Self, Refusal> {
+    pub fn parse(text: &str, fields: &CatalogFields) -> Result<Self, Refusal> {
         Refusal::past(MOST_CHARACTERS, text.chars().take(MOST_CHARACTERS + 1).count(), "characters")?;
         Refusal::past(MOST_WORDS, words(text).len(), "words")?;
-        let tokens = tokens(text, extra);
+        let tokens = tokens(text, fields);
         let prefixes =
             tokens.iter().filter(|token| matches!(token, Token::Bare(word) if word.ends_with('*')));
         Refusal::past(MOST_PREFIXES, prefixes.count(), "words that end in *")?;
@@ -57,10 +56,10 @@ impl Query {
     }
 
     /// For a query that staff keep in a file, where a slip must not pass as words. Gives a message and a hint.
-    pub fn parse_strictly(text: &str, extra: &[ExtraField]) -> Result<Self, (String, String)> {
+    pub fn parse_strictly(text: &str, fields: &CatalogFields) -> Result<Self, (String, String)> {
         let query =
-            Self::parse(text, extra).map_err(|refusal| (refusal.to_string(), "split it up".to_owned()))?;
-        let tokens = tokens(text, extra);
+            Self::parse(text, fields).map_err(|refusal| (refusal.to_string(), "split it up".to_owned()))?;
+        let tokens = tokens(text, fields);
         let count = |wanted: Token| tokens.iter().filter(|token| **token == wanted).count();
         if count(Token::Open) != count(Token::Close) || text.matches(is_quote).count() % 2 == 1 {
             return Err((
@@ -79,40 +78,39 @@ impl Query {
             _ => None,
         });
         if let Some((name, _)) = unknown {
-            let (fields, facets) = (Field::BUILT_IN, Facet::COUNTED);
-            let known = fields.iter().map(Field::name).chain(facets.iter().map(Facet::name));
-            let hint = did_you_mean(
-                name,
-                known.chain(["year"]).chain(extra.iter().map(|field| field.name.as_str())),
-            );
+            let (built_in, facets) = (Field::BUILT_IN, Vec::from_iter(Facet::all(fields)));
+            let known = built_in.iter().map(Field::name).chain(facets.iter().map(Facet::name));
+            let declared = fields.searched_by_name().map(|field| field.name.as_str());
+            let hint = did_you_mean(name, known.chain(["year"]).chain(declared));
             return Err((format!("there is no field `{name}`"), hint));
         }
         Ok(query)
     }
 }
 
-fn scope(name: &str, mark: char, extra: &[ExtraField]) -> Option<Scope> {
+fn scope(name: &str, mark: char, fields: &CatalogFields) -> Option<Scope> {
     let name = name.to_lowercase();
-    let extra = extra.iter().find(|field| field.name.to_lowercase() == name);
-    let searchable = extra.filter(|field| field.searchable).map(|field| Field::Extra(field.name.clone()));
-    let counted = extra.filter(|field| field.facet).map(|field| Facet::Extra(field.name.clone()));
+    let searchable =
+        fields.searched_by_name().find(|it| it.name == name).map(|_| Field::Declared(name.clone()));
+    let counted = fields.with_facets().find(|field| field.name == name).map(Facet::of);
     let field = Field::named(&name).or(searchable).map(Scope::Text);
     let facet = match name.as_str() {
         "year" | "date" => return Some(Scope::Year),
         "author" => Some(Facet::Contributor),
         "catalog" => Some(Facet::Library),
         "lang" => Some(Facet::Language),
+        "format" if fields.named("format").is_some_and(|field| field.is_added) => counted,
         name => Facet::named(name).or(counted),
     };
     let facet = facet.map(Scope::Facet);
     if mark == '=' { facet.or(field) } else { field.or(facet) }
 }
 
-fn tokens<'a>(text: &'a str, extra: &[ExtraField]) -> Vec<Token<'a>> {
+fn tokens<'a>(text: &'a str, fields: &CatalogFields) -> Vec<Token<'a>> {
     let mut tokens = Vec::new();
     let mut rest = text.trim_start();
     while !rest.is_empty() {
-        let (token, after) = token(rest, tokens.last(), extra);
+        let (token, after) = token(rest, tokens.last(), fields);
         tokens.push(token);
         rest = after.trim_start();
     }
@@ -126,7 +124,7 @@ fn tokens<'a>(text: &'a str, extra: &[ExtraField]) -> Vec<Token<'a>> {
     tokens
 }
 
-fn token<'a>(text: &'a str, previous: Option<&Token>, extra: &[ExtraField]) -> (Token<'a>, &'a str) {
+fn token<'a>(text: &'a str, previous: Option<&Token>, fields: &CatalogFields) -> (Token<'a>, &'a str) {
     let label = match previous {
         Some(Token::Label { scope, .. }) => Some(scope),
         _ => None,
@@ -155,7 +153,7 @@ fn token<'a>(text: &'a str, previous: Option<&Token>, extra: &[ExtraField]) -> (
     let (word, rest) = text.split_at(word_length(text));
     for mark in [':', '='] {
         if let Some((typed, rest)) = text.split_once(mark).filter(|(name, _)| name.len() < word.len())
-            && let Some(scope) = scope(typed, mark, extra).filter(|_| label.is_none())
+            && let Some(scope) = scope(typed, mark, fields).filter(|_| label.is_none())
         {
             return (Token::Label { scope, typed, spaced: rest.starts_with(char::is_whitespace) }, rest);
         }

@@ -4,7 +4,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn read(text: &str) -> String {
-    Query::parse(text, &[]).unwrap().to_string()
+    Query::parse(text, &Default::default()).unwrap().to_string()
 }
 
 #[test]
@@ -49,14 +49,14 @@ fn a_query_past_a_limit_is_refused() {
         ("(".repeat(33) + "a", "32 levels"),
         ("NOT ".repeat(40) + "a", "32 levels"),
     ] {
-        let refusal = Query::parse(&text, &[]).unwrap_err().to_string();
+        let refusal = Query::parse(&text, &Default::default()).unwrap_err().to_string();
         assert!(refusal.contains(what), "{refusal}");
     }
 }
 
 #[test]
 fn a_slip_in_a_kept_query_is_a_mistake() {
-    let slip = |text| Query::parse_strictly(text, &[]).unwrap_err();
+    let slip = |text| Query::parse_strictly(text, &Default::default()).unwrap_err();
     assert_eq!(slip("subjct:maps"), ("there is no field `subjct`".into(), "did you mean `subject`?".into()));
     assert!(slip("(maps OR atlases").0.contains("no partner"));
     assert!(slip("maps OR").0.contains("unfinished"));
@@ -69,8 +69,8 @@ proptest! {
     fn nothing_typed_is_a_syntax_error(
         text in "(\\PC|[ \"():*=\\[\\]-]| AND | OR | NOT |title:|year:|isbn:|type=|1990|\\.\\.|cat){0,16}"
     ) {
-        let shown = Query::parse(&text, &[]).map(|query| query.to_string());
-        prop_assert!(shown.is_ok_and(|shown| Query::parse(&shown, &[]).is_ok()));
+        let shown = Query::parse(&text, &Default::default()).map(|query| query.to_string());
+        prop_assert!(shown.is_ok_and(|shown| Query::parse(&shown, &Default::default()).is_ok()));
     }
 
     #[test]
@@ -85,5 +85,5 @@ proptest! {
 #[test]
 fn the_deepest_brackets_allowed_are_read() {
     let typed = format!("{}a{}", "(".repeat(32), ")".repeat(32));
-    assert_eq!(Query::parse(&typed, &[]).unwrap().to_string(), "a");
+    assert_eq!(Query::parse(&typed, &Default::default()).unwrap().to_string(), "a");
 }

@@ -144,7 +144,7 @@ mod tests {
         let mut thesaurus = Thesaurus::default();
         thesaurus.add(["heart attack", "myocardial infarction", "Herzinfarkt"].map(String::from).into());
         thesaurus.add(["heart", "Herz"].map(String::from).into());
-        thesaurus.widen(&Query::parse(query, &[]).unwrap()).0.to_string()
+        thesaurus.widen(&Query::parse(query, &Default::default()).unwrap()).0.to_string()
     }
 
     #[test]

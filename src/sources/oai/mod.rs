@@ -4,6 +4,7 @@
 //! where that fails, `recovery` replaces the task with narrower ones or fetches its records singly.
 
 mod endpoint;
+mod format_choice;
 mod probe;
 mod recovery;
 mod singly;

@@ -3,15 +3,16 @@
 use url::Url;
 
 use super::endpoint::{Endpoint, base_address, refusal};
+use super::format_choice::{Sample, richest};
 use crate::crosswalk::Library;
 use crate::formats::oai::Response;
-use crate::model::{Content, Entry};
+use crate::model::Entry;
 use crate::net::{Client, NetError};
 use crate::workspace::Oai;
 
 pub struct Repository {
     pub name: String,
-    /// With the richest format whose records translate, and the address that permanent redirects lead to.
+    /// With the format whose sample holds most, and the address that permanent redirects lead to.
     pub oai: Oai,
     /// Every metadataPrefix that it offers.
     pub formats: Vec<String>,
@@ -45,21 +46,18 @@ pub fn probe(url: &Url, client: &Client, crosswalks: &Library) -> Result<Reposit
         sample: Vec::new(),
         size: None,
     };
-    // A format may be announced and broken, so each must prove itself on a page.
-    for (_, prefix) in known {
-        let Ok(page) = first_page(&mut endpoint, &oai, prefix) else { continue };
-        let fails = |entry: &&Entry| match &entry.content {
-            Content::Live { tree, .. } => crosswalks.translate(tree, None).is_err(),
-            Content::Deleted => false,
-            Content::Unreadable { .. } => true,
-        };
-        if page.entries.iter().filter(fails).count() * 2 <= page.entries.len() {
-            repository.oai.format.clone_from(prefix);
-            repository.size =
-                page.complete_list_size.or(page.token.is_none().then_some(page.entries.len() as u64));
-            repository.sample = page.entries;
-            break;
-        }
+    // A format may be announced and broken, or derived from another and wrong, so each is tried on a page.
+    let pages = known
+        .into_iter()
+        .filter_map(|(_, prefix)| Some((prefix, first_page(&mut endpoint, &oai, prefix).ok()?)));
+    let mut pages: Vec<_> = pages.collect();
+    let samples = pages.iter().map(|(prefix, page)| Sample::of(prefix, &page.entries, crosswalks));
+    if let Some(best) = richest(&samples.collect::<Vec<_>>()) {
+        let (prefix, page) = pages.swap_remove(best);
+        repository.oai.format.clone_from(prefix);
+        repository.size =
+            page.complete_list_size.or(page.token.is_none().then_some(page.entries.len() as u64));
+        repository.sample = page.entries;
     }
     Ok(repository)
 }

@@ -73,10 +73,11 @@ impl Transaction<'_> {
         for &id in ids {
             let Some((work, mut members)) = found.remove(&id) else { continue };
             members.sort_by(|a, b| rank(a).cmp(&rank(b)));
-            let records: Vec<_> = members.iter().map(|member| &member.record).collect();
-            let (mut merged, mut provenance) = matching::merge_with_provenance(&records);
+            let (mut merged, mut provenance) = matching::merge_with_provenance(&members, &self.fields);
             if has_overrides {
-                self.overrides(id)?.iter().for_each(|value| value.apply(&mut merged, &mut provenance));
+                self.overrides(id)?
+                    .iter()
+                    .for_each(|value| value.apply(&mut merged, &mut provenance, &self.fields));
             }
             publications.push(Publication { id, work, merged, members, provenance });
         }

@@ -1,5 +1,7 @@
 //! The keys under which whole values are filed and found.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::{each_word, is_article};
 use crate::text::identifiers;
 
@@ -35,6 +37,27 @@ pub fn filing_key(title: &str, language: Option<&str>) -> (String, String) {
         }
         _ => (key, String::new()),
     }
+}
+
+/// The most characters that filing passes over.
+pub const MOST_NONFILING: usize = 12;
+
+/// As [`filing_key`], where the record says how many characters to pass over. MARC counts an accent as a
+/// character, and others do not. `None` where neither count ends between two words.
+pub fn stated_filing_key(title: &str, nonfiling: usize) -> Option<(String, String)> {
+    let split = |width: fn(char) -> usize| {
+        let mut passed = 0;
+        let (at, _) = title.char_indices().take(MOST_NONFILING + 1).find(|&(_, letter)| {
+            let has_arrived = passed == nonfiling;
+            passed += width(letter);
+            has_arrived
+        })?;
+        let (article, rest) = title.split_at(at);
+        let is_inside_word =
+            article.ends_with(char::is_alphanumeric) && rest.starts_with(char::is_alphanumeric);
+        Some((heading_key(rest), heading_key(article))).filter(|(key, _)| !is_inside_word && !key.is_empty())
+    };
+    split(|_| 1).or_else(|| split(|letter| std::iter::once(letter).nfd().count()))
 }
 
 /// An identifier without its punctuation and capitals.
@@ -85,6 +108,15 @@ mod tests {
         assert_eq!(filing_key("L'Étranger", Some("fre")).0, "etranger");
         assert_eq!(filing_key("A-Z of Rome", Some("eng")).0, "a z of rome");
         assert_eq!(filing_key("The", Some("eng")).0, "the");
+    }
+
+    #[test]
+    fn a_stated_count_is_followed_unless_it_cuts_a_word() {
+        let key = |title, count| stated_filing_key(title, count).map(|(key, _)| key);
+        assert_eq!(key("Den gamla hamnen", 4).unwrap(), "gamla hamnen");
+        assert_eq!(key("A to Z", 0).unwrap(), "a to z");
+        assert_eq!([key("Hē thalassa", 4).unwrap(), key("al-Baḥr", 3).unwrap()], ["thalassa", "bahr"]);
+        assert_eq!([key("Harbours", 4), key("Sea", 3), key("Sea", 9)], [None, None, None]);
     }
 
     #[test]

@@ -115,7 +115,7 @@ fn searching(endpoint: Endpoint) -> Endpoint {
     Facet::COUNTED.iter().fold(endpoint, |endpoint, facet| match facet {
         Facet::Online | Facet::Available => endpoint.query(facet.name(), switch(), "Only such hits"),
         _ => endpoint.query(
-            facet.name(),
+            &facet.parameter(),
             json!({"type": "array", "items": text()}),
             "Hits with any of these values",
         ),

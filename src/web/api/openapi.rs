@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use axum::handler::Handler;
 use axum::routing::{MethodRouter, get, post};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 use utoipa::openapi::{RefOr, Schema};
 
 use super::ROOT;
+use crate::model::CatalogFields;
+use crate::model::schema::{Field, Occurrence};
 use crate::web::failure::Problem;
 use crate::web::{App, Visit};
 
@@ -113,6 +115,8 @@ pub fn document(visit: &Visit, endpoints: Vec<Endpoint>) -> Value {
         paths[format!("{ROOT}{path}")][method] = operation;
         schemas.extend(used);
     }
+    let mut schemas = json!(schemas);
+    describe_declared_fields(&mut schemas["Record"], visit.workspace.crosswalks.fields());
     let token = json!({"type": "http", "scheme": "bearer", "description": "From `sheaf user token`"});
     json!({
         "openapi": "3.1.0",
@@ -121,4 +125,26 @@ pub fn document(visit: &Visit, endpoints: Vec<Endpoint>) -> Value {
         "paths": paths,
         "components": {"schemas": schemas, "securitySchemes": {"token": token}},
     })
+}
+
+/// A record is all of two parts: its typed fields, and those that only the schema knows.
+fn describe_declared_fields(record: &mut Value, fields: &CatalogFields) {
+    let Some([declared, typed]) = record["allOf"].as_array_mut().map(Vec::as_mut_slice) else { return };
+    let is_declared = |field: &&Field| !field.is_added && typed["properties"].get(field.key()).is_none();
+    let described = fields.iter().filter(is_declared).filter(|field| field.key() != "members");
+    let properties: Map<_, _> =
+        described.map(|field| (field.key().to_owned(), described_field(field))).collect();
+    *declared = json!({"type": "object", "properties": properties});
+}
+
+fn described_field(field: &Field) -> Value {
+    let parts: Map<_, _> =
+        field.fields.iter().map(|part| (part.name.clone(), described_field(part))).collect();
+    let mut value =
+        if parts.is_empty() { super::text() } else { json!({"type": "object", "properties": parts}) };
+    if field.occurrence != Occurrence::Once {
+        value = json!({"type": "array", "items": value});
+    }
+    value["description"] = field.description.documentation.as_str().into();
+    value
 }

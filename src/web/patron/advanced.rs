@@ -13,17 +13,17 @@ pub fn page(visit: &Visit) -> Answer {
     let built_in = Field::BUILT_IN.map(|field| {
         context! { value => field.name(), label => visit.text(&format!("fields.{}", field.name()), &[]) }
     });
-    let extra = visit.workspace.crosswalks.extra_fields().iter().filter(|field| field.searchable);
+    let extra = visit.workspace.crosswalks.fields().searched_by_name();
     let extra =
-        extra.map(|field| context! { value => field.name.as_str(), label => visit.extra_label(&field.name) });
+        extra.map(|field| context! { value => field.name.as_str(), label => visit.field_label(&field.name) });
 
     let request = Request { limit: 0, facet_limit: MOST_CHOICES, ..Request::default() };
     let everything = visit.union().searcher()?.search(&request)?;
     let limits = everything.facets.iter().filter(|counts| !counts.values.is_empty()).filter_map(|counts| {
         let facet = &counts.facet;
         let name = match facet {
-            Facet::Library | Facet::Type | Facet::Language => facet.name().to_owned(),
-            Facet::Extra(name) if !counts.more => format!("extra.{name}"),
+            Facet::Library | Facet::Format | Facet::Language => facet.parameter(),
+            Facet::Declared(_) | Facet::Extra(_) if !counts.more => facet.parameter(),
             _ => return None,
         };
         let choices =

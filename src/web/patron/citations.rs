@@ -1,25 +1,42 @@
-//! A publication's formatted citations and its tags for reference managers, as the `page` crosswalk gives them.
+//! A publication's formatted citations, and its tags for reference managers.
 
+use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use crate::export::PAGE;
+use crate::crosswalk::Identity;
+use crate::export::{self, Citation, PAGE, Span};
+use crate::model::schema::CANONICAL;
 use crate::model::{Node, Publication};
 use crate::web::Visit;
 
-/// Empty where the crosswalk rejects the publication.
+const CITATION: &str = "citation";
+
+/// Empty where the `page` crosswalk rejects the publication.
 pub fn view(visit: &Visit, publication: &Publication) -> Value {
-    let tree = visit.workspace.crosswalks.render(&publication.merged, None, PAGE).ok();
-    let each = |name: &'static str| tree.iter().flat_map(move |tree| tree.root().children_named(name));
+    let crosswalks = &visit.workspace.crosswalks;
+    let Ok(tree) = crosswalks.render(&publication.merged, &Identity::default(), PAGE) else {
+        return context! {};
+    };
+    let steps = crosswalks.route(CANONICAL, PAGE).into_iter().flat_map(|route| &route.steps);
+    let mut citations = match steps.into_iter().any(|step| step.changes.replaced.contains(CITATION)) {
+        true => Vec::new(),
+        false => export::citations(crosswalks, &publication.merged),
+    };
+    citations.extend(tree.root().children_named(CITATION).map(own_citation));
     let tag = |tag: Node| context! { name => tag.child_text("name"), content => tag.child_text("content") };
-    context! { citation => each("citation").map(citation).collect::<Value>(), meta => each("meta").map(tag).collect::<Value>() }
+    context! { citations => Serde(citations), meta => tree.root().children_named("meta").map(tag).collect::<Value>() }
 }
 
-/// A value cannot begin with a blank, so the seam after the italics is closed here.
-fn citation(parts: Node) -> Value {
+/// One that a workspace's rules write. A value cannot begin with a blank, so the seams are closed here.
+fn own_citation(parts: Node) -> Citation {
     let [style, before, italic, after] =
         ["style", "before", "italic", "after"].map(|name| parts.child_text(name));
     let after = after.strip_prefix('.').filter(|_| italic.ends_with(['.', '?', '!'])).unwrap_or(after);
     let is_issue = after.starts_with('(') && italic.ends_with(|c: char| c.is_ascii_digit());
     let gap = if after.starts_with(['.', ',', ' ']) || is_issue { "" } else { " " };
-    context! { style, before, italic, gap, after }
+    let spans = [(format!("{before} "), false), (italic.to_owned(), true), (format!("{gap}{after}"), false)];
+    Citation {
+        style: style.to_owned(),
+        spans: spans.map(|(text, is_italic)| Span { text, is_italic }).into(),
+    }
 }

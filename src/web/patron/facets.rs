@@ -24,8 +24,10 @@ impl Refiner<'_> {
         for counts in results.facets.iter().filter(|counts| !counts.values.is_empty()) {
             match (&counts.facet, self.scope) {
                 (Facet::Library, Scope::Library(_)) => {}
+                // The format says the same in patrons' words.
+                (Facet::Type, _) if !counts.values.iter().any(|value| value.selected) => {}
                 (Facet::Online | Facet::Available, _) => access.extend(self.values(counts)),
-                (Facet::Library | Facet::Type, _) => short.push(self.list(counts)),
+                (Facet::Library | Facet::Format | Facet::Type, _) => short.push(self.list(counts)),
                 _ => long.push(self.list(counts)),
             }
         }
@@ -115,7 +117,7 @@ impl Refiner<'_> {
 
 pub fn label(visit: &Visit, facet: &Facet) -> String {
     match facet {
-        Facet::Extra(name) => visit.extra_label(name),
+        Facet::Declared(name) | Facet::Extra(name) => visit.field_label(name),
         Facet::Online | Facet::Available => visit.text("facets.access", &[]),
         _ => visit.text(&format!("facets.{}", facet.name()), &[]),
     }
@@ -125,6 +127,12 @@ pub fn value_label(visit: &Visit, facet: &Facet, value: &str) -> String {
     match facet {
         Facet::Library => visit.library_name(value),
         Facet::Type => visit.term("types", value),
+        Facet::Format => hit::format_name(visit, value),
+        Facet::Declared(name) | Facet::Extra(name) => {
+            let field = visit.workspace.crosswalks.fields().named(name);
+            let terms = field.and_then(|field| field.presentation.terms.as_deref());
+            terms.map_or_else(|| hit::dashed(value), |terms| visit.term(terms, value))
+        }
         Facet::Language => visit.term("languages", value),
         Facet::Online | Facet::Available => visit.text(&format!("facets.{}", facet.name()), &[]),
         Facet::Subject => hit::dashed(value),

@@ -4,7 +4,7 @@ use minijinja::{Value, context};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::scope::url_of_value;
-use crate::model::{Publication, Record};
+use crate::model::{self, Contributor, Publication, Record};
 use crate::query::{Facet, Fragment, Highlighter};
 use crate::text::fold::fold;
 use crate::text::languages;
@@ -21,7 +21,10 @@ pub const CLOTHS: u64 = 7;
 pub fn view(visit: &Visit, publication: &Publication, highlighter: &Highlighter) -> Value {
     let record = &publication.merged;
     let marked = |text: &str| markup(&highlighter.mark(&shortened(text, TITLE_LENGTH)));
-    let names = record.contributors.iter().take(MOST_NAMES).map(|person| {
+    // A name in its original script is shown only where it tells why the query found this.
+    let is_shown = |it: &&Contributor| it.script_of.is_empty() || has_mark(&highlighter.mark(&it.name));
+    let people: Vec<_> = record.contributors.iter().filter(is_shown).collect();
+    let names = people.iter().take(MOST_NAMES).map(|person| {
         context! { name => marked(&person.name), href => url_of_value(visit, &Facet::Contributor, &person.name) }
     });
     let libraries = libraries(visit, publication);
@@ -33,13 +36,12 @@ pub fn view(visit: &Visit, publication: &Publication, highlighter: &Highlighter)
         title_language => title_language(visit, record),
         other_title => other_title(record, highlighter).map(marked),
         names => names.collect::<Value>(),
-        more_names => record.contributors.len().saturating_sub(MOST_NAMES),
-        kind => visit.term("types", &record.kind),
+        more_names => people.len().saturating_sub(MOST_NAMES),
+        format => format_name(visit, &record.format),
         year => record.year,
         edition => record.edition.as_str(),
         source => marked(if record.container.title.is_empty() { &record.publisher } else { &record.container.title }),
-        carrier => (!matches!(record.carrier.as_str(), "print" | "online")).then(|| visit.term("carriers", &record.carrier)),
-        form => visit.term("carriers", &record.carrier),
+        carrier => telling_carrier(visit, record),
         language => record.languages.first().map(|code| visit.term("languages", code)),
         excerpt => excerpt(record, highlighter),
         libraries => libraries.iter().take(MOST_LIBRARIES).map(|name| visit.library_name(name)).collect::<Value>(),
@@ -47,6 +49,19 @@ pub fn view(visit: &Visit, publication: &Publication, highlighter: &Highlighter)
         online => !Facet::Online.values(publication).is_empty(),
         available => !Facet::Available.values(publication).is_empty(),
     }
+}
+
+/// A type that has no finer formats is its own format.
+pub fn format_name(visit: &Visit, format: &str) -> String {
+    let own = visit.workspace.locales.text(&visit.language, &format!("materials.{format}"), None);
+    own.map_or_else(|| visit.term("types", format), str::to_owned)
+}
+
+/// The carrier, where the format leaves it open: a thesis on microfilm, an audiobook on tape.
+pub fn telling_carrier(visit: &Visit, record: &Record) -> Option<String> {
+    let is_open = record.format == record.kind || record.format == "audiobook";
+    (is_open && !matches!(&*record.carrier, "" | "print" | "online"))
+        .then(|| visit.term("carriers", &record.carrier))
 }
 
 /// The catalogs that hold it, each once, in the order of the names that patrons see.
@@ -101,14 +116,30 @@ pub fn is_in_latin_script(text: &str) -> bool {
         .all(|c| matches!(c, '\0'..='\u{36f}' | '\u{1e00}'..='\u{1eff}'))
 }
 
-/// The summary or, where only a subject shows why the query found this, that subject.
+/// The summary or, where only another field shows why the query found this, that field.
 fn excerpt(record: &Record, highlighter: &Highlighter) -> Value {
+    const EXPLAINING: [&str; 5] = ["contents", "performers", "credits", "related_titles", "notes"];
     let summary = highlighter.excerpt(&record.summary, EXCERPT_LENGTH);
-    let is_explained = has_mark(&summary) || has_mark(&highlighter.mark(&record.title));
-    let mut subjects =
-        record.subjects.iter().map(|subject| highlighter.excerpt(&dashed(subject), EXCERPT_LENGTH));
-    let subject = if is_explained { None } else { subjects.find(|fragments| has_mark(fragments)) };
-    markup(&subject.unwrap_or(summary))
+    let shown =
+        [&record.title].into_iter().chain(record.contributors.iter().take(MOST_NAMES).map(|it| &it.name));
+    if highlighter.is_empty()
+        || has_mark(&summary)
+        || shown.into_iter().any(|it| has_mark(&highlighter.mark(it)))
+    {
+        return markup(&summary);
+    }
+    let entries = EXPLAINING.iter().filter_map(|key| record.declared.get(key)).flat_map(|it| it.items());
+    let texts = entries.filter_map(|entry| match entry {
+        model::Value::Tuple(parts) => {
+            let worded =
+                ["title", "names", "text"].into_iter().filter_map(|part| parts.get(part)?.texts().next());
+            Some(worded.collect::<Vec<_>>().join(" / "))
+        }
+        text => text.texts().next().map(str::to_owned),
+    });
+    let texts = record.subjects.iter().map(|subject| dashed(subject)).chain(texts);
+    let mut excerpts = texts.map(|text| highlighter.excerpt(&text, EXCERPT_LENGTH));
+    markup(&excerpts.find(|fragments| has_mark(fragments)).unwrap_or(summary))
 }
 
 fn has_mark(fragments: &[Fragment]) -> bool {

@@ -53,6 +53,9 @@ pub struct Shown<'a> {
     href: String,
     host: String,
     label: &'a str,
+    note: &'a str,
+    role: &'a str,
+    pub is_access: bool,
 }
 
 /// The links that are safe to follow, players first. The rest keep the cataloguer's order, which
@@ -76,10 +79,13 @@ fn describe(link: &Link) -> Option<Shown<'_>> {
     let (form, plays) = known.map_or((Form::Outside, false), |&(form, plays, ..)| (form, plays));
     Some(Shown {
         form,
-        plays: plays && url.scheme() != "ftp",
+        plays: plays && link.is_access() && url.scheme() != "ftp",
         host: url.host_str()?.to_owned(),
         href: url.into(),
         label: &link.label,
+        note: &link.note,
+        role: &link.role,
+        is_access: link.is_access(),
     })
 }
 
@@ -88,7 +94,7 @@ mod tests {
     use super::*;
 
     fn form(url: &str, media_type: &str) -> Option<(Form, bool)> {
-        let link = Link { url: url.into(), media_type: media_type.into(), label: String::new() };
+        let link = Link { url: url.into(), media_type: media_type.into(), ..Link::default() };
         describe(&link).map(|link| (link.form, link.plays))
     }
 

@@ -3,6 +3,8 @@
 mod advanced;
 mod browse;
 mod citations;
+pub mod copies;
+mod description;
 mod facets;
 mod histogram;
 pub mod hit;

@@ -8,15 +8,18 @@ use axum::response::Response;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::scope::{Scope, url_of_value};
-use super::{citations, hit, links, schema_org, shelves};
-use crate::model::{Publication, Record};
-use crate::query::{Facet, Field, Highlighter, Query};
+use super::description::Description;
+use super::scope::Scope;
+use super::{citations, copies, hit, links, schema_org, shelves};
+use crate::model::{Contributor, Link, Publication, Record};
+use crate::query::{Field, Highlighter, Query};
 use crate::store::publications::Resolution;
 use crate::web::templates::outside;
 use crate::web::{Answer, Failure, Visit, account, downloads, guard, live};
 
 const MOST_EDITIONS: usize = 25;
+/// Titles in other scripts at the head of the page. Further ones are among the details.
+const MOST_SCRIPTS: usize = 2;
 const MOST_SIMILAR: usize = 5;
 const DESCRIPTION_LENGTH: usize = 200;
 
@@ -38,25 +41,27 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
     let address = visit.absolute_url(&format!("/publications/{}", publication.id));
     let holders =
         hit::libraries(visit, &publication).into_iter().map(|catalog| holder(visit, &publication, catalog));
-    let (scripts, variants): (Vec<_>, Vec<_>) = (record.other_titles.iter().map(String::as_str))
-        .partition(|title| hit::is_in_latin_script(title) != hit::is_in_latin_script(&record.title));
-    let subjects = record.subjects.iter().map(|subject| {
-        context! { text => hit::dashed(subject), href => url_of_value(visit, &Facet::Subject, subject) }
-    });
+    let in_other_script =
+        |title: &&str| hit::is_in_latin_script(title) != hit::is_in_latin_script(&record.title);
+    let scripts: Vec<&str> =
+        record.other_titles.iter().map(String::as_str).filter(in_other_script).take(MOST_SCRIPTS).collect();
+    let (access, related): (Vec<_>, Vec<_>) = links.iter().partition(|link| link.is_access);
     let context = context! {
         id => publication.id.to_string(),
         record => Serde(record),
         cover => hit::cover(record),
         description => hit::shortened(&record.summary, DESCRIPTION_LENGTH),
         title_language => hit::title_language(visit, record),
-        subjects => subjects.collect::<Value>(),
-        titles_in_other_scripts => Serde(scripts),
-        variant_titles => Serde(variants),
-        series_query => Query::Phrase(Field::Series, series_name(record).to_owned()).to_string(),
+        format => hit::format_name(visit, &record.format),
+        carrier => hit::telling_carrier(visit, record),
+        people => people(record),
+        described => Serde(Description::of(visit, record, &[scripts.as_slice(), &[&record.title]].concat())),
+        has_imprints => record.declared.get("imprints").is_some(),
+        titles_in_other_scripts => Serde(&scripts),
         container_query => Query::Phrase(Field::Container, record.container.title.clone()).to_string(),
         dois => record.identifiers.doi.iter().map(|doi| context! { text => doi, href => schema_org::doi_url(doi) }).collect::<Value>(),
-        extra => extra_fields(visit, record),
-        links => Serde(&links),
+        links => Serde(access),
+        related_links => Serde(related),
         holders => holders.collect::<Value>(),
         notes => account::notes_on(visit, publication.id)?,
         editions => listed(&editions),
@@ -114,25 +119,21 @@ fn holder(visit: &Visit, publication: &Publication, catalog: &str) -> Value {
         name => visit.library_name(catalog),
         href => visit.url(&Scope::Library(catalog).path()),
         pages,
-        copies => records().flat_map(|record| &record.holdings).map(|copy| Value::from(Serde(copy))).collect::<Value>(),
-        online => !Facet::Online.values(publication).is_empty() && records().any(|record| !record.links.is_empty()),
+        copies => copies::view(visit, catalog, records()),
+        online => records().any(|record| record.links.iter().any(Link::is_access)),
         live => live::availability_panel(visit, publication, catalog),
     }
 }
 
-/// The series without the number of this volume in it.
-fn series_name(record: &Record) -> &str {
-    record.series.split(';').next().unwrap_or_default().trim()
-}
-
-fn extra_fields(visit: &Visit, record: &Record) -> Value {
-    let displayed = visit.workspace.crosswalks.extra_fields().iter().filter(|field| field.displayed);
-    let filled = displayed.filter_map(|field| {
-        let facet = Facet::Extra(field.name.clone());
-        let entries = record.extra.get(&field.name)?.iter().map(|text| {
-            context! { text, href => field.facet.then(|| url_of_value(visit, &facet, text)) }
-        });
-        Some(context! { label => visit.extra_label(&field.name), entries => entries.collect::<Value>() })
-    });
-    filled.collect()
+/// Each contributor once, with the name in the original script beside the romanised one.
+fn people(record: &Record) -> Value {
+    let all = &record.contributors;
+    let is_repeat =
+        |it: &&Contributor| !it.script_of.is_empty() && all.iter().any(|other| other.name == it.script_of);
+    let (scripts, people): (Vec<_>, Vec<_>) = all.iter().partition(is_repeat);
+    let view = |person: &Contributor| {
+        let own = scripts.iter().filter(|it| it.script_of == person.name).map(|it| Value::from(Serde(it)));
+        context! { scripts => own.collect::<Value>(), ..Value::from(Serde(person)) }
+    };
+    people.into_iter().map(view).collect()
 }

@@ -13,8 +13,9 @@ pub fn script(visit: &Visit, publication: &Publication, address: &str) -> String
     let record = &publication.merged;
     let kind = kind(&record.kind);
     let people = |wanted: &dyn Fn(&str) -> bool| -> Vec<_> {
-        let people = record.contributors.iter().filter(|person| wanted(&person.role));
-        people.map(|person| json!({"name": person.name})).collect()
+        let people =
+            record.contributors.iter().filter(|person| wanted(&person.role) && person.script_of.is_empty());
+        people.map(|person| filled(json!({"@type": agent(&person.kind), "name": person.name}))).collect()
     };
     let named = |kind: &str, name: &str| (!name.is_empty()).then(|| json!({"@type": kind, "name": name}));
     let offers = publication.members.iter().flat_map(|member| {
@@ -61,6 +62,14 @@ fn offer(library: &str, copy: &Holding) -> Value {
         "sku": copy.call_number,
         "availability": is_available(&copy.status).then_some("https://schema.org/InStock"),
     }))
+}
+
+fn agent(kind: &str) -> Option<&'static str> {
+    match kind {
+        "person" => Some("Person"),
+        "body" | "meeting" => Some("Organization"),
+        _ => None,
+    }
 }
 
 fn kind(kind: &str) -> &'static str {

@@ -15,8 +15,12 @@ static SHIPPED: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/workspace/locales");
 
 const ENGLISH: &str = "en";
 /// Tables keyed by values from records, so that any key may stand in them.
-const VOCABULARIES: [&str; 8] =
-    ["carriers.", "extra.", "findings.", "formats.", "languages.", "roles.", "statuses.", "types."];
+#[rustfmt::skip]
+const VOCABULARIES: [&str; 17] = [
+    "age_groups.", "carriers.", "copy_statuses.", "extra.", "findings.", "formats.", "identifier_kinds.",
+    "imprint_kinds.", "languages.", "link_roles.", "materials.", "note_kinds.", "relations.", "roles.", "schemes.",
+    "statuses.", "types.",
+];
 
 /// No page shows these any more, but a workspace's translation may still have them.
 const RETIRED: [&str; 5] = [

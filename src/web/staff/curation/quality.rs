@@ -64,8 +64,7 @@ pub fn page(desk: &Desk) -> Answer {
     let others = quality.filled.keys().map(String::as_str).filter(|field| !USUAL_FIELDS.contains(field));
     let fields = USUAL_FIELDS.into_iter().chain(others).map(|field| {
         let count = quality.filled.get(field).copied().unwrap_or(0);
-        let is_extra = desk.workspace.crosswalks.extra_fields().iter().any(|extra| extra.name == field);
-        let label = if is_extra { desk.extra_label(field) } else { desk.term("field_names", field) };
+        let label = desk.field_name(field);
         context! { label, count, percent => percent(count, quality.examined) }
     });
     let faults = KINDS_OF_FAULT.into_iter().map(|(kind, fields)| {
