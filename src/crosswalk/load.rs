@@ -223,7 +223,9 @@ fn compile_one(
         cost: lineage.iter().rev().find_map(|it| it.cost).unwrap_or(USUAL_COST),
         digest: digest(&(texts, rows, &from, &to)),
         has_shipped_name: namesake.is_some(),
-        extends_its_like: lineage.iter().any(|other| other.name != file.name && joins_the_same(other)),
+        extends_its_like: lineage
+            .iter()
+            .any(|it| it.name != file.name && it.part_of.is_none() && joins_the_same(it)),
         program: Arc::new(compilation.program),
         changes: Changes::of(&lineage),
         from,

@@ -15,7 +15,7 @@ use self::plan::{Planned, plan};
 use super::program::{Block, Code, Guard, ORIGINAL, Program, Rule, Slot, Work};
 use super::syntax::{self, Body, CrosswalkFile, Definition, Provenance, Word};
 use super::table::Table;
-use crate::model::schema::{ANY, Field, Schema};
+use crate::model::schema::{ANY, Field, Occurrence, Schema};
 use crate::model::{Mistake, SourceFile, did_you_mean};
 
 type Compiled<T> = Result<T, Mistake>;
@@ -286,8 +286,9 @@ fn give_way_to_later_rules(rules: &mut Vec<Rule>, lineage: &[&CrosswalkFile]) {
 /// A hint for a name that none of these tuples has.
 fn suggest_field<'f>(name: &str, tuples: impl IntoIterator<Item = &'f Field>) -> String {
     let fields: Vec<&Arc<Field>> = tuples.into_iter().flat_map(|tuple| &tuple.fields).collect();
-    let holder = fields.iter().find(|outer| outer.fields.iter().any(|inner| inner.name == name));
-    match holder {
+    let holders = fields.iter().filter(|outer| outer.fields.iter().any(|inner| inner.name == name));
+    // A record's own ISBN is likelier than that of one of its related titles.
+    match holders.min_by_key(|outer| outer.occurrence != Occurrence::Once) {
         _ if fields.is_empty() => "it holds a value, and has no fields inside".to_owned(),
         Some(holder) => format!("did you mean `{}.{name}`?", holder.name),
         None if fields.iter().any(|field| field.name == "?") && name.chars().all(char::is_alphanumeric) => {

@@ -7,6 +7,7 @@ mod properties;
 mod schemas;
 
 use super::*;
+use crate::model::schema::Field;
 
 fn load(files: &[(&str, &str)]) -> Result<Library, Mistakes> {
     let files: Vec<_> =
@@ -59,12 +60,15 @@ fn every_canonical_field_reaches_the_record_and_comes_back() {
         _ => "85000002",
     };
     let element = |name: &str, content: &str| format!("<{name}>{content}</{name}>");
-    let fields = library.schema(CANONICAL).unwrap().record.fields.iter().filter(|it| !it.is_attribute()).map(
-        |field| {
-            let inner: String = field.fields.iter().map(|it| element(&it.name, value(&it.name))).collect();
-            element(&field.name, if inner.is_empty() { value(&field.name) } else { &inner })
-        },
-    );
+    // Some fields say whose a record is, and a barcode must not come back.
+    let comes_back = |field: &&Arc<Field>| {
+        !field.is_attribute() && !["members", "catalog", "barcode"].contains(&field.name.as_str())
+    };
+    let fields = library.schema(CANONICAL).unwrap().record.fields.iter().filter(comes_back).map(|field| {
+        let inner = field.fields.iter().filter(comes_back).map(|it| element(&it.name, value(&it.name)));
+        let inner: String = inner.collect();
+        element(&field.name, if inner.is_empty() { value(&field.name) } else { &inner })
+    });
     let original = tree(&element(CANONICAL, &fields.collect::<String>()));
 
     let record = library.translate(&original, None).unwrap().record;

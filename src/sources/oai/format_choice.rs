@@ -1,6 +1,5 @@
 //! Which of a repository's formats to harvest, judged by what a translated sample of each holds.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::crosswalk::{Library, Untranslatable};
@@ -12,6 +11,8 @@ const BASELINE: &str = "oai_dc";
 const HAS_LINK: i64 = 8;
 const HAS_COPIES: i64 = 8;
 const WRONG_TYPE: i64 = -12;
+/// One page is too small a sample to tell closer formats apart.
+const NEAR_PERCENT: i64 = 15;
 
 /// The first page of one format.
 pub struct Sample<'a> {
@@ -50,12 +51,13 @@ impl<'a> Sample<'a> {
     }
 }
 
-/// The place of the best sample. Of equals, the first counts.
+/// The place of the first sample that holds nearly as much as any. They come with the most exact format first.
 pub fn richest(samples: &[Sample]) -> Option<usize> {
     let baseline = samples.iter().find(|sample| sample.prefix == BASELINE);
-    (0..samples.len())
-        .filter(|&at| samples[at].is_usable())
-        .min_by_key(|&at| Reverse(samples[at].worth(baseline)))
+    let worths: Vec<_> =
+        samples.iter().map(|sample| sample.is_usable().then(|| sample.worth(baseline))).collect();
+    let most = worths.iter().flatten().max()?;
+    worths.iter().position(|worth| worth.is_some_and(|worth| worth >= most - most.abs() * NEAR_PERCENT / 100))
 }
 
 fn worth(record: &Record, plain: Option<&Record>) -> i64 {

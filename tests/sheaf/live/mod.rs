@@ -154,7 +154,8 @@ fn a_publication_page_takes_availability_from_the_members_own_page_unless_that_s
     let page = site.get(&format!("/publications/{tides}")).text();
     assert!(
         page.contains("On the shelf") && page.contains(&format!("href=\"/live/{tides}/town\"")),
-        "{page}"
+        "{page}\n{}",
+        site.log()
     );
     for path in [format!("/live/{tides}/town"), format!("/live/{tides}/town/part")] {
         let fresh = site.get(&path).text();

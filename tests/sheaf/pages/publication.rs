@@ -22,7 +22,7 @@ fn search_engines_get_schema_org_data_and_a_sitemap() {
     assert_eq!((&data["@type"], &data["isbn"]), (&json!("Book"), &json!(["9780000000019"])));
     assert_eq!(
         (&data["author"], &data["inLanguage"]),
-        (&json!([{"name": "Melville, Herman"}]), &json!(["en"]))
+        (&json!([{"@type": "Person", "name": "Melville, Herman"}]), &json!(["en"]))
     );
 
     assert!(site.get("/robots.txt").text().contains(&format!("Sitemap: {}", site.address("/sitemap.xml"))));
