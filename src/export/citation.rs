@@ -60,9 +60,17 @@ pub fn citations(crosswalks: &Library, record: &Record) -> Vec<Citation> {
 fn item(crosswalks: &Library, record: &Record) -> Option<json::Item> {
     let tree = crosswalks.render(record, &Identity::default(), CSL_JSON).ok()?;
     let Value::Object(mut fields) = with_lists(crosswalks.to_json(&tree, CSL_JSON)) else { return None };
+    // The styles would go on to name performers, of whom a reference has none.
+    if !fields.contains_key("author")
+        && let Some(composers) = fields.remove("composer")
+    {
+        fields.insert("author".to_owned(), composers);
+    }
+    let has_director = fields.contains_key("director");
     // A catalog's record has more than a reference should: lesser names, shelf numbers, and its own address.
     fields.retain(|name, _| match name.as_str() {
         "custom" | "contributor" => false,
+        "author" => record.kind != "video" || !has_director,
         "number" => record.kind == "report",
         "URL" => record.carrier == "online" || record.links.iter().any(|link| link.url == record.url),
         _ => true,
@@ -95,6 +103,8 @@ fn format(item: &json::Item, style: &IndependentStyle) -> Option<Vec<Span>> {
     let entry = driver.finish(BibliographyRequest::new(style, None, &LOCALES)).bibliography?.items.pop()?;
     let mut spans = Vec::new();
     entry.content.0.iter().for_each(|child| add_spans(child, &mut spans));
+    // The processor writes the comma before a month even where there is no month.
+    spans.iter_mut().filter(|span| !span.is_italic).for_each(|span| span.text = span.text.replace(",)", ")"));
     Some(spans)
 }
 

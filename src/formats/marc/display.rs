@@ -47,7 +47,7 @@ pub fn from_display(text: &str) -> Option<Tree> {
 
 fn fields(text: &str) -> Vec<(String, String)> {
     let mut fields: Vec<(String, String)> = Vec::new();
-    for line in text.lines().filter(|line| !line.trim().is_empty()) {
+    for line in text.split(['\r', '\n']).filter(|line| !line.trim().is_empty()) {
         if let Some(found) = FIELD.captures(line) {
             let (_, [tag, value]) = found.extract();
             let is_leader = ["000", "LDR", "LEADER"].iter().any(|name| name.eq_ignore_ascii_case(tag));

@@ -1,6 +1,6 @@
 //! MarcEdit's text files (.mrk). Each record is kept as MARCXML.
 
-use crate::formats::lines::{TextFile, lines, unindented};
+use crate::formats::lines::{TextFile, lines, uncoloured, unindented};
 use crate::formats::repair::Repairs;
 use crate::formats::{FileError, ReadError, ReadOptions, content, entry, unreadable, xml};
 use crate::model::{Entry, Original, Syntax};
@@ -16,7 +16,8 @@ pub fn next(file: &mut TextFile) -> Result<Option<Entry>, FileError> {
     })?;
     let Some(length) = length else { return Ok(None) };
     let mut repairs = Repairs::default();
-    let text = file.decode(unindented(&file.input.bytes()[..length]), &mut repairs);
+    let bytes = uncoloured(unindented(&file.input.bytes()[..length]), &mut repairs);
+    let text = file.decode(&bytes, &mut repairs);
     let place = format!("line {}", file.input.line());
     file.input.consume(length);
     let content = match super::from_display(&text) {

@@ -9,7 +9,7 @@ use crate::model::{Content, Entry, Link, Record};
 const BASELINE: &str = "oai_dc";
 /// What a record is worth beside one point for each field that it fills.
 const HAS_LINK: i64 = 8;
-const HAS_COPIES: i64 = 8;
+const HAS_COPIES: i64 = 20;
 const WRONG_TYPE: i64 = -12;
 /// One page is too small a sample to tell closer formats apart.
 const NEAR_PERCENT: i64 = 15;
