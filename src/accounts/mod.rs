@@ -167,7 +167,8 @@ pub fn remove(store: &Store, actor: &str, name: &str) -> Result<()> {
         }
         tx.delete_user(user.key)?;
         audit(tx, actor, "user_removed", &user, &user.name).map(Ok)
-    })
+    })?;
+    Ok(store.erase_deleted()?)
 }
 
 /// A refusal does not roll back, so `work` refuses before it writes.

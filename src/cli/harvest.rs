@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::Path;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
@@ -37,13 +38,13 @@ pub struct Args {
 }
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
-    harvest(&super::open_upgraded(root)?, args, &net::stop_on_signal()?)
+    harvest(&super::upgraded(super::open_beside_broken_catalogs(root)?)?, args, &net::stop_on_signal()?)
 }
 
 pub(super) fn harvest(union: &Union, args: Args, stop: &Stop) -> anyhow::Result<Outcome> {
     let workspace = union.workspace();
     let catalogs = choose(&workspace, &args.names)?;
-    if workspace.catalogs.is_empty() {
+    if workspace.catalogs.is_empty() && workspace.broken.is_empty() {
         eprintln!("There are no catalogs yet. Add one with: sheaf add NAME URL-OR-PATH");
     }
     let options = Options { full: args.full, allow_deletions: args.allow_deletions, only_if_due: args.due };
@@ -72,7 +73,9 @@ pub(super) fn harvest(union: &Union, args: Args, stop: &Stop) -> anyhow::Result<
             told.iter().map(|(catalog, report)| to_json(&workspace, catalog, report)).collect();
         writeln!(out, "{}", json!({ "runs": runs }))?;
     }
-    catalogs.iter().try_for_each(|catalog| notify::review(union, catalog, stop))?;
+    let reviewed = catalogs.iter().map(|catalog| &catalog.id).chain(workspace.broken.keys());
+    reviewed.into_iter().try_for_each(|id| notify::review(union, id, stop))?;
+    notify::review_followers(union, Duration::ZERO, stop)?;
     caught_up?;
     if let Err(error) = alerts::run(union, stop) {
         eprintln!("warning: readers' alerts wait for the next run: {}", plain(&error.to_string()));
@@ -80,11 +83,14 @@ pub(super) fn harvest(union: &Union, args: Args, stop: &Stop) -> anyhow::Result<
     let complete = told
         .iter()
         .all(|(_, report)| matches!(report, Ok(Report::Ran(run)) if run.status == RunStatus::Complete));
+    if !workspace.broken.is_empty() {
+        return Ok(Outcome::Mistaken);
+    }
     Ok(if complete && !stop.is_cancelled() { Outcome::Done } else { Outcome::Incomplete })
 }
 
 fn choose<'w>(workspace: &'w Workspace, names: &[String]) -> anyhow::Result<Vec<&'w Catalog>> {
-    for name in names {
+    for name in names.iter().filter(|name| !workspace.broken.contains_key(*name)) {
         if !workspace.named_catalog(name)?.is_harvested() {
             return Err(Usage(format!(
                 "{name} is only searched live; give it `queries` to have it harvested"

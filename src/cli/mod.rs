@@ -31,6 +31,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::harvest::upgrade;
 use crate::model::{Mistake, Mistakes};
+use crate::text::secrets::redact;
 use crate::union::{OpenError, Union};
 
 /// One catalog over all the members of a library consortium
@@ -96,6 +97,8 @@ enum Outcome {
     Done,
     /// Something needs a person or a later run, and has been reported.
     Incomplete,
+    /// It did what it could beside a mistake in a file, which has been reported.
+    Mistaken,
 }
 
 /// A wrong use of a command, which ends it with status 2.
@@ -137,26 +140,47 @@ pub fn run() -> ExitCode {
     match result {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Incomplete) => ExitCode::from(1),
+        Ok(Outcome::Mistaken) => ExitCode::from(2),
         Err(error) if reader_has_left(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {}", describe(&error));
+            eprintln!("error: {}", redact(&describe(&error)));
             let wrong_use = error.is::<Usage>() || error.is::<Mistake>() || error.is::<Mistakes>();
             ExitCode::from(if wrong_use { 2 } else { 1 })
         }
     }
 }
 
-/// Opens the workspace, with its mistakes unwrapped so that they end the command with status 2.
+/// Opens a workspace that has no mistake.
 fn open(root: &Path) -> anyhow::Result<Union> {
-    Union::open(root).map_err(|error| match error {
-        OpenError::Mistakes(mistakes) => mistakes.into(),
-        OpenError::Store(error) => error.into(),
-    })
+    let union = Union::open(root).map_err(unwrapped)?;
+    union.mistakes().map_or(Ok(union), |mistakes| Err(mistakes.into()))
 }
 
-/// As [`open`], for the commands that read or change records. These need them in this release's form.
+/// For the commands that one member's mistake must not stop.
+fn open_beside_broken_catalogs(root: &Path) -> anyhow::Result<Union> {
+    let union = Union::open(root).map_err(unwrapped)?;
+    if let Some(mistakes) = union.mistakes() {
+        let ids = Vec::from_iter(union.workspace().broken.keys().cloned()).join(", ");
+        eprintln!("error: {mistakes}\nUntil this is mended, Sheaf does not harvest: {ids}");
+    }
+    Ok(union)
+}
+
+/// Mistakes end a command with status 2 only as themselves.
+fn unwrapped(error: OpenError) -> anyhow::Error {
+    match error {
+        OpenError::Mistakes(mistakes) => mistakes.into(),
+        other => other.into(),
+    }
+}
+
+/// As [`open`], for the commands that read or change records.
 fn open_upgraded(root: &Path) -> anyhow::Result<Union> {
-    let union = open(root)?;
+    upgraded(open(root)?)
+}
+
+/// Brings the records into this release's form.
+fn upgraded(union: Union) -> anyhow::Result<Union> {
     if upgrade::is_needed(&union)? {
         eprintln!("An earlier release filled this workspace. Bringing its records and index up to date…");
         upgrade::upgrade(&union)?;

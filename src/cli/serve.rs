@@ -8,7 +8,7 @@ use crate::accounts::Role;
 use crate::harvest;
 use crate::harvest::scheduler::{self, Duty};
 use crate::net::{self, Stop};
-use crate::readers::alerts;
+use crate::readers::{alerts, outbox};
 use crate::union::Union;
 use crate::web;
 
@@ -26,7 +26,12 @@ pub struct Args {
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
     let duty = if args.no_harvest { Duty::Follow } else { Duty::Both };
-    serve_with(duty, &super::open_upgraded(root)?, listen(&args.listen)?, &net::stop_on_signal()?)
+    serve_with(
+        duty,
+        &super::upgraded(super::open_beside_broken_catalogs(root)?)?,
+        listen(&args.listen)?,
+        &net::stop_on_signal()?,
+    )
 }
 
 pub(super) fn listen(address: &str) -> anyhow::Result<TcpListener> {
@@ -54,6 +59,7 @@ fn serve_with(duty: Duty, union: &Union, listener: TcpListener, stop: &Stop) -> 
     std::thread::scope(|scope| {
         scope.spawn(|| scheduler::run(union, duty, stop));
         scope.spawn(|| alerts::watch(union, stop));
+        scope.spawn(|| outbox::watch(union, stop));
         let _ends_the_scheduler = stop.clone().drop_guard();
         web::serve(listener, union.clone(), stop.clone())
     })?;

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::Outcome;
 use super::terminal::plain;
 use crate::harvest::status::{self, CatalogStatus, local_time};
+use crate::harvest::supervision;
 use crate::workspace::Workspace;
 
 /// Show each catalog's records, last run, next run and problems
@@ -18,24 +19,29 @@ pub struct Args {
 }
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
-    let union = super::open(root)?;
+    let union = super::open_beside_broken_catalogs(root)?;
     let catalogs = status::all(&union)?;
     let publications = union.store().read(|tx| tx.publication_count())?;
     let records: u64 = catalogs.iter().map(|catalog| catalog.records).sum();
+    let followers = supervision::statuses(&union)?;
+    let outcome = if union.mistakes().is_some() { Outcome::Mistaken } else { Outcome::Done };
     let mut out = std::io::stdout().lock();
     if args.json {
         writeln!(
             out,
             "{}",
-            serde_json::json!({ "records": records, "publications": publications, "catalogs": catalogs })
+            serde_json::json!({ "records": records, "publications": publications, "catalogs": catalogs, "followers": followers })
         )?;
-        return Ok(Outcome::Done);
+        return Ok(outcome);
     }
     for catalog in &catalogs {
         describe(&mut out, &union.workspace(), catalog)?;
     }
+    for follower in followers.iter().filter(|it| it.behind > 0 || it.problem.is_some()) {
+        writeln!(out, "{}", plain(&follower.summary(&union.workspace())))?;
+    }
     writeln!(out, "Catalogs: {}. Records: {records}. Publications: {publications}.", catalogs.len())?;
-    Ok(Outcome::Done)
+    Ok(outcome)
 }
 
 fn describe(out: &mut impl Write, workspace: &Workspace, catalog: &CatalogStatus) -> std::io::Result<()> {

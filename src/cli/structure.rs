@@ -71,6 +71,9 @@ enum Command {
     Accept {
         /// The structure's name, as the harvest gave it
         name: String,
+        /// Whose repair, where several catalogs share the structure. That catalog gets a structure of its own
+        #[arg(long)]
+        catalog: Option<String>,
     },
 }
 
@@ -82,7 +85,7 @@ pub fn run(root: &Path, args: Args) -> Result<Outcome> {
             critical.iter().for_each(|tag| table.add_anywhere(&tag.trim().to_ascii_lowercase()));
             levels(&read_page(&page)?, &table, anchors)
         }
-        Command::Accept { name } => accept(root, &name),
+        Command::Accept { name, catalog } => accept(root, catalog.as_deref(), &name),
         Command::Learn { samples, examples, out } => learn(&samples, &examples, &out),
         Command::Extract { structure, page, links } => {
             extract(&read_structure(root, &structure)?, &page, links)
@@ -147,12 +150,12 @@ fn extract(structure: &Structure, path: &Path, with_links: bool) -> Result<Outco
     Ok(Outcome::Done)
 }
 
-fn accept(root: &Path, name: &str) -> Result<Outcome> {
-    let file = match drift::accept(&Workspace::open(root)?, name) {
+fn accept(root: &Path, catalog: Option<&str>, name: &str) -> Result<Outcome> {
+    let file = match drift::accept(&Workspace::open(root)?, catalog, name) {
         Err(error @ AcceptError::Io(_)) => return Err(error.into()),
         accepted => accepted.map_err(|error| Usage(error.to_string()))?,
     };
-    eprintln!("Wrote {}. Next: sheaf harvest", file.display());
+    eprintln!("Wrote {}. Next: sheaf harvest", root.join(file).display());
     Ok(Outcome::Done)
 }
 

@@ -10,6 +10,7 @@ use parking_lot::Mutex;
 
 use crate::harvest::Watcher;
 use crate::store::{Run, RunStatus};
+use crate::text::secrets::redact;
 use crate::workspace::Catalog;
 
 const LOG_INTERVAL: Duration = Duration::from_secs(5);
@@ -39,7 +40,8 @@ struct AboveBars;
 
 impl Write for AboveBars {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        BARS.suspend(|| io::stderr().write_all(bytes)).map(|()| bytes.len())
+        let line = redact(&String::from_utf8_lossy(bytes));
+        BARS.suspend(|| io::stderr().write_all(line.as_bytes())).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::terminal::{plain, step};
 use super::{Outcome, Usage};
-use crate::harvest::{backup, reapply, upkeep};
+use crate::harvest::upkeep::{self, Verdict};
+use crate::harvest::{backup, reapply};
+use crate::union::{EMPTY, Union};
 use crate::workspace::Catalog;
 
 const LONGEST_VALUE: usize = 200;
@@ -19,7 +21,7 @@ pub struct Rebuild {
     dry_run: bool,
 }
 
-/// Check the database, and the index against it
+/// Check the database, each record and original in it, and the index against it
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sheaf verify")]
 pub struct Verify {}
@@ -40,7 +42,7 @@ pub struct Restore {
     folder: PathBuf,
 }
 
-/// Delete the records of a catalog whose file has been removed
+/// Delete the records and originals of a catalog whose file has been removed
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rm catalogs/harbour.toml && sheaf forget harbour")]
 pub struct Forget {
@@ -51,12 +53,23 @@ pub struct Forget {
 pub fn rebuild(root: &Path, Rebuild { dry_run }: Rebuild) -> anyhow::Result<Outcome> {
     let union = super::open(root)?;
     let workspace = union.workspace();
+    let mut outcome = Outcome::Done;
+    if !dry_run {
+        for record in step("looking for damage", || upkeep::discard_damage(&union))? {
+            eprintln!("{}; the catalog's next harvest fetches it again", plain(&record.to_string()));
+            outcome = Outcome::Incomplete;
+        }
+    }
     for catalog in &workspace.catalogs {
         let effect = step(&format!("translating {}", catalog.id), || match dry_run {
             true => Ok(reapply::preview(union.store(), &workspace, catalog)?),
             false => upkeep::retranslate(&union, catalog),
         })?;
         writeln!(stdout(), "{}: {effect}", catalog.id)?;
+        if let Some(reason) = &effect.held {
+            eprintln!("{}: error: {reason}", catalog.id);
+            outcome = Outcome::Incomplete;
+        }
         for (field, change) in &effect.fields {
             writeln!(stdout(), "  {field}: {} changed, such as {}", change.count, plain(&change.id))?;
             writeln!(stdout(), "    - {}\n    + {}", shortened(&change.before), shortened(&change.after))?;
@@ -66,7 +79,7 @@ pub fn rebuild(root: &Path, Rebuild { dry_run }: Rebuild) -> anyhow::Result<Outc
         true => eprintln!("This was a dry run: nothing has been changed."),
         false => step("matching and indexing", || upkeep::rebuild_followers(&union))?,
     }
-    Ok(Outcome::Done)
+    Ok(outcome)
 }
 
 fn shortened(value: &serde_json::Value) -> String {
@@ -76,18 +89,27 @@ fn shortened(value: &serde_json::Value) -> String {
 
 pub fn verify(root: &Path, Verify {}: Verify) -> anyhow::Result<Outcome> {
     let union = super::open_upgraded(root)?;
-    let faults = step("verifying", || upkeep::verify(&union))?;
-    if faults.is_empty() {
-        writeln!(stdout(), "The database is sound, and the index agrees with it.")?;
-        return Ok(Outcome::Done);
-    }
-    faults.iter().try_for_each(|fault| writeln!(stdout(), "{fault}"))?;
-    eprintln!("No record is lost. Run `sheaf rebuild` to make the index again from the database.");
+    let (faults, advice) = match step("verifying", || upkeep::verify(&union))? {
+        Verdict::Sound => {
+            writeln!(stdout(), "The database is sound, and the index agrees with it.")?;
+            return Ok(Outcome::Done);
+        }
+        Verdict::Empty => anyhow::bail!(EMPTY),
+        Verdict::DamagedRecords(records) => (
+            records.iter().map(ToString::to_string).collect(),
+            "Check the disk. Then run `sheaf rebuild` and `sheaf harvest`, which make or fetch these records again.",
+        ),
+        Verdict::IndexDiffers(differences) => {
+            (differences, "No record is lost. Run `sheaf rebuild` to make the index again from the database.")
+        }
+    };
+    faults.iter().try_for_each(|fault| writeln!(stdout(), "{}", plain(fault)))?;
+    eprintln!("{advice}");
     Ok(Outcome::Incomplete)
 }
 
 pub fn back_up(root: &Path, Backup { folder }: Backup) -> anyhow::Result<Outcome> {
-    let union = super::open(root)?;
+    let union = super::open_beside_broken_catalogs(root)?;
     step("backing up", || backup::back_up(&union, &folder))?;
     eprintln!("Wrote a backup to {}.", folder.display());
     Ok(Outcome::Done)
@@ -107,7 +129,7 @@ pub fn restore(root: &Path, Restore { folder }: Restore) -> anyhow::Result<Outco
     for name in restored.kept {
         eprintln!("{} differs from the backup's, and was left as it is.", name.display());
     }
-    let union = super::open(root)?;
+    let union = Union::open_restored(root).map_err(super::unwrapped)?;
     // An index that is still there has followed another history.
     step("indexing", || upkeep::start_following(&union))?;
     eprintln!("Restored {}.", folder.display());

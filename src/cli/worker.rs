@@ -12,7 +12,7 @@ use crate::net;
 pub struct Args {}
 
 pub fn run(root: &Path, Args {}: Args) -> anyhow::Result<Outcome> {
-    let (union, stop) = (super::open_upgraded(root)?, net::stop_on_signal()?);
+    let (union, stop) = (super::upgraded(super::open_beside_broken_catalogs(root)?)?, net::stop_on_signal()?);
     tracing::info!("waiting for harvests that are due");
     scheduler::run(&union, Duty::Harvest, &stop);
     Ok(Outcome::Done)

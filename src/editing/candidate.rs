@@ -10,6 +10,7 @@ use super::labelling::Pages;
 use super::{Editor, Refusal, free_name};
 use crate::formats::ReadOptions;
 use crate::harvest::add::{self, AddError};
+use crate::harvest::listing;
 use crate::model::{Content, Entry, Record, SourceFile, Tree};
 use crate::net::{Client, Stop};
 use crate::sources::{Ask, Halt, Sink, Taken, files, oai, sru};
@@ -127,11 +128,20 @@ impl Editor<'_> {
 
     /// Writes the catalog's file under a name made from its own, starts its first harvest, and gives its id.
     pub fn add_catalog(&self, text: &str) -> Result<String, Refusal> {
-        let name = self.parse_draft(&draft_file(text))?.name;
+        let draft = self.parse_draft(&draft_file(text))?;
+        let is_twin = |it: &&Catalog| {
+            (&it.name, it.source.paths()) == (&draft.name, draft.source.paths())
+                && listing::identity(&it.source) == listing::identity(&draft.source)
+        };
+        // A form that was sent twice.
+        if let Some(added) = self.workspace.catalogs.iter().find(is_twin) {
+            return Ok(added.id.clone());
+        }
         // A catalog whose file was removed still has its records, which a namesake would sweep away.
         let stored = self.union.store().read(|tx| tx.catalogs())?;
         let taken = self.workspace.catalogs.iter().map(|it| &*it.id).chain(stored.iter().map(|it| &*it.name));
-        let id = free_name(&name, "catalog", taken);
+        let taken = taken.chain(self.workspace.broken.keys().map(String::as_str));
+        let id = free_name(&draft.name, "catalog", taken);
         self.save(&Catalog::file_name(&id), text, edit::ABSENT)?;
         self.harvest(&id)?;
         Ok(id)

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use url::Url;
 
-use super::{Editor, Refusal, free_name, secrets, structure_file};
+use super::{Editor, Refusal, free_name, structure_file};
 use crate::extract::{self, Example, Extraction, LearnError, Learned, Sample, Structure};
 use crate::model::{SourceFile, Tree};
 use crate::net::{Client, Stop};
@@ -169,7 +169,7 @@ impl<'w> Pages<'w> {
             return Ok(Arc::clone(page));
         }
         let fetched = self.site.get(url).and_then(|page| page.succeeded());
-        let explain = |error| secrets::without_keys(&format!("that page cannot be fetched: {error}"));
+        let explain = |error| crate::text::secrets::redact(&format!("that page cannot be fetched: {error}"));
         let page = Arc::new(fetched.map_err(|error| Refusal::Failed(explain(error)))?);
         let mut kept = KEPT.lock();
         kept.truncate(MOST_KEPT - 1);

@@ -81,7 +81,8 @@ impl Editor<'_> {
 
     /// What saving would do to the catalog's records. The tests written in the crosswalk must pass.
     pub fn effect(&self, catalog: &Catalog, mapping: &Mapping) -> Result<Effect, Refusal> {
-        let trial = edit::trial(&self.workspace.root, &mapping.file)?;
+        let trial = edit::trial(&self.workspace.root, &mapping.file)
+            .map_err(|error| self.confined(&mapping.file.name, error))?;
         let (_, mut failures) = trial.crosswalks.run_tests();
         failures.0.retain(|failure| failure.file == mapping.file.name);
         if !failures.0.is_empty() {

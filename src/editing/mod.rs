@@ -16,6 +16,7 @@ use crate::accounts::User;
 use crate::harvest::{drift, requests};
 use crate::model::{Mistake, Mistakes, SourceFile};
 use crate::store::StoreError;
+use crate::text::secrets::redact;
 use crate::union::Union;
 use crate::workspace::edit::{self, EditError};
 use crate::workspace::{Catalog, Workspace};
@@ -35,7 +36,7 @@ pub enum Refusal {
 
 impl Refusal {
     fn failed(cause: impl ToString) -> Self {
-        Self::Failed(cause.to_string())
+        Self::Failed(redact(&cause.to_string()))
     }
 }
 
@@ -131,11 +132,7 @@ impl<'a> Editor<'a> {
         let stored = self.read(name)?.unwrap_or_else(|| SourceFile::new(name, ""));
         let file = edit::with_line_ends_of(&stored, text);
         let Kind::Catalog(id) = kind else { return self.put(&file, shown, None) };
-        let saved = secrets::restore(&file, &stored)
-            .map_err(Refusal::from)
-            .and_then(|file| self.within_reach(id, file))
-            .and_then(|file| self.put(&file, shown, Some(id)));
-        saved.map_err(|refusal| secrets::scrub_refusal(&stored.text, refusal))
+        self.put(&self.within_reach(id, secrets::restore(&file, &stored)?)?, shown, Some(id))
     }
 
     /// Sets keys of a TOML file, or takes out those without a value.
@@ -152,16 +149,18 @@ impl<'a> Editor<'a> {
 
     pub fn remove(&self, name: &str, shown: &str) -> Result<(), Refusal> {
         self.own(name)?;
-        edit::remove(&self.workspace.root, name, shown)?;
+        edit::remove(&self.workspace.root, name, shown).map_err(|error| self.confined(name, error))?;
         self.record("file_removed", None, name)
     }
 
-    /// Puts the repair that waits in its structure's place.
+    /// Puts the repair that waits in force, for this catalog alone.
     pub fn accept_repair(&self, catalog: &Catalog, structure: &str) -> Result<(), Refusal> {
-        let name = structure_file(structure);
-        self.own(&name)?;
-        self.read(&name)?;
-        drift::accept(&self.workspace, structure).map_err(Refusal::failed)?;
+        self.own(&Catalog::file_name(&catalog.id))?;
+        let name =
+            drift::accept(&self.workspace, Some(&catalog.id), structure).map_err(|error| match error {
+                drift::AcceptError::Edit(error) => self.confined(&structure_file(structure), error),
+                other => Refusal::failed(other),
+            })?;
         self.record("repair_accepted", Some(&catalog.id), &name)?;
         self.harvest(&catalog.id)
     }
@@ -174,6 +173,20 @@ impl<'a> Editor<'a> {
             }
             None => Ok(()),
         }
+    }
+
+    /// Why an edit of the file `name` was refused, saying nothing about the contents of others' files.
+    fn confined(&self, name: &str, error: EditError) -> Refusal {
+        let EditError::Mistakes(Mistakes(mistakes)) = error else { return error.into() };
+        let confine = |mistake: Mistake| match self.user.is_administrator()
+            || mistake.file == name
+            || self.may_edit(&mistake.file)
+        {
+            true => mistake,
+            false => Mistake::in_file(mistake.file, "a mistake in this file stands in the way")
+                .hint("ask an administrator to mend it"),
+        };
+        Mistakes(mistakes.into_iter().map(confine).collect()).into()
     }
 
     fn own<'n>(&self, name: &'n str) -> Result<Kind<'n>, Refusal> {
@@ -220,10 +233,7 @@ impl<'a> Editor<'a> {
         let name = Catalog::file_name(id);
         self.own(&name)?;
         let stored = self.read(&name)?.ok_or_else(|| Mistake::in_file(&name, "there is no such catalog"))?;
-        let saved = edit::with_key(&stored, key, value)
-            .map_err(Refusal::from)
-            .and_then(|file| self.put(&file, &edit::version(Some(&stored)), Some(id)));
-        saved.map_err(|refusal| secrets::scrub_refusal(&stored.text, refusal))
+        self.put(&edit::with_key(&stored, key, value)?, &edit::version(Some(&stored)), Some(id))
     }
 
     /// The caller has made sure that the file is the user's to write.
@@ -232,7 +242,7 @@ impl<'a> Editor<'a> {
         if let Some(Kind::Crosswalk(name)) = kind.filter(|_| !self.user.is_administrator()) {
             self.check_leaves_others_alone(name, file)?;
         }
-        edit::save(&self.workspace.root, file, shown)?;
+        edit::save(&self.workspace.root, file, shown).map_err(|error| self.confined(&file.name, error))?;
         let user = kind.and_then(|kind| self.users_of(kind).next()).map(|catalog| catalog.id.as_str());
         self.record(
             if shown == edit::ABSENT { "file_added" } else { "file_saved" },

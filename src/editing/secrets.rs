@@ -7,24 +7,18 @@ use std::sync::LazyLock;
 use regex::Regex;
 use toml_edit::{DocumentMut, Item, Value};
 
-use super::Refusal;
 use crate::model::{Mistake, Mistakes, SourceFile};
+use crate::text::secrets::{HIDDEN, KEY_NAME, redact};
 use crate::workspace::edit;
 
-const HIDDEN: &str = "(hidden)";
-const NAME: &str = r"[\w.-]*(?:key|token|secret|password|passwd|pwd|auth|signature)|pin|pass";
-
-static PARAMETER: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(&format!(r#"(?i)([?&;](?:{NAME})=)([^&#\s"')]+)"#)).expect("a fixed pattern")
-});
 static BOX: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(&format!(r"(?i)^webpac\.search\.form\.(?:{NAME})$")).expect("a fixed pattern")
+    Regex::new(&format!(r"(?i)^webpac\.search\.form\.(?:{KEY_NAME})$")).expect("a fixed pattern")
 });
 
 pub fn hide(file: &SourceFile) -> Result<SourceFile, Mistakes> {
     let Ok(mut document) = edit::document(file) else {
         let mut words = file.text.split(|c: char| !c.is_alphanumeric() && c != '_');
-        if words.any(|word| matches!(word, "headers" | "form")) || PARAMETER.is_match(&file.text) {
+        if words.any(|word| matches!(word, "headers" | "form")) || redact(&file.text) != file.text {
             let message = "is not valid TOML, so the keys that it may hold cannot be hidden";
             return Err(Mistake::in_file(&file.name, message).hint("mend it on the server").into());
         }
@@ -59,29 +53,9 @@ pub(super) fn are_in(file: &SourceFile) -> bool {
     !secrets(&file.text).is_empty()
 }
 
-/// An address, or a message that may quote one.
-pub fn without_keys(text: &str) -> String {
-    PARAMETER.replace_all(text, format!("${{1}}{HIDDEN}")).into_owned()
-}
-
-/// A message without the secrets of the catalog file whose text is `stored`.
-fn scrub(stored: &str, message: &str) -> String {
-    let whole = secrets(stored).into_iter().filter(|(place, text)| hidden(place, text) == HIDDEN);
-    whole.fold(without_keys(message), |message, (_, secret)| message.replace(&secret, HIDDEN))
-}
-
-pub(super) fn scrub_refusal(stored: &str, refusal: Refusal) -> Refusal {
-    let Refusal::Mistakes(mut mistakes) = refusal else { return refusal };
-    for mistake in &mut mistakes.0 {
-        mistake.message = scrub(stored, &mistake.message);
-        mistake.excerpt.iter_mut().for_each(|excerpt| excerpt.text = scrub(stored, &excerpt.text));
-    }
-    Refusal::Mistakes(mistakes)
-}
-
 fn hidden(place: &str, text: &str) -> String {
     let is_secret = place.starts_with("http.headers.") || (BOX.is_match(place) && !text.contains('{'));
-    if is_secret && !text.is_empty() { HIDDEN.to_owned() } else { without_keys(text) }
+    if is_secret && !text.is_empty() { HIDDEN.to_owned() } else { redact(text) }
 }
 
 /// Each text that holds a secret, with its place.
@@ -127,13 +101,6 @@ mod tests {
 
     const STORED: &str = "name = \"A\"\n[sru]\nurl = \"https://a.example/?wskey=one&x=1\" # theirs\n\
         [http]\nheaders = { X-Api-Key = \"two\" }\n";
-
-    #[test]
-    fn a_key_in_an_address_is_hidden_and_the_rest_stays() {
-        let shown =
-            without_keys("refused to go to https://example.org/?author=poe&api_key=s3cret&set=a today");
-        assert_eq!(shown, "refused to go to https://example.org/?author=poe&api_key=(hidden)&set=a today");
-    }
 
     #[test]
     fn secrets_are_hidden_and_come_back_only_where_they_stood() {

@@ -36,11 +36,12 @@ pub fn publish(
     (record, identity): (&Record, &Identity),
 ) -> Result<Tree, Untranslatable> {
     let (crosswalks, catalog) = (&workspace.crosswalks, workspace.catalog(given.catalog));
-    let options = catalog.map(|catalog| catalog.read_options()).unwrap_or_default();
-    let Ok(original) = formats::read(given.original, &options) else { return Ok(built) };
+    // Without the catalog's file, nothing says what its member wants left out.
+    let Some(catalog) = catalog else { return Ok(built) };
+    let Ok(original) = formats::read(given.original, &catalog.read_options()) else { return Ok(built) };
 
     // What a member's crosswalk replaces or drops must not come back out of the original.
-    let inbound = crosswalks.first_step(&original, catalog.and_then(|it| it.crosswalk.as_deref()));
+    let inbound = crosswalks.first_step(&original, catalog.crosswalk.as_deref());
     let is_changed = |field: &str| {
         given.corrected.contains(&field) || inbound.iter().any(|it| it.changes.replaced.contains(field))
     };

@@ -49,10 +49,33 @@ pub fn detect(beginning: &[u8]) -> Result<Format, FileError> {
         _ if is_binary(head) => return Err(FileError::UnknownFormat),
         _ if is_json(head) => Format::Json,
         _ if marc::mnemonic::is_mnemonic(head) => Format::Mnemonic,
+        _ if is_table(beginning) => Format::Csv,
         _ if ris::is_ris(beginning) => Format::Ris,
         _ if bibtex::is_bibtex(beginning) => Format::Bibtex,
         _ if holds("\n<?xml ") => Format::Xml,
         _ => Format::Csv,
+    })
+}
+
+/// Whether it starts with a row of plain names, and nearly all rows have as many cells. A cell may then hold anything,
+/// even a whole record in another format.
+fn is_table(beginning: &[u8]) -> bool {
+    const MOST_ROWS: usize = 200;
+    let is_name = |cell: &[u8]| {
+        !ris::is_tagged(cell)
+            && !cell.trim_ascii_start().starts_with(b"%")
+            && !cell.iter().any(|byte| b"{}=<\x1b".contains(byte))
+            && !bibtex::opens_entry(cell)
+    };
+    b",;\t|".iter().any(|&separator| {
+        let mut reader = csv::ReaderBuilder::new();
+        let reader =
+            reader.has_headers(false).flexible(true).delimiter(separator).from_reader(unindented(beginning));
+        let rows: Vec<_> = reader.into_byte_records().map_while(Result::ok).take(MOST_ROWS).collect();
+        rows.split_first().is_some_and(|(header, rows)| {
+            let fitting = rows.iter().filter(|row| row.len() == header.len()).count();
+            header.len() > 1 && header.iter().all(is_name) && fitting > 0 && fitting * 5 >= rows.len() * 4
+        })
     })
 }
 

@@ -28,6 +28,36 @@ impl Read for Counted<'_> {
     }
 }
 
+/// Runs of zero bytes. A crash or an unfinished copy leaves them where records should be.
+#[derive(Default)]
+struct Zeros {
+    /// The run that reaches the last byte read.
+    latest: usize,
+    longest: usize,
+}
+
+impl Zeros {
+    /// MARC from tape is padded to blocks of this size, or of a part of it.
+    const BLOCK: usize = 2048;
+    const SMALLEST_BLOCK: u64 = 128;
+    const MOST_STRAY: usize = 16;
+
+    fn scan(&mut self, mut bytes: &[u8]) {
+        while !bytes.is_empty() {
+            let start = memchr::memchr(0, bytes).unwrap_or(bytes.len());
+            let length = bytes[start..].iter().take_while(|&&byte| byte == 0).count();
+            self.latest = length + if start == 0 { self.latest } else { 0 };
+            self.longest = self.longest.max(self.latest);
+            bytes = &bytes[start + length..];
+        }
+    }
+
+    fn is_gap(&self, file_length: u64) -> bool {
+        let is_padded = file_length.is_multiple_of(Self::SMALLEST_BLOCK);
+        self.longest >= Self::BLOCK || self.latest > Self::MOST_STRAY && !is_padded
+    }
+}
+
 pub struct Input<'r> {
     source: Source<'r>,
     /// Present while UTF-16 is being turned into UTF-8.
@@ -36,6 +66,7 @@ pub struct Input<'r> {
     start: usize,
     line: usize,
     bytes_read: u64,
+    zeros: Zeros,
     ended: bool,
     /// Held back until the bytes that came before it have been used.
     failure: Option<FileError>,
@@ -60,6 +91,7 @@ impl<'r> Input<'r> {
             start: 0,
             line: 1,
             bytes_read: 0,
+            zeros: Zeros::default(),
             ended: false,
             failure: None,
         };
@@ -111,6 +143,11 @@ impl<'r> Input<'r> {
             }
         };
         self.bytes_read += (self.buffer.len() - held) as u64;
+        self.zeros.scan(&self.buffer[held..]);
+        let result = result.and_then(|count| match count < wanted && self.zeros.is_gap(self.bytes_read) {
+            true => Err(FileError::Zeros),
+            false => Ok(count),
+        });
         match result {
             Ok(count) => self.ended = count < wanted,
             Err(failure) if self.buffer.len() == held => return Err(failure),

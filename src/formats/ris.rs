@@ -9,7 +9,13 @@ use crate::model::{Entry, Syntax, Tree, TreeBuilder};
 const LISTS: [&str; 7] = ["KW", "UR", "L1", "AU", "A1", "A2", "ED"];
 
 pub fn is_ris(beginning: &[u8]) -> bool {
+    let mut tags = lines(beginning, true).filter_map(|(_, line)| tag(line));
     lines(beginning, true).take(100).any(|(_, line)| tag(line) == Some(*b"TY"))
+        && tags.any(|tag| tag != *b"TY")
+}
+
+pub fn is_tagged(line: &[u8]) -> bool {
+    tag(line).is_some()
 }
 
 fn tag(line: &[u8]) -> Option<[u8; 2]> {

@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::model::Mistake;
-use crate::store::{Store, StoreError};
-use crate::union::Union;
-use crate::workspace::{DATA_FOLDER, Database, LISTS_FOLDER, SETTINGS_FILE, Settings, Stamp, UPLOADS_FOLDER};
+use crate::store::{DamagedRecord, Store, StoreError};
+use crate::union::{EMPTY, Union};
+use crate::workspace::{
+    DATA_FOLDER, Database, LISTS_FOLDER, SETTINGS_FILE, Settings, Stamp, UPLOADS_FOLDER, file_names,
+};
 
 #[derive(Debug, thiserror::Error)]
 pub enum BackupError {
@@ -18,6 +20,13 @@ pub enum BackupError {
     Exists(PathBuf),
     #[error("there is no backup in {}; name a folder that `sheaf backup` wrote", .0.display())]
     Missing(PathBuf),
+    #[error("{EMPTY}. No backup was written")]
+    Empty,
+    #[error(
+        "no backup was written, because {} records are damaged, such as {}; `sheaf verify` says what to do",
+        .0.len(), .0[0]
+    )]
+    Damaged(Vec<DamagedRecord>),
     #[error("another Sheaf is using this workspace; stop it before restoring")]
     InUse,
     #[error(
@@ -48,10 +57,12 @@ fn at(path: &Path) -> impl FnOnce(io::Error) -> BackupError {
     move |cause| BackupError::File { path: path.to_owned(), cause }
 }
 
-/// The folder appears only once the backup in it is whole.
+/// The folder appears only once the backup in it is whole, and every record in it has been read back.
 pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     if fs::read_dir(folder).map_or(folder.exists(), |mut entries| entries.next().is_some()) {
         return Err(BackupError::Exists(folder.to_owned()));
+    } else if union.lacks_its_data()? {
+        return Err(BackupError::Empty);
     }
     let folder = std::path::absolute(folder).map_err(at(folder))?;
     let parent = folder.parent().unwrap_or(&folder);
@@ -68,6 +79,11 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     let uploads = paths.filter(|path| is_own(path) && workspace.root.join(path).is_file());
     let is_inside =
         |name: &&Path| name.components().all(|part| matches!(part, std::path::Component::Normal(_)));
+    // A broken catalog file does not say which of them are its own.
+    let folders = [UPLOADS_FOLDER, LISTS_FOLDER].into_iter().filter(|_| !workspace.broken.is_empty());
+    let unclaimed: Vec<String> =
+        folders.flat_map(|it| file_names(&workspace.root, it).unwrap_or_default()).collect();
+    let uploads = uploads.chain(unclaimed.iter().map(Path::new));
     let brought = logo.into_iter().chain(certificates).chain(authority).chain(uploads);
     for name in Stamp::of(&workspace.root).files().chain(brought).filter(is_inside) {
         copy(&workspace.root.join(name), &scratch.path().join(name))?;
@@ -75,6 +91,10 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     let data = scratch.path().join(DATA_FOLDER);
     fs::create_dir(&data).map_err(at(&data))?;
     union.store().back_up(&data)?;
+    let damaged = Store::damaged_in_backup(&data)?;
+    if !damaged.is_empty() {
+        return Err(BackupError::Damaged(damaged));
+    }
     fs::rename(scratch.path(), &folder).map_err(at(&folder))
 }
 

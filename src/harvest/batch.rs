@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use crate::crosswalk::{Library, Translation, Untranslatable};
 use crate::model::{Content, Entry, Original};
 use crate::sources::Taken;
-use crate::store::{self, CatalogKey, Held, Kept, Packed, Packer, RecordKey, Rejection, Transaction};
+use crate::store::{
+    self, CatalogKey, Held, Kept, Packed, Packer, RecordKey, Rejection, Removal, Transaction,
+};
 
 /// Longer than any real identifier, and short enough for an index and an address.
 const LONGEST_ID: usize = 1000;
@@ -58,7 +60,8 @@ pub(super) enum Outcome {
     New,
     Changed,
     Unchanged,
-    Deleted,
+    /// It awaits removal, and is counted when that is carried out.
+    Leaving,
     Rejected,
     Withdrawn,
     Repeated,
@@ -153,7 +156,7 @@ impl Batch {
         let version = named.map(|held| Version {
             datestamp: held.datestamp,
             live: held.is_listed(),
-            digest: held.original_digest,
+            digest: held.listed_digest(),
         });
         self.by_id.insert(id.to_owned(), self.slots.len());
         self.slots.push(Slot {
@@ -228,9 +231,12 @@ impl Accepted {
             Self::Published(it) => packer.pack(original, &it.record, &it.schema, repairs)?,
             Self::Withdrawn(cause) => packer.pack_withdrawn(original, cause, repairs)?,
         };
-        state.withdrawn = matches!(self, Self::Withdrawn(_));
-        (state.live, state.original_digest, state.record_digest) =
-            (!state.withdrawn, packed.original_digest, packed.record_digest);
+        let is_withdrawn = matches!(self, Self::Withdrawn(_));
+        state.removal = (is_withdrawn && state.live).then_some(Removal::Withdrawn(packed.original_digest));
+        if state.removal.is_none() {
+            (state.live, state.withdrawn) = (!is_withdrawn, is_withdrawn);
+            (state.original_digest, state.record_digest) = (packed.original_digest, packed.record_digest);
+        }
         Ok(packed)
     }
 }
@@ -239,7 +245,9 @@ impl Slot {
     fn is_withdrawn(&self, rules: Rules) -> bool {
         match &self.entry {
             Some(entry) => rules.withdraws(entry),
-            None => self.before.is_some_and(|(_, held)| held.withdrawn),
+            None => self.before.is_some_and(|(_, held)| {
+                held.withdrawn || matches!(held.removal, Some(Removal::Withdrawn(_)))
+            }),
         }
     }
 
@@ -256,12 +264,14 @@ impl Slot {
         };
         let Some(Entry { id, place, datestamp, content, .. }) = self.entry else { return Ok(settled) };
         let after = &mut settled.kept.after;
-        let same_original =
-            held.live && self.version.is_some_and(|version| version.digest == held.original_digest);
+        let same_original = held.live
+            && !matches!(held.removal, Some(Removal::Withdrawn(_)))
+            && self.version.is_some_and(|version| version.digest == held.original_digest);
+        after.removal.take_if(|removal| *removal == Removal::Deleted);
         let accepted = match content {
             Content::Deleted => {
-                (after.live, after.withdrawn) = (false, false);
-                Ok(if held.live { Outcome::Deleted } else { Outcome::Unchanged })
+                (after.removal, after.withdrawn) = (held.live.then_some(Removal::Deleted), false);
+                Ok(if held.live { Outcome::Leaving } else { Outcome::Unchanged })
             }
             Content::Live { .. } if same_original => Ok(Outcome::Unchanged),
             Content::Live { original, tree, repairs } => {
@@ -275,6 +285,7 @@ impl Slot {
                                 settled.notes = repairs.chain(translation.warnings).collect();
                                 if held.live { Outcome::Changed } else { Outcome::New }
                             }
+                            Accepted::Withdrawn(_) if held.live => Outcome::Leaving,
                             Accepted::Withdrawn(cause) => {
                                 settled.withdrawal = Some(cause);
                                 Outcome::Withdrawn

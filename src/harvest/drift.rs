@@ -2,7 +2,7 @@
 //! until staff accept it.
 
 use std::cmp::Reverse;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::{fs, io};
 
 use crate::extract::{self, Page, Structure};
@@ -13,7 +13,7 @@ use crate::sources::webpac::{self, Drift};
 use crate::sources::{Ask, Halt, Listed, Sink};
 use crate::store::{Store, StoreError, StoredOriginal};
 use crate::workspace::members::Webpac;
-use crate::workspace::{DATA_FOLDER, Workspace, edit, read_file};
+use crate::workspace::{Catalog, DATA_FOLDER, Source, Workspace, edit, read_file};
 
 const BATCH: usize = 1000;
 /// More records than a page shows, also where many share a title.
@@ -36,14 +36,14 @@ pub fn crawl(
         Ok(listed) => {
             // The site has changed back, or staff have mended the structure by hand.
             let names = webpac.list_structure.iter().chain(&webpac.record_structure);
-            names.for_each(|name| withdraw(&workspace.root, name));
+            names.for_each(|name| Repair::of(workspace, catalog, name).withdraw());
             Ok(listed)
         }
         Err(webpac::Error::Halt(halt)) => Err(halt),
         // The next run goes on from the last commit.
         Err(error @ webpac::Error::Status { .. }) => Err(NetError::Unusable(error.to_string()).into()),
         Err(webpac::Error::Drift(drift)) => {
-            let advice = match offer(workspace, &shown_on(&drift.page, store, catalog)?, &drift) {
+            let advice = match offer(workspace, catalog, &shown_on(&drift.page, store, catalog)?, &drift) {
                 Ok(advice) => advice,
                 Err(error) => format!("A repair could not be saved: {error}"),
             };
@@ -88,97 +88,156 @@ fn letters(text: &str) -> String {
 }
 
 /// Saves the page and, if one can be learned, the repair. Gives the advice for staff.
-fn offer(workspace: &Workspace, held: &[Tree], drift: &Drift) -> io::Result<String> {
+fn offer(workspace: &Workspace, catalog: &str, held: &[Tree], drift: &Drift) -> io::Result<String> {
     let name = &drift.structure;
-    withdraw(&workspace.root, name);
-    fs::create_dir_all(workspace.root.join(folder()))?;
-    let page_file = page_file(name);
+    let repair = Repair::of(workspace, catalog, name);
+    repair.withdraw();
+    fs::create_dir_all(workspace.root.join(&repair.folder))?;
+    let (page_file, file) = (repair.file("html"), repair.file("toml"));
     // The mark outranks the page's own word on its encoding, which is no longer true.
     fs::write(workspace.root.join(&page_file), format!("\u{feff}{}", drift.page.source()))?;
     let structure = workspace.structures.get(name).ok_or(io::ErrorKind::NotFound)?;
     Ok(match extract::repair(structure, &drift.page, held) {
         Ok(learned) => {
-            let file = repair_file(name);
             fs::write(workspace.root.join(&file), &learned.text)?;
             let doubts: String = learned.problems.iter().map(|problem| format!(" ({problem})")).collect();
+            let whose = if repair.is_shared { format!(" --catalog {catalog}") } else { String::new() };
             format!(
                 "Sheaf has relearned the structure from them{doubts}: see what it reads with \
-                 `sheaf structure extract {file} {page_file}`, and take it with `sheaf structure accept {name}`"
+                 `sheaf structure extract {file} {page_file}`, and take it with `sheaf structure accept {name}{whose}`"
             )
         }
         Err(why) => format!(
             "The structure cannot be relearned from them ({why}). The page is saved as {page_file}: \
-             learn it again with `sheaf structure learn`, into structures/{name}.toml"
+             learn it again with `sheaf structure learn`, into structures/{}.toml{}",
+            repair.new_name(workspace),
+            if repair.is_shared { ", and name that in the catalog's file" } else { "" }
         ),
     })
 }
 
-fn folder() -> String {
-    format!("{DATA_FOLDER}/repairs")
+/// Where one catalog's repair of one structure waits.
+struct Repair<'a> {
+    root: &'a Path,
+    catalog: &'a str,
+    structure: &'a str,
+    /// Other catalogs use the structure too, and their sites may not have changed.
+    is_shared: bool,
+    folder: String,
 }
 
-fn page_file(structure: &str) -> String {
-    format!("{}/{structure}.html", folder())
-}
+impl<'a> Repair<'a> {
+    fn of(workspace: &'a Workspace, catalog: &'a str, structure: &'a str) -> Self {
+        let mut others = workspace.catalogs.iter().filter(|other| other.id != catalog);
+        let is_shared = others.any(|other| other.source.structures().contains(&structure));
+        let (common, own) = (format!("{DATA_FOLDER}/repairs"), format!("{DATA_FOLDER}/repairs/{catalog}"));
+        // The others may have left the structure since the repair was made.
+        let has_own = workspace.root.join(&own).join(format!("{structure}.html")).exists();
+        Self {
+            root: &workspace.root,
+            catalog,
+            structure,
+            is_shared,
+            folder: if is_shared || has_own { own } else { common },
+        }
+    }
 
-fn repair_file(structure: &str) -> String {
-    format!("{}/{structure}.toml", folder())
-}
+    fn file(&self, ending: &str) -> String {
+        format!("{}/{}.{ending}", self.folder, self.structure)
+    }
 
-/// As a rule there is nothing to remove.
-fn withdraw(root: &Path, structure: &str) {
-    for ending in ["toml", "html"] {
-        let _ = fs::remove_file(root.join(folder()).join(format!("{structure}.{ending}")));
+    fn has(&self, ending: &str) -> bool {
+        self.root.join(self.file(ending)).is_file()
+    }
+
+    /// As a rule there is nothing to remove.
+    fn withdraw(&self) {
+        for ending in ["toml", "html"] {
+            let _ = fs::remove_file(self.root.join(self.file(ending)));
+        }
+    }
+
+    /// Of the structure that the repair becomes.
+    fn new_name(&self, workspace: &Workspace) -> String {
+        if !self.is_shared {
+            return self.structure.to_owned();
+        }
+        let stem = format!("{}-{}", self.catalog, self.structure);
+        let mut names = std::iter::once(stem.clone()).chain((2..).map(|number| format!("{stem}-{number}")));
+        names.find(|name| workspace.structures.get(name).is_none()).unwrap_or_default()
     }
 }
 
-/// The names of the structures for which a repair waits.
-pub fn offered(workspace: &Workspace) -> Vec<&str> {
-    workspace.structures.names().filter(|name| workspace.root.join(repair_file(name)).is_file()).collect()
+/// Each catalog for which a repair waits, with the name of the structure.
+pub fn offered(workspace: &Workspace) -> Vec<(&str, &str)> {
+    let used = workspace
+        .catalogs
+        .iter()
+        .flat_map(|it| it.source.structures().into_iter().map(|name| (it.id.as_str(), name)));
+    used.filter(|(catalog, name)| Repair::of(workspace, catalog, name).has("toml")).collect()
 }
 
-/// Whether a harvest has stopped at a page that the structure no longer fits.
-pub fn has_broken(workspace: &Workspace, name: &str) -> bool {
-    workspace.root.join(page_file(name)).is_file()
+/// Whether a catalog's harvest has stopped at a page that the structure no longer fits.
+pub fn has_broken(workspace: &Workspace, catalog: &str, name: &str) -> bool {
+    Repair::of(workspace, catalog, name).has("html")
 }
 
 /// The page on which a structure broke, and the repair if one could be learned.
-pub fn redesign(workspace: &Workspace, name: &str) -> Option<(Page, Option<Structure>)> {
+pub fn redesign(workspace: &Workspace, catalog: &str, name: &str) -> Option<(Page, Option<Structure>)> {
     workspace.structures.get(name)?;
-    let bytes = fs::read(workspace.root.join(page_file(name))).ok()?;
-    let repair = read_file(&workspace.root, &repair_file(name)).ok();
-    Some((Page::parse(&bytes, None).ok()?, repair.and_then(|file| Structure::parse(&file).ok())))
+    let repair = Repair::of(workspace, catalog, name);
+    let bytes = fs::read(workspace.root.join(repair.file("html"))).ok()?;
+    let learned = read_file(&workspace.root, &repair.file("toml")).ok();
+    Some((Page::parse(&bytes, None).ok()?, learned.and_then(|file| Structure::parse(&file).ok())))
 }
 
 #[derive(Debug, thiserror::Error)]
 pub enum AcceptError {
     #[error("no repair waits for a structure `{name}`: {hint}")]
     NotOffered { name: String, hint: String },
+    #[error("repairs of `{name}` wait for {}; choose one with `--catalog`", catalogs.join(" and "))]
+    Several { name: String, catalogs: Vec<String> },
+    #[error(transparent)]
+    Edit(#[from] edit::EditError),
     #[error(transparent)]
     Mistakes(#[from] Mistakes),
     #[error("the repair cannot be put in place: {0}")]
     Io(#[from] io::Error),
 }
 
-/// Puts a repair in its structure's place, and gives that file. The one it replaces is kept beside the repairs.
-pub fn accept(workspace: &Workspace, name: &str) -> Result<PathBuf, AcceptError> {
-    let offered = offered(workspace);
-    if !offered.contains(&name) {
-        return Err(AcceptError::NotOffered { name: name.to_owned(), hint: did_you_mean(name, offered) });
-    }
-    let (root, file) = (&workspace.root, repair_file(name));
-    let mut text = fs::read_to_string(root.join(&file))?;
-    Structure::parse(&SourceFile::new(file, &text))?;
+/// Puts a repair in force for its catalog alone, and gives its file, relative to the workspace. A structure that
+/// it replaces is kept beside the repairs.
+pub fn accept(workspace: &Workspace, catalog: Option<&str>, name: &str) -> Result<String, AcceptError> {
+    let offered =
+        Vec::from_iter(offered(workspace).into_iter().filter(|it| catalog.is_none_or(|id| id == it.0)));
+    let repair = match Vec::from_iter(offered.iter().filter(|it| it.1 == name).map(|it| it.0))[..] {
+        [catalog] => Repair::of(workspace, catalog, name),
+        [] => {
+            let hint = did_you_mean(name, offered.iter().map(|it| it.1));
+            return Err(AcceptError::NotOffered { name: name.to_owned(), hint });
+        }
+        ref several => {
+            let catalogs = several.iter().map(ToString::to_string).collect();
+            return Err(AcceptError::Several { name: name.to_owned(), catalogs });
+        }
+    };
+    let (root, new_name) = (&workspace.root, repair.new_name(workspace));
+    let mut text = fs::read_to_string(root.join(repair.file("toml")))?;
+    Structure::parse(&SourceFile::new(repair.file("toml"), &text))?;
     if let Some(old) = workspace.structures.get(name) {
-        fs::write(root.join(folder()).join(format!("{name}.toml.old")), old.text())?;
+        fs::write(root.join(repair.file("toml.old")), old.text())?;
         text = edit::keeping_comments(old.text(), &text);
     }
-    let structures = root.join("structures");
-    fs::create_dir_all(&structures)?;
-    // A running server must never read half a file.
-    let (draft, target) = (structures.join(format!(".{name}.new")), structures.join(format!("{name}.toml")));
-    fs::write(&draft, text)?;
-    fs::rename(draft, &target)?;
-    withdraw(root, name);
-    Ok(target)
+    let file = SourceFile::new(format!("structures/{new_name}.toml"), text);
+    edit::save(root, &file, &edit::version(edit::read(root, &file.name)?.as_ref()))?;
+    if let Some(Source::Webpac(webpac)) =
+        workspace.catalog(repair.catalog).map(|it| &it.source).filter(|_| repair.is_shared)
+    {
+        let is_list = webpac.list_structure.as_deref() == Some(name);
+        let key = if is_list { "webpac.list_structure" } else { "webpac.record_structure" };
+        let settings = read_file(root, &Catalog::file_name(repair.catalog)).map_err(Mistakes::from)?;
+        edit::save(root, &edit::with_key(&settings, key, new_name)?, &edit::version(Some(&settings)))?;
+    }
+    repair.withdraw();
+    Ok(file.name)
 }

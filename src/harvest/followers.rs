@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use tokio_util::sync::DropGuard;
 
+use super::supervision::Follower;
 use super::{HarvestError, matcher};
 use crate::index::{IndexError, Pace};
 use crate::net::{self, Stop};
@@ -23,16 +24,18 @@ pub fn catch_up(union: &Union) -> Result<(), HarvestError> {
 
 /// As [`catch_up`], but a stop leaves all but the batch in hand for later.
 pub fn catch_up_until(union: &Union, stop: &Stop) -> Result<(), HarvestError> {
-    match_until(union.store(), stop)?;
+    match_until(union, stop)?;
     if !stop.is_cancelled() {
         let pace = Pace { is_stopped: &|| stop.is_cancelled(), more_came: &|| false };
-        union.index().keep_up(union.store(), &union.workspace(), pace)?;
+        Follower::Index.advance(union, || union.index().keep_up(union.store(), &union.workspace(), pace))?;
     }
     Ok(())
 }
 
-pub(super) fn match_until(store: &Store, stop: &Stop) -> store::Result<()> {
-    while !stop.is_cancelled() && matcher::next_batch(store)?.is_some() {}
+pub(super) fn match_until(union: &Union, stop: &Stop) -> Result<(), HarvestError> {
+    while !stop.is_cancelled()
+        && Follower::Matcher.advance(union, || matcher::next_batch(union.store()))?.is_some()
+    {}
     Ok(())
 }
 
@@ -59,8 +62,8 @@ impl<'a> Followers<'a> {
     pub fn finish(self) -> Result<(), HarvestError> {
         drop(self.stored_all);
         for thread in self.threads {
-            // A follower that failed has only fallen behind. If the cause lasts, it is met again below.
-            let _behind = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            // A follower that failed or panicked has only fallen behind. If the cause lasts, it is met again below.
+            let _behind = thread.join();
         }
         catch_up_until(self.union, self.stop)
     }

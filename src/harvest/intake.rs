@@ -3,11 +3,13 @@
 use rayon::prelude::*;
 
 use super::batch::{Batch, NAMELESS, Outcome, Position, Rules, Settled};
+use super::generated_ids::{self, GeneratedIds};
 use super::run::Watcher;
 use crate::model::{Content, Entry};
 use crate::net::{NetError, Stop};
 use crate::sources::{Halt, Sink, Taken};
 use crate::store::{self, Note, Packer, Run, Store, StoredCatalog};
+use crate::text::secrets::redact;
 use crate::workspace::{Catalog, Source, Workspace};
 
 /// A run's report stays readable however many kinds of fault it meets.
@@ -22,6 +24,8 @@ pub(super) struct Intake<'a> {
     pub stored: StoredCatalog,
     pub run: Run,
     pub packer: Packer,
+    /// Loaded when the first record without an id comes.
+    pub generated_ids: Option<GeneratedIds>,
 }
 
 impl Intake<'_> {
@@ -40,6 +44,20 @@ impl Intake<'_> {
         Rules { library: &self.workspace.crosswalks, crosswalk, packer: &self.packer }
     }
 
+    fn keep_generated_ids(&mut self, entries: &mut [Entry]) -> store::Result<()> {
+        let is_scraped = matches!(self.catalog.source, Source::Webpac(_));
+        let lacks_id =
+            |entry: &&mut Entry| entry.id.is_empty() || is_scraped && generated_ids::is_generated(&entry.id);
+        let lacking: Vec<&mut Entry> = entries.iter_mut().filter(lacks_id).collect();
+        if !lacking.is_empty() {
+            let load = || GeneratedIds::load(self.store, self.stored.key, self.stored.state.listing.as_ref());
+            let mut known = self.generated_ids.take().map_or_else(load, Ok)?;
+            known.assign(lacking, self.rules());
+            self.generated_ids = Some(known);
+        }
+        Ok(())
+    }
+
     fn train_packer(&mut self, batch: &Batch) -> store::Result<()> {
         let live = batch.slots.iter().filter_map(|slot| match &slot.entry.as_ref()?.content {
             Content::Live { original, tree, .. } => Some((original, tree)),
@@ -56,7 +74,8 @@ impl Intake<'_> {
 }
 
 impl Sink for Intake<'_> {
-    fn commit(&mut self, entries: Vec<Entry>, resume: &str) -> Result<Taken, Halt> {
+    fn commit(&mut self, mut entries: Vec<Entry>, resume: &str) -> Result<Taken, Halt> {
+        self.keep_generated_ids(&mut entries)?;
         let position = self.position();
         let batch = self.store.read(|tx| Batch::gather(tx, position, self.rules(), entries))?;
         self.train_packer(&batch)?;
@@ -126,7 +145,7 @@ fn tally(run: &mut Run, settled: &Settled) {
         Outcome::New => &mut counts.new,
         Outcome::Changed => &mut counts.changed,
         Outcome::Unchanged => &mut counts.unchanged,
-        Outcome::Deleted => &mut counts.deleted,
+        Outcome::Leaving => return,
         Outcome::Rejected => &mut counts.rejected,
         Outcome::Withdrawn => &mut counts.withdrawn,
         Outcome::Repeated => &mut counts.repeated,
@@ -139,11 +158,12 @@ fn tally(run: &mut Run, settled: &Settled) {
     }
 }
 
-fn note(notes: &mut Vec<Note>, text: &str, example: Option<&str>) {
-    let is_full = notes.len() >= MOST_NOTES && !notes.iter().any(|note| note.text == text);
+pub(super) fn note(notes: &mut Vec<Note>, text: &str, example: Option<&str>) {
+    let text = &redact(text);
+    let is_full = notes.len() >= MOST_NOTES && !notes.iter().any(|note| note.text == *text);
     let text = if is_full { "others, of further kinds" } else { text };
     match notes.iter_mut().find(|note| note.text == text) {
         Some(known) => known.count += 1,
-        None => notes.push(Note { text: text.to_owned(), count: 1, example: example.map(str::to_owned) }),
+        None => notes.push(Note { text: text.to_owned(), count: 1, example: example.map(redact) }),
     }
 }

@@ -30,7 +30,7 @@ pub(super) fn list(
 }
 
 /// What is listed. When this changes, bookmarks and unfinished listings are void.
-pub(super) fn identity(source: &Source) -> String {
+pub fn identity(source: &Source) -> String {
     match source {
         Source::Oai(oai) => format!("oai {} {} {}", oai.url, oai.format, oai.sets.join(" ")),
         Source::Files(_) => "files".to_owned(),

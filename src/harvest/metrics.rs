@@ -1,8 +1,10 @@
 //! The catalogs' state in Prometheus's text format.
 
 use super::status::{self, CatalogStatus, Health};
+use super::supervision::{self, FollowerStatus};
 use crate::store::{self, RunStatus};
 use crate::union::Union;
+use crate::workspace::Catalog;
 
 type Reading = fn(&CatalogStatus) -> Option<i64>;
 
@@ -29,7 +31,9 @@ const OF_EACH_CATALOG: [(&str, &str, Reading); 9] = [
 ];
 
 pub fn prometheus(union: &Union) -> store::Result<String> {
-    let catalogs = status::all(union)?;
+    let mut catalogs = status::all(union)?;
+    // A valid id holds nothing that a label would need to escape.
+    catalogs.retain(|status| Catalog::check_id(&status.id).is_ok());
     let (publications, unmatched) = union
         .store()
         .read(|tx| Ok((tx.publication_count()?, tx.latest_record_change()? > tx.matcher_cursor()?)))?;
@@ -41,7 +45,22 @@ pub fn prometheus(union: &Union) -> store::Result<String> {
         "1 if the last edit to the files has a mistake.",
         alone(union.mistakes().is_some().into()),
     );
-    // A catalog's id holds nothing that a label would need to escape.
+    let followers = supervision::statuses(union)?;
+    let of_each_follower = |read: fn(&FollowerStatus) -> i64| {
+        followers
+            .iter()
+            .map(move |status| (format!("follower=\"{}\"", <&str>::from(status.name)), read(status)))
+    };
+    text += &gauge(
+        "follower_behind",
+        "Changes that it has yet to take in.",
+        of_each_follower(|it| it.behind.cast_signed()),
+    );
+    text += &gauge(
+        "follower_failing",
+        "1 if its last attempt failed.",
+        of_each_follower(|it| it.problem.is_some().into()),
+    );
     for (name, help, read) in OF_EACH_CATALOG {
         let samples =
             catalogs.iter().filter_map(|status| Some((format!("catalog=\"{}\"", status.id), read(status)?)));

@@ -3,11 +3,13 @@
 pub mod add;
 pub mod backup;
 mod batch;
+mod deletions;
 pub mod drift;
 mod due;
 mod followers;
+mod generated_ids;
 mod intake;
-mod listing;
+pub mod listing;
 pub mod matcher;
 pub mod metrics;
 pub mod notify;
@@ -18,7 +20,7 @@ pub mod requests;
 mod run;
 pub mod scheduler;
 pub mod status;
-mod sweep;
+pub mod supervision;
 pub mod upgrade;
 pub mod upkeep;
 
@@ -41,6 +43,8 @@ pub enum HarvestError {
     Index(#[from] IndexError),
     #[error("{0} is being harvested; try again when that run has ended")]
     Busy(String),
+    #[error("Sheaf failed by a fault of its own ({0}); please report it")]
+    Panicked(String),
 }
 
 /// Harvests catalogs side by side. The reports come in the catalogs' order.

@@ -12,7 +12,8 @@ use crate::formats;
 use crate::model::{Original, Record};
 use crate::net::Stop;
 use crate::store::{
-    self, CatalogKey, Held, Kept, Packer, Rejection, Store, StoredCatalog, StoredOriginal, Transaction,
+    self, CatalogKey, Held, Kept, Packer, Rejection, Removal, Store, StoredCatalog, StoredOriginal,
+    Transaction,
 };
 use crate::workspace::{Catalog, Workspace};
 
@@ -29,6 +30,8 @@ pub struct Effect {
     pub recovered: u64,
     /// They were live, and a rule now withdraws them.
     pub withdrawn: u64,
+    /// Why they stay in the union for now.
+    pub held: Option<String>,
     /// Filled by [`preview`] alone.
     pub fields: BTreeMap<String, FieldChange>,
 }
@@ -144,9 +147,14 @@ fn rewrite(
 ) -> store::Result<()> {
     let before @ Some((_, held)) = tx.held(catalog, id)? else { return Ok(()) };
     effect.records += u64::from(held.live);
+    // What the member has since said of the record stands, whatever the rules make of its older original.
+    let stated = held.removal.filter(|&removal| removal != Removal::Withdrawn(held.original_digest));
     let (after, contents) = match attempt {
+        Ok(Accepted::Withdrawn(_)) if stated.is_some() => return Ok(()),
         Ok(Accepted::Published(new))
-            if held.live && Packer::record_digest(&new.record)? == held.record_digest =>
+            if held.live
+                && held.removal == stated
+                && Packer::record_digest(&new.record)? == held.record_digest =>
         {
             return Ok(());
         }
@@ -154,7 +162,10 @@ fn rewrite(
             effect.count(accepted, held.live);
             let mut after = held;
             let packed = accepted.pack(packer, (original, repairs), &mut after)?;
-            (Held { original_digest: held.original_digest, ..after }, Some(packed))
+            (
+                Held { original_digest: held.original_digest, removal: stated.or(after.removal), ..after },
+                Some(packed),
+            )
         }
         // A rejection that stands may hold a newer original than this one.
         Err(_) if tx.rejection(catalog, id)?.is_some() => return Ok(()),
@@ -195,7 +206,7 @@ pub(super) fn replay(
                 let packed = accepted.pack(&packer, (original, &[]), &mut after)?;
                 tx.drop_rejections(key, [rejection.id.as_str()])?;
                 tx.keep(key, &[Kept { id: rejection.id, before, after, contents: Some(packed) }])?;
-                recovered += u64::from(after.live);
+                recovered += u64::from(after.live && after.removal.is_none());
             }
             Ok(())
         })

@@ -2,21 +2,23 @@
 
 use chrono::{DateTime, SubsecRound, Utc};
 
+use super::deletions::Guard;
 use super::intake::Intake;
-use super::{due, listing, reapply, requests, status, sweep};
+use super::{due, listing, reapply, requests, status, supervision};
 use crate::net::{NetError, Stop};
 use crate::sources::{Ask, Halt, Listed, Sink};
 use crate::store::{
     self, CatalogState, Listing, Run, RunRequest, RunStatus, StoreError, StoredCatalog, Transaction,
 };
+use crate::text::secrets::redact;
 use crate::union::Union;
-use crate::workspace::Catalog;
+use crate::workspace::{Catalog, Source};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     /// List everything, and remove what is gone.
     pub full: bool,
-    /// Carry out a sweep however large it is.
+    /// Carry out deletions however many they are.
     pub allow_deletions: bool,
     /// Run only if the catalog's schedule says so, or staff have asked.
     pub only_if_due: bool,
@@ -56,7 +58,8 @@ pub fn harvest(
     })?;
     let identity = listing::identity(&catalog.source);
     if stored.state.source != identity {
-        let CatalogState { rules, pass, fresh_at, request, reported_trouble, .. } = stored.state;
+        let CatalogState { rules, pass, fresh_at, request, reported_trouble, is_mail_owed, .. } =
+            stored.state;
         stored.state = CatalogState {
             source: identity,
             rules,
@@ -64,6 +67,7 @@ pub fn harvest(
             fresh_at,
             request,
             reported_trouble,
+            is_mail_owed,
             ..CatalogState::default()
         };
     }
@@ -78,15 +82,32 @@ pub fn harvest(
         let request = stored.state.request.unwrap_or_default();
         Ok((begin(tx, catalog, &mut stored, last, options.full || request.full, now)?, request))
     })?;
-    let allowed_deletions = if options.allow_deletions { u64::MAX } else { request.approved_deletions };
+    let guard = Guard {
+        allowed: if options.allow_deletions { u64::MAX } else { request.approved_deletions },
+        are_removals_inferred: matches!(&catalog.source, Source::Oai(oai) if oai.filter_sets_locally),
+    };
     let (this_run, stop) = ((stored.key, run.number), &stop.child_token());
     watcher.progress(catalog, &run);
     let packer = store.packer(stored.key)?;
-    let mut intake = Intake { store, workspace: &workspace, catalog, watcher, stop, stored, run, packer };
-    let listed = requests::cancellable(store, this_run, stop, || list(&mut intake));
+    let mut intake = Intake {
+        store,
+        workspace: &workspace,
+        catalog,
+        watcher,
+        stop,
+        stored,
+        run,
+        packer,
+        generated_ids: None,
+    };
+    let listed = requests::cancellable(store, this_run, stop, || {
+        // A panic over one member's records must not end the other members' runs.
+        supervision::catching(|| list(&mut intake))
+            .unwrap_or_else(|panic| Err(Halt::Unsteady(panic.to_string())))
+    });
     let Intake { mut stored, mut run, .. } = intake;
     let store_failure = matches!(listed, Err(Halt::Store(_)));
-    let ended = store.write(|tx| end(tx, &mut stored, &mut run, listed, allowed_deletions));
+    let ended = store.write(|tx| end(tx, &mut stored, &mut run, listed, guard));
     match ended {
         // With a full disk the report cannot be saved either, and it already says why.
         Err(error) if !store_failure || matches!(error, StoreError::Unavailable(_)) => return Err(error),
@@ -118,7 +139,7 @@ fn begin(
         state.listing.take().filter(|open| open.resume.is_some() && (open.full || !full)).unwrap_or_else(
             || {
                 state.pass += 1;
-                Listing { first_pass: state.pass, full, records_before: records, resume: None }
+                Listing { first_pass: state.pass, full, records_before: records, removed: 0, resume: None }
             },
         );
     let run = Run { number, started: now, full: listing.full, records, ..Run::default() };
@@ -154,13 +175,13 @@ fn end(
     stored: &mut StoredCatalog,
     run: &mut Run,
     listed: Result<Listed, Halt>,
-    allowed_deletions: u64,
+    guard: Guard,
 ) -> store::Result<()> {
     let finished = Utc::now().trunc_subsecs(0);
     run.finished = Some(finished);
     match listed {
         Ok(listed) => {
-            run.problem = sweep::after_listing(tx, stored, run, listed.everything, allowed_deletions)?;
+            run.problem = guard.after_listing(tx, stored, run, listed.everything)?;
             run.held = run.problem.is_some();
             run.status = if run.held { RunStatus::Partial } else { RunStatus::Complete };
             stored.state.listing = None;
@@ -170,6 +191,9 @@ fn end(
             }
         }
         Err(halt) => {
+            if !matches!(halt, Halt::Unsteady(_)) {
+                guard.after_break(tx, stored, run)?;
+            }
             run.stopped = matches!(halt, Halt::Net(NetError::Stopped));
             run.cancelled = run.stopped && tx.is_cancelled(stored.key, run.number)?;
             match &halt {
@@ -179,11 +203,11 @@ fn end(
                 Halt::Net(NetError::Stopped) if !run.cancelled => {
                     stored.state.not_before = Some(finished.timestamp())
                 }
-                Halt::Source(_) => stored.state.listing = None,
+                Halt::Source(_) | Halt::Unsteady(_) => stored.state.listing = None,
                 Halt::Net(_) | Halt::Store(_) => {}
             }
             run.status = if run.counts.total() > 0 { RunStatus::Partial } else { RunStatus::Failed };
-            run.problem = Some(with_advice(&halt));
+            run.problem = Some(redact(&with_advice(&halt)));
         }
     }
     if !run.stopped || run.cancelled {
@@ -191,7 +215,8 @@ fn end(
     }
     // A few rejected records do not fail a run. Nothing but rejections in an empty catalog does.
     run.records = tx.live_records(stored.key)?;
-    if run.status == RunStatus::Complete && run.records == 0 && run.counts.rejected > 1 {
+    if run.status == RunStatus::Complete && run.records + run.counts.withdrawn == 0 && run.counts.rejected > 0
+    {
         run.status = RunStatus::Failed;
         run.problem = Some("every record was rejected; `sheaf rejected` gives the causes".to_owned());
         stored.state.bookmark = None;

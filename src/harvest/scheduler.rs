@@ -6,16 +6,20 @@ use std::time::{Duration, Instant};
 
 use chrono::Utc;
 
+use super::supervision::{self, Follower};
 use super::{Options, Report, Watcher, due, followers, notify, status};
 use crate::net::{self, Stop};
 use crate::store::{self, Run, RunStatus, StoreError};
 use crate::union::Union;
-use crate::workspace::Catalog;
+use crate::workspace::{Catalog, Http};
 
 const TICK: Duration = Duration::from_secs(1);
 /// After trouble that no run could record, such as a full disk.
 const RETRY_AFTER: Duration = Duration::from_secs(60);
 const STALENESS_CHECKS: Duration = Duration::from_secs(600);
+const FOLLOWER_CHECKS: Duration = Duration::from_secs(30);
+/// A follower that recovers within this time is not worth a notice.
+const FOLLOWER_GRACE: Duration = Duration::from_secs(60);
 
 /// What a process does in the background. Any number of each can share a store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,26 +35,40 @@ pub enum Duty {
 pub fn run(union: &Union, duty: Duty, stop: &Stop) {
     thread::scope(|scope| {
         if duty == Duty::Harvest {
-            scope.spawn(|| every(TICK, stop, || followers::match_until(union.store(), stop)));
+            scope.spawn(|| every(TICK, stop, || followers::match_until(union, stop)));
         } else {
+            let list =
+                || Follower::OaiLists.advance(union, || crate::provider::offers::catch_up(union, stop));
             scope.spawn(|| every(TICK, stop, || followers::catch_up_until(union, stop)));
-            scope.spawn(|| every(TICK, stop, || crate::provider::offers::catch_up(union, stop)));
+            scope.spawn(move || every(TICK, stop, list));
         }
+        scope
+            .spawn(|| every(FOLLOWER_CHECKS, stop, || notify::review_followers(union, FOLLOWER_GRACE, stop)));
         scope.spawn(|| {
             every(STALENESS_CHECKS, stop, || {
-                union.workspace().catalogs.iter().try_for_each(|catalog| notify::review(union, catalog, stop))
+                let workspace = union.workspace();
+                let mut ids =
+                    workspace.catalogs.iter().map(|catalog| &catalog.id).chain(workspace.broken.keys());
+                ids.try_for_each(|id| notify::review(union, id, stop))
             });
         });
-        let mut running: HashMap<String, ScopedJoinHandle<()>> = HashMap::new();
+        let mut running: HashMap<String, Running> = HashMap::new();
         every(TICK, stop, || -> store::Result<()> {
             take_in_edits(union);
-            running.retain(|_, thread| !thread.is_finished());
+            running.retain(|_, run| !run.thread.is_finished());
             let workspace = union.workspace();
             for catalog in workspace.catalogs.iter().filter(|_| duty != Duty::Follow) {
                 let has_room = running.len() < workspace.settings.parallel_harvests.get().into();
-                if has_room && !running.contains_key(&catalog.id) && awaits_a_run(union, catalog)? {
-                    let (id, catalog) = (catalog.id.clone(), catalog.clone());
-                    running.insert(id, scope.spawn(move || harvest(union, &catalog, stop)));
+                match running.get(&catalog.id) {
+                    // It goes on from its last page, at the pace that the file now says.
+                    Some(run) if run.http != catalog.http => run.stop.cancel(),
+                    None if has_room && awaits_a_run(union, catalog)? => {
+                        let (own, stop) = (catalog.clone(), stop.child_token());
+                        let (http, thread_stop) = (catalog.http.clone(), stop.clone());
+                        let thread = scope.spawn(move || harvest(union, &own, &thread_stop));
+                        running.insert(catalog.id.clone(), Running { thread, http, stop });
+                    }
+                    _ => {}
                 }
             }
             Ok(())
@@ -58,12 +76,19 @@ pub fn run(union: &Union, duty: Duty, stop: &Stop) {
     });
 }
 
-/// Repeats `work`. A failure is logged, and tried again soon at first and then ever later.
+struct Running<'scope> {
+    thread: ScopedJoinHandle<'scope, ()>,
+    http: Http,
+    stop: Stop,
+}
+
+/// Repeats `work`. A failure or a panic is logged, and tried again soon at first and then ever later.
 pub fn every<E: std::fmt::Display>(interval: Duration, stop: &Stop, mut work: impl FnMut() -> Result<(), E>) {
     let mut setback = Duration::ZERO;
     loop {
         let started = Instant::now();
-        let wait = match work() {
+        let outcome = supervision::catching(&mut work).map_err(|panic| panic.to_string());
+        let wait = match outcome.and_then(|outcome| outcome.map_err(|error| error.to_string())) {
             Ok(()) => {
                 setback = Duration::ZERO;
                 // Long work earns a longer rest, which leaves the cores to searches.
@@ -103,7 +128,7 @@ fn harvest(union: &Union, catalog: &Catalog, stop: &Stop) {
     let options = Options { only_if_due: true, ..Options::default() };
     let is_recorded = super::harvest(union, catalog, options, &Log, stop).and_then(|report| match report {
         Report::Ran(run) => {
-            notify::review(union, catalog, stop)?;
+            notify::review(union, &catalog.id, stop)?;
             let saved = status::history(union, &catalog.id, run.number + 1, 1)?.pop();
             Ok(saved.is_some_and(|run| run.finished.is_some()))
         }

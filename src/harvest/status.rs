@@ -28,6 +28,8 @@ pub enum Health {
     Stale,
     /// Its file is gone, and its records are not.
     Undeclared,
+    /// A mistake in its files keeps it from being harvested.
+    Broken,
 }
 
 impl From<Health> for &'static str {
@@ -42,6 +44,7 @@ impl From<Health> for &'static str {
             Health::Held => "held",
             Health::Stale => "stale",
             Health::Undeclared => "undeclared",
+            Health::Broken => "broken",
         }
     }
 }
@@ -72,12 +75,12 @@ pub fn all(union: &Union) -> store::Result<Vec<CatalogStatus>> {
     let workspace = union.workspace();
     let mut statuses =
         workspace.catalogs.iter().map(|catalog| of(union, catalog)).collect::<store::Result<Vec<_>>>()?;
-    for stored in union
-        .store()
-        .read(|tx| tx.catalogs())?
-        .into_iter()
-        .filter(|stored| workspace.catalog(&stored.name).is_none())
-    {
+    for id in workspace.broken.keys().filter(|id| workspace.catalog(id).is_none()) {
+        statuses.extend(named(union, id)?);
+    }
+    for stored in union.store().read(|tx| tx.catalogs())?.into_iter().filter(|stored| {
+        workspace.catalog(&stored.name).is_none() && !workspace.broken.contains_key(&stored.name)
+    }) {
         let mut status = stored_status(union, &stored.name, Some(&stored))?;
         status.health = Health::Undeclared;
         status.problems = vec![format!(
@@ -88,6 +91,19 @@ pub fn all(union: &Union) -> store::Result<Vec<CatalogStatus>> {
         statuses.extend((status.records > 0).then_some(status));
     }
     Ok(statuses)
+}
+
+/// Of a catalog that has a file, whether or not that can be read.
+pub fn named(union: &Union, id: &str) -> store::Result<Option<CatalogStatus>> {
+    let workspace = union.workspace();
+    if let Some(catalog) = workspace.catalog(id) {
+        return of(union, catalog).map(Some);
+    }
+    let Some(mistakes) = workspace.broken.get(id) else { return Ok(None) };
+    let status = stored_status(union, id, union.store().read(|tx| tx.catalog(id))?.as_ref())?;
+    let problems =
+        mistakes.iter().map(|it| format!("{}: {}; `sheaf check` shows the line", it.file, it.message));
+    Ok(Some(CatalogStatus { health: Health::Broken, problems: problems.collect(), ..status }))
 }
 
 pub fn of(union: &Union, catalog: &Catalog) -> store::Result<CatalogStatus> {

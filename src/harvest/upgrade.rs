@@ -1,5 +1,6 @@
 //! Brings a workspace that an earlier release has filled up to date, without asking any member.
 
+use super::reapply::Effect;
 use super::{HarvestError, reapply, upkeep};
 use crate::union::Union;
 
@@ -18,11 +19,16 @@ pub fn upgrade(union: &Union) -> Result<(), HarvestError> {
             let stored = store.read(|tx| tx.catalog(&catalog.id))?;
             if stored.is_some_and(|stored| stored.state.rules != reapply::fingerprint(&workspace, catalog)) {
                 match upkeep::retranslate(union, catalog) {
+                    Ok(Effect { held: Some(reason), .. }) => tracing::warn!("{}: {reason}", catalog.id),
                     // A run applies the present rules before it lists anything.
                     Ok(_) | Err(HarvestError::Busy(_)) => {}
                     Err(error) => return Err(error),
                 }
             }
+        }
+        // It needs room for a second copy of the database, and nothing depends on it.
+        if let Err(error) = store.compact() {
+            tracing::warn!("the database file may still hold traces of what was deleted earlier: {error}");
         }
     }
     super::catch_up(union)?;

@@ -1,9 +1,11 @@
 //! Work on what is already stored: rebuilding, verifying, replaying and forgetting.
 
+use super::deletions::Guard;
 use super::reapply::{self, Effect};
+use super::supervision::Follower;
 use super::{HarvestError, matcher};
 use crate::net::Stop;
-use crate::store::{CatalogState, Lock, StoredCatalog};
+use crate::store::{CatalogState, DamagedRecord, Lock, StoredCatalog};
 use crate::union::Union;
 use crate::workspace::Catalog;
 
@@ -19,49 +21,89 @@ fn locked(union: &Union, id: &str) -> Result<Option<(Lock, StoredCatalog)>, Harv
 /// Makes a catalog's records again from its originals.
 pub fn retranslate(union: &Union, catalog: &Catalog) -> Result<Effect, HarvestError> {
     let Some((lock, mut stored)) = locked(union, &catalog.id)? else { return Ok(Effect::default()) };
-    Ok(reapply::reapply(lock.store(), &union.workspace(), catalog, &mut stored, &Stop::new())?)
+    let effect = reapply::reapply(lock.store(), &union.workspace(), catalog, &mut stored, &Stop::new())?;
+    Ok(Effect { held: lock.store().write(|tx| Guard::default().after_rules(tx, &mut stored))?, ..effect })
+}
+
+/// Empties what is damaged in stored records, and gives those whose member must send them again. Their catalogs'
+/// next runs list everything.
+pub fn discard_damage(union: &Union) -> Result<Vec<DamagedRecord>, HarvestError> {
+    let mut damaged = union.store().damaged_records()?;
+    damaged.sort_by(|a, b| a.catalog.cmp(&b.catalog));
+    for records in damaged.chunk_by(|a, b| a.catalog == b.catalog) {
+        let Some((lock, mut stored)) = locked(union, &records[0].catalog)? else { continue };
+        stored.state.rules = 0;
+        if records.iter().any(|record| !record.is_original_sound) {
+            (stored.state.bookmark, stored.state.listing) = (None, None);
+        }
+        lock.store().write(|tx| {
+            tx.save_catalog(&stored)?;
+            records.iter().try_for_each(|record| tx.discard_damage(record))
+        })?;
+    }
+    damaged.retain(|record| !record.is_original_sound);
+    Ok(damaged)
 }
 
 /// Makes the publications and the index again from the records. Searches go on meanwhile.
 pub fn rebuild_followers(union: &Union) -> Result<(), HarvestError> {
-    matcher::rematch(union.store())?;
-    union.index().rebuild(union.store(), &union.workspace())?;
+    Follower::Matcher.advance(union, || matcher::rematch(union.store()))?;
+    Follower::Index.advance(union, || union.index().rebuild(union.store(), &union.workspace()))?;
     Ok(())
 }
 
 /// Matches what the store has not matched yet, and makes the index anew.
 pub fn start_following(union: &Union) -> Result<(), HarvestError> {
     matcher::catch_up(union.store())?;
-    union.index().rebuild(union.store(), &union.workspace())?;
+    Follower::Index.advance(union, || union.index().rebuild(union.store(), &union.workspace()))?;
     Ok(())
 }
 
-/// Everything that is wrong in the store, or between the store and the index.
-pub fn verify(union: &Union) -> Result<Vec<String>, HarvestError> {
+/// What `verify` has found.
+pub enum Verdict {
+    Sound,
+    /// The workspace declares catalogs, and the database holds nothing at all.
+    Empty,
+    DamagedRecords(Vec<DamagedRecord>),
+    IndexDiffers(Vec<String>),
+}
+
+pub fn verify(union: &Union) -> Result<Verdict, HarvestError> {
     let damage = union.store().faults()?;
     if !damage.is_empty() {
         return Err(crate::store::StoreError::Damaged(damage.join("; ")).into());
+    } else if union.lacks_its_data()? {
+        return Ok(Verdict::Empty);
+    }
+    let damaged = union.store().damaged_records()?;
+    if !damaged.is_empty() {
+        return Ok(Verdict::DamagedRecords(damaged));
     }
     let differences = union.index().verify(union.store(), &union.workspace())?;
-    Ok(differences.iter().map(ToString::to_string).collect())
+    Ok(match differences.is_empty() {
+        true => Verdict::Sound,
+        false => Verdict::IndexDiffers(differences.iter().map(ToString::to_string).collect()),
+    })
 }
 
 /// Tries a catalog's rejected records again, and gives the number now accepted.
 pub fn replay(union: &Union, catalog: &Catalog) -> Result<u64, HarvestError> {
-    let Some((lock, stored)) = locked(union, &catalog.id)? else { return Ok(0) };
+    let Some((lock, mut stored)) = locked(union, &catalog.id)? else { return Ok(0) };
     let recovered = reapply::replay(lock.store(), &union.workspace(), catalog, stored.key)?;
+    lock.store().write(|tx| Guard::default().after_rules(tx, &mut stored))?;
     super::catch_up(union)?;
     Ok(recovered)
 }
 
-/// Deletes all of a catalog's records and gives their number; nothing for an unknown catalog.
+/// Deletes all of a catalog's records and originals, and gives their number; nothing for an unknown catalog.
 pub fn forget(union: &Union, id: &str) -> Result<Option<u64>, HarvestError> {
     let Some((lock, mut stored)) = locked(union, id)? else { return Ok(None) };
     stored.state = CatalogState { pass: stored.state.pass, ..CatalogState::default() };
     let deleted = lock.store().write(|tx| {
         tx.save_catalog(&stored)?;
-        tx.sweep(stored.key, i64::MAX)
+        tx.purge(stored.key)
     })?;
     super::catch_up(union)?;
+    union.store().erase_deleted()?;
     Ok(Some(deleted))
 }

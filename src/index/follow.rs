@@ -64,6 +64,11 @@ impl Index {
         self.follow(store, crosswalks, self.cursor(store, crosswalks)?, pace)
     }
 
+    /// The last change of a publication that it holds.
+    pub fn sequence(&self) -> Result<i64> {
+        Ok(version(&self.manifest()?.unwrap_or_default())?.0)
+    }
+
     /// Whether an earlier release, with another layout, has written it.
     pub fn is_outdated(&self) -> Result<bool> {
         let Some(manifest) = self.manifest()? else { return Ok(false) };
@@ -206,6 +211,8 @@ fn writer(index: &tantivy::Index, starts_over: bool) -> tantivy::Result<IndexWri
     index.tokenizers().register(TOKENIZER, TapeTokenizer::default());
     let options = IndexWriterOptions::builder().memory_budget_per_thread(WRITER_MEMORY).num_merge_threads(1);
     let writer = index.writer_with_options(options.build())?;
+    // A commit that was cut short has left files under the very names that the next one will use.
+    writer.garbage_collect_files().wait()?;
     let mut merging = LogMergePolicy::default();
     merging.set_del_docs_ratio_before_merge(MOST_DELETED);
     writer.set_merge_policy(Box::new(merging));

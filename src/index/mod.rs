@@ -23,7 +23,7 @@ mod table;
 mod tape;
 mod verify;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -51,6 +51,10 @@ impl Index {
     /// Reads nothing yet, so that commands that do not search pay nothing and a damaged index can be rebuilt.
     pub fn open(workspace: &Workspace) -> Self {
         Self { folder: workspace.node_dir().join("index"), latest: Mutex::default() }
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
     }
 
     /// The latest commit of any process, or `None` before the first.

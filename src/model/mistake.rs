@@ -1,9 +1,13 @@
 //! Mistakes in files that staff write, shown with their line and a hint.
+//!
+//! A mistake loses its secrets when it is made, so that nothing which shows it can leak them.
 
 use std::fmt;
 use std::ops::Range;
 
 use serde::de::DeserializeOwned;
+
+use crate::text::secrets::{HIDDEN, redact, redact_setting};
 
 /// A workspace file's text, under the name that messages call it by.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,13 +28,30 @@ impl SourceFile {
         let line_start = self.text[..start].rfind('\n').map_or(0, |newline| newline + 1);
         let line_end = self.text[start..].find('\n').map_or(self.text.len(), |length| start + length);
         let end = self.text.floor_char_boundary(span.end).clamp(start, line_end);
-        let excerpt = Excerpt {
+        let line = self.text[line_start..line_end].trim_end().replace('\t', " ");
+        let mut excerpt = Excerpt {
             line: self.text[..start].matches('\n').count() + 1,
             column: self.text[line_start..start].chars().count() + 1,
             width: self.text[start..end].chars().count().max(1),
-            text: self.text[line_start..line_end].trim_end().replace('\t', " "),
+            text: if self.holds_settings() {
+                redact_setting(&self.text[..line_start], &line)
+            } else {
+                line.clone()
+            },
         };
+        let mut message = message.into();
+        if excerpt.text != line {
+            message = without_quotations(&message, &line, &excerpt.text);
+            let length = excerpt.text.chars().count();
+            excerpt.column = excerpt.column.min(length);
+            excerpt.width = excerpt.width.min(length + 1 - excerpt.column);
+        }
         Mistake { excerpt: Some(Box::new(excerpt)), ..Mistake::in_file(&self.name, message) }
+    }
+
+    /// Only these files have passwords, headers and webhooks.
+    fn holds_settings(&self) -> bool {
+        self.name == "sheaf.toml" || self.name.starts_with("catalogs/")
     }
 
     /// A mistake where `words` first stand outside a comment line, for faults found after parsing.
@@ -67,12 +88,28 @@ impl SourceFile {
                 }
                 _ => {
                     let mistake = mistake(message);
-                    let line = mistake.excerpt.as_ref().map_or("", |excerpt| &excerpt.text);
+                    let number = mistake.excerpt.as_ref().map(|excerpt| excerpt.line - 1);
+                    let line = number.and_then(|number| self.text.lines().nth(number)).unwrap_or_default();
                     Mistake { hint: toml_hint(message, line).map(str::to_owned), ..mistake }
                 }
             }
         })
     }
+}
+
+/// A message without what it quotes from the hidden part of a line. Its first quotation is the mistaken value, which
+/// may be escaped in another way; later ones are often examples.
+fn without_quotations(message: &str, line: &str, shown: &str) -> String {
+    ['"', '`'].into_iter().fold(message.to_owned(), |message, mark| {
+        let marks = message.matches(mark).count();
+        let pieces = message.split(mark).enumerate().map(|(place, piece)| {
+            // A mark that nothing closes is the subject of the message, as in "expected `"`".
+            let is_closed = place % 2 == 1 && place < marks;
+            let is_quoted = is_closed && (line.contains(piece) || place == 1 && mark == '"');
+            if is_quoted && !shown.contains(piece) { HIDDEN } else { piece }
+        });
+        pieces.collect::<Vec<_>>().join(&mark.to_string())
+    })
 }
 
 /// For a key that is spelt rightly and stands under the wrong heading, as one added at a file's end does.
@@ -137,11 +174,11 @@ pub struct Mistake {
 impl Mistake {
     /// A mistake in a file as a whole.
     pub fn in_file(file: impl Into<String>, message: impl Into<String>) -> Self {
-        Self { file: file.into(), excerpt: None, message: message.into(), hint: None }
+        Self { file: file.into(), excerpt: None, message: redact(&message.into()), hint: None }
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: Some(hint.into()), ..self }
+        Self { hint: Some(redact(&hint.into())), ..self }
     }
 }
 

@@ -232,12 +232,13 @@ impl Client {
         if self.deadline.is_some() {
             return self.exchange(request).await;
         }
-        let wait = pacing::take_turn(&request.url, self.delay);
-        if !wait.is_zero() {
-            tokio::time::sleep(wait).await;
+        let pace = pacing::Pace { delay: self.delay, client: Arc::downgrade(&self.shared) as _ };
+        while let Err(wait) = pacing::try_turn(&request.url, &pace) {
+            // The client that set the wait may end before it is over.
+            tokio::time::sleep(wait.min(Duration::from_secs(1))).await;
         }
         let response = self.exchange(request).await;
-        pacing::rest(&request.url, self.delay);
+        pacing::end_turn(&request.url, &pace);
         response
     }
 

@@ -2,9 +2,11 @@
 
 use lettre::message::header::{HeaderName, HeaderValue};
 
-use super::{Refusal, Result};
-use crate::accounts::{self, AccountError};
+use super::{Refusal, Result, now};
+use crate::accounts::{self, AccountError, User};
 use crate::net::mail;
+use crate::store::Transaction;
+use crate::store::readers::{Outgoing, Purpose};
 use crate::workspace::Workspace;
 
 pub fn can_mail(workspace: &Workspace) -> bool {
@@ -39,7 +41,7 @@ impl Letter {
                 .raw_header(header("List-Unsubscribe", format!("<{link}>")))
                 .raw_header(header("List-Unsubscribe-Post", "List-Unsubscribe=One-Click".to_owned()));
         }
-        Ok(mail::send(server, headers, self.text)?)
+        Ok(mail::send(server, workspace.settings.site.address.origin.as_deref(), headers, self.text)?)
     }
 }
 
@@ -76,4 +78,24 @@ impl<'a> Pen<'a> {
             unsubscribe: None,
         })
     }
+}
+
+/// Leaves a letter with a link in the outbox.
+pub(super) fn post(
+    tx: &Transaction,
+    user: &User,
+    purpose: Purpose,
+    address: String,
+    language: &str,
+) -> Result<()> {
+    let (owner, language, asked) = (user.key, language.to_owned(), now());
+    Ok(tx.save_outgoing(&Outgoing {
+        owner,
+        purpose,
+        address,
+        language,
+        asked,
+        failures: 0,
+        due: Some(asked),
+    })?)
 }

@@ -21,6 +21,14 @@ pub fn own(tx: &Transaction, user: &User, key: i64) -> Result<Note> {
 
 pub fn add(store: &Store, user: &User, on: PublicationId, draft: &Draft) -> Result<()> {
     write(store, |tx| {
+        let notes = tx.notes(Some(user.key), Among::Publication(on), Window::ALL)?;
+        let text = limits::text(draft.text)?;
+        // A form that was sent twice.
+        let is_twin =
+            |it: &Note| it.sharing.is_own && it.text == text && it.sharing.audience == draft.audience;
+        if draft.links.trim().is_empty() && notes.iter().any(|it| is_twin(it) && it.references.len() == 1) {
+            return Ok(());
+        }
         limits::NOTES.allows(tx.count_shareable(Shareable::Note, user.key)? + 1)?;
         save(tx, user, None, vec![linked(tx, &on.to_string())?], draft)
     })

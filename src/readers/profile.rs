@@ -1,7 +1,6 @@
 //! How a reader is reached: the e-mail address, the digest and the feed.
 
-use super::letters::{Letter, Pen};
-use super::{ReaderError, Refusal, Result, tickets, write};
+use super::{ReaderError, Refusal, Result, can_mail, letters, tickets, write};
 use crate::accounts::throttle::{self, Limit};
 use crate::accounts::{self, AccountError, User, secret};
 use crate::store::readers::{Purpose, Reader};
@@ -10,17 +9,13 @@ use crate::union::Union;
 
 const DAY: i64 = 24 * 60 * 60;
 
-/// The letter that asks whether the address is the user's. The account does not have it until then, so
+/// Has a letter mailed that asks whether the address is the user's. The account does not have it until then, so
 /// nobody can hold another's address, or learn whether it has an account.
-pub fn confirmation(
-    union: &Union,
-    user: &User,
-    address: &str,
-    language: &str,
-    client: &str,
-) -> Result<Letter> {
-    let (workspace, address) = (union.workspace(), accounts::normal(address));
-    let pen = Pen::new(&workspace, language)?;
+pub fn ask_to_confirm(union: &Union, user: &User, address: &str, language: &str, client: &str) -> Result<()> {
+    if !can_mail(&union.workspace()) {
+        return Err(Refusal::NoMail.into());
+    }
+    let address = accounts::normal(address);
     address.parse::<lettre::Address>().map_err(|_| AccountError::from(accounts::Refusal::BadEmail))?;
     let limits = [
         (format!("confirm {address}"), 5),
@@ -28,12 +23,10 @@ pub fn confirmation(
         (format!("confirm from {client}"), 200),
     ];
     throttle::attempt(union.store(), &limits.map(|(subject, most)| Limit { subject, most, seconds: DAY }))?;
-    let token = write(union.store(), |tx| {
+    write(union.store(), |tx| {
         tx.delete_tickets(user.key, Purpose::Confirm)?;
-        tickets::issue(tx, Purpose::Confirm, user, &address)
-    })?;
-    let link = pen.link(&format!("/account/confirm/{token}"));
-    pen.letter(&address, "confirm", &[("name", &user.name), ("link", &link)])
+        letters::post(tx, user, Purpose::Confirm, address, language)
+    })
 }
 
 /// The address that this link confirms. It serves only the user who asked for it.
@@ -97,6 +90,7 @@ fn set_address(tx: &Transaction, user: &User, address: Option<String>, language:
     let user = tx.user(user.key)?.ok_or(ReaderError::NotFound)?;
     let reader =
         Reader { address: address.clone(), unsubscribe: secret::random()?, ..current(tx, &user, language)? };
+    tx.delete_outgoing(user.key, Purpose::Confirm)?;
     tx.save_user(&User { email: address, ..user })?;
     Ok(tx.save_reader(&reader)?)
 }

@@ -1,7 +1,6 @@
 //! Getting an account, and getting back into it.
 
-use super::letters::{Letter, Pen};
-use super::{Refusal, Result, found, limits, read, tickets, write};
+use super::{Refusal, Result, found, letters, limits, read, tickets, write};
 use crate::accounts::throttle::{self, Limit};
 use crate::accounts::{self, AccountError, Password, Profile, Role, User, secret};
 use crate::store::readers::Purpose;
@@ -59,18 +58,18 @@ pub fn allow_reset(store: &Store, address: &str, client: &str) -> Result<()> {
     Ok(throttle::attempt(store, &limits.map(|(subject, most)| Limit { subject, most, seconds: HOUR }))?)
 }
 
-/// The letter with the link, if a patron has confirmed this address. A mailbox never opens a staff account.
-pub fn reset_letter(union: &Union, address: &str, language: &str) -> Result<Option<Letter>> {
-    let workspace = union.workspace();
-    let pen = Pen::new(&workspace, language)?;
-    write(union.store(), |tx| {
-        let user = tx.user_with_email(&accounts::normal(address))?;
-        let Some(user) = user.filter(|user| !user.is_staff()) else { return Ok(None) };
-        let Some(address) = tx.reader(user.key)?.and_then(|reader| reader.address) else { return Ok(None) };
-        let token = tickets::issue(tx, Purpose::Reset, &user, &standing(tx, &user)?)?;
-        let link = pen.link(&format!("/reset/{token}"));
-        pen.letter(&address, "reset", &[("name", &user.name), ("link", &link)]).map(Some)
+/// Has the link mailed, if a patron has confirmed this address.
+pub fn ask_for_reset(store: &Store, address: &str, language: &str) -> Result<()> {
+    write(store, |tx| {
+        let Some(user) = tx.user_with_email(&accounts::normal(address))? else { return Ok(()) };
+        reset_address(tx, &user)?
+            .map_or(Ok(()), |address| letters::post(tx, &user, Purpose::Reset, address, language))
     })
+}
+
+/// A mailbox never opens a staff account.
+pub(super) fn reset_address(tx: &Transaction, user: &User) -> Result<Option<String>> {
+    Ok(tx.reader(user.key)?.and_then(|reader| reader.address).filter(|_| !user.is_staff()))
 }
 
 /// Whose password this link resets.
@@ -97,7 +96,7 @@ fn holder(tx: &Transaction, token: &str) -> Result<User> {
 }
 
 /// A link lapses when the password, the address or the role changes.
-fn standing(tx: &Transaction, user: &User) -> Result<String> {
+pub(super) fn standing(tx: &Transaction, user: &User) -> Result<String> {
     let hash = tx.password_hash(user.key)?.unwrap_or_default();
     let address = user.email.as_deref().unwrap_or_default();
     Ok(hex::encode(secret::digest(&format!("{hash} {address} {}", user.role.name()))))

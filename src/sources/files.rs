@@ -36,6 +36,14 @@ pub fn list(
             other => other?,
         }
     }
+    if bookmark.is_some()
+        && matching_paths(root, files).ok().and_then(|now| signature(&now, options).ok()) != bookmark
+    {
+        return Err(Halt::Unsteady(
+            "the files changed while they were read, so nothing is deleted; harvest again when they are written"
+                .to_owned(),
+        ));
+    }
     if problems.is_empty() {
         Ok(Listed { bookmark, everything: true })
     } else {

@@ -42,6 +42,9 @@ pub enum Halt {
     /// The text says what is wrong and what to do.
     #[error("{0}")]
     Source(String),
+    /// As [`Self::Source`], and what the listing has said is gone cannot be believed.
+    #[error("{0}")]
+    Unsteady(String),
 }
 
 /// What a batch held.

@@ -38,10 +38,12 @@ pub struct CatalogState {
     pub listing: Option<Listing>,
     /// What staff asked of a run that has not had its end, so that another process can take it over.
     pub request: Option<RunRequest>,
-    /// How many records a sweep would delete, while it waits for approval.
+    /// How many records would be deleted or withdrawn, while that waits for approval.
     pub held_sweep: Option<u64>,
     /// The trouble that staff were last told of, so that they hear of it once.
     pub reported_trouble: Option<String>,
+    /// That notice reached the webhook, and the mail server refused it.
+    pub is_mail_owed: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -52,6 +54,9 @@ pub struct Listing {
     pub full: bool,
     /// The catalog's live records when it began.
     pub records_before: u64,
+    /// How many of them its earlier runs have removed.
+    #[serde(default)]
+    pub removed: u64,
     /// Where to go on, in the source's own terms.
     pub resume: Option<String>,
 }

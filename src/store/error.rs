@@ -10,7 +10,9 @@ pub enum StoreError {
          Free some space and run the command again"
     )]
     Full(String),
-    #[error("the database is damaged ({0}); bring back a backup with `sheaf restore`")]
+    #[error(
+        "the database is damaged ({0}); `sheaf verify` says where, and `sheaf restore` brings back a backup"
+    )]
     Damaged(String),
     #[error("another program has kept the database locked for minutes; end it and run the command again")]
     Busy,

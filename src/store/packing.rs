@@ -35,7 +35,7 @@ pub struct Packed {
     pub(super) syntax: Syntax,
     pub(super) schema: String,
     pub(super) repairs: String,
-    pub(super) withdrawal: String,
+    pub(super) withdrawal: Option<String>,
     pub(super) record: Vec<u8>,
     pub(super) original: Vec<u8>,
 }
@@ -77,7 +77,7 @@ impl Packer {
             syntax: original.syntax,
             schema: schema.to_owned(),
             repairs: repairs.join("\n"),
-            withdrawal: String::new(),
+            withdrawal: None,
             record: self.compress(json.as_bytes())?,
             original: self.compress(&original.bytes)?,
         })
@@ -85,7 +85,10 @@ impl Packer {
 
     /// A withdrawn record keeps its original, and has no fields.
     pub fn pack_withdrawn(&self, original: &Original, cause: &str, repairs: &[String]) -> Result<Packed> {
-        Ok(Packed { withdrawal: cause.to_owned(), ..self.pack(original, &Record::default(), "", repairs)? })
+        Ok(Packed {
+            withdrawal: Some(cause.to_owned()),
+            ..self.pack(original, &Record::default(), "", repairs)?
+        })
     }
 
     pub(super) fn compress(&self, bytes: &[u8]) -> Result<Vec<u8>> {

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::sql::Row;
-use super::{CatalogKey, Packed, Result, Transaction};
+use super::{CatalogKey, Packed, Removal, Result, Transaction};
 use crate::model::{Original, Record};
 
-const LOG: &str = "records";
+pub(super) const LOG: &str = "records";
 const OUTDATED: &str = "outdated_records";
 
 /// A record's number in the store. It stays the same through changes and deletions.
@@ -47,6 +47,8 @@ pub struct Held {
     pub live: bool,
     /// Not live, because a rule has taken it out of the union.
     pub withdrawn: bool,
+    /// Only of a live record.
+    pub removal: Option<Removal>,
     pub datestamp: Option<i64>,
     pub original_digest: u64,
     pub record_digest: u64,
@@ -56,7 +58,12 @@ pub struct Held {
 impl Held {
     /// Whether its member still has it.
     pub fn is_listed(self) -> bool {
-        self.live || self.withdrawn
+        (self.live || self.withdrawn) && self.removal != Some(Removal::Deleted)
+    }
+
+    /// Of the original that its member gave last.
+    pub fn listed_digest(self) -> u64 {
+        if let Some(Removal::Withdrawn(digest)) = self.removal { digest } else { self.original_digest }
     }
 }
 
@@ -112,6 +119,26 @@ impl Transaction<'_> {
     /// The sequence of the newest change.
     pub fn latest_record_change(&self) -> Result<i64> {
         Ok(self.count("SELECT COALESCE(MAX(sequence), 0) FROM records", &[])?.cast_signed())
+    }
+
+    pub fn record_changes_after(&self, sequence: i64) -> Result<u64> {
+        self.count("SELECT COUNT(*) FROM records WHERE sequence > ?1", args![sequence])
+    }
+
+    /// A catalog's live records in the order of their ids, each with its original's digest and its last pass.
+    pub fn listed_after(
+        &self,
+        catalog: CatalogKey,
+        after: &str,
+        limit: usize,
+    ) -> Result<Vec<(StoredRecord, u64, i64)>> {
+        let sql = select_records!(
+            ", r.original_digest, r.pass",
+            "WHERE r.catalog = ?1 AND r.id > ?2 AND r.live = 1 ORDER BY r.id LIMIT ?3"
+        );
+        self.rows(sql, args![catalog, after, limit], |row| {
+            Ok((self.read_record(row)?, row.get(5)?, row.get(6)?))
+        })
     }
 
     /// The record, if it is live.
@@ -237,11 +264,14 @@ impl Transaction<'_> {
         catalog: CatalogKey,
         ids: &[&str],
     ) -> Result<HashMap<String, (RecordKey, Held)>> {
-        let sql = "SELECT key, live, datestamp, original_digest, record_digest, pass, id, withdrawn
-                   FROM records WHERE catalog = ?1 AND id IN ({keys})";
+        let sql = "SELECT r.key, r.live, r.datestamp, r.original_digest, r.record_digest, r.pass, r.id, r.withdrawn,
+                       m.key, m.original_digest
+                   FROM records r LEFT JOIN removals m ON m.key = r.key WHERE r.catalog = ?1 AND r.id IN ({keys})";
         let mut found = HashMap::new();
         self.each_row_among(sql, args![catalog], ids, &mut |row| {
+            let removal = row.get::<Option<u64>>(9)?.map_or(Removal::Deleted, Removal::Withdrawn);
             let held = Held {
+                removal: row.get::<Option<i64>>(8)?.map(|_| removal),
                 live: row.get(1)?,
                 withdrawn: row.get(7)?,
                 datestamp: row.get(2)?,
@@ -260,7 +290,7 @@ impl Transaction<'_> {
         for (Kept { id, before, after, contents }, sequence) in
             changes.iter().zip(self.reserve(LOG, changes.len())?..)
         {
-            let Held { live, withdrawn, datestamp, original_digest, record_digest, pass } = *after;
+            let Held { live, withdrawn, removal, datestamp, original_digest, record_digest, pass } = *after;
             // A new record takes its first sequence as its key: both are unique and only grow.
             let key = before.map_or(RecordKey(sequence), |(key, _)| key);
             match before {
@@ -280,10 +310,21 @@ impl Transaction<'_> {
                     )?
                 }
             };
+            let (awaited, contents) = match contents {
+                Some(packed) if live && packed.withdrawal.is_some() => (Some(packed), None),
+                contents => (None, contents.as_ref()),
+            };
+            if awaited.is_some() || removal != before.and_then(|(_, held)| held.removal) {
+                match removal {
+                    Some(_) => self.add_removal(catalog, key, awaited)?,
+                    None => self.drop_removal(key)?,
+                }
+            }
             if let Some(Packed {
                 dictionary, syntax, schema, repairs, withdrawal, record, original, ..
             }) = contents
             {
+                let withdrawal = withdrawal.as_deref().unwrap_or_default();
                 self.execute(
                     "INSERT INTO contents (key, dictionary, syntax, schema, repairs, record, original, withdrawal)
                      VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) ON CONFLICT (key) DO UPDATE
@@ -299,34 +340,9 @@ impl Transaction<'_> {
         self.add_to_live_records(catalog, changes.iter().map(gain).sum())
     }
 
-    fn add_to_live_records(&self, catalog: CatalogKey, gain: i64) -> Result<()> {
+    pub(super) fn add_to_live_records(&self, catalog: CatalogKey, gain: i64) -> Result<()> {
         self.execute("UPDATE catalogs SET records = records + ?2 WHERE key = ?1", args![catalog, gain])
             .map(drop)
-    }
-
-    /// How many live records no pass since `first_pass` has listed.
-    pub fn unlisted_count(&self, catalog: CatalogKey, first_pass: i64) -> Result<u64> {
-        let sql = "SELECT COUNT(*) FROM records WHERE catalog = ?1 AND live = 1 AND pass < ?2";
-        self.count(sql, args![catalog, first_pass])
-    }
-
-    pub fn unlisted_ids(&self, catalog: CatalogKey, first_pass: i64, limit: usize) -> Result<Vec<String>> {
-        let sql = "SELECT id FROM records WHERE catalog = ?1 AND live = 1 AND pass < ?2 ORDER BY id LIMIT ?3";
-        self.rows(sql, args![catalog, first_pass, limit], |row| row.get(0))
-    }
-
-    /// Deletes the live records that no pass since `first_pass` has listed, and gives their number.
-    pub fn sweep(&self, catalog: CatalogKey, first_pass: i64) -> Result<u64> {
-        let sql = "SELECT key FROM records WHERE catalog = ?1 AND live = 1 AND pass < ?2";
-        let keys: Vec<RecordKey> = self.rows(sql, args![catalog, first_pass], |row| row.get(0))?;
-        for (key, sequence) in keys.iter().zip(self.reserve(LOG, keys.len())?..) {
-            self.execute("UPDATE records SET live = 0, sequence = ?2 WHERE key = ?1", args![key, sequence])?;
-        }
-        self.add_to_live_records(catalog, -(keys.len() as i64))?;
-        let sql = "UPDATE records SET withdrawn = 0 WHERE catalog = ?1 AND withdrawn = 1 AND pass < ?2";
-        self.execute(sql, args![catalog, first_pass])?;
-        self.drop_unlisted_rejections(catalog, first_pass)?;
-        Ok(keys.len() as u64)
     }
 
     fn read_record(&self, row: &Row) -> Result<StoredRecord> {

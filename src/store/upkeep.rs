@@ -2,12 +2,15 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use rusqlite::{Connection, OpenFlags};
 
 use super::sql::Connection as Driver;
 use super::sqlite::{self, DATABASE_FILE};
-use super::{Engine, Result, Store, StoreError, Transaction, migrations, transfer};
+use super::{DamagedRecord, Engine, Result, Store, StoreError, Transaction, migrations, transfer};
+
+const CHECKPOINT_PATIENCE: Duration = Duration::from_secs(5);
 
 impl Store {
     /// What is wrong in the database; empty where it is sound.
@@ -35,22 +38,37 @@ impl Store {
         sync(&copy)
     }
 
-    /// Checks that a folder holds a sound backup which this Sheaf can read.
+    /// Takes what has been deleted out of SQLite's write-ahead log. Behind a long read, later writes do that.
+    pub fn erase_deleted(&self) -> Result<()> {
+        let Engine::Sqlite(own) = &self.shared.engine else { return Ok(()) };
+        let connection = sqlite::connect(&own.folder)?;
+        connection.busy_timeout(CHECKPOINT_PATIENCE)?;
+        Ok(connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()))?)
+    }
+
+    /// Writes an SQLite database anew, without what format version 1 left of deleted rows.
+    pub fn compact(&self) -> Result<()> {
+        let Engine::Sqlite(own) = &self.shared.engine else { return Ok(()) };
+        sqlite::connect(&own.folder)?.execute_batch("VACUUM")?;
+        self.erase_deleted()
+    }
+
+    /// The damaged records in a copy that [`back_up`](Self::back_up) has just written.
+    pub fn damaged_in_backup(backup: &Path) -> Result<Vec<DamagedRecord>> {
+        Self::check_backup(backup)?;
+        read_copy(&backup.join(DATABASE_FILE), |tx| tx.damaged_records())
+    }
+
+    /// Checks that a folder holds a sound database which this Sheaf can read.
     pub fn check_backup(backup: &Path) -> Result<()> {
         let path = backup.join(DATABASE_FILE);
-        let check = || {
-            let connection = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-            let tx = Transaction {
-                connection: Driver::Sqlite(&connection),
-                dictionaries: &Default::default(),
-                fields: Default::default(),
-            };
-            if migrations::readable_version(&tx)? == 0 {
+        let check = |tx: &Transaction| {
+            if migrations::readable_version(tx)? == 0 {
                 return Err(StoreError::damaged("it holds no Sheaf tables"));
             }
-            faults(&tx)?.pop().map_or(Ok(()), |fault| Err(StoreError::Damaged(fault)))
+            faults(tx)?.pop().map_or(Ok(()), |fault| Err(StoreError::Damaged(fault)))
         };
-        check().map_err(|error| match error {
+        read_copy(&path, check).map_err(|error| match error {
             StoreError::Damaged(cause) | StoreError::Refused(cause) => {
                 let cause = format!("{cause}; it is not a sound backup, so choose another");
                 StoreError::File { path: path.clone(), cause: std::io::Error::other(cause) }
@@ -79,6 +97,12 @@ impl Store {
             .map_err(|error| StoreError::file(&path, error))?;
         sync(&path)
     }
+}
+
+fn read_copy<T>(path: &Path, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
+    let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+    let (dictionaries, fields) = Default::default();
+    work(&Transaction { connection: Driver::Sqlite(&connection), dictionaries: &dictionaries, fields })
 }
 
 fn faults(tx: &Transaction) -> Result<Vec<String>> {

@@ -10,5 +10,6 @@ pub mod markup;
 pub mod names;
 pub mod responsibility;
 pub mod search;
+pub mod secrets;
 pub mod shelf;
 pub mod tidy;

@@ -41,7 +41,7 @@ impl Failure {
     }
 
     pub fn detail(self, detail: impl ToString) -> Self {
-        Self { detail: Some(detail.to_string()), ..self }
+        Self { detail: Some(crate::text::secrets::redact(&detail.to_string())), ..self }
     }
 
     pub fn not_found() -> Self {

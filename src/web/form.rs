@@ -2,16 +2,20 @@
 
 use std::collections::HashMap;
 use std::ops::Deref;
+use std::sync::LazyLock;
 
-use axum::body::Bytes;
+use axum::body::{Body, Bytes};
 use axum::extract::multipart::MultipartError;
 use axum::extract::{FromRequestParts, Multipart, Path};
 use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
 use axum::http::request::Parts;
+use futures_util::{StreamExt, stream};
+use regex::bytes::Regex;
 use url::form_urlencoded;
 
 use super::places::Place;
-use super::{App, Failure, Visit};
+use super::{App, Failure, MOST_BODY_BYTES, Visit};
 
 /// An extractor: a [`Visit`] with the variable parts of its path and, once it is given one, a form.
 pub struct Submission {
@@ -58,6 +62,50 @@ impl Submission {
     }
 }
 
+/// The beginning of a posted body, which is the whole of any form but an upload.
+#[derive(Clone, Default)]
+pub struct FormStart {
+    bytes: Bytes,
+    is_encoded_form: bool,
+}
+
+impl FormStart {
+    /// Gives the body back whole. The rest of an upload stays unread.
+    pub async fn read(head: &Parts, body: Body) -> Result<(Self, Body), Failure> {
+        if head.method.is_safe() {
+            return Ok((Self::default(), body));
+        }
+        let (mut rest, mut start) = (body.into_data_stream().fuse(), Vec::new());
+        while start.len() <= MOST_BODY_BYTES
+            && let Some(chunk) = rest.next().await
+        {
+            start.extend(chunk.map_err(Failure::bad_request)?);
+        }
+        let is_upload =
+            head.headers.get(CONTENT_TYPE).is_some_and(|it| it.as_bytes().starts_with(b"multipart/"));
+        let form =
+            Self { is_encoded_form: !is_upload && start.len() <= MOST_BODY_BYTES, bytes: start.into() };
+        let body = Body::from_stream(stream::iter([Ok(form.bytes.clone())]).chain(rest));
+        Ok((form, body))
+    }
+
+    /// A field of 64 hexadecimal digits, in either kind of form.
+    pub fn token(&self, name: &str) -> Option<&str> {
+        static TOKENS: LazyLock<Regex> = LazyLock::new(|| {
+            let pattern =
+                r#"(?-u)(?:(?:^|&)([a-z]+)=|; name="([a-z]+)"\r\n(?:[^\r\n]+\r\n)*\r\n)([0-9a-f]{64})"#;
+            Regex::new(pattern).expect("a fixed pattern")
+        });
+        let mut tokens = TOKENS.captures_iter(&self.bytes).map(|found| found.extract().1);
+        tokens.find(|[found, _]| *found == name.as_bytes()).and_then(|[_, token]| str::from_utf8(token).ok())
+    }
+
+    /// The whole form, if it is URL-encoded.
+    pub fn encoded(&self) -> Option<&[u8]> {
+        self.is_encoded_form.then_some(&self.bytes)
+    }
+}
+
 /// The field `file` of a multipart form.
 pub struct Upload {
     /// What its sender calls it.
@@ -81,5 +129,28 @@ impl Upload {
             }
         }
         Err(Failure::bad_request("the form holds no file"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_token_is_found_in_either_kind_of_form_and_under_no_other_name() {
+        let token = "0a".repeat(32);
+        let field = |body: &str| {
+            FormStart { bytes: body.to_owned().into(), ..FormStart::default() }
+                .token("csrf")
+                .map(str::to_owned)
+        };
+        let part =
+            |name| format!("--b\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{token}\r\n--b--");
+        for body in [format!("csrf={token}"), format!("a=1&csrf={token}&b=2"), part("csrf")] {
+            assert_eq!(field(&body).as_ref(), Some(&token), "{body}");
+        }
+        for body in [format!("xcsrf={token}"), "csrf=0a".to_owned(), part("other")] {
+            assert_eq!(field(&body), None, "{body}");
+        }
     }
 }

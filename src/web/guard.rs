@@ -7,12 +7,15 @@ use std::time::Duration;
 use axum::body::{Body, HttpBody};
 use axum::extract::{Request, State};
 use axum::http::header::{CONTENT_SECURITY_POLICY, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS};
+use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode, Uri};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use futures_util::{FutureExt, StreamExt, stream};
 use tokio::time::{Instant, timeout_at};
 
+use super::form::FormStart;
+use super::repeats::Fingerprint;
 use super::{App, Failure, Visit, failure, server, session};
 
 /// Room for the longest query in three-byte characters, with its filters.
@@ -24,7 +27,21 @@ pub const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self
     connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 pub async fn guard(State(app): State<App>, request: Request, next: Next) -> Response {
-    let (mut head, body) = request.into_parts();
+    let (head, body) = request.into_parts();
+    let posted = FormStart::read(&head, paced(body)).await;
+    // Before the session is looked at, since the first of two submissions may have ended it.
+    match posted.as_ref().ok().and_then(|(form, _)| Fingerprint::of(&head, form)) {
+        Some(form) => app.recent_forms.clone().answer_once(form, answer(app, head, posted, next)).await,
+        None => answer(app, head, posted, next).await,
+    }
+}
+
+async fn answer(
+    app: App,
+    mut head: Parts,
+    posted: Result<(FormStart, Body), Failure>,
+    next: Next,
+) -> Response {
     let workspace = app.union.workspace();
     let too_long = head.uri.path_and_query().is_some_and(|target| target.as_str().len() > MOST_ADDRESS_BYTES);
     if let Some(inner) = without_prefix(&head.uri, &workspace.settings.site.address.prefix) {
@@ -34,8 +51,9 @@ pub async fn guard(State(app): State<App>, request: Request, next: Next) -> Resp
         // The error page links to itself in other languages, and must not repeat the address.
         head.uri = Uri::from_static(if head.uri.path().starts_with("/api/") { "/api/" } else { "/" });
     }
-    let (identity, body) = match session::identify(&app, &head, paced(body)).await {
-        Ok((identity, body)) => (identity, Ok(body)),
+    let form = posted.as_ref().map(|(form, _)| form.clone()).unwrap_or_default();
+    let (identity, body) = match session::identify(&app, &head, &form).await {
+        Ok(identity) => (identity, posted.map(|(_, body)| body)),
         Err(failure) => (session::Identity::Stranger, Err(failure)),
     };
     let (visit, method) = (Visit::new(app, workspace, &head, identity), head.method.clone());
@@ -50,7 +68,7 @@ pub async fn guard(State(app): State<App>, request: Request, next: Next) -> Resp
         }
     };
 
-    let mut response = failure::explain(&visit, session::invite(&visit, &method, response));
+    let mut response = failure::explain(&visit, session::invite(&visit, &method, &form, response));
     session::finish(&visit, &mut response);
     let headers = response.headers_mut();
     headers.entry(CONTENT_SECURITY_POLICY).or_insert(HeaderValue::from_static(POLICY));

@@ -14,6 +14,7 @@ mod operations;
 mod patron;
 mod places;
 mod protocols;
+mod repeats;
 mod server;
 mod session;
 mod staff;
@@ -56,6 +57,7 @@ pub struct App {
     uploads: Places,
     overlaps: staff::Overlaps,
     allowances: api::Allowances,
+    recent_forms: repeats::RecentForms,
 }
 
 impl App {
@@ -71,6 +73,7 @@ impl App {
             uploads: Places::default(),
             overlaps: staff::Overlaps::default(),
             allowances: api::Allowances::default(),
+            recent_forms: repeats::RecentForms::default(),
         }
     }
 

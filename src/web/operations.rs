@@ -7,9 +7,10 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 use axum::routing::get;
 use axum::{Json, Router};
+use serde_json::json;
 
 use super::{Answer, App, Failure};
-use crate::harvest::metrics;
+use crate::harvest::{metrics, supervision};
 
 const LONGEST_CHECK: Duration = Duration::from_secs(10);
 
@@ -19,10 +20,17 @@ pub fn routes() -> Router<App> {
 
 /// Skips the queue of work: a server that is only busy must not be taken for dead and restarted.
 async fn health(State(app): State<App>) -> Answer {
-    let check = move || app.union.store().read(|tx| tx.latest_record_change());
+    let check = move || supervision::statuses(&app.union);
     let checked = tokio::time::timeout(LONGEST_CHECK, tokio::task::spawn_blocking(check)).await;
-    checked.map_err(|_| Failure::unavailable("the database does not answer"))???;
-    Ok(Json(serde_json::json!({ "status": "ok", "version": env!("CARGO_PKG_VERSION") })).into_response())
+    let followers = checked.map_err(|_| Failure::unavailable("the database does not answer"))???;
+    // Still 200: it serves what it has. The causes may name files, so they are for staff.
+    let status = if followers.iter().any(|it| it.problem.is_some()) { "degraded" } else { "ok" };
+    let followers = followers
+        .iter()
+        .map(|it| json!({ "name": it.name, "behind": it.behind, "failing_since": it.failing_since }));
+    let followers = Vec::from_iter(followers);
+    Ok(Json(json!({ "status": status, "version": env!("CARGO_PKG_VERSION"), "followers": followers }))
+        .into_response())
 }
 
 async fn prometheus(State(app): State<App>) -> Answer {

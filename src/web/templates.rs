@@ -45,6 +45,7 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     });
     environment.add_function("t", translate);
     environment.add_function("url", link);
+    environment.add_function("form_id", super::repeats::form_id);
     environment.add_function("term", |state: &State, vocabulary: &str, value: &str| {
         visit(state).map(|visit| visit.term(vocabulary, value))
     });
@@ -56,7 +57,7 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
         .add_function("asset", |state: &State, name: &str| visit(state).map(|v| assets::url(&v, name)));
     environment.add_function("take_message", |state: &State| visit(state).map(|v| session::flash::take(&v)));
     environment.add_filter("moment", moment);
-    environment.add_filter("discreet", crate::editing::secrets::without_keys);
+    environment.add_filter("discreet", crate::text::secrets::redact);
     environment.add_filter("number", |state: &State, number: i64| visit(state).map(|v| grouped(&v, number)));
     environment.add_filter("outside", |address: Option<&str>| address.and_then(outside).map(String::from));
     environment.add_test("scraped", |state: &State, id: &str| {

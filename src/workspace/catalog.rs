@@ -8,10 +8,10 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 use url::Url;
 
-use super::folder::{all, file_names};
+use super::folder::file_names;
 use super::members::{SearchFields, Sru, Webpac};
 use super::values::{duration, texts, web_address};
-use super::{Http, Schedule, read_file};
+use super::{BrokenCatalogs, Http, Schedule, read_file};
 use crate::crosswalk::Library;
 use crate::extract::Structures;
 use crate::formats::ReadOptions;
@@ -19,6 +19,8 @@ use crate::model::{Mistake, Mistakes, SourceFile, did_you_mean};
 
 const FOLDER: &str = "catalogs";
 const LONGEST_ID: usize = 64;
+/// Of a pause that also holds up the other catalogs on the same host.
+const LONGEST_DELAY: Duration = Duration::from_secs(3600);
 
 #[derive(Clone, Debug)]
 pub struct Catalog {
@@ -128,24 +130,33 @@ impl Catalog {
         root: &Path,
         crosswalks: &Library,
         structures: &Structures,
+        broken: &mut BrokenCatalogs,
     ) -> Result<Vec<Self>, Mistakes> {
         let names = file_names(root, FOLDER)
             .map_err(|error| Mistake::in_file(FOLDER, format!("cannot be read: {error}")))?;
-        let loaded = names.iter().filter_map(|name| match name[FOLDER.len() + 1..].strip_suffix(".toml") {
-            Some(id) => Some(
-                read_file(root, name)
-                    .map_err(Mistakes::from)
-                    .and_then(|file| Self::parse(id, &file, crosswalks, structures)),
-            ),
-            // What an editor on Windows makes of a new file would otherwise be passed over in silence.
-            None if [".toml", ".toml.txt"].iter().any(|ending| name.to_lowercase().ends_with(ending)) => {
-                Some(Err(Mistake::in_file(name, "is not read as a catalog")
-                    .hint("end its name in `.toml`")
-                    .into()))
+        let mut catalogs = Vec::new();
+        for name in &names {
+            let leaf = &name[FOLDER.len() + 1..];
+            match leaf.strip_suffix(".toml") {
+                // Its crosswalk or structure has been left out.
+                Some(id) if broken.contains_key(id) => {}
+                Some(id) => {
+                    let file = read_file(root, name).map_err(Mistakes::from);
+                    match file.and_then(|file| Self::parse(id, &file, crosswalks, structures)) {
+                        Ok(catalog) => catalogs.push(catalog),
+                        Err(mistakes) => broken.add(id, mistakes.0),
+                    }
+                }
+                // What an editor on Windows makes of a new file would otherwise be passed over in silence.
+                None if [".toml", ".toml.txt"].iter().any(|ending| name.to_lowercase().ends_with(ending)) => {
+                    let mistake =
+                        Mistake::in_file(name, "is not read as a catalog").hint("end its name in `.toml`");
+                    broken.add(leaf, [mistake]);
+                }
+                None => {}
             }
-            None => None,
-        });
-        all(loaded)
+        }
+        Ok(catalogs)
     }
 
     pub fn parse(
@@ -197,6 +208,10 @@ impl Catalog {
         }
         if self.http.timeout.is_zero() {
             mistakes.push(file.mistake_at("timeout", "nothing can answer in no time").hint("try \"120s\""));
+        }
+        if self.http.delay.is_some_and(|delay| delay > LONGEST_DELAY) {
+            let mistake = file.mistake_at("delay", "a delay between requests is an hour at most");
+            mistakes.push(mistake.hint("try \"2s\"; `schedule` says how often to harvest"));
         }
         if self.http.password_env.is_some() && self.http.username.is_none() {
             mistakes.push(

@@ -54,7 +54,7 @@ impl Database {
     pub const PASSWORD_VARIABLE: &str = "PGPASSWORD";
 
     /// Whether a text, however mistyped, seems to have a password in an address.
-    pub(super) fn holds_password(text: &str) -> bool {
+    fn holds_password(text: &str) -> bool {
         let after_scheme = text.split_once("://").map_or(text, |(_, rest)| rest);
         after_scheme.rsplit_once('@').is_some_and(|(user, _)| user.contains(':'))
             || text.contains("password=")

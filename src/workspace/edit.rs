@@ -48,10 +48,19 @@ pub fn version(file: Option<&SourceFile>) -> String {
 pub fn trial(root: &Path, file: &SourceFile) -> Result<Workspace, EditError> {
     locate(root, &file.name)?;
     let copy = copy_with(root, file).map_err(|cause| EditError::Write { name: file.name.clone(), cause })?;
-    Ok(Workspace { root: root.to_owned(), ..Workspace::open(copy.path())? })
+    Ok(Workspace { root: root.to_owned(), ..open_edited(root, copy.path(), &file.name)? })
 }
 
-/// Saves `file`, if it is still at the version that was `shown` and the workspace has no mistake with it.
+/// Opens a copy in which the file `name` was edited. Other catalogs that were broken before may stay so.
+fn open_edited(root: &Path, copy: &Path, name: &str) -> Result<Workspace, Mistakes> {
+    let edited = Workspace::open_beside_broken_catalogs(copy)?;
+    let Some(Mistakes(mut mistakes)) = edited.broken.mistakes() else { return Ok(edited) };
+    let before = Workspace::open(root).err().unwrap_or_default();
+    mistakes.retain(|mistake| mistake.file == name || !before.0.contains(mistake));
+    if mistakes.is_empty() { Ok(edited) } else { Err(Mistakes(mistakes)) }
+}
+
+/// Saves `file`, if it is still at the version that was `shown` and brings no mistake into the workspace.
 pub fn save(root: &Path, file: &SourceFile, shown: &str) -> Result<(), EditError> {
     let _turn = ONE_AT_A_TIME.lock();
     let path = locate(root, &file.name)?;
@@ -78,7 +87,7 @@ pub fn remove(root: &Path, name: &str, shown: &str) -> Result<(), EditError> {
     let failed = |cause| EditError::Write { name: name.to_owned(), cause };
     let copy = copy_with(root, &file).map_err(failed)?;
     fs::remove_file(copy.path().join(name)).map_err(failed)?;
-    Workspace::open(copy.path())?;
+    open_edited(root, copy.path(), name)?;
     fs::remove_file(root.join(name)).map_err(failed)
 }
 

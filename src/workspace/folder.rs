@@ -37,7 +37,7 @@ pub fn read_folder(root: &Path, folder: &str) -> Result<Vec<SourceFile>, Mistake
 }
 
 /// Every value, or every mistake.
-pub(super) fn all<T>(results: impl Iterator<Item = Result<T, Mistakes>>) -> Result<Vec<T>, Mistakes> {
+fn all<T>(results: impl Iterator<Item = Result<T, Mistakes>>) -> Result<Vec<T>, Mistakes> {
     let (mut values, mut mistakes) = (Vec::new(), Vec::new());
     for result in results {
         match result {
@@ -49,7 +49,7 @@ pub(super) fn all<T>(results: impl Iterator<Item = Result<T, Mistakes>>) -> Resu
 }
 
 /// Names relative to the workspace, without what editors and file managers leave lying about.
-pub(super) fn file_names(root: &Path, folder: &str) -> io::Result<Vec<String>> {
+pub fn file_names(root: &Path, folder: &str) -> io::Result<Vec<String>> {
     let entries = match fs::read_dir(root.join(folder)) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
         entries => entries?,

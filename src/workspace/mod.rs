@@ -1,5 +1,6 @@
 //! The workspace: the folder of files that declares a whole union catalog.
 
+mod broken;
 mod catalog;
 mod database;
 pub mod edit;
@@ -18,9 +19,10 @@ mod values;
 
 use std::path::{Path, PathBuf};
 
+pub use broken::BrokenCatalogs;
 pub use catalog::{Catalog, Files, Oai, Source};
 pub use database::{Database, Trust};
-pub use folder::{Stamp, read_file, read_folder};
+pub use folder::{Stamp, file_names, read_file, read_folder};
 pub use http::Http;
 pub use init::{create_file, init};
 pub use schedule::{Rhythm, Schedule};
@@ -51,6 +53,8 @@ pub struct Workspace {
     pub settings: Settings,
     /// In the order of their ids.
     pub catalogs: Vec<Catalog>,
+    /// Those whose own files have a mistake. They are not among `catalogs`, unless an earlier reading is in force.
+    pub broken: BrokenCatalogs,
     pub crosswalks: Library,
     pub structures: Structures,
     pub searching: searching::Searching,
@@ -60,27 +64,63 @@ pub struct Workspace {
 }
 
 impl Workspace {
+    /// Fails on any mistake.
     pub fn open(root: &Path) -> Result<Self, Mistakes> {
+        let workspace = Self::open_beside_broken_catalogs(root)?;
+        workspace.broken.mistakes().map_or(Ok(workspace), Err)
+    }
+
+    /// Fails only on a mistake that concerns all members, and then gives the others too.
+    pub fn open_beside_broken_catalogs(root: &Path) -> Result<Self, Mistakes> {
+        let mut broken = BrokenCatalogs::default();
+        match Self::read(root, &mut broken) {
+            Ok(workspace) => Ok(Self { broken, ..workspace }),
+            Err(Mistakes(common)) => {
+                Err(Mistakes([broken.mistakes().unwrap_or_default().0, common].concat()))
+            }
+        }
+    }
+
+    /// Keeps in force the last good form of each catalog that an edit has broken.
+    pub fn with_last_good(mut self, earlier: &Self) -> Result<Self, Mistakes> {
+        for catalog in self.broken.keys().filter_map(|id| earlier.catalog(id)) {
+            let has_rules = catalog.crosswalk.iter().all(|name| self.crosswalks.crosswalk(name).is_ok())
+                && catalog.source.structures().iter().all(|name| self.structures.get(name).is_some());
+            if !has_rules {
+                return Err(self.broken.mistakes().unwrap_or_default());
+            }
+            self.catalogs.push(catalog.clone());
+        }
+        self.catalogs.sort_by_cached_key(|catalog| Catalog::file_name(&catalog.id));
+        Ok(self)
+    }
+
+    fn read(root: &Path, broken: &mut BrokenCatalogs) -> Result<Self, Mistakes> {
         if !root.join(SETTINGS_FILE).is_file() {
             return Err(no_workspace(root).into());
         }
         // The other files are checked against these three, so their mistakes come first.
         let settings = Settings::read(root).map_err(Mistakes::from);
-        let crosswalks = read_folder(root, "crosswalks").and_then(|files| Library::load(&files));
-        let structures = read_folder(root, "structures").and_then(|files| Structures::load(&files));
+        let crosswalks =
+            broken.load_rules(root, "crosswalks", Library::load, |it, name| it.crosswalk(name).is_ok());
+        let structures =
+            broken.load_rules(root, "structures", Structures::load, |it, name| it.get(name).is_some());
         let (settings, (crosswalks, structures)) = both(settings, both(crosswalks, structures))?;
 
-        let catalogs = Catalog::load_all(root, &crosswalks, &structures);
+        let catalogs = Catalog::load_all(root, &crosswalks, &structures, broken);
         let logo = site::Logo::load(root, &settings.site).map_err(Mistakes::from);
         let searching = searching::Searching::load(root, &crosswalks);
         let locales = read_folder(root, "locales")
             .and_then(|files| locales::Locales::load(&files, &settings.site.language));
-        let ((catalogs, searching), (locales, logo)) = both(both(catalogs, searching), both(locales, logo))?;
-        let registry = registry::load(root, &crosswalks, &catalogs, &searching.collections)?;
+        let ((mut catalogs, searching), (locales, logo)) =
+            both(both(catalogs, searching), both(locales, logo))?;
+        let registry = registry::load(root, &crosswalks, &catalogs, &searching.collections, broken)?;
+        catalogs.retain(|catalog| !broken.contains_key(&catalog.id));
         Ok(Self {
             root: root.to_owned(),
             settings,
             catalogs,
+            broken: BrokenCatalogs::default(),
             crosswalks,
             structures,
             searching,

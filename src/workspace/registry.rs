@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Catalog, read_file, read_folder};
+use super::{BrokenCatalogs, Catalog, read_file, read_folder};
 use crate::crosswalk::Library;
 use crate::model::{Mistake, Mistakes, did_you_mean};
 use crate::query::Collections;
@@ -14,17 +14,18 @@ pub fn load(
     crosswalks: &Library,
     catalogs: &[Catalog],
     collections: &Collections,
+    broken: &mut BrokenCatalogs,
 ) -> Result<Declarations, Mistakes> {
-    let ids: Vec<&str> = catalogs.iter().map(|catalog| catalog.id.as_str()).collect();
+    let ids: Vec<&str> =
+        catalogs.iter().map(|catalog| &catalog.id).chain(broken.keys()).map(String::as_str).collect();
     let declared = Declarations::load(&read_folder(root, "registry")?, crosswalks, &ids, collections)?;
-    let mut mistakes = Vec::new();
     for catalog in catalogs {
         let names = catalog.source.search_fields().into_iter().flat_map(|fields| fields.keys());
         for name in names.filter(|name| !declared.search_terms.knows(name)) {
-            mistakes.push(unknown_field(root, catalog, name, &declared.search_terms)?);
+            broken.add(&catalog.id, [unknown_field(root, catalog, name, &declared.search_terms)?]);
         }
     }
-    if mistakes.is_empty() { Ok(declared) } else { Err(Mistakes(mistakes)) }
+    Ok(declared)
 }
 
 fn unknown_field(

@@ -112,7 +112,7 @@ impl Settings {
     }
 
     pub(super) fn parse(file: &SourceFile) -> Result<Self, Mistake> {
-        let settings: Self = file.parse_toml().map_err(without_password)?;
+        let settings: Self = file.parse_toml()?;
         let sender = settings.mail.iter().map(|mail| &mail.from);
         for address in settings.notify.email.iter().chain(sender) {
             if address.parse::<lettre::message::Mailbox>().is_err() {
@@ -126,16 +126,6 @@ impl Settings {
         }
         Ok(settings)
     }
-}
-
-/// A line with a password in it is named, and not shown.
-fn without_password(mut mistake: Mistake) -> Mistake {
-    if let Some(excerpt) = mistake.excerpt.take_if(|excerpt| Database::holds_password(&excerpt.text)) {
-        let is_quoted = Database::holds_password(&mistake.message);
-        let message = if is_quoted { "this line is mistaken" } else { &mistake.message };
-        mistake.message = format!("line {}: {message}", excerpt.line);
-    }
-    mistake
 }
 
 fn lease<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {

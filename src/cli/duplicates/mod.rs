@@ -134,6 +134,9 @@ pub fn run(root: &Path, Args { action, json }: Args) -> anyhow::Result<Outcome> 
         Action::List { all } => {
             let mut decisions = store.read(|tx| tx.decisions())?;
             decisions.retain(|decision| all || decision.is_in_force());
+            let gone: Vec<_> =
+                store.read(|tx| decisions.iter().map(|it| tx.gone_from(&it.ruling)).collect())?;
+            let decisions = Vec::from_iter(decisions.into_iter().zip(gone));
             let values: Vec<_> = decisions.iter().map(report::decision_json).collect();
             (report::decisions(&decisions), json!({ "decisions": values }))
         }

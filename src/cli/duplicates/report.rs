@@ -144,14 +144,16 @@ pub fn receipt(verb: &str, Receipt { number, ruling, publications }: &Receipt) -
     printable(&lines)
 }
 
-pub fn decisions(decisions: &[Decision]) -> String {
+/// Each decision comes with what it names that has gone.
+pub fn decisions(decisions: &[(Decision, Vec<String>)]) -> String {
     if decisions.is_empty() {
         return "No decision is in force.".to_owned();
     }
-    let line = |decision: &Decision| {
+    let line = |(decision, gone): &(Decision, Vec<String>)| {
+        let gone = if gone.is_empty() { String::new() } else { format!("(gone: {})", gone.join(", ")) };
         let Decision { number, ruling, made_by, note, made_at, undone_at } = decision;
         let undone = undone_at.map(|at| format!("undone {}", time(at))).unwrap_or_default();
-        let parts = [&time(*made_at), made_by, &summary(ruling), note, &undone];
+        let parts = [&time(*made_at), made_by, &summary(ruling), &gone, note, &undone];
         format!("{number:>4}  {}", listed(parts.iter().filter(|part| !part.is_empty()), "  "))
     };
     printable(&decisions.iter().map(line).collect::<Vec<_>>())
@@ -170,7 +172,7 @@ fn summary(ruling: &Ruling) -> String {
     }
 }
 
-pub fn decision_json(decision: &Decision) -> Value {
+pub fn decision_json((decision, gone): &(Decision, Vec<String>)) -> Value {
     let side = |records: &[NamedRecord]| -> Value {
         records.iter().map(|record| json!({ "catalog": record.catalog, "id": record.id })).collect()
     };
@@ -180,6 +182,7 @@ pub fn decision_json(decision: &Decision) -> Value {
         "by": decision.made_by,
         "note": decision.note,
         "made": time(decision.made_at),
+        "gone": gone,
         "undone": decision.undone_at.map(time),
     });
     match &decision.ruling {

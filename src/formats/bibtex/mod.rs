@@ -17,7 +17,13 @@ pub const PEOPLE: [&str; 4] = ["author", "editor", "editora", "translator"];
 pub const ADDRESSES: [&str; 6] = ["url", "doi", "eprint", "file", "pdf", "ee"];
 
 pub fn is_bibtex(beginning: &[u8]) -> bool {
-    lines(beginning, true).any(|(_, line)| kind(line).is_some())
+    // A title in a list may look like the start of an entry, but no `field =` follows it.
+    let start = lines(beginning, true).find(|(_, line)| opens_entry(line));
+    start.is_some_and(|(at, _)| beginning[..at].trim_ascii().is_empty() || beginning[at..].contains(&b'='))
+}
+
+pub fn opens_entry(line: &[u8]) -> bool {
+    kind(line).is_some()
 }
 
 /// The kind of entry that the line opens, if it opens one.

@@ -32,8 +32,13 @@ pub struct Receipt {
 pub fn decide(store: &Store, request: Request, made_by: &str, note: &str) -> Result<Receipt, RequestError> {
     serve(store, |tx| {
         let ruling = ruling(tx, request)?;
-        check(&ruling, &tx.decisions()?)?;
-        let number = tx.add_decision(&ruling, made_by, note, super::now())?;
+        let decisions = tx.decisions()?;
+        check(&ruling, &decisions)?;
+        // Were it stored twice, undoing it would do nothing.
+        let number = match decisions.iter().find(|it| it.is_in_force() && it.ruling.repeats(&ruling)) {
+            Some(earlier) => earlier.number,
+            None => tx.add_decision(&ruling, made_by, note, super::now())?,
+        };
         Ok(enforce(tx, number, ruling)?)
     })
 }

@@ -12,6 +12,8 @@ mod tombstones;
 mod walk;
 mod window;
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 pub use probe::{Offer, Repository, offer, probe};
@@ -49,6 +51,9 @@ struct Checkpoint {
     doubtful: bool,
     /// Why parts of the listing were given up.
     given_up: Vec<String>,
+    /// Of the sets that are filtered locally, those that some record has been in.
+    #[serde(default)]
+    sets_seen: BTreeSet<String>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -105,6 +110,7 @@ pub fn list(oai: &Oai, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result
         known_sets: None,
     };
     lister.run_tasks()?;
+    lister.check_local_sets()?;
     let everything = match since {
         None => !lister.at.doubtful || lister.ask_after_the_missing()?,
         Some(_) => lister.ask_again_for_the_unfetched().map(|()| false)?,
@@ -122,7 +128,14 @@ impl Checkpoint {
             false => oai.sets.iter().rev().map(Some).map(task).collect(),
         };
         let bookmark = Bookmark { time: now, ..since.unwrap_or_default() };
-        Self { bookmark, tasks, walk: Walk::default(), doubtful: false, given_up: Vec::new() }
+        Self {
+            bookmark,
+            tasks,
+            walk: Walk::default(),
+            doubtful: false,
+            given_up: Vec::new(),
+            sets_seen: BTreeSet::new(),
+        }
     }
 
     /// The list may have shifted under its token since, and the token may have been sent already.
@@ -137,6 +150,9 @@ impl Lister<'_> {
     /// Stores entries with the checkpoint as it stands.
     fn commit(&mut self, mut entries: Vec<Entry>) -> Result<super::Taken, Halt> {
         if self.oai.filter_sets_locally {
+            let is_seen =
+                |wanted: &&String| entries.iter().flat_map(|it| &it.sets).any(|set| is_within(set, wanted));
+            self.at.sets_seen.extend(self.oai.sets.iter().filter(is_seen).cloned());
             for entry in
                 entries.iter_mut().filter(|entry| !entry.id.is_empty() && !self.is_wanted(&entry.sets))
             {

@@ -164,6 +164,31 @@ impl Lister<'_> {
         let Some(set) = task.set.as_deref().filter(|_| task.window.until.is_none() && !task.restarted) else {
             return Ok(());
         };
+        self.missing_set(set)?.map_or(Ok(()), |problem| Err(Halt::Source(problem)))
+    }
+
+    /// Where sets are filtered locally, the server cannot refuse a wrong one, and all its records seem to have left.
+    pub(super) fn check_local_sets(&mut self) -> Result<(), Halt> {
+        let unseen = self
+            .oai
+            .sets
+            .iter()
+            .filter(|set| self.oai.filter_sets_locally && !self.at.sets_seen.contains(*set));
+        for set in Vec::from_iter(unseen) {
+            let is_empty = || {
+                format!(
+                    "no record is in the set `{set}`; correct `sets` in the catalog's file, or ask the member"
+                )
+            };
+            if let Some(problem) = self.missing_set(set)?.or_else(|| self.is_full.then(is_empty)) {
+                return Err(Halt::Unsteady(problem));
+            }
+        }
+        Ok(())
+    }
+
+    /// Says what is wrong if the repository lists its sets and not this one.
+    fn missing_set(&mut self, set: &str) -> Result<Option<String>, Halt> {
         if self.known_sets.is_none() {
             self.known_sets = Some(match self.endpoint.sets() {
                 Ok(sets) => Some(sets.into_iter().map(|(spec, _)| spec).collect()),
@@ -177,11 +202,11 @@ impl Lister<'_> {
         match self.known_sets.as_ref().and_then(Option::as_ref) {
             Some(known) if !known.iter().any(|spec| super::is_within(spec, set)) => {
                 let hint = did_you_mean(set, known.iter().map(String::as_str));
-                Err(Halt::Source(format!(
+                Ok(Some(format!(
                     "the repository has no set `{set}`; correct `sets` in the catalog's file: {hint}"
                 )))
             }
-            _ => Ok(()),
+            _ => Ok(None),
         }
     }
 }

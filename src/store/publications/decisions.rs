@@ -1,7 +1,9 @@
 //! What staff have decided. A decision is never deleted, only marked as undone.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
+use super::Resolution;
 use crate::matching::Override;
 use crate::model::PublicationId;
 use crate::store::sql::{Row, to_json};
@@ -40,6 +42,17 @@ impl Ruling {
             Self::Hide(_) => "hide",
             Self::Override(..) => "override",
         }
+    }
+
+    /// Whether it merges or parts the very same records.
+    pub fn repeats(&self, other: &Self) -> bool {
+        let sides = |ruling: &Self| {
+            BTreeSet::from_iter(
+                ruling.sides().iter().map(|side| BTreeSet::from_iter(side.iter().map(|it| it.key))),
+            )
+        };
+        matches!((self, other), (Self::Merge(_), Self::Merge(_)) | (Self::KeepApart(_), Self::KeepApart(_)))
+            && sides(self) == sides(other)
     }
 
     pub fn sides(&self) -> &[Vec<NamedRecord>] {
@@ -92,6 +105,22 @@ impl Transaction<'_> {
                 undone_at: row.get(8)?,
             })
         })
+    }
+
+    /// What a ruling names that has left the union. It applies to each again if that returns.
+    pub fn gone_from(&self, ruling: &Ruling) -> Result<Vec<String>> {
+        let mut gone = Vec::new();
+        for record in ruling.sides().iter().flatten() {
+            if self.count("SELECT live FROM records WHERE key = ?1", args![record.key])? == 0 {
+                gone.push(record.to_string());
+            }
+        }
+        if let Ruling::Override(id, _) = ruling
+            && !matches!(self.resolve_publication(*id)?, Resolution::Live(_))
+        {
+            gone.push(id.to_string());
+        }
+        Ok(gone)
     }
 
     fn side(&self, decision: i64, side: i64) -> Result<Vec<NamedRecord>> {

@@ -122,6 +122,10 @@ impl Transaction<'_> {
     }
 
     /// How many are live.
+    pub fn publication_changes_after(&self, sequence: i64) -> Result<u64> {
+        self.count("SELECT COUNT(*) FROM publications WHERE sequence > ?1", args![sequence])
+    }
+
     pub fn publication_count(&self) -> Result<u64> {
         self.count("SELECT COUNT(*) FROM publications WHERE work IS NOT NULL", &[])
     }

@@ -5,6 +5,7 @@ mod anchors;
 mod groups;
 mod lists;
 mod notes;
+mod outbox;
 mod profiles;
 mod sharing;
 
@@ -13,6 +14,7 @@ pub use anchors::Reference;
 pub use groups::Group;
 pub use lists::{Item, List};
 pub use notes::Note;
+pub use outbox::Outgoing;
 pub use profiles::{Purpose, Reader, Ticket};
 pub use sharing::{Among, Audience, Shareable, Sharing, Window};
 

@@ -123,7 +123,7 @@ impl Errand {
         explain(self, error, |problem| Ok(self.not_done(path, problem)))
     }
 
-    /// Does work that waits on the mail server after the answer has gone, whose timing then tells nothing.
+    /// Does work after the answer has gone, whose timing then tells nothing.
     pub fn afterwards(&self, job: impl FnOnce(&Visit) -> readers::Result<()> + Send + 'static) {
         tokio::spawn(self.visit.clone().call_members(move |visit| Ok(job(visit)?)));
     }

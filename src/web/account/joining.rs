@@ -47,10 +47,7 @@ pub fn request_reset(errand: &Errand) -> Answer {
     let address = errand.field("email").to_owned();
     let allowed = registration::allow_reset(errand.store(), &address, &errand.client());
     if allowed.is_ok() {
-        errand.afterwards(move |visit| {
-            let letter = registration::reset_letter(visit.union(), &address, &visit.language)?;
-            letter.map_or(Ok(()), |letter| letter.send(&visit.workspace))
-        });
+        errand.afterwards(move |visit| registration::ask_for_reset(visit.store(), &address, &visit.language));
     }
     errand.conclude(allowed, "/reset", "reset.sent")
 }

@@ -5,6 +5,7 @@ use minijinja::context;
 use super::{Errand, explain};
 use crate::accounts::{self, Password, User, sessions};
 use crate::readers::{self, can_mail, data, profile};
+use crate::store::readers::Purpose;
 use crate::web::downloads::attachment;
 use crate::web::{Answer, Failure, Visit, session};
 
@@ -13,8 +14,11 @@ pub const PATH: &str = "/account/settings";
 pub fn page(errand: &Errand) -> Answer {
     let user = errand.signed_in()?;
     let is_confirmed = errand.store().read(|tx| tx.reader(user.key))?.is_some_and(|it| it.address.is_some());
+    let refused =
+        errand.store().read(|tx| tx.outgoing(user.key, Purpose::Confirm))?.filter(|it| it.failures > 0);
+    let refused = refused.map(|it| context! { is_given_up => it.due.is_none(), address => it.address });
     let can_mail = can_mail(&errand.workspace);
-    errand.page("account/settings.html", context! { email => user.email.as_deref(), catalogs => user.catalogs.clone(), is_confirmed, can_mail })
+    errand.page("account/settings.html", context! { email => user.email.as_deref(), catalogs => user.catalogs.clone(), is_confirmed, can_mail, refused })
 }
 
 fn verify(visit: &Visit, user: &User, password: &str) -> readers::Result<()> {
@@ -46,11 +50,10 @@ pub fn set_address(errand: &Errand) -> Answer {
             verified.and_then(|()| profile::forget_address(errand.store(), user, &errand.language));
         return errand.conclude(forgotten, PATH, "settings.email_removed");
     }
-    let letter = verified.and_then(|()| {
-        profile::confirmation(errand.union(), user, address, &errand.language, &errand.client())
+    let asked = verified.and_then(|()| {
+        profile::ask_to_confirm(errand.union(), user, address, &errand.language, &errand.client())
     });
-    let sent = letter.map(|letter| errand.afterwards(move |visit| letter.send(&visit.workspace)));
-    errand.conclude(sent, PATH, "settings.email_sent")
+    errand.conclude(asked, PATH, "settings.email_sent")
 }
 
 pub fn confirm_form(errand: &Errand) -> Answer {

@@ -26,6 +26,16 @@ function replace(old, fresh) {
   (twin ?? document.querySelector("main"))?.focus({ preventScroll: true });
 }
 
+/**
+ * Each loading of a page gives its forms new ids.
+ * @param {Element} part
+ */
+function withoutFormIds(part) {
+  const copy = /** @type {Element} */ (part.cloneNode(true));
+  for (const field of copy.querySelectorAll("[name=once]")) field.remove();
+  return copy;
+}
+
 /** @returns {Promise<boolean>} Whether to go on, which is no use once the session has ended. */
 async function refresh() {
   const answer = await fetch(location.href, { redirect: "manual" });
@@ -33,7 +43,7 @@ async function refresh() {
   const fresh = new DOMParser().parseFromString(await answer.text(), "text/html").querySelector(WATCHED);
   const old = document.querySelector(WATCHED);
   const isInUse = old?.matches(":active") || getSelection()?.isCollapsed === false;
-  if (old && fresh && !isInUse && !old.isEqualNode(fresh)) replace(old, fresh);
+  if (old && fresh && !isInUse && !withoutFormIds(old).isEqualNode(withoutFormIds(fresh))) replace(old, fresh);
   return true;
 }
 

@@ -5,10 +5,10 @@
 
 mod csrf;
 pub mod flash;
+mod kept_form;
 mod pages;
 mod rights;
 
-use axum::body::Body;
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, LOCATION, SET_COOKIE, WWW_AUTHENTICATE};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
@@ -16,6 +16,8 @@ use axum::response::{IntoResponse, Response};
 
 pub use pages::{refusal, routes, sign_in, sign_out};
 
+use self::kept_form::KeptForm;
+use super::form::FormStart;
 use super::visit::cookie;
 use super::{App, Failure, Visit};
 use crate::accounts::sessions::{self, Session};
@@ -34,8 +36,7 @@ pub enum Identity {
     Program(User),
 }
 
-/// Gives the body back, having looked into it for the CSRF token.
-pub async fn identify(app: &App, head: &Parts, body: Body) -> Result<(Identity, Body), Failure> {
+pub async fn identify(app: &App, head: &Parts, form: &FormStart) -> Result<Identity, Failure> {
     let path = head.uri.path();
     let header = head.headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
     // Tokens open the API alone: one that leaks cannot make accounts or more tokens.
@@ -44,20 +45,19 @@ pub async fn identify(app: &App, head: &Parts, body: Body) -> Result<(Identity, 
     {
         let token = token.trim().to_owned();
         let owner = app.work(move |union| Ok(tokens::owner(union.store(), &token)?)).await?;
-        return Ok((owner.map_or(Identity::Stranger, Identity::Program), body));
+        return Ok(owner.map_or(Identity::Stranger, Identity::Program));
     }
     // Neither depends on who asks, and /health must not wait for a worker.
     let is_impersonal = path.starts_with("/assets/") || path == "/health";
     let Some(secret) = cookie(&head.headers, COOKIE).filter(|_| !is_impersonal).map(str::to_owned) else {
-        return Ok((Identity::Stranger, body));
+        return Ok(Identity::Stranger);
     };
     match app.work(move |union| Ok(sessions::find(union.store(), &secret)?)).await? {
-        None => Ok((Identity::Stranger, body)),
-        Some(session) if head.method.is_safe() => Ok((Identity::Browser(session), body)),
+        None => Ok(Identity::Stranger),
+        Some(session) if head.method.is_safe() => Ok(Identity::Browser(session)),
         Some(session) => {
-            let (token, body) = csrf::token(&head.headers, body).await?;
-            let is_proved = token.is_some_and(|token| session.is_proved_by(&token));
-            Ok((if is_proved { Identity::Browser(session) } else { Identity::Unproved }, body))
+            let is_proved = csrf::token(&head.headers, form).is_some_and(|token| session.is_proved_by(token));
+            Ok(if is_proved { Identity::Browser(session) } else { Identity::Unproved })
         }
     }
 }
@@ -76,7 +76,16 @@ pub fn admit(visit: &Visit, method: &Method) -> Result<(), Failure> {
 }
 
 /// Tells a stranger how to sign in, where that is what the request lacked.
-pub fn invite(visit: &Visit, method: &Method, mut response: Response) -> Response {
+pub fn invite(visit: &Visit, method: &Method, form: &FormStart, mut response: Response) -> Response {
+    let is_lapsed = response.status() == StatusCode::UNAUTHORIZED
+        || response.status() == StatusCode::FORBIDDEN && matches!(visit.identity, Identity::Unproved);
+    if is_lapsed
+        && !is_api(&visit.path)
+        && !csrf::is_cross_origin(&visit.headers, &visit.absolute_url("/"))
+        && let Some(kept) = KeptForm::of(visit, form)
+    {
+        return pages::ask_to_sign_in_again(visit, kept).into_response();
+    }
     if response.status() != StatusCode::UNAUTHORIZED {
         return response;
     }

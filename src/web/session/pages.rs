@@ -1,20 +1,23 @@
 //! Signing in and out, for staff and patrons alike.
 
+use axum::Router;
+use axum::body::Bytes;
 use axum::http::header::{CACHE_CONTROL, RETRY_AFTER};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::Response;
 use axum::routing::post;
-use axum::{Form, Router};
 use minijinja::context;
 
+use super::kept_form::KeptForm;
 use super::{COOKIE, set_cookie};
+use crate::accounts::sessions::Session;
 use crate::accounts::{AccountError, Password, Refusal, Role, User, sessions};
 use crate::web::patron::page;
 use crate::web::visit::is_own_path;
 use crate::web::{Answer, App, Failure, Visit};
 
 pub fn routes() -> Router<App> {
-    let submit = |visit: Visit, Form(form)| visit.check_password(move |visit| submit(visit, &form));
+    let submit = |visit: Visit, form: Bytes| visit.check_password(move |visit| submit(visit, &form));
     let leave = |visit: Visit| {
         visit.work(|visit| {
             if let super::Identity::Unproved = visit.identity {
@@ -26,12 +29,36 @@ pub fn routes() -> Router<App> {
     Router::new().route("/sign-in", page(form).post(submit)).route("/sign-out", post(leave))
 }
 
-#[derive(Default, serde::Deserialize)]
-#[serde(default)]
+#[derive(Default)]
 struct Credentials {
     name: String,
     password: String,
     next: String,
+    kept: Option<KeptForm>,
+}
+
+impl Credentials {
+    fn read(form: &[u8]) -> Self {
+        let field = |name: &str| {
+            url::form_urlencoded::parse(form)
+                .find(|pair| pair.0 == name)
+                .map(|pair| pair.1.into_owned())
+                .unwrap_or_default()
+        };
+        Self {
+            name: field("name"),
+            password: field("password"),
+            next: field("next"),
+            kept: KeptForm::carried_in(form),
+        }
+    }
+}
+
+/// Answers a form whose session has ended.
+pub(super) fn ask_to_sign_in_again(visit: &Visit, kept: KeptForm) -> Answer {
+    let mut response = show(visit, &Credentials { kept: Some(kept), ..Credentials::default() }, None)?;
+    *response.status_mut() = StatusCode::FORBIDDEN;
+    Ok(response)
 }
 
 fn form(visit: &Visit) -> Answer {
@@ -45,14 +72,21 @@ fn form(visit: &Visit) -> Answer {
 fn show(visit: &Visit, form: &Credentials, problem: Option<&str>) -> Answer {
     let needs_setting_up =
         form.next.starts_with("/staff") && visit.store().read(|tx| tx.count_users(Role::Administrator))? == 0;
-    let context = context! { name => form.name.as_str(), next => form.next.as_str(), problem, needs_setting_up, can_mail => crate::readers::can_mail(&visit.workspace) };
+    let context = context! { name => form.name.as_str(), next => form.next.as_str(), problem, needs_setting_up, kept => form.kept.as_ref().map(KeptForm::view), can_mail => crate::readers::can_mail(&visit.workspace) };
     let mut response = visit.page("sign_in.html", context)?;
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     Ok(response)
 }
 
-fn submit(visit: &Visit, form: &Credentials) -> Answer {
+fn submit(visit: &Visit, form: &[u8]) -> Answer {
+    let form = &Credentials::read(form);
     match sessions::verify(visit.store(), &form.name, &Password::typed(&form.password), &visit.client()) {
+        Ok(user) if form.kept.is_some() => {
+            let session = start_session(visit, user)?;
+            let context =
+                context! { kept => form.kept.as_ref().map(KeptForm::view), token => session.csrf_token() };
+            Ok(with_cookie(visit, &session, visit.page("kept_form.html", context)?))
+        }
         Ok(user) => {
             let home = if user.is_staff() { "/staff" } else { "/account" };
             let next = if is_own_path(&form.next) { &form.next } else { home };
@@ -63,12 +97,18 @@ fn submit(visit: &Visit, form: &Credentials) -> Answer {
 }
 
 /// Makes `response` start a fresh session for a user who has proved who they are.
-pub fn sign_in(visit: &Visit, user: User, mut response: Response) -> Answer {
-    let store = visit.store();
-    visit.session().map(|old| sessions::end(store, old)).transpose()?;
-    let session = sessions::start(store, user)?;
+pub fn sign_in(visit: &Visit, user: User, response: Response) -> Answer {
+    Ok(with_cookie(visit, &start_session(visit, user)?, response))
+}
+
+fn start_session(visit: &Visit, user: User) -> Result<Session, Failure> {
+    visit.session().map(|old| sessions::end(visit.store(), old)).transpose()?;
+    Ok(sessions::start(visit.store(), user)?)
+}
+
+fn with_cookie(visit: &Visit, session: &Session, mut response: Response) -> Response {
     set_cookie(visit, &mut response, COOKIE, &session.secret, session.lifetime());
-    Ok(response)
+    response
 }
 
 /// Makes `response` end the visitor's session.

@@ -4,9 +4,11 @@ use chrono::{DateTime, Utc};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
+use super::Desk;
 use super::chart::Chart;
-use super::{Desk, discretion};
 use crate::harvest::status::{self, CatalogStatus, Health};
+use crate::harvest::supervision;
+use crate::model::Mistake;
 use crate::store::accounts::AuditFilter;
 use crate::web::{Answer, Failure};
 use crate::workspace::{Catalog, edit};
@@ -27,6 +29,7 @@ pub fn page(desk: &Desk) -> Answer {
         records => statuses.iter().map(|status| status.records).sum::<u64>(),
         troubled => statuses.iter().filter(|status| needs_attention(status)).count(),
         broken => broken_edit(desk),
+        followers => Serde(supervision::statuses(desk.union())?),
     };
     desk.page("staff/dashboard.html", context)
 }
@@ -51,8 +54,10 @@ fn was_cancelled(status: &CatalogStatus) -> bool {
 }
 
 fn needs_attention(status: &CatalogStatus) -> bool {
-    matches!(status.health, Health::Failing | Health::Held | Health::Stale | Health::Undeclared)
-        && !was_cancelled(status)
+    matches!(
+        status.health,
+        Health::Failing | Health::Held | Health::Stale | Health::Undeclared | Health::Broken
+    ) && !was_cancelled(status)
 }
 
 fn view(desk: &Desk, status: &CatalogStatus, most_runs: usize) -> Result<Value, Failure> {
@@ -76,7 +81,7 @@ fn view(desk: &Desk, status: &CatalogStatus, most_runs: usize) -> Result<Value, 
     let structures = catalog.map(|catalog| catalog.source.structures()).unwrap_or_default();
     Ok(context! {
         state,
-        is_redesigned => structures.iter().any(|name| crate::harvest::drift::has_broken(&desk.workspace, name)),
+        is_redesigned => structures.iter().any(|name| crate::harvest::drift::has_broken(&desk.workspace, id, name)),
         problems => problems.map(String::as_str).collect::<Value>(),
         is_declared => catalog.is_some(),
         is_harvested => catalog.is_some_and(Catalog::is_harvested),
@@ -97,6 +102,10 @@ fn broken_edit(desk: &Desk) -> Option<Value> {
         desk.user.is_administrator() || desk.user.catalogs.iter().any(|id| Catalog::file_name(id) == file)
     };
     let mistakes = desk.union().mistakes()?;
-    let shown = mistakes.0.iter().filter(|mistake| is_theirs(&mistake.file)).map(discretion::mistake);
+    let shown = mistakes.0.iter().filter(|mistake| is_theirs(&mistake.file)).map(|mistake| {
+        let (line, excerpt) = mistake.excerpt.as_ref().map(|it| (it.line, it.text.as_str())).unzip();
+        let Mistake { file, message, hint, .. } = mistake;
+        context! { file => file.as_str(), message => message.as_str(), hint => hint.as_deref(), line, excerpt }
+    });
     Some(context! { mistakes => shown.collect::<Value>() })
 }

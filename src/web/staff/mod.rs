@@ -7,7 +7,6 @@ mod controls;
 mod curation;
 mod dashboard;
 mod desk;
-mod discretion;
 mod log;
 mod readers;
 mod registry;

@@ -137,7 +137,7 @@ fn a_move_is_followed_with_its_cookies_and_own_parameters_and_is_pointed_out() {
             _ => Reply::new(404, ""),
         }
     });
-    member.is_mirrored(&[]).says(0, &[&format!("put {}/new?key=k%201 in", member.server.url)]);
+    member.is_mirrored(&[]).says(0, &[&format!("put {}/new?key=(hidden) in", member.server.url)]);
     member.answers(|_, request| Reply::new(302, "").with("location", &request.target));
     member.harvest(&[]).says(1, &["redirects more than 10 times"]);
 }

@@ -52,11 +52,10 @@ fn guessing_is_throttled_alike_for_a_name_that_exists_and_one_that_does_not() {
     let attempt = |name: &str, password: &str, client: &str| {
         let (url, form) = (format!("{}/sign-in", server.url), format!("name={name}&password={password}"));
         let reply = send("POST", &url, &[FORM, ("x-forwarded-for", client)], form.as_bytes());
-        (
-            reply.status,
-            reply.text().replace(&format!("\"{name}\""), ""),
-            !reply.header("retry-after").is_empty(),
-        )
+        // Each form has a random value of its own.
+        let once = regex::Regex::new(r#"name="once" value="[^"]*""#).unwrap();
+        let page = once.replace_all(&reply.text(), "").replace(&format!("\"{name}\""), "");
+        (reply.status, page, !reply.header("retry-after").is_empty())
     };
     for expected in [403, 403, 403, 403, 403, 429] {
         let known = attempt("ada", "wrong", "192.0.2.1");

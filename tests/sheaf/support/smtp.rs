@@ -2,22 +2,35 @@
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
 pub struct Mailbox {
     port: u16,
     messages: Arc<Mutex<Vec<String>>>,
+    is_refusing: Arc<AtomicBool>,
 }
 
 impl Mailbox {
     pub fn start() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let mailbox = Self { port: listener.local_addr().unwrap().port(), messages: Arc::default() };
-        let messages = mailbox.messages.clone();
+        let mailbox = Self {
+            port: listener.local_addr().unwrap().port(),
+            messages: Arc::default(),
+            is_refusing: Arc::default(),
+        };
+        let (messages, is_refusing) = (mailbox.messages.clone(), mailbox.is_refusing.clone());
         std::thread::spawn(move || {
-            listener.incoming().flatten().for_each(|stream| drop(converse(&stream, &messages)))
+            listener
+                .incoming()
+                .flatten()
+                .for_each(|stream| drop(converse(&stream, &messages, is_refusing.load(SeqCst))))
         });
         mailbox
+    }
+
+    pub fn set_refusing(&self, is_refusing: bool) {
+        self.is_refusing.store(is_refusing, SeqCst);
     }
 
     /// The `[mail]` table that leads here.
@@ -34,7 +47,10 @@ impl Mailbox {
     }
 }
 
-fn converse(mut stream: &TcpStream, messages: &Mutex<Vec<String>>) -> io::Result<()> {
+fn converse(mut stream: &TcpStream, messages: &Mutex<Vec<String>>, is_refusing: bool) -> io::Result<()> {
+    if is_refusing {
+        return stream.write_all(b"421 try later\r\n");
+    }
     let mut lines = BufReader::new(stream).lines().map_while(Result::ok);
     stream.write_all(b"220 ready\r\n")?;
     while let Some(command) = lines.next() {

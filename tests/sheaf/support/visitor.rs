@@ -6,6 +6,7 @@ use scraper::{ElementRef, Html, Selector};
 
 use super::{Reply, Running, Workspace, send};
 
+#[derive(Clone)]
 pub struct Visitor {
     origin: String,
     prefix: String,

@@ -149,3 +149,32 @@ fn a_page_that_shows_no_held_record_is_kept_for_staff_and_offers_no_repair() {
     assert!(workspace.read("data/repairs/list.html").contains("Back on Monday"));
     workspace.run(&["structure", "accept", "../list"]).says(2, &["no repair waits"]);
 }
+
+#[test]
+fn a_repair_of_a_shared_structure_belongs_to_its_catalog() {
+    let shown = Arc::new(Mutex::new(page(original, 12)));
+    let served = shown.clone();
+    let server = Server::start(move |request| match request.path.as_str() {
+        "/town" => Reply::html(served.lock().unwrap().clone()),
+        "/village" => Reply::html(page(original, 12)),
+        _ => not_found(),
+    });
+    let workspace = workspace_for(&server, "start = ['town']");
+    declare(&workspace, "village", &server, "start = ['village']");
+    let example = |n| json!({"title": title(n), "author": author(n), "year": (1900 + n).to_string()});
+    workspace.write("page.html", page(original, 12));
+    workspace.write("examples.json", json!({"records": [example(0), example(1), example(2)]}).to_string());
+    std::fs::remove_file(workspace.root().join("structures/list.toml")).unwrap();
+    let learn = "structure learn --sample page.html --examples examples.json --out structures/list.toml";
+    workspace.ok(&learn.split(' ').collect::<Vec<_>>());
+    workspace.ok(&["harvest"]);
+
+    let redesign: Design =
+        |rows| table("", rows, |[title, author, year]| format!("<td>{title}<td>Book<td>{author}<td>{year}"));
+    *shown.lock().unwrap() = page(redesign, 12);
+    workspace.run(&["harvest", "town"]).says(1, &["sheaf structure accept list --catalog town"]);
+    workspace.ok(&["harvest", "village"]);
+    workspace.ok(&["structure", "accept", "list"]);
+    assert_eq!(workspace.ok(&["harvest"]).matches("complete").count(), 2);
+    assert!(workspace.read("catalogs/town.toml").contains("list_structure = \"town-list\""));
+}

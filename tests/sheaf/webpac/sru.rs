@@ -108,3 +108,24 @@ fn the_yaz_test_server_is_added_searched_and_harvested_in_each_version() {
         );
     }
 }
+
+#[test]
+fn a_result_that_shifts_while_its_total_stays_the_same_loses_nothing() {
+    let requests = AtomicUsize::new(0);
+    let server = Server::start(move |request| {
+        let first = requests.fetch_add(1, SeqCst).min(1);
+        page_of(request, first..first + 11)
+    });
+    let workspace = harvesting(&server);
+    workspace.ok(&["harvest"]);
+    assert_eq!(workspace.titles().len(), 12);
+}
+
+#[test]
+fn a_server_that_gives_one_record_a_page_is_read_to_its_end() {
+    let server =
+        Server::start(|request| sru_page([request.arg("startRecord").parse::<usize>().unwrap() - 1], 3));
+    let workspace = harvesting(&server);
+    workspace.ok(&["harvest"]);
+    assert_eq!(workspace.titles().len(), 3);
+}

@@ -8,6 +8,7 @@ use crate::harvest::matcher::{self, Explanation, Reason, Receipt, Request, Reque
 use crate::matching::{Finding, MERGE_AT, Weight};
 use crate::query;
 use crate::store::publications::{Decision, Ruling};
+use crate::store::{self, Transaction};
 use crate::web::staff::Desk;
 use crate::web::{Answer, Failure};
 
@@ -41,7 +42,7 @@ pub fn page(desk: &Desk) -> Answer {
         problem,
         skip => Some(skipped + PAIRS).filter(|&next| waiting.is_some_and(|total| next < total)),
         older => Some(older + DECISIONS).filter(|&next| next < decisions.len()),
-        decisions => decisions.iter().rev().skip(older).take(DECISIONS).map(decision).collect::<Value>(),
+        decisions => desk.store().read(|tx| decisions.iter().rev().skip(older).take(DECISIONS).map(|it| decision(tx, it)).collect::<store::Result<Value>>())?,
         found => found(desk, &words)?,
         words,
     };
@@ -90,15 +91,16 @@ fn pair(desk: &Desk, pair: &Explanation) -> Value {
     }
 }
 
-pub(super) fn decision(decision: &Decision) -> Value {
-    context! {
+pub(super) fn decision(tx: &Transaction, decision: &Decision) -> store::Result<Value> {
+    Ok(context! {
         number => decision.number,
         kind => decision.ruling.kind(),
         about => about(&decision.ruling),
         by => decision.made_by.as_str(),
         note => decision.note.as_str(),
         at => decision.made_at,
-    }
+        gone => tx.gone_from(&decision.ruling)?.join(", "),
+    })
 }
 
 fn about(ruling: &Ruling) -> String {

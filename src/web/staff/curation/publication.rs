@@ -19,7 +19,7 @@ pub fn page(desk: &Desk) -> Answer {
             if let Ruling::Override(named, _) = decision.ruling
                 && matches!(tx.resolve_publication(named)?, Resolution::Live(live) if live == id)
             {
-                own.push(duplicates::decision(decision));
+                own.push(duplicates::decision(tx, decision)?);
             }
         }
         Ok(own)

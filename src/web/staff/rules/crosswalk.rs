@@ -66,7 +66,7 @@ fn result(desk: &Desk, catalog: &Catalog, mapping: &Mapping, library: &Library, 
     context! { rows => Serde(rows), warnings => translation.warnings }
 }
 
-fn effect(Effect { records, changed, rejected, recovered, withdrawn, fields }: Effect) -> Value {
+fn effect(Effect { records, changed, rejected, recovered, withdrawn, fields, .. }: Effect) -> Value {
     let fields = fields.into_iter().map(|(field, change)| {
         let [before, after] = [&change.before, &change.after].map(Record::readable);
         context! { field, count => change.count, id => change.id, before, after }

@@ -6,8 +6,8 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::{Desk, add, member_page, mistakes};
+use crate::editing::Refusal;
 use crate::editing::labelling::{self, Label, Layout, Pages};
-use crate::editing::{Refusal, structure_file};
 use crate::extract::{AuxiliaryTable, Extraction, Learned, Structure, Verdict};
 use crate::harvest::drift;
 use crate::model::Record;
@@ -187,11 +187,9 @@ fn saved_for(desk: &Desk, catalog: &Catalog) -> axum::response::Response {
 
 fn redesigns(desk: &Desk, catalog: &Catalog) -> Vec<Value> {
     let view = |name: &str| {
-        let (page, repair) = drift::redesign(&desk.workspace, name)?;
+        let (page, repair) = drift::redesign(&desk.workspace, &catalog.id, name)?;
         let read = repair.map(|repair| records(&repair.extract(&page)));
-        Some(
-            context! { structure => name, read, may_accept => desk.editor().may_edit(&structure_file(name)) },
-        )
+        Some(context! { structure => name, read })
     };
     catalog.source.structures().into_iter().filter_map(view).collect()
 }
