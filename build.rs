@@ -2,9 +2,7 @@
 //! and about which tests can run.
 
 fn main() {
-    for folder in
-        ["crosswalks", "structures", "catalogs", "src/demo/workspace", "src/web", "src/workspace/locales"]
-    {
+    for folder in ["crosswalks", "structures", "catalogs", "src/demo/workspace", "src/web", "src/locales"] {
         // Cargo would rerun this for ever on a path that is not there.
         if std::path::Path::new(folder).exists() {
             println!("cargo::rerun-if-changed={folder}");

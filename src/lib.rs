@@ -1,42 +1,50 @@
 //! Sheaf: one catalog over all the members of a library consortium.
 //!
 //! The product is the `sheaf` command; [`run`] is its entry point. ARCHITECTURE.md maps the modules,
-//! which are listed here from the top floor down. Imports only ever run downwards.
+//! which are listed here from the top layer down. Imports only ever run downwards.
 
-// Faces
+// Interfaces
 mod cli;
 #[cfg(any(test, fuzzing))]
 mod fuzzing;
 mod web;
 
-// Jobs
+// Services
 mod accounts;
 mod demo;
 mod editing;
 mod export;
+mod followers;
 mod harvest;
 mod live;
+mod monitoring;
 mod provider;
 mod readers;
 mod registry;
+mod scheduler;
 mod union;
+mod upkeep;
 
-// Edges
+// I/O
 mod index;
+mod matcher;
 mod net;
+mod search;
 mod sources;
 mod store;
 mod workspace;
 
-// Cores
+// Logic
 mod crosswalk;
 mod extract;
 mod formats;
+mod locales;
 mod matching;
 mod query;
 mod semantic;
 
-// Ground
+// Base
+mod config;
 mod model;
 mod text;
 

@@ -1,6 +1,9 @@
 //! Accounts: who may sign in, as what, and how they prove it.
 //!
 //! Each change takes an `actor`, a user's name or [`COMMAND_LINE`], and commits with its line in the audit log.
+//!
+//! - The store holds only hashes of passwords, sessions and tokens. Tokens open `/api/` alone.
+//! - A change to an account commits with its line in the log.
 
 mod password;
 pub mod secret;
@@ -23,16 +26,16 @@ const LONGEST_NAME: usize = 254;
 #[derive(Debug, thiserror::Error)]
 pub enum AccountError {
     #[error(transparent)]
-    Refused(#[from] Refusal),
+    Refused(#[from] AccountRefusal),
     #[error(transparent)]
     Store(#[from] StoreError),
     #[error("cannot make a secret on this system: {0}")]
     System(String),
 }
 
-/// What was asked for cannot be done, and whoever asked can mend that.
+/// What was asked for cannot be done, and whoever asked can repair that.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Refusal {
+pub enum AccountRefusal {
     #[error("a name has up to {LONGEST_NAME} letters, digits and the signs . - _ + @, and no spaces")]
     BadName,
     #[error("that name is taken; choose another")]
@@ -84,16 +87,16 @@ impl Profile {
         Self { role, catalogs: Vec::new(), email: None }
     }
 
-    fn checked(mut self) -> Result<Self, Refusal> {
+    fn checked(mut self) -> Result<Self, AccountRefusal> {
         self.catalogs.retain(|_| self.role == Role::Staff);
         self.catalogs.sort();
         self.catalogs.dedup();
         if self.role == Role::Staff && self.catalogs.is_empty() {
-            return Err(Refusal::NoCatalogs);
+            return Err(AccountRefusal::NoCatalogs);
         }
         self.email = self.email.as_deref().map(normal).filter(|email| !email.is_empty());
         match &self.email {
-            Some(email) if email.parse::<lettre::Address>().is_err() => Err(Refusal::BadEmail),
+            Some(email) if email.parse::<lettre::Address>().is_err() => Err(AccountRefusal::BadEmail),
             _ => Ok(self),
         }
     }
@@ -105,24 +108,24 @@ pub fn normal(typed: &str) -> String {
 }
 
 pub fn find(store: &Store, name: &str) -> Result<User> {
-    Ok(store.read(|tx| tx.user_named(&normal(name)))?.ok_or(Refusal::UnknownUser)?)
+    Ok(store.read(|tx| tx.user_named(&normal(name)))?.ok_or(AccountRefusal::UnknownUser)?)
 }
 
 pub fn create(store: &Store, actor: &str, name: &str, password: &Password, profile: Profile) -> Result<User> {
     let (name, profile) = (checked_name(name)?, profile.checked()?);
     let hash = password.hash_for(&name)?;
-    change(store, |tx| {
+    store.try_write(|tx| {
         if tx.user_known_as(&name)?.is_some() {
-            return Ok(Err(Refusal::NameTaken));
+            return Err(AccountRefusal::NameTaken.into());
         }
         if is_taken(tx, profile.email.as_deref(), &name)? {
-            return Ok(Err(Refusal::EmailTaken));
+            return Err(AccountRefusal::EmailTaken.into());
         }
         let Profile { role, catalogs, email } = profile;
         let user = User { role, catalogs, email, ..tx.add_user(&name, &hash, Utc::now().timestamp())? };
         tx.save_user(&user)?;
         audit(tx, actor, "user_added", &user, &summary(&user))?;
-        Ok(Ok(user))
+        Ok(user)
     })
 }
 
@@ -131,10 +134,10 @@ pub fn update(store: &Store, actor: &str, name: &str, profile: Profile) -> Resul
     let Profile { role, catalogs, email } = profile.checked()?;
     change_user(store, name, |tx, before| {
         if role != Role::Administrator && is_last_administrator(tx, &before)? {
-            return Ok(Err(Refusal::LastAdministrator));
+            return Err(AccountRefusal::LastAdministrator.into());
         }
         if is_taken(tx, email.as_deref(), &before.name)? {
-            return Ok(Err(Refusal::EmailTaken));
+            return Err(AccountRefusal::EmailTaken.into());
         }
         // A patron's session lasts for weeks, and must not turn into an administrator's.
         if role != before.role {
@@ -143,7 +146,7 @@ pub fn update(store: &Store, actor: &str, name: &str, profile: Profile) -> Resul
         let user = User { role, catalogs, email, ..before.clone() };
         tx.save_user(&user)?;
         audit(tx, actor, "user_changed", if user.is_staff() { &user } else { &before }, &summary(&user))?;
-        Ok(Ok(user))
+        Ok(user)
     })
 }
 
@@ -155,7 +158,7 @@ pub fn set_password(store: &Store, actor: &str, name: &str, password: &Password)
         tx.set_password_hash(user.key, &hash)?;
         tx.end_sessions_of(user.key)?;
         audit(tx, actor, "password_changed", &user, &user.name)?;
-        Ok(Ok(user))
+        Ok(user)
     })
 }
 
@@ -163,29 +166,21 @@ pub fn set_password(store: &Store, actor: &str, name: &str, password: &Password)
 pub fn remove(store: &Store, actor: &str, name: &str) -> Result<()> {
     change_user(store, name, |tx, user| {
         if is_last_administrator(tx, &user)? {
-            return Ok(Err(Refusal::LastAdministrator));
+            return Err(AccountRefusal::LastAdministrator.into());
         }
         tx.delete_user(user.key)?;
-        audit(tx, actor, "user_removed", &user, &user.name).map(Ok)
+        Ok(audit(tx, actor, "user_removed", &user, &user.name)?)
     })?;
     Ok(store.erase_deleted()?)
-}
-
-/// A refusal does not roll back, so `work` refuses before it writes.
-fn change<T>(
-    store: &Store,
-    work: impl FnOnce(&Transaction) -> store::Result<Result<T, Refusal>>,
-) -> Result<T> {
-    Ok(store.write(work)??)
 }
 
 fn change_user<T>(
     store: &Store,
     name: &str,
-    work: impl FnOnce(&Transaction, User) -> store::Result<Result<T, Refusal>>,
+    work: impl FnOnce(&Transaction, User) -> Result<T>,
 ) -> Result<T> {
-    change(store, |tx| {
-        tx.user_named(&normal(name))?.map_or(Ok(Err(Refusal::UnknownUser)), |user| work(tx, user))
+    store.try_write(|tx| {
+        tx.user_named(&normal(name))?.map_or(Err(AccountRefusal::UnknownUser.into()), |user| work(tx, user))
     })
 }
 
@@ -199,12 +194,12 @@ fn summary(user: &User) -> String {
     format!("{} ({}{catalogs})", user.name, user.role.name())
 }
 
-fn checked_name(typed: &str) -> Result<String, Refusal> {
+fn checked_name(typed: &str) -> Result<String, AccountRefusal> {
     let name = normal(typed);
     let is_mark = unicode_normalization::char::is_combining_mark;
     let is_plain = name.chars().all(|c| c.is_alphanumeric() || is_mark(c) || ".-_+@".contains(c));
     let fits = name.starts_with(char::is_alphanumeric) && name.chars().count() <= LONGEST_NAME;
-    if is_plain && fits { Ok(name) } else { Err(Refusal::BadName) }
+    if is_plain && fits { Ok(name) } else { Err(AccountRefusal::BadName) }
 }
 
 fn is_taken(tx: &Transaction, email: Option<&str>, by_other_than: &str) -> store::Result<bool> {
@@ -225,7 +220,7 @@ mod tests {
         assert_eq!(checked_name(" Ａda.Byron@Example.org ").unwrap(), "ada.byron@example.org");
         assert_eq!(checked_name("林美玲").unwrap(), "林美玲");
         for name in ["", "..", "a/b", "a b", "<b>", "a\u{202e}b", "-a", &"a".repeat(255)] {
-            assert_eq!(checked_name(name), Err(Refusal::BadName), "{name}");
+            assert_eq!(checked_name(name), Err(AccountRefusal::BadName), "{name}");
         }
     }
 }

@@ -7,7 +7,7 @@ use argon2::password_hash::phc::PasswordHash;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{AccountError, Refusal, Result, secret};
+use super::{AccountError, AccountRefusal, Result, secret};
 
 pub(super) const SHORTEST: usize = 10;
 pub(super) const LONGEST: usize = 1024;
@@ -37,14 +37,14 @@ impl Password {
     }
 
     /// Whether the user of this name may choose it.
-    pub fn check_for(&self, name: &str) -> Result<(), Refusal> {
+    pub fn check_for(&self, name: &str) -> Result<(), AccountRefusal> {
         if !(SHORTEST..=LONGEST).contains(&self.0.chars().count()) {
-            return Err(Refusal::PasswordLength);
+            return Err(AccountRefusal::PasswordLength);
         }
         let lower = self.0.to_lowercase();
         let is_monotonous = lower.chars().collect::<HashSet<_>>().len() < FEWEST_DIFFERENT;
         let is_weak = is_monotonous || lower == name || RUNS.iter().any(|run| run.contains(&lower));
-        if is_weak { Err(Refusal::WeakPassword) } else { Ok(()) }
+        if is_weak { Err(AccountRefusal::WeakPassword) } else { Ok(()) }
     }
 
     pub(super) fn hash_for(&self, name: &str) -> Result<String> {
@@ -83,9 +83,9 @@ mod tests {
     #[test]
     fn short_and_obvious_passwords_are_refused() {
         let check = |text| Password::typed(text).check_for("ada.lovelace");
-        assert_eq!(check("nine long"), Err(Refusal::PasswordLength));
+        assert_eq!(check("nine long"), Err(AccountRefusal::PasswordLength));
         for text in ["Ada.Lovelace", "abababababab", "1234567890", "Password123"] {
-            assert_eq!(check(text), Err(Refusal::WeakPassword), "{text}");
+            assert_eq!(check(text), Err(AccountRefusal::WeakPassword), "{text}");
         }
         assert_eq!(Password::random().unwrap().check_for("ada"), Ok(()));
     }

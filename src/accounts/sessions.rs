@@ -3,7 +3,7 @@
 use chrono::Utc;
 
 use super::throttle::{self, Limit};
-use super::{Password, Refusal, Result, User, change, normal, secret};
+use super::{AccountRefusal, Password, Result, User, normal, secret};
 use crate::store::{self, Store, Transaction};
 
 const HOUR: i64 = 60 * 60;
@@ -50,15 +50,15 @@ pub fn verify(store: &Store, name: &str, password: &Password, client: &str) -> R
         .map(|(subject, most)| Limit { subject, most, seconds: MEMORY });
     throttle::attempt(store, &limits)?;
     let is_right = password.matches(hash.as_deref());
-    let user = user.filter(|_| is_right).ok_or(Refusal::WrongPassword)?;
-    change(store, |tx| {
+    let user = user.filter(|_| is_right).ok_or(AccountRefusal::WrongPassword)?;
+    store.try_write(|tx| {
         // The password may have been changed while it was checked.
         if tx.password_hash(user.key)? != hash {
-            return Ok(Err(Refusal::WrongPassword));
+            return Err(AccountRefusal::WrongPassword.into());
         }
         limits.iter().try_for_each(|limit| tx.drop_latest_attempt(&secret::digest(&limit.subject)))?;
         tx.drop_attempts(&secret::digest(&limits[0].subject))?;
-        Ok(Ok(user))
+        Ok(user)
     })
 }
 

@@ -2,8 +2,8 @@
 
 use chrono::Utc;
 
-use super::{Refusal, Result, change, secret};
-use crate::store::{self, Store, Transaction};
+use super::{AccountRefusal, Result, secret};
+use crate::store::{Store, Transaction};
 
 /// At most `most` attempts on `subject` within any stretch of `seconds`.
 pub struct Limit {
@@ -21,23 +21,23 @@ pub fn attempt(store: &Store, limits: &[Limit]) -> Result<()> {
 
 fn attempt_at(store: &Store, limits: &[Limit], now: i64) -> Result<()> {
     // A flood of refused attempts then never queues for the store's one writer.
-    store.read(|tx| verdict(tx, limits, now))??;
-    change(store, |tx| {
-        let verdict = verdict(tx, limits, now)?;
-        for limit in limits.iter().filter(|_| verdict.is_ok()) {
+    store.try_read(|tx| check(tx, limits, now))?;
+    store.try_write(|tx| {
+        check(tx, limits, now)?;
+        for limit in limits {
             tx.add_attempt(&secret::digest(&limit.subject), now, now + limit.seconds)?;
         }
-        Ok(verdict)
+        Ok(())
     })
 }
 
-fn verdict(tx: &Transaction, limits: &[Limit], now: i64) -> store::Result<Result<(), Refusal>> {
+fn check(tx: &Transaction, limits: &[Limit], now: i64) -> Result<()> {
     let mut free_at = None;
     for limit in limits {
         let counted = tx.attempts(&secret::digest(&limit.subject), now)?;
         free_at = free_at.max(counted.get(limit.most.saturating_sub(1)).copied());
     }
-    Ok(free_at.map_or(Ok(()), |at| Err(Refusal::Throttled { seconds: at - now })))
+    free_at.map_or(Ok(()), |at| Err(AccountRefusal::Throttled { seconds: at - now }.into()))
 }
 
 #[cfg(test)]
@@ -51,7 +51,7 @@ mod tests {
         let store = Store::scratch(folder.path());
         let wait = |now| match attempt_at(&store, &[Limit { subject: "x".into(), most: 2, seconds: 60 }], now)
         {
-            Err(AccountError::Refused(Refusal::Throttled { seconds })) => seconds,
+            Err(AccountError::Refused(AccountRefusal::Throttled { seconds })) => seconds,
             other => other.map(|()| 0).unwrap(),
         };
         assert_eq!([0, 10, 20, 59, 60, 61].map(wait), [0, 0, 40, 1, 0, 9]);

@@ -2,7 +2,7 @@
 
 use chrono::Utc;
 
-use super::{Refusal, Result, User, change, change_user, secret};
+use super::{AccountRefusal, Result, User, change_user, secret};
 use crate::store::{self, Store};
 
 pub(super) const LONGEST_LABEL: usize = 100;
@@ -16,28 +16,28 @@ const USE_NOTED_EVERY: i64 = 10 * 60;
 pub fn create(store: &Store, actor: &str, owner: &str, label: &str) -> Result<String> {
     let label = label.trim();
     if !(1..=LONGEST_LABEL).contains(&label.chars().count()) || label.contains(char::is_control) {
-        return Err(Refusal::BadLabel.into());
+        return Err(AccountRefusal::BadLabel.into());
     }
     let token = format!("{PREFIX}{}", secret::random()?);
     change_user(store, owner, |tx, owner| {
         if !owner.is_staff() || tx.tokens(Some(owner.key))?.len() >= MOST_EACH {
-            return Ok(Err(Refusal::NoMoreTokens));
+            return Err(AccountRefusal::NoMoreTokens.into());
         }
         tx.add_token(&secret::digest(&token), owner.key, label, Utc::now().timestamp())?;
         tx.audit(actor, "token_added", None, &format!("{label} ({})", owner.name))?;
-        Ok(Ok(token))
+        Ok(token)
     })
 }
 
 /// With `only_of`, a token of anyone else is as good as unknown.
 pub fn revoke(store: &Store, actor: &str, number: i64, only_of: Option<&User>) -> Result<()> {
-    change(store, |tx| {
+    store.try_write(|tx| {
         let tokens = tx.tokens(only_of.map(|user| user.key))?;
         let Some(token) = tokens.iter().find(|token| token.number == number) else {
-            return Ok(Err(Refusal::UnknownToken));
+            return Err(AccountRefusal::UnknownToken.into());
         };
         tx.delete_token(number)?;
-        tx.audit(actor, "token_revoked", None, &format!("{} ({})", token.label, token.owner)).map(Ok)
+        Ok(tx.audit(actor, "token_revoked", None, &format!("{} ({})", token.label, token.owner))?)
     })
 }
 

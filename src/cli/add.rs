@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 
 use super::{Outcome, Usage, terminal};
-use crate::harvest::add;
+use crate::editing::draft;
 use crate::model::{Mistake, SourceFile};
 use crate::net::Stop;
 use crate::workspace::{Catalog, Workspace, create_file};
@@ -39,16 +39,15 @@ pub fn run(root: &Path, Args { name, source }: Args) -> anyhow::Result<Outcome> 
         [address] if address.contains("://") => {
             let url =
                 address.parse().map_err(|error| Usage(format!("{address} is not an address: {error}")))?;
-            add::probe_address(&workspace, &url, &Stop::new())?
+            draft::probe_address(&workspace, &url, &Stop::new())?
         }
-        paths => add::probe_files(&workspace, &paths.iter().map(PathBuf::from).collect::<Vec<_>>()).map_err(
-            |error| match paths {
+        paths => draft::probe_files(&workspace, &paths.iter().map(PathBuf::from).collect::<Vec<_>>())
+            .map_err(|error| match paths {
                 [path] if resembles_address(path) => {
                     Usage(format!("{path} is no file; start an address with https:// or http://"))
                 }
                 _ => Usage(error.to_string()),
-            },
-        )?,
+            })?,
     };
     let file = SourceFile::new(file_name, draft.file_text(&name));
     let catalog = Catalog::parse(&name, &file, &workspace.crosswalks, &workspace.structures)?;

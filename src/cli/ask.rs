@@ -6,7 +6,7 @@ use std::path::Path;
 use super::Outcome;
 use super::terminal::plain;
 use crate::registry;
-use crate::semantic::{Answer, Leg};
+use crate::semantic::{Answer, RouteStep};
 
 /// Ask which content and services fit together, and at what loss
 #[derive(clap::Args)]
@@ -54,9 +54,9 @@ fn print(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
     }
     for leg in &answer.route {
         match leg {
-            Leg::Inheritance { .. } => detail(leg.in_short())?,
-            Leg::Service { id, share } => detail(format!("service {id}, share {share:.2}"))?,
-            Leg::Translation { crosswalk, cost, lost, may_lose_more, .. } => {
+            RouteStep::Inheritance { .. } => detail(leg.in_short())?,
+            RouteStep::Service { id, share } => detail(format!("service {id}, share {share:.2}"))?,
+            RouteStep::Translation { crosswalk, cost, lost, may_lose_more, .. } => {
                 detail(format!("{} by the crosswalk {crosswalk}, cost {cost}", leg.in_short()))?;
                 if !lost.is_empty() {
                     detail(format!("    loses {}", lost.join(", ")))?;

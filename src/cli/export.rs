@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::{Outcome, Usage};
 use crate::export::{self, ExportError, Format};
-use crate::index::IndexError;
 use crate::model::{Syntax, did_you_mean};
 use crate::query::{Facet, Request};
+use crate::search::IndexError;
 use crate::store::StoredCatalog;
 use crate::union::Union;
 

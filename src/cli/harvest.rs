@@ -8,7 +8,9 @@ use serde_json::{Value, json};
 
 use super::terminal::{self, RunProgress, plain};
 use super::{Outcome, Usage};
-use crate::harvest::{self, Followers, Options, Report, notify, status};
+use crate::followers::Followers;
+use crate::harvest::{self, Options, Report, history};
+use crate::monitoring::notify;
 use crate::net::{self, Stop};
 use crate::readers::alerts;
 use crate::store::{Note, RunStatus, StoreError};
@@ -64,7 +66,7 @@ pub(super) fn harvest(union: &Union, args: Args, stop: &Stop) -> anyhow::Result<
     let mut out = std::io::stdout();
     for (catalog, report) in &told {
         if let (Ok(Report::Ran(run)), false) = (report, args.json) {
-            writeln!(out, "{}: {}", catalog.id, status::summary(run))?;
+            writeln!(out, "{}: {}", catalog.id, history::summary(run))?;
         }
         explain(&workspace, catalog, report);
     }
@@ -110,10 +112,9 @@ fn problem(workspace: &Workspace, report: &Result<Report, StoreError>) -> Option
         Ok(Report::Ran(run)) => run.problem.clone(),
         Ok(Report::NotDue) => None,
         Ok(Report::AlreadyRunning) => Some("another run of this catalog is under way".to_owned()),
-        Ok(Report::Waiting(until)) => Some(format!(
-            "the server asked not to be called again before {}",
-            status::local_time(workspace, *until)
-        )),
+        Ok(Report::Waiting(until)) => {
+            Some(format!("the server asked not to be called again before {}", workspace.local_time(*until)))
+        }
         Err(error) => Some(error.to_string()),
     }
 }

@@ -2,16 +2,16 @@
 
 use std::io::{self, Write};
 
-use super::search::{print, print_hit};
+use super::hits::{print, print_hit};
 use super::terminal::plain;
 use super::{Outcome, Usage};
-use crate::live::{self, Inquiry, Live, Report, State};
+use crate::live::{self, Live, LiveQuery, Report, State};
 use crate::query::{Field, Request, Results};
 use crate::union::Union;
 
 /// Adds the members' answers to the union's own `results`.
 pub fn run(union: &Union, request: &Request, results: Results, json: bool) -> anyhow::Result<Outcome> {
-    let inquiry =
+    let live_query =
         Live::default().search(&union.workspace(), request).map_err(|refusal| Usage(refusal.to_string()))?;
     let mut out = io::stdout().lock();
     if !json {
@@ -19,8 +19,8 @@ pub fn run(union: &Union, request: &Request, results: Results, json: bool) -> an
     }
     let (mut told, mut printed) = (Vec::new(), Vec::new());
     let (reports, hits) = loop {
-        let waiting = inquiry.waiting();
-        let reports = inquiry.reports();
+        let waiting = live_query.waiting();
+        let reports = live_query.reports();
         let hits = live::merge(union, results.hits.clone(), &reports)?;
         for report in reports.iter().filter(|report| report.answer.state != State::Asking) {
             if told.contains(&report.catalog) {
@@ -37,8 +37,8 @@ pub fn run(union: &Union, request: &Request, results: Results, json: bool) -> an
         if waiting == 0 {
             break (reports, hits);
         }
-        while inquiry.waiting() == waiting {
-            std::thread::sleep(Inquiry::GLANCE);
+        while live_query.waiting() == waiting {
+            std::thread::sleep(LiveQuery::POLL_INTERVAL);
         }
     };
     if reports.is_empty() {

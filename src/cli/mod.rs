@@ -8,6 +8,7 @@ mod demo;
 mod duplicates;
 mod export;
 mod harvest;
+mod hits;
 mod init;
 mod live;
 mod rejected;
@@ -29,10 +30,10 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::harvest::upgrade;
 use crate::model::{Mistake, Mistakes};
 use crate::text::secrets::redact;
 use crate::union::{OpenError, Union};
+use crate::upkeep::upgrade;
 
 /// One catalog over all the members of a library consortium
 #[derive(Parser)]

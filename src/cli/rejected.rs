@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::terminal::plain;
 use super::{Outcome, Usage};
-use crate::harvest::upkeep;
 use crate::store::CatalogKey;
 use crate::union::Union;
+use crate::upkeep;
 
 const BATCH: usize = 500;
 

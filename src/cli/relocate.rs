@@ -5,8 +5,9 @@ use std::path::Path;
 
 use super::terminal::step;
 use super::{Outcome, Usage};
-use crate::harvest::relocate::{self, MoveError};
-use crate::workspace::{Database, Workspace};
+use crate::store::Database;
+use crate::upkeep::relocate::{self, MoveError};
+use crate::workspace::Workspace;
 
 /// Move the store into an empty PostgreSQL database, or back into SQLite
 #[derive(clap::Args)]

@@ -5,12 +5,11 @@ use std::path::Path;
 
 use super::{Outcome, Usage};
 use crate::accounts::Role;
-use crate::harvest;
-use crate::harvest::scheduler::{self, Duty};
 use crate::net::{self, Stop};
 use crate::readers::{alerts, outbox};
+use crate::scheduler::{self, Duty};
 use crate::union::Union;
-use crate::web;
+use crate::{followers, web};
 
 /// Serve the pages and the API, and harvest each catalog on its schedule
 #[derive(clap::Args)]
@@ -48,7 +47,7 @@ pub(super) fn serve(union: &Union, listener: TcpListener, stop: &Stop) -> anyhow
 
 fn serve_with(duty: Duty, union: &Union, listener: TcpListener, stop: &Stop) -> anyhow::Result<Outcome> {
     // Pages that need no index still work, and the scheduler keeps trying.
-    if let Err(error) = harvest::catch_up_until(union, stop) {
+    if let Err(error) = followers::catch_up_until(union, stop) {
         tracing::error!("{error}");
     }
     let prefix = &union.workspace().settings.site.address.prefix;

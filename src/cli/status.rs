@@ -5,8 +5,9 @@ use std::path::Path;
 
 use super::Outcome;
 use super::terminal::plain;
-use crate::harvest::status::{self, CatalogStatus, local_time};
-use crate::harvest::supervision;
+use crate::followers::supervision;
+use crate::harvest::history;
+use crate::monitoring::status::{self, CatalogStatus};
 use crate::workspace::Workspace;
 
 /// Show each catalog's records, last run, next run and problems
@@ -48,11 +49,11 @@ fn describe(out: &mut impl Write, workspace: &Workspace, catalog: &CatalogStatus
     writeln!(out, "{} ({}): {}", catalog.id, plain(&catalog.name), <&str>::from(catalog.health))?;
     writeln!(out, "  records   {}", catalog.records)?;
     if let Some(run) = &catalog.last_run {
-        writeln!(out, "  last run  {}, {}", local_time(workspace, run.started), status::summary(run))?;
+        writeln!(out, "  last run  {}, {}", workspace.local_time(run.started), history::summary(run))?;
     }
     match catalog.next_run {
         Some(due) if due <= chrono::Utc::now() => writeln!(out, "  next run  due now")?,
-        Some(due) => writeln!(out, "  next run  {}", local_time(workspace, due))?,
+        Some(due) => writeln!(out, "  next run  {}", workspace.local_time(due))?,
         None if catalog.schedule.is_none() => writeln!(out, "  next run  not scheduled")?,
         None => {}
     }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 
 use super::{Outcome, Usage};
 use crate::extract::{self, AuxiliaryTable, Example, Levels, Page, Sample, Structure, Structures, Verdict};
-use crate::harvest::drift::{self, AcceptError};
+use crate::harvest::repairs::{self, AcceptError};
 use crate::model::{SourceFile, did_you_mean};
 use crate::text::decode::decode_text;
 use crate::workspace::Workspace;
@@ -151,7 +151,7 @@ fn extract(structure: &Structure, path: &Path, with_links: bool) -> Result<Outco
 }
 
 fn accept(root: &Path, catalog: Option<&str>, name: &str) -> Result<Outcome> {
-    let file = match drift::accept(&Workspace::open(root)?, catalog, name) {
+    let file = match repairs::accept(&Workspace::open(root)?, catalog, name) {
         Err(error @ AcceptError::Io(_)) => return Err(error.into()),
         accepted => accepted.map_err(|error| Usage(error.to_string()))?,
     };

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use parking_lot::Mutex;
 
-use crate::harvest::Watcher;
+use crate::harvest::ProgressObserver;
 use crate::store::{Run, RunStatus};
 use crate::text::secrets::redact;
 use crate::workspace::Catalog;
@@ -82,7 +82,7 @@ pub fn step<T>(name: &str, work: impl FnOnce() -> T) -> T {
 #[derive(Default)]
 pub struct RunProgress(Mutex<HashMap<String, (ProgressBar, Instant)>>);
 
-impl Watcher for RunProgress {
+impl ProgressObserver for RunProgress {
     fn progress(&self, catalog: &Catalog, run: &Run) {
         let mut shown = self.0.lock();
         let (bar, logged) = shown.entry(catalog.id.clone()).or_insert_with(|| {

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::terminal::{plain, step};
 use super::{Outcome, Usage};
-use crate::harvest::upkeep::{self, Verdict};
-use crate::harvest::{backup, reapply};
+use crate::harvest::reapply;
 use crate::union::{EMPTY, Union};
+use crate::upkeep::backup;
+use crate::upkeep::{self, Verdict};
 use crate::workspace::Catalog;
 
 const LONGEST_VALUE: usize = 200;

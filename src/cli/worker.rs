@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::Outcome;
-use crate::harvest::scheduler::{self, Duty};
 use crate::net;
+use crate::scheduler::{self, Duty};
 
 /// Harvest each catalog on its schedule, sharing the work with any other workers and servers
 #[derive(clap::Args)]

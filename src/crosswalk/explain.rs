@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::output::{Element, to_tree};
 use super::program::Rule;
-use super::run::Trace;
+use super::trace::Trace;
 use super::{Crosswalk, Library, Untranslatable, conformance};
 use crate::model::{Node, Tree};
 use crate::text::tidy::tidy;

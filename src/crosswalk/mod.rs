@@ -2,6 +2,16 @@
 //!
 //! Files are read by `syntax`, checked against their schemas by `compile`, and applied to a record by `run`.
 //! The [`Library`] holds all of them and finds the chain of crosswalks between two schemas.
+//!
+//! - `canonical.rs` binds the fields of `sheaf` to `Record` by name. No other Rust code knows a field
+//!   mapping.
+//! - Only fields that code reasons about are typed. `sheaf.schema` says how the rest merge, are searched and
+//!   are shown.
+//! - A crosswalk is checked against both its schemas and compiled once, on load.
+//! - Rules do no I/O and always end: nesting, code size and work per record are bounded.
+//! - A direct crosswalk beats any chain; otherwise the greatest product of 1 − cost wins.
+//! - A fingerprint covers the rules, tables, schemas and package version, so changing what a function does
+//!   needs a new version.
 
 mod additions;
 mod canonical;
@@ -25,7 +35,9 @@ mod table;
 mod testing;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod unrecognised;
+mod value;
 mod write;
 
 use std::collections::BTreeMap;
@@ -39,11 +51,12 @@ pub use routes::Route;
 pub use unrecognised::Unrecognised;
 
 use self::program::{Program, Rule};
-use self::run::{Outcome, Trace};
+use self::run::Outcome;
 use self::syntax::{CrosswalkFile, Provenance};
 use self::table::Table;
 use crate::model::schema::{CANONICAL, Schema};
 use crate::model::{CatalogFields, Mistakes, Record, SourceFile, Tree, did_you_mean};
+use trace::Trace;
 
 /// The shipped schemas, tables and crosswalks with those of a workspace, ready to run.
 pub struct Library {

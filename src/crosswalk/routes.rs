@@ -151,12 +151,13 @@ impl Library {
     }
 
     pub(super) fn find_routes(&self) -> BTreeMap<String, BTreeMap<String, Route>> {
-        let ways_out = self.schemas().map(|schema| (schema.name.as_str(), self.ways_out(schema))).collect();
-        self.schemas().map(|schema| (schema.name.clone(), self.routes_from(schema, &ways_out))).collect()
+        let output_routes =
+            self.schemas().map(|schema| (schema.name.as_str(), self.output_routes(schema))).collect();
+        self.schemas().map(|schema| (schema.name.clone(), self.routes_from(schema, &output_routes))).collect()
     }
 
     /// A schema's crosswalks by target. It inherits those to targets for which it has none of its own.
-    fn ways_out<'s>(&'s self, schema: &'s Schema) -> WaysOut<'s> {
+    fn output_routes<'s>(&'s self, schema: &'s Schema) -> OutputRoutes<'s> {
         let mut ways = BTreeMap::new();
         for source in [schema].into_iter().chain(self.ancestry(schema)) {
             for crosswalk in
@@ -169,7 +170,11 @@ impl Library {
     }
 
     /// Dijkstra's search: no step adds to what is kept, so the best waiting route cannot be bettered.
-    fn routes_from(&self, source: &Schema, ways_out: &BTreeMap<&str, WaysOut>) -> BTreeMap<String, Route> {
+    fn routes_from(
+        &self,
+        source: &Schema,
+        output_routes: &BTreeMap<&str, OutputRoutes>,
+    ) -> BTreeMap<String, Route> {
         let start = Route { from: source.name.clone(), steps: Vec::new() };
         let mut settled = BTreeMap::new();
         let mut waiting = vec![(source.name.as_str(), start.clone())];
@@ -178,15 +183,16 @@ impl Library {
         {
             let (name, route) = waiting.remove(best);
             waiting.retain(|(other, _)| *other != name);
-            let onward = ways_out[name].iter().filter(|(to, _)| **to != name && !settled.contains_key(**to));
+            let onward =
+                output_routes[name].iter().filter(|(to, _)| **to != name && !settled.contains_key(**to));
             waiting.extend(onward.map(|(to, step)| (*to, route.then(step))));
             settled.insert(name.to_owned(), route);
         }
         settled.extend(
-            ways_out[source.name.as_str()].iter().map(|(to, step)| ((*to).to_owned(), start.then(step))),
+            output_routes[source.name.as_str()].iter().map(|(to, step)| ((*to).to_owned(), start.then(step))),
         );
         settled
     }
 }
 
-type WaysOut<'s> = BTreeMap<&'s str, &'s Arc<Crosswalk>>;
+type OutputRoutes<'s> = BTreeMap<&'s str, &'s Arc<Crosswalk>>;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Library;
 use super::output::to_tree;
-use super::run::Trace;
+use super::trace::Trace;
 use crate::model::Tree;
 use crate::model::schema::CANONICAL;
 use crate::text::{identifiers, languages};

@@ -7,15 +7,14 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use url::Url;
 
-use super::{Editor, Refusal, free_name, structure_file};
+use super::{Editor, EditorError, free_name, structure_file};
 use crate::extract::{self, Example, Extraction, LearnError, Learned, Sample, Structure};
-use crate::model::{SourceFile, Tree};
-use crate::net::{Client, Stop};
-use crate::sources::webpac::{Fetched, Site};
-use crate::workspace::members::Webpac;
-use crate::workspace::{Catalog, Http, Source, Workspace, edit};
+use crate::model::SourceFile;
+use crate::net::{Client, Http, Stop};
+use crate::sources::webpac::{Fetched, Site, Webpac};
+use crate::workspace::{Catalog, Workspace, edit};
 
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 /// A page is kept while it is being labelled, so that the member is not asked again at every click.
 const KEPT_FOR: Duration = Duration::from_secs(600);
 const MOST_KEPT: usize = 12;
@@ -35,7 +34,7 @@ impl Layout {
     }
 
     pub fn structure(self, catalog: &Catalog) -> Option<&str> {
-        let Source::Webpac(webpac) = &catalog.source else { return None };
+        let webpac = catalog.source.downcast::<Webpac>()?;
         if self == Self::List { &webpac.list_structure } else { &webpac.record_structure }.as_deref()
     }
 }
@@ -94,33 +93,34 @@ pub struct Pages<'w> {
 }
 
 impl<'w> Pages<'w> {
-    pub fn of(workspace: &'w Workspace, catalog: &'w Catalog) -> Result<Self, Refusal> {
-        let Source::Webpac(webpac) = &catalog.source else {
-            return Err(Refusal::failed("this catalog is not read from web pages"));
+    pub fn of(workspace: &'w Workspace, catalog: &'w Catalog) -> Result<Self, EditorError> {
+        let Some(webpac) = catalog.source.downcast::<Webpac>() else {
+            return Err(EditorError::failed("this catalog is not read from web pages"));
         };
         let pages = Self::reached_with(workspace, &webpac.url, &catalog.http())?;
         Ok(Self { owner: &catalog.id, webpac: Some(webpac), ..pages })
     }
 
     /// Of a site that is no catalog yet. Only for administrators, since it may be anywhere.
-    pub fn at(workspace: &'w Workspace, home: &'w Url) -> Result<Self, Refusal> {
+    pub fn at(workspace: &'w Workspace, home: &'w Url) -> Result<Self, EditorError> {
         Self::reached_with(workspace, home, &Http::default())
     }
 
-    fn reached_with(workspace: &'w Workspace, home: &'w Url, http: &Http) -> Result<Self, Refusal> {
-        let client = Client::new(workspace, home, http, &Stop::new()).map_err(Refusal::failed)?;
-        let site = Site::awaited(&client, home, Instant::now() + PATIENCE);
+    fn reached_with(workspace: &'w Workspace, home: &'w Url, http: &Http) -> Result<Self, EditorError> {
+        let client =
+            Client::new(workspace.caller(), home, http, &Stop::new()).map_err(EditorError::failed)?;
+        let site = Site::awaited(&client, home, Instant::now() + TIMEOUT);
         Ok(Self { workspace, owner: "", home, webpac: None, site })
     }
 
     /// The page at an address, whole or within the site. With none, the first one of its kind.
-    pub fn open(&self, layout: Layout, address: &str) -> Result<Arc<Fetched>, Refusal> {
+    pub fn open(&self, layout: Layout, address: &str) -> Result<Arc<Fetched>, EditorError> {
         match (address.trim(), layout) {
             ("", Layout::List) => {
                 self.get(self.webpac.and_then(|it| it.start.first()).map_or("", String::as_str))
             }
             ("", Layout::Record) => self.record_page(0).ok_or_else(|| {
-                Refusal::failed("the list leads to no record's own page; give the address of one")
+                EditorError::failed("the list leads to no record's own page; give the address of one")
             }),
             (address, _) => self.get(address),
         }
@@ -136,11 +136,6 @@ impl<'w> Pages<'w> {
         }
     }
 
-    /// The records on the first list page.
-    pub fn first_rows(&self) -> Vec<Tree> {
-        self.first_list().into_iter().flat_map(|(_, read)| read.records).map(|row| row.tree).collect()
-    }
-
     fn first_list(&self) -> Option<(Arc<Fetched>, Extraction)> {
         let structure = self.workspace.structures.get(self.webpac?.list_structure.as_ref()?)?;
         let list = self.open(Layout::List, "").ok()?;
@@ -153,12 +148,12 @@ impl<'w> Pages<'w> {
         self.get(list.resolve(read.records.get(place)?.link.as_ref()?)?.as_str()).ok()
     }
 
-    fn get(&self, address: &str) -> Result<Arc<Fetched>, Refusal> {
-        type Kept = ((String, Url), Instant, Arc<Fetched>);
-        static KEPT: Mutex<VecDeque<Kept>> = Mutex::new(VecDeque::new());
+    fn get(&self, address: &str) -> Result<Arc<Fetched>, EditorError> {
+        type RecordWrite = ((String, Url), Instant, Arc<Fetched>);
+        static KEPT: Mutex<VecDeque<RecordWrite>> = Mutex::new(VecDeque::new());
 
         let url = self.site.address(address).ok().filter(|url| self.site.holds(url)).ok_or_else(|| {
-            Refusal::failed(format!(
+            EditorError::failed(format!(
                 "that page is not on the site {}",
                 self.home.origin().ascii_serialization()
             ))
@@ -170,7 +165,7 @@ impl<'w> Pages<'w> {
         }
         let fetched = self.site.get(url).and_then(|page| page.succeeded());
         let explain = |error| crate::text::secrets::redact(&format!("that page cannot be fetched: {error}"));
-        let page = Arc::new(fetched.map_err(|error| Refusal::Failed(explain(error)))?);
+        let page = Arc::new(fetched.map_err(|error| EditorError::Failed(explain(error)))?);
         let mut kept = KEPT.lock();
         kept.truncate(MOST_KEPT - 1);
         kept.push_front((key, Instant::now(), Arc::clone(&page)));
@@ -180,7 +175,7 @@ impl<'w> Pages<'w> {
 
 impl Editor<'_> {
     /// Saves a structure for a site that is no catalog yet.
-    pub fn save_first_structure(&self, site: &Url, learned: &Structure) -> Result<(), Refusal> {
+    pub fn save_first_structure(&self, site: &Url, learned: &Structure) -> Result<(), EditorError> {
         let name = self.free_structure(site.host_str().unwrap_or_default(), Layout::List);
         self.save(&structure_file(&name), learned.text(), edit::ABSENT)
     }
@@ -191,7 +186,7 @@ impl Editor<'_> {
         catalog: &Catalog,
         layout: Layout,
         learned: &Structure,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), EditorError> {
         let current = layout.structure(catalog).and_then(|name| self.workspace.structures.get(name));
         let mut file = SourceFile::new("", learned.text());
         if let Some(current) = current {

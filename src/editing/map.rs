@@ -1,6 +1,6 @@
 //! The workspace as a graph: the way that records take from each catalog to the outputs.
 
-use super::mapping::specimen;
+use super::mapping::sample_record;
 use crate::model::schema::CANONICAL;
 use crate::store::{self, Store};
 use crate::workspace::{Catalog, Workspace};
@@ -80,7 +80,7 @@ impl Map {
 /// Where the catalog's file names none, its records pick it.
 fn crosswalk_of(store: &Store, workspace: &Workspace, catalog: &Catalog) -> store::Result<Option<String>> {
     let (library, named) = (&workspace.crosswalks, catalog.crosswalk.as_deref());
-    let first = specimen(store, catalog, "", true)?.and_then(|first| first.tree.ok());
+    let first = sample_record(store, catalog, "", true)?.and_then(|first| first.tree.ok());
     Ok(first
         .and_then(|tree| library.first_step(&tree, named))
         .map(|it| it.name.clone())

@@ -1,6 +1,6 @@
 //! A catalog's own crosswalk, tried on its stored records before it is saved.
 
-use super::{Editor, Refusal, crosswalk_file, free_name};
+use super::{Editor, EditorError, crosswalk_file, free_name};
 use crate::crosswalk::{Crosswalk, Library};
 use crate::formats;
 use crate::harvest::reapply::{self, Effect};
@@ -16,13 +16,18 @@ pub struct Mapping {
 }
 
 /// One of a catalog's originals, accepted or rejected.
-pub struct Specimen {
+pub struct SampleRecord {
     pub id: String,
     pub tree: Result<Tree, String>,
 }
 
 /// The record with this id, or else the next one. After the last comes the first.
-pub fn specimen(store: &Store, catalog: &Catalog, id: &str, next: bool) -> store::Result<Option<Specimen>> {
+pub fn sample_record(
+    store: &Store,
+    catalog: &Catalog,
+    id: &str,
+    next: bool,
+) -> store::Result<Option<SampleRecord>> {
     const REJECTIONS_TRIED: usize = 50;
     let found: Option<(String, Original)> = store.read(|tx| {
         let Some(stored) = tx.catalog(&catalog.id)? else { return Ok(None) };
@@ -45,7 +50,7 @@ pub fn specimen(store: &Store, catalog: &Catalog, id: &str, next: bool) -> store
     })?;
     let read =
         |original| formats::read(&original, &catalog.read_options()).map_err(|error| error.to_string());
-    Ok(found.map(|(id, original)| Specimen { id, tree: read(original) }))
+    Ok(found.map(|(id, original)| SampleRecord { id, tree: read(original) }))
 }
 
 /// A crosswalk that does what `base` does, until rules are added.
@@ -55,7 +60,7 @@ pub(super) fn extension_of(base: &Crosswalk) -> String {
 
 impl Editor<'_> {
     /// None where there is no record yet that a crosswalk reads.
-    pub fn mapping(&self, catalog: &Catalog) -> Result<Option<Mapping>, Refusal> {
+    pub fn mapping(&self, catalog: &Catalog) -> Result<Option<Mapping>, EditorError> {
         let library = &self.workspace.crosswalks;
         let named = catalog.crosswalk.as_deref();
         if let Some(own) = named.and_then(|name| library.crosswalk(name).ok()).filter(|it| it.is_variant)
@@ -63,7 +68,7 @@ impl Editor<'_> {
         {
             return Ok(Some(Mapping { name: own.name.clone(), version: edit::version(Some(&file)), file }));
         }
-        let first = specimen(self.union.store(), catalog, "", true)?.and_then(|first| first.tree.ok());
+        let first = sample_record(self.union.store(), catalog, "", true)?.and_then(|first| first.tree.ok());
         Ok(first.and_then(|tree| library.first_step(&tree, named)).map(|base| {
             let name = free_name(&catalog.id, "catalog", [library.names(), library.schema_names()].concat());
             let file = SourceFile::new(crosswalk_file(&name), extension_of(&base));
@@ -80,7 +85,7 @@ impl Editor<'_> {
     }
 
     /// What saving would do to the catalog's records. The tests written in the crosswalk must pass.
-    pub fn effect(&self, catalog: &Catalog, mapping: &Mapping) -> Result<Effect, Refusal> {
+    pub fn effect(&self, catalog: &Catalog, mapping: &Mapping) -> Result<Effect, EditorError> {
         let trial = edit::trial(&self.workspace.root, &mapping.file)
             .map_err(|error| self.confined(&mapping.file.name, error))?;
         let (_, mut failures) = trial.crosswalks.run_tests();
@@ -93,7 +98,7 @@ impl Editor<'_> {
     }
 
     /// `mapping` is the catalog's [own](Self::mapping), with a new text.
-    pub fn save_mapping(&self, catalog: &Catalog, mapping: &Mapping) -> Result<(), Refusal> {
+    pub fn save_mapping(&self, catalog: &Catalog, mapping: &Mapping) -> Result<(), EditorError> {
         self.put(&mapping.file, &mapping.version, Some(&catalog.id))?;
         if catalog.crosswalk.as_ref() != Some(&mapping.name) {
             self.set_chosen(&catalog.id, "crosswalk", &mapping.name)?;

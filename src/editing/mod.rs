@@ -1,19 +1,25 @@
 //! What staff do to the workspace's files from the console.
 //!
 //! Every change passes an [`Editor`], which knows whose file it is and how far the change may reach.
+//!
+//! - Every edit of a file from the console, but for pausing, passes `Editor`: ownership, restrictions, a
+//!   check of the whole workspace, an atomic write and the log.
+//! - Only what an edit changes is judged; what was written on the server may stay.
+//! - A member's page reaches the browser only as `Page::outline`: text in a fixed set of tags.
 
 pub mod candidate;
+pub mod draft;
 pub mod labelling;
 pub mod map;
 pub mod mapping;
-mod reach;
+mod restrictions;
 pub mod secrets;
 pub mod uploads;
 
 use std::sync::Arc;
 
 use crate::accounts::User;
-use crate::harvest::{drift, requests};
+use crate::harvest::{repairs, requests};
 use crate::model::{Mistake, Mistakes, SourceFile};
 use crate::store::StoreError;
 use crate::text::secrets::redact;
@@ -22,7 +28,7 @@ use crate::workspace::edit::{self, EditError};
 use crate::workspace::{Catalog, Workspace};
 
 #[derive(Debug, thiserror::Error)]
-pub enum Refusal {
+pub enum EditorError {
     #[error("only an administrator may change {0}, since it is not this member's alone")]
     NotYours(String),
     #[error(transparent)]
@@ -34,13 +40,13 @@ pub enum Refusal {
     Store(#[from] StoreError),
 }
 
-impl Refusal {
+impl EditorError {
     fn failed(cause: impl ToString) -> Self {
         Self::Failed(redact(&cause.to_string()))
     }
 }
 
-impl From<EditError> for Refusal {
+impl From<EditError> for EditorError {
     fn from(error: EditError) -> Self {
         match error {
             EditError::Mistakes(mistakes) => Self::Mistakes(mistakes),
@@ -49,7 +55,7 @@ impl From<EditError> for Refusal {
     }
 }
 
-impl From<Mistake> for Refusal {
+impl From<Mistake> for EditorError {
     fn from(mistake: Mistake) -> Self {
         Self::Mistakes(mistake.into())
     }
@@ -114,7 +120,7 @@ impl<'a> Editor<'a> {
             || (!users.is_empty() && users.iter().all(|catalog| self.user.may_touch(&catalog.id)))
     }
 
-    pub fn open(&self, name: &str) -> Result<Opened, Refusal> {
+    pub fn open(&self, name: &str) -> Result<Opened, EditorError> {
         let kind = self.own(name)?;
         let stored = self.read(name)?;
         let version = edit::version(stored.as_ref());
@@ -127,7 +133,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Saves a text that was [opened](Self::open) at the version `shown`.
-    pub fn save(&self, name: &str, text: &str, shown: &str) -> Result<(), Refusal> {
+    pub fn save(&self, name: &str, text: &str, shown: &str) -> Result<(), EditorError> {
         let kind = self.own(name)?;
         let stored = self.read(name)?.unwrap_or_else(|| SourceFile::new(name, ""));
         let file = edit::with_line_ends_of(&stored, text);
@@ -136,7 +142,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Sets keys of a TOML file, or takes out those without a value.
-    pub fn set(&self, name: &str, keys: &[(&str, Option<&str>)], shown: &str) -> Result<(), Refusal> {
+    pub fn set(&self, name: &str, keys: &[(&str, Option<&str>)], shown: &str) -> Result<(), EditorError> {
         let mut file = self.open(name)?.file;
         for &(key, value) in keys {
             file = match value {
@@ -147,36 +153,35 @@ impl<'a> Editor<'a> {
         self.save(name, &file.text, shown)
     }
 
-    pub fn remove(&self, name: &str, shown: &str) -> Result<(), Refusal> {
+    pub fn remove(&self, name: &str, shown: &str) -> Result<(), EditorError> {
         self.own(name)?;
         edit::remove(&self.workspace.root, name, shown).map_err(|error| self.confined(name, error))?;
         self.record("file_removed", None, name)
     }
 
     /// Puts the repair that waits in force, for this catalog alone.
-    pub fn accept_repair(&self, catalog: &Catalog, structure: &str) -> Result<(), Refusal> {
+    pub fn accept_repair(&self, catalog: &Catalog, structure: &str) -> Result<(), EditorError> {
         self.own(&Catalog::file_name(&catalog.id))?;
         let name =
-            drift::accept(&self.workspace, Some(&catalog.id), structure).map_err(|error| match error {
-                drift::AcceptError::Edit(error) => self.confined(&structure_file(structure), error),
-                other => Refusal::failed(other),
+            repairs::accept(&self.workspace, Some(&catalog.id), structure).map_err(|error| match error {
+                repairs::AcceptError::Edit(error) => self.confined(&structure_file(structure), error),
+                other => EditorError::failed(other),
             })?;
         self.record("repair_accepted", Some(&catalog.id), &name)?;
         self.harvest(&catalog.id)
     }
 
     /// Asks for a run, so that a change shows soon. A paused catalog is left alone.
-    pub fn harvest(&self, id: &str) -> Result<(), Refusal> {
+    pub fn harvest(&self, id: &str) -> Result<(), EditorError> {
         match self.union.workspace().catalog(id).filter(|it| it.is_harvested() && !it.paused) {
-            Some(catalog) => {
-                requests::run(self.union.store(), &self.user.name, catalog, false).map_err(Refusal::failed)
-            }
+            Some(catalog) => requests::run(self.union.store(), &self.user.name, catalog, false)
+                .map_err(EditorError::failed),
             None => Ok(()),
         }
     }
 
     /// Why an edit of the file `name` was refused, saying nothing about the contents of others' files.
-    fn confined(&self, name: &str, error: EditError) -> Refusal {
+    fn confined(&self, name: &str, error: EditError) -> EditorError {
         let EditError::Mistakes(Mistakes(mistakes)) = error else { return error.into() };
         let confine = |mistake: Mistake| match self.user.is_administrator()
             || mistake.file == name
@@ -189,8 +194,8 @@ impl<'a> Editor<'a> {
         Mistakes(mistakes.into_iter().map(confine).collect()).into()
     }
 
-    fn own<'n>(&self, name: &'n str) -> Result<Kind<'n>, Refusal> {
-        Kind::of(name).filter(|_| self.may_edit(name)).ok_or_else(|| Refusal::NotYours(name.to_owned()))
+    fn own<'n>(&self, name: &'n str) -> Result<Kind<'n>, EditorError> {
+        Kind::of(name).filter(|_| self.may_edit(name)).ok_or_else(|| EditorError::NotYours(name.to_owned()))
     }
 
     fn users_of(&self, kind: Kind) -> impl Iterator<Item = &Catalog> {
@@ -198,12 +203,12 @@ impl<'a> Editor<'a> {
     }
 
     /// The workspace's file of this name, if `catalog` alone uses it.
-    fn exclusive(&self, name: &str, catalog: &Catalog) -> Result<Option<SourceFile>, Refusal> {
+    fn exclusive(&self, name: &str, catalog: &Catalog) -> Result<Option<SourceFile>, EditorError> {
         let is_alone = |kind| self.users_of(kind).map(|user| &user.id).eq([&catalog.id]);
         if Kind::of(name).is_some_and(is_alone) { self.read(name) } else { Ok(None) }
     }
 
-    fn read(&self, name: &str) -> Result<Option<SourceFile>, Refusal> {
+    fn read(&self, name: &str) -> Result<Option<SourceFile>, EditorError> {
         Ok(edit::read(&self.workspace.root, name)?)
     }
 
@@ -218,18 +223,18 @@ impl<'a> Editor<'a> {
         }
     }
 
-    fn within_reach(&self, id: &str, file: SourceFile) -> Result<SourceFile, Refusal> {
+    fn within_reach(&self, id: &str, file: SourceFile) -> Result<SourceFile, EditorError> {
         let Workspace { root, crosswalks, structures, .. } = &*self.workspace;
         let new = Catalog::parse(id, &file, crosswalks, structures)?;
-        let change = reach::Change { root, file: &file, old: self.workspace.catalog(id), new: &new };
+        let change = restrictions::Change { root, file: &file, old: self.workspace.catalog(id), new: &new };
         match change.judge(self.user.is_administrator(), crate::net::is_public)? {
-            reach::Verdict::AsItIs => Ok(file),
-            reach::Verdict::HeldToPublic => Ok(edit::with_key(&file, "http.public_only", true)?),
+            restrictions::Verdict::AsItIs => Ok(file),
+            restrictions::Verdict::HeldToPublic => Ok(edit::with_key(&file, "http.public_only", true)?),
         }
     }
 
     /// Sets a key of a catalog's file to a value that Sheaf chose, and that so needs no judging.
-    fn set_chosen(&self, id: &str, key: &str, value: impl Into<toml_edit::Value>) -> Result<(), Refusal> {
+    fn set_chosen(&self, id: &str, key: &str, value: impl Into<toml_edit::Value>) -> Result<(), EditorError> {
         let name = Catalog::file_name(id);
         self.own(&name)?;
         let stored = self.read(&name)?.ok_or_else(|| Mistake::in_file(&name, "there is no such catalog"))?;
@@ -237,7 +242,7 @@ impl<'a> Editor<'a> {
     }
 
     /// The caller has made sure that the file is the user's to write.
-    fn put(&self, file: &SourceFile, shown: &str, catalog: Option<&str>) -> Result<(), Refusal> {
+    fn put(&self, file: &SourceFile, shown: &str, catalog: Option<&str>) -> Result<(), EditorError> {
         let kind = Kind::of(&file.name);
         if let Some(Kind::Crosswalk(name)) = kind.filter(|_| !self.user.is_administrator()) {
             self.check_leaves_others_alone(name, file)?;
@@ -252,16 +257,16 @@ impl<'a> Editor<'a> {
     }
 
     /// A crosswalk also reaches those who extend it, and everyone once it is the usual one for a schema.
-    fn check_leaves_others_alone(&self, name: &str, file: &SourceFile) -> Result<(), Refusal> {
+    fn check_leaves_others_alone(&self, name: &str, file: &SourceFile) -> Result<(), EditorError> {
         let (before, after) = (&self.workspace.crosswalks, self.library_with(file)?);
         let others = self.workspace.catalogs.iter().filter(|catalog| !self.user.may_touch(&catalog.id));
         let mut starts = others.map(|catalog| catalog.crosswalk.as_deref()).chain([None]);
         let is_contained = after.crosswalk(name).is_ok_and(|crosswalk| crosswalk.is_variant)
             && starts.all(|start| before.fingerprint(start) == after.fingerprint(start));
-        if is_contained { Ok(()) } else { Err(Refusal::NotYours(file.name.clone())) }
+        if is_contained { Ok(()) } else { Err(EditorError::NotYours(file.name.clone())) }
     }
 
-    fn record(&self, action: &str, catalog: Option<&str>, detail: &str) -> Result<(), Refusal> {
+    fn record(&self, action: &str, catalog: Option<&str>, detail: &str) -> Result<(), EditorError> {
         self.union.reload();
         Ok(self.union.store().write(|tx| tx.audit(&self.user.name, action, catalog, detail))?)
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use sha2::{Digest, Sha256};
 
-use super::{Editor, Refusal};
+use super::{Editor, EditorError};
 use crate::formats::{ReadOptions, Records};
 use crate::workspace::{Catalog, UPLOADS_FOLDER, edit, read_folder};
 
@@ -23,25 +23,25 @@ pub fn too_large() -> String {
 
 impl Editor<'_> {
     /// Keeps a file in which records can be found, and gives its path within the workspace.
-    pub(super) fn keep_upload(&self, bytes: Bytes, options: &ReadOptions) -> Result<String, Refusal> {
+    pub(super) fn keep_upload(&self, bytes: Bytes, options: &ReadOptions) -> Result<String, EditorError> {
         if bytes.len() > MOST_MEBIBYTES << 20 {
-            return Err(Refusal::failed(too_large()));
+            return Err(EditorError::failed(too_large()));
         }
-        let mut records = Records::open(Cursor::new(bytes.clone()), options).map_err(Refusal::failed)?;
+        let mut records = Records::open(Cursor::new(bytes.clone()), options).map_err(EditorError::failed)?;
         records
             .next()
-            .ok_or_else(|| Refusal::failed("the file holds no records"))?
-            .map_err(Refusal::failed)?;
+            .ok_or_else(|| EditorError::failed("the file holds no records"))?
+            .map_err(EditorError::failed)?;
         let name = format!("{UPLOADS_FOLDER}/{}{ENDING}", hex::encode(&Sha256::digest(&bytes)[..12]));
         write(&self.workspace.root, &name, &bytes)
-            .map_err(|cause| Refusal::failed(format!("the file cannot be kept: {cause}")))?;
+            .map_err(|cause| EditorError::failed(format!("the file cannot be kept: {cause}")))?;
         Ok(name)
     }
 
     /// Makes a file the whole of a catalog of files.
-    pub fn replace_files(&self, catalog: &Catalog, bytes: Bytes) -> Result<(), Refusal> {
+    pub fn replace_files(&self, catalog: &Catalog, bytes: Bytes) -> Result<(), EditorError> {
         if catalog.source.paths().is_empty() {
-            return Err(Refusal::failed("this catalog is not made of files"));
+            return Err(EditorError::failed("this catalog is not made of files"));
         }
         let path = self.keep_upload(bytes, &catalog.read_options())?;
         self.set_chosen(&catalog.id, "files.paths", toml_edit::Array::from_iter([path]))?;

@@ -1,4 +1,8 @@
 //! Streams the union's publications or records out.
+//!
+//! - Every output but JSON Lines is a crosswalk out of `sheaf`; writers know only notations. MARC starts from
+//!   a member's original.
+//! - Between its pieces, a download holds no thread and no view of the store.
 
 mod citation;
 mod document;
@@ -18,9 +22,9 @@ pub use format::{Format, JSON_LINES, Notation, PAGE, xml_schemas};
 pub use item::Item;
 pub use originals::export_originals;
 
-use crate::index::IndexError;
 use crate::model::{PublicationId, Record, WorkId};
 use crate::query::{Facet, Request};
+use crate::search::IndexError;
 use crate::store::{self, RecordKey, StoreError, StoredRecord, Transaction};
 use crate::union::Union;
 

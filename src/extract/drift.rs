@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::levels::Levels;
-use super::structure::{Reading, Tuple};
+use super::tuple::{Reading, Tuple};
 
 /// How many records show that a field which was always filled is gone.
 const FEW: usize = 8;

@@ -7,7 +7,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, WINDOWS_1252};
 use regex::bytes::Regex;
 
-use crate::text::decode::{is_mostly_utf8, mend_utf8};
+use crate::text::decode::{is_mostly_utf8, repair_utf8};
 
 /// A guess from fewer bytes outside ASCII is weaker than a declaration that decodes.
 const ENOUGH_TO_GUESS: usize = 24;
@@ -29,7 +29,7 @@ pub fn decode<'b>(bytes: &'b [u8], charset: Option<&str>) -> (Cow<'b, str>, &'st
         return (text.into(), declared.first().copied().filter(|_| text.is_ascii()).unwrap_or(UTF_8));
     }
     if is_mostly_utf8(bytes) {
-        return (mend_utf8(bytes).into(), UTF_8);
+        return (repair_utf8(bytes).into(), UTF_8);
     }
     let encoding = legacy_encoding(bytes, &declared);
     (encoding.decode_without_bom_handling(bytes).0, encoding)

@@ -9,7 +9,8 @@ use super::drift::Shape;
 use super::levels::AuxiliaryTable;
 use super::path::Path;
 use super::rule::{Rules, texts};
-use super::structure::{Repetition, Structure, Tuple};
+use super::structure::Structure;
+use super::tuple::{Repetition, Tuple};
 use crate::model::{Mistake, Mistakes, SourceFile, did_you_mean};
 
 const DEFAULT_SCHEMA: &str = "scraped";

@@ -6,7 +6,8 @@ use ego_tree::iter::Edge;
 use encoding_rs::Encoding;
 use scraper::{Html, Node};
 
-use super::page::{Element, ElementId, Page, PageError};
+use super::encoding;
+use super::page::{Element, ElementId, MOST_BYTES, Page, PageError};
 
 const MOST_TAGS: usize = 400_000;
 const DEEPEST: usize = 1_000;
@@ -29,7 +30,18 @@ pub fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
-pub fn flatten(source: String, encoding: &'static Encoding) -> Result<Page, PageError> {
+impl Page {
+    /// `charset` is what the server declared, which may be wrong.
+    pub fn parse(bytes: &[u8], charset: Option<&str>) -> Result<Self, PageError> {
+        if bytes.len() > MOST_BYTES {
+            return Err(PageError::Oversized);
+        }
+        let (source, encoding) = encoding::decode(bytes, charset);
+        flatten(source.into_owned(), encoding)
+    }
+}
+
+fn flatten(source: String, encoding: &'static Encoding) -> Result<Page, PageError> {
     check_nesting(&source)?;
     let mut layout = Layout::default();
     for edge in Html::parse_document(&source).tree.root().traverse() {

@@ -3,35 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::flatten::is_among;
-use super::page::{ElementId, Page, Scope, Span, covers, has_words, one_line};
+use super::page::{ElementId, Header, Headings, Label, Page, Scope, Span, covers, has_words, one_line};
 
 const LONGEST_LABEL: usize = 80;
 /// Cells further right than this stand under no header.
 const MOST_COLUMNS: usize = 500;
 const WIDEST_CELL: usize = 100;
 const COLONS: [char; 2] = [':', '：'];
-
-/// Any short text that could be a label, with what would then be its value.
-pub struct Label {
-    pub key: String,
-    pub text: Span,
-    pub value: Scope,
-    /// Marked as a label: by a colon, by its tag or class, or by heading a row.
-    pub is_marked: bool,
-}
-
-pub struct Header {
-    pub key: String,
-    pub text: Span,
-    /// In `th` cells or a `thead`, rather than merely in the first row.
-    pub is_marked: bool,
-}
-
-pub struct Headings {
-    /// In page order.
-    labels: Vec<Label>,
-    headers: BTreeMap<ElementId, Header>,
-}
 
 /// A heading as it is written in a structure: one line, without its colon.
 pub fn wording(text: &str) -> String {

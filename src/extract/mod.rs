@@ -1,4 +1,10 @@
 //! Reads records from web pages by their common structure, and learns structures from examples.
+//!
+//! - A `Page` is one string of visible text, and every value is a range of it.
+//! - The learner proposes only rules that a structure file can express, parses its own text back, and reports
+//!   each example that it cannot explain.
+//! - A page without records has no hits only if it says so. Otherwise it has changed, and a field is named.
+//! - Knowledge of a catalog system lives only in `structures/` and `crosswalks/webpac-*`.
 
 mod cut;
 mod drift;
@@ -17,6 +23,7 @@ mod rule;
 mod structure;
 #[cfg(test)]
 mod tests;
+mod tuple;
 
 pub use drift::{Change, Tally};
 pub use learn::{Example, LearnError, Learned, Sample, learn, repair};

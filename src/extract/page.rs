@@ -3,15 +3,13 @@
 //! In that string white space is collapsed and a newline stands for each `br` or edge of a block. Every
 //! value that a structure reads is a range of it, so highlighting inside a value splits nothing.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use encoding_rs::Encoding;
 
-use super::headings::Headings;
-use super::{encoding, flatten};
-
-const MOST_BYTES: usize = 16 << 20;
+pub(super) const MOST_BYTES: usize = 16 << 20;
 
 /// A range of a page's text.
 pub type Span = Range<usize>;
@@ -66,15 +64,6 @@ pub struct Page {
 }
 
 impl Page {
-    /// `charset` is what the server declared, which may be wrong.
-    pub fn parse(bytes: &[u8], charset: Option<&str>) -> Result<Self, PageError> {
-        if bytes.len() > MOST_BYTES {
-            return Err(PageError::Oversized);
-        }
-        let (source, encoding) = encoding::decode(bytes, charset);
-        flatten::flatten(source.into_owned(), encoding)
-    }
-
     /// The page's markup, decoded.
     pub fn source(&self) -> &str {
         &self.source
@@ -205,4 +194,26 @@ pub fn has_words(text: &str) -> bool {
 
 pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// Any short text that could be a label, with what would then be its value.
+pub struct Label {
+    pub key: String,
+    pub text: Span,
+    pub value: Scope,
+    /// Marked as a label: by a colon, by its tag or class, or by heading a row.
+    pub is_marked: bool,
+}
+
+pub struct Header {
+    pub key: String,
+    pub text: Span,
+    /// In `th` cells or a `thead`, rather than merely in the first row.
+    pub is_marked: bool,
+}
+
+pub struct Headings {
+    /// In page order.
+    pub labels: Vec<Label>,
+    pub headers: BTreeMap<ElementId, Header>,
 }

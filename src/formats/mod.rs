@@ -2,6 +2,13 @@
 //!
 //! A reader first finds where a record begins and ends, and only then decodes and parses it. Damage
 //! therefore stays inside one record, and [`read`] gives the same tree from the stored original.
+//!
+//! - A record is framed before it is decoded or parsed, so damage stays inside it.
+//! - Every tree is made from its original alone, so reading a stored original gives the same tree.
+//! - An XML original is the member's bytes with the namespaces, entities and encoding that they need, and
+//!   never the OAI header.
+//! - Valid UTF-8 beats any label, and every guess is recorded as a repair.
+//! - A document whose end is missing is an error, never a short list.
 
 mod bibtex;
 mod csv;

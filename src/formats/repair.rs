@@ -1,4 +1,4 @@
-//! What had to be mended to read a record or a page.
+//! What had to be repaired to read a record or a page.
 
 use std::fmt;
 

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use crate::crosswalk::{Library, Translation, Untranslatable};
 use crate::model::{Content, Entry, Original};
-use crate::sources::Taken;
+use crate::sources::BatchStats;
 use crate::store::{
-    self, CatalogKey, Held, Kept, Packed, Packer, RecordKey, Rejection, Removal, Transaction,
+    self, CatalogKey, Packed, Packer, RecordKey, RecordState, RecordWrite, Rejection, Removal, Transaction,
 };
 
 /// Longer than any real identifier, and short enough for an index and an address.
@@ -28,7 +28,7 @@ pub(super) struct Position {
 pub(super) struct Batch {
     pub slots: Vec<Slot>,
     by_id: HashMap<String, usize>,
-    pub taken: Taken,
+    pub taken: BatchStats,
     /// Mentions beyond the first of each id.
     pub repeated: u64,
     /// Each with the id that it concerns.
@@ -38,7 +38,7 @@ pub(super) struct Batch {
 /// One id of a batch.
 pub(super) struct Slot {
     id: String,
-    before: Option<(RecordKey, Held)>,
+    before: Option<(RecordKey, RecordState)>,
     /// An earlier batch of this listing named the id.
     named_before: bool,
     mentioned: bool,
@@ -68,7 +68,7 @@ pub(super) enum Outcome {
 }
 
 pub(super) struct Settled {
-    pub kept: Kept,
+    pub kept: RecordWrite,
     pub outcome: Outcome,
     pub rejection: Option<Rejection>,
     /// Why it is withdrawn.
@@ -148,7 +148,7 @@ impl Batch {
         Ok(())
     }
 
-    fn slot(&mut self, position: Position, id: &str, before: Option<(RecordKey, Held)>) -> usize {
+    fn slot(&mut self, position: Position, id: &str, before: Option<(RecordKey, RecordState)>) -> usize {
         if let Some(&index) = self.by_id.get(id) {
             return index;
         }
@@ -205,7 +205,7 @@ impl Rules<'_> {
 }
 
 /// What the rules make of an original that they do not reject.
-pub(super) enum Accepted {
+pub enum Accepted {
     Published(Box<Translation>),
     Withdrawn(String),
 }
@@ -225,7 +225,7 @@ impl Accepted {
         &self,
         packer: &Packer,
         (original, repairs): (&Original, &[String]),
-        state: &mut Held,
+        state: &mut RecordState,
     ) -> store::Result<Packed> {
         let packed = match self {
             Self::Published(it) => packer.pack(original, &it.record, &it.schema, repairs)?,
@@ -254,7 +254,12 @@ impl Slot {
     /// Translates and packs only what has changed. Touches no database, so slots settle in parallel.
     pub fn settle(self, rules: Rules, pass: i64) -> store::Result<Settled> {
         let held = self.before.map(|(_, held)| held).unwrap_or_default();
-        let kept = Kept { id: self.id, before: self.before, after: Held { pass, ..held }, contents: None };
+        let kept = RecordWrite {
+            id: self.id,
+            before: self.before,
+            after: RecordState { pass, ..held },
+            contents: None,
+        };
         let mut settled = Settled {
             kept,
             outcome: Outcome::Repeated,

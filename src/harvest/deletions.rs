@@ -2,25 +2,25 @@
 //! that looks like an accident waits for a person.
 
 use super::batch::NAMELESS;
-use super::intake::note;
-use crate::store::{self, CatalogKey, Held, Kept, Listing, Run, StoredCatalog, Transaction};
+use super::history::note;
+use crate::store::{self, CatalogKey, Listing, RecordState, RecordWrite, Run, StoredCatalog, Transaction};
 
-const MOST_PERCENT_UNASKED: u64 = 30;
+const MOST_PERCENT_UNAPPROVED: u64 = 30;
 /// So many deletions that the member has stated pass, however small its catalog is.
-const MOST_STATED_UNASKED: u64 = 100;
+const MOST_STATED_UNAPPROVED: u64 = 100;
 /// Bounds the search for ids inside records too damaged to give their own.
 const MOST_DAMAGED: usize = 200;
 const MOST_SOUGHT: usize = 5000;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Guard {
+pub struct DeletionGuard {
     /// How many deletions staff have approved.
     pub allowed: u64,
     /// The removals are Sheaf's own conclusion and not the member's word, so even a few are held as a sweep is.
     pub are_removals_inferred: bool,
 }
 
-impl Guard {
+impl DeletionGuard {
     /// Removes what awaits it, and sweeps if the listing allows that. Gives the reason where either is held.
     pub fn after_listing(
         self,
@@ -35,7 +35,7 @@ impl Guard {
         let sweeps = listing.full || named_everything;
         let mut unlisted = 0;
         if sweeps {
-            spare_the_damaged(tx, stored.key, first_pass)?;
+            keep_damaged_records(tx, stored.key, first_pass)?;
             unlisted = tx.unlisted_count(stored.key, first_pass)?;
         }
         if let Some(held) = self.remove(tx, stored.key, &listing, unlisted, run)? {
@@ -94,7 +94,7 @@ impl Guard {
         let waiting = tx.removal_count(catalog)?;
         let (leaving, in_all) = (waiting + unlisted, waiting + unlisted + listing.removed);
         let is_bulk = is_large_share(in_all, listing.records_before)
-            && (in_all > MOST_STATED_UNASKED || self.are_removals_inferred);
+            && (in_all > MOST_STATED_UNAPPROVED || self.are_removals_inferred);
         if waiting + listing.removed == 0 {
             return Ok(None);
         } else if is_bulk && leaving > self.allowed {
@@ -109,11 +109,11 @@ impl Guard {
 }
 
 fn is_large_share(count: u64, records: u64) -> bool {
-    count * 100 > records * MOST_PERCENT_UNASKED
+    count * 100 > records * MOST_PERCENT_UNAPPROVED
 }
 
 fn too_many() -> String {
-    format!("that is more than {MOST_PERCENT_UNASKED}%")
+    format!("that is more than {MOST_PERCENT_UNAPPROVED}%")
 }
 
 fn hold(stored: &mut StoredCatalog, count: u64, records: u64, what: &str, why: &str) -> String {
@@ -126,7 +126,7 @@ fn hold(stored: &mut StoredCatalog, count: u64, records: u64, what: &str, why: &
 }
 
 /// A record too damaged to give its id is not gone: where its bytes hold an unlisted id, that record stays.
-fn spare_the_damaged(tx: &Transaction, catalog: CatalogKey, first_pass: i64) -> store::Result<()> {
+fn keep_damaged_records(tx: &Transaction, catalog: CatalogKey, first_pass: i64) -> store::Result<()> {
     let mut damaged = Vec::new();
     for rejection in tx.rejections_after(catalog, &NAMELESS.to_string(), MOST_DAMAGED)? {
         let still_listed = tx.held(catalog, &rejection.id)?.is_some_and(|(_, held)| held.pass >= first_pass);
@@ -141,7 +141,12 @@ fn spare_the_damaged(tx: &Transaction, catalog: CatalogKey, first_pass: i64) -> 
         {
             tx.keep(
                 catalog,
-                &[Kept { id, before, after: Held { pass: first_pass, ..held }, contents: None }],
+                &[RecordWrite {
+                    id,
+                    before,
+                    after: RecordState { pass: first_pass, ..held },
+                    contents: None,
+                }],
             )?;
         }
     }

@@ -7,7 +7,7 @@ use crate::workspace::{Catalog, Workspace};
 
 /// Whether staff or the schedule want a run by now. They go on wanting one until a run has had its end, which
 /// is how the run of a process that died is taken over.
-pub(super) fn is_wanted(
+pub fn is_wanted(
     tx: &Transaction,
     workspace: &Workspace,
     catalog: &Catalog,
@@ -23,17 +23,13 @@ pub(super) fn is_wanted(
 }
 
 /// Until when the member wants no call. What it asked holds for the source that it was asked of.
-pub(super) fn asked_to_wait(
-    catalog: &Catalog,
-    state: &CatalogState,
-    now: DateTime<Utc>,
-) -> Option<DateTime<Utc>> {
+pub fn asked_to_wait(catalog: &Catalog, state: &CatalogState, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
     let until = state.not_before.and_then(DateTime::from_timestamp_secs);
-    until.filter(|&until| until > now && state.source == super::listing::identity(&catalog.source))
+    until.filter(|&until| until > now && state.source == catalog.source.identity())
 }
 
 /// When the schedule next wants a run. A time in the past is due, once, however many were missed.
-pub(super) fn next_run(
+pub fn next_run(
     workspace: &Workspace,
     catalog: &Catalog,
     state: &CatalogState,

@@ -1,58 +1,39 @@
-//! Brings members' records into the store, and keeps the store's followers up to date.
+//! Brings members' records into the store.
+//!
+//! - Only the holder of a catalog's lock writes its records and state. The lock ends with its process.
+//! - A run's counts commit with the records that they count.
+//! - A live record leaves only through `deletions.rs`, when its run ends.
+//! - Equal originals are not translated, and equal records do not enter the change log.
+//! - A request for a run waits in the store. It is kept until the run finishes, so it survives a restart.
+//! - A crawl's batch is checked for drift before it commits. Repairs wait in `data/repairs/` for staff.
 
-pub mod add;
-pub mod backup;
-mod batch;
-mod deletions;
-pub mod drift;
-mod due;
-mod followers;
+pub mod batch;
+pub mod deletions;
+pub mod due;
 mod generated_ids;
-mod intake;
-pub mod listing;
-pub mod matcher;
-pub mod metrics;
-pub mod notify;
-pub mod quality;
+pub mod history;
 pub mod reapply;
-pub mod relocate;
+pub mod repairs;
 pub mod requests;
 mod run;
-pub mod scheduler;
-pub mod status;
-pub mod supervision;
-pub mod upgrade;
-pub mod upkeep;
+mod sink;
 
 use parking_lot::Mutex;
 
-pub use followers::{Followers, catch_up, catch_up_until};
-pub use run::{Options, Report, Watcher, harvest};
+pub use run::{Options, Report, harvest};
+pub use sink::ProgressObserver;
 
-use crate::index::IndexError;
 use crate::net::Stop;
 use crate::store::{Lock, Store, StoreError};
 use crate::union::Union;
 use crate::workspace::Catalog;
-
-#[derive(Debug, thiserror::Error)]
-pub enum HarvestError {
-    #[error(transparent)]
-    Store(#[from] StoreError),
-    #[error(transparent)]
-    Index(#[from] IndexError),
-    #[error("{0} is being harvested; try again when that run has ended")]
-    Busy(String),
-    #[error("Sheaf failed by a fault of its own ({0}); please report it")]
-    Panicked(String),
-}
 
 /// Harvests catalogs side by side. The reports come in the catalogs' order.
 pub fn harvest_all(
     union: &Union,
     catalogs: &[&Catalog],
     options: Options,
-    watcher: &dyn Watcher,
+    observer: &dyn ProgressObserver,
     stop: &Stop,
 ) -> Vec<Result<Report, StoreError>> {
     let queue = Mutex::new(catalogs.iter().enumerate());
@@ -60,7 +41,7 @@ pub fn harvest_all(
     let work = || {
         let taken = std::iter::from_fn(next);
         taken
-            .map(|(place, catalog)| (place, harvest(union, catalog, options, watcher, stop)))
+            .map(|(place, catalog)| (place, harvest(union, catalog, options, observer, stop)))
             .collect::<Vec<_>>()
     };
     let workers = catalogs.len().min(union.workspace().settings.parallel_harvests.get().into());
@@ -76,10 +57,10 @@ pub fn harvest_all(
 }
 
 /// The right to change a catalog's records and state; absent while a run has it.
-fn lock(store: &Store, catalog: &str) -> Result<Option<Lock>, StoreError> {
+pub fn lock(store: &Store, catalog: &str) -> Result<Option<Lock>, StoreError> {
     store.lock_within(&lock_name(catalog), std::time::Duration::from_millis(200))
 }
 
-fn lock_name(catalog: &str) -> String {
+pub fn lock_name(catalog: &str) -> String {
     format!("catalog-{catalog}")
 }

@@ -12,8 +12,8 @@ use crate::formats;
 use crate::model::{Original, Record};
 use crate::net::Stop;
 use crate::store::{
-    self, CatalogKey, Held, Kept, Packer, Rejection, Removal, Store, StoredCatalog, StoredOriginal,
-    Transaction,
+    self, CatalogKey, Packer, RecordState, RecordWrite, Rejection, Removal, Store, StoredCatalog,
+    StoredOriginal, Transaction,
 };
 use crate::workspace::{Catalog, Workspace};
 
@@ -57,7 +57,7 @@ impl fmt::Display for Effect {
 }
 
 /// Differs whenever the same originals might give other records, as after an upgrade.
-pub(super) fn fingerprint(workspace: &Workspace, catalog: &Catalog) -> u64 {
+pub fn fingerprint(workspace: &Workspace, catalog: &Catalog) -> u64 {
     let rules = workspace.crosswalks.fingerprint(catalog.crosswalk.as_deref());
     let encoding = catalog.read_options().encoding.map(|encoding| encoding.name());
     xxh3_64(format!("{} {rules} {:?} {encoding:?}", env!("CARGO_PKG_VERSION"), catalog.crosswalk).as_bytes())
@@ -107,7 +107,7 @@ impl Translator<'_> {
 
 /// Applies the present rules to everything stored, or to part of it if stopped. The caller holds the
 /// catalog's lock.
-pub(super) fn reapply(
+pub fn reapply(
     store: &Store,
     workspace: &Workspace,
     catalog: &Catalog,
@@ -163,7 +163,11 @@ fn rewrite(
             let mut after = held;
             let packed = accepted.pack(packer, (original, repairs), &mut after)?;
             (
-                Held { original_digest: held.original_digest, removal: stated.or(after.removal), ..after },
+                RecordState {
+                    original_digest: held.original_digest,
+                    removal: stated.or(after.removal),
+                    ..after
+                },
                 Some(packed),
             )
         }
@@ -176,15 +180,15 @@ fn rewrite(
                 catalog,
                 &Rejection { id: id.clone(), place, cause: cause.clone(), original: Some(original.clone()) },
             )?;
-            // Forgetting the digest keeps the next listing from calling this record unchanged, and so mended.
-            (Held { original_digest: 0, ..held }, None)
+            // Forgetting the digest keeps the next listing from calling this record unchanged, and so repaired.
+            (RecordState { original_digest: 0, ..held }, None)
         }
     };
-    tx.keep(catalog, &[Kept { id: id.clone(), before, after, contents }])
+    tx.keep(catalog, &[RecordWrite { id: id.clone(), before, after, contents }])
 }
 
 /// Tries the rejected records again, and gives the number accepted. The caller holds the catalog's lock.
-pub(super) fn replay(
+pub fn replay(
     store: &Store,
     workspace: &Workspace,
     catalog: &Catalog,
@@ -205,7 +209,7 @@ pub(super) fn replay(
                 let mut after = before.map(|(_, held)| held).unwrap_or_default();
                 let packed = accepted.pack(&packer, (original, &[]), &mut after)?;
                 tx.drop_rejections(key, [rejection.id.as_str()])?;
-                tx.keep(key, &[Kept { id: rejection.id, before, after, contents: Some(packed) }])?;
+                tx.keep(key, &[RecordWrite { id: rejection.id, before, after, contents: Some(packed) }])?;
                 recovered += u64::from(after.live && after.removal.is_none());
             }
             Ok(())

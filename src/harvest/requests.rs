@@ -9,7 +9,7 @@ use crate::net::{self, Stop};
 use crate::store::{self, CatalogKey, RunRequest, RunStatus, Store, StoreError, Transaction};
 use crate::workspace::Catalog;
 
-const LOOKOUT_INTERVAL: Duration = Duration::from_millis(250);
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 #[derive(Debug, thiserror::Error)]
 pub enum RequestError {
@@ -37,18 +37,18 @@ pub fn run(store: &Store, actor: &str, catalog: &Catalog, full: bool) -> Result<
 /// Approves the held deletion of `count` records. The member is asked again first: records that have come
 /// back stay, and a larger loss is held anew.
 pub fn approve(store: &Store, actor: &str, catalog: &Catalog, count: u64) -> Result<(), RequestError> {
-    store.write(|tx| {
+    store.try_write(|tx| {
         if tx.catalog(&catalog.id)?.and_then(|stored| stored.state.held_sweep) != Some(count) {
-            return Ok(Err(RequestError::NotHeld));
+            return Err(RequestError::NotHeld);
         }
         add(tx, &catalog.id, RunRequest { full: true, approved_deletions: count })?;
-        tx.audit(actor, "deletion_approved", Some(&catalog.id), &count.to_string()).map(Ok)
-    })?
+        Ok(tx.audit(actor, "deletion_approved", Some(&catalog.id), &count.to_string())?)
+    })
 }
 
 /// Stops the run under way, which keeps what it has received, and withdraws any request that waits.
 pub fn cancel(store: &Store, actor: &str, catalog: &Catalog) -> Result<(), RequestError> {
-    store.write(|tx| {
+    store.try_write(|tx| {
         let mut found = tx.take_run_request(&catalog.id)?.is_some();
         if let Some(stored) = tx.catalog(&catalog.id)?
             && let Some(run) = tx.last_run(stored.key)?.filter(|run| run.status == RunStatus::Running)
@@ -57,10 +57,10 @@ pub fn cancel(store: &Store, actor: &str, catalog: &Catalog) -> Result<(), Reque
             found = true;
         }
         if !found {
-            return Ok(Err(RequestError::NotRunning));
+            return Err(RequestError::NotRunning);
         }
-        tx.audit(actor, "run_cancelled", Some(&catalog.id), "").map(Ok)
-    })?
+        Ok(tx.audit(actor, "run_cancelled", Some(&catalog.id), "")?)
+    })
 }
 
 fn add(tx: &Transaction, catalog: &str, request: RunRequest) -> store::Result<()> {
@@ -77,14 +77,14 @@ pub(super) fn cancellable<T>(
     let ended = Stop::new();
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            while net::pause(&ended, LOOKOUT_INTERVAL).is_ok() {
+            while net::pause(&ended, POLL_INTERVAL).is_ok() {
                 // The run itself reports a store that cannot be read.
                 if store.read(|tx| tx.is_cancelled(run.0, run.1)).unwrap_or(false) {
                     own.cancel();
                 }
             }
         });
-        let _ends_the_lookout = ended.clone().drop_guard();
+        let _ends_the_polling = ended.clone().drop_guard();
         work()
     })
 }

@@ -2,17 +2,19 @@
 
 use chrono::{DateTime, SubsecRound, Utc};
 
-use super::deletions::Guard;
-use super::intake::Intake;
-use super::{due, listing, reapply, requests, status, supervision};
+use super::deletions::DeletionGuard;
+use super::sink::{ProgressObserver, RunSink};
+use super::{due, history, reapply, repairs, requests};
+use crate::followers::supervision;
 use crate::net::{NetError, Stop};
-use crate::sources::{Ask, Halt, Listed, Sink};
+use crate::sources::{ListRequest, Listed, ListingError, Sink};
 use crate::store::{
-    self, CatalogState, Listing, Run, RunRequest, RunStatus, StoreError, StoredCatalog, Transaction,
+    self, CatalogState, Listing, ProblemKind, Run, RunRequest, RunStatus, StoreError, StoredCatalog,
+    Transaction,
 };
 use crate::text::secrets::redact;
 use crate::union::Union;
-use crate::workspace::{Catalog, Source};
+use crate::workspace::Catalog;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -33,17 +35,12 @@ pub enum Report {
     Waiting(DateTime<Utc>),
 }
 
-/// Is told of a run as it starts, after each commit, and as it ends.
-pub trait Watcher: Sync {
-    fn progress(&self, catalog: &Catalog, run: &Run);
-}
-
 /// Fails only where the store cannot even record the run; any other trouble is in the report.
 pub fn harvest(
     union: &Union,
     catalog: &Catalog,
     options: Options,
-    watcher: &dyn Watcher,
+    observer: &dyn ProgressObserver,
     stop: &Stop,
 ) -> store::Result<Report> {
     let Some(lock) = super::lock(union.store(), &catalog.id)? else { return Ok(Report::AlreadyRunning) };
@@ -56,7 +53,7 @@ pub fn harvest(
         let last = tx.last_run(stored.key)?;
         Ok((stored, last))
     })?;
-    let identity = listing::identity(&catalog.source);
+    let identity = catalog.source.identity();
     if stored.state.source != identity {
         let CatalogState { rules, pass, fresh_at, request, reported_trouble, is_mail_owed, .. } =
             stored.state;
@@ -82,18 +79,18 @@ pub fn harvest(
         let request = stored.state.request.unwrap_or_default();
         Ok((begin(tx, catalog, &mut stored, last, options.full || request.full, now)?, request))
     })?;
-    let guard = Guard {
+    let guard = DeletionGuard {
         allowed: if options.allow_deletions { u64::MAX } else { request.approved_deletions },
-        are_removals_inferred: matches!(&catalog.source, Source::Oai(oai) if oai.filter_sets_locally),
+        are_removals_inferred: catalog.source.infers_removals(),
     };
     let (this_run, stop) = ((stored.key, run.number), &stop.child_token());
-    watcher.progress(catalog, &run);
+    observer.progress(catalog, &run);
     let packer = store.packer(stored.key)?;
-    let mut intake = Intake {
+    let mut sink = RunSink {
         store,
         workspace: &workspace,
         catalog,
-        watcher,
+        observer,
         stop,
         stored,
         run,
@@ -102,16 +99,16 @@ pub fn harvest(
     };
     let listed = requests::cancellable(store, this_run, stop, || {
         // A panic over one member's records must not end the other members' runs.
-        supervision::catching(|| list(&mut intake))
-            .unwrap_or_else(|panic| Err(Halt::Unsteady(panic.to_string())))
+        supervision::catching(|| list(&mut sink))
+            .unwrap_or_else(|panic| Err(ListingError::Unsteady(panic.to_string())))
     });
-    let Intake { mut stored, mut run, .. } = intake;
-    let store_failure = matches!(listed, Err(Halt::Store(_)));
+    let RunSink { mut stored, mut run, .. } = sink;
+    let store_failure = matches!(listed, Err(ListingError::Store(_)));
     let ended = store.write(|tx| end(tx, &mut stored, &mut run, listed, guard));
     match ended {
         // With a full disk the report cannot be saved either, and it already says why.
         Err(error) if !store_failure || matches!(error, StoreError::Unavailable(_)) => return Err(error),
-        _ => watcher.progress(catalog, &run),
+        _ => observer.progress(catalog, &run),
     }
     Ok(Report::Ran(Box::new(run)))
 }
@@ -126,7 +123,7 @@ fn begin(
 ) -> store::Result<Run> {
     let number = last.as_ref().map_or(1, |last| last.number + 1);
     if let Some(orphan) = last.filter(|last| last.status == RunStatus::Running) {
-        tx.save_run(stored.key, &status::interrupted(orphan))?;
+        tx.save_run(stored.key, &history::interrupted(orphan))?;
     }
     let state = &mut stored.state;
     let reconciled_lately = state
@@ -150,39 +147,47 @@ fn begin(
     Ok(run)
 }
 
-fn list(intake: &mut Intake) -> Result<Listed, Halt> {
-    let Intake { store, workspace, catalog, stop, .. } = *intake;
-    if intake.stored.state.rules != reapply::fingerprint(workspace, catalog) {
-        let effect = reapply::reapply(store, workspace, catalog, &mut intake.stored, stop)?;
+fn list(sink: &mut RunSink) -> Result<Listed, ListingError> {
+    let RunSink { store, workspace, catalog, stop, .. } = *sink;
+    if sink.stored.state.rules != reapply::fingerprint(workspace, catalog) {
+        let effect = reapply::reapply(store, workspace, catalog, &mut sink.stored, stop)?;
         if stop.is_cancelled() {
             return Err(NetError::Stopped.into());
         }
         if effect.records > 0 || effect.recovered > 0 {
-            intake.note(format!("the rules have changed and were applied to the stored originals: {effect}"));
+            sink.note(format!("the rules have changed and were applied to the stored originals: {effect}"));
         }
     }
-    let state = intake.stored.state.clone();
+    let state = sink.stored.state.clone();
     let resume = state.listing.as_ref().and_then(|listing| listing.resume.as_deref());
     if resume.is_some() {
-        intake.note("this run goes on where the last one ended".to_owned());
+        sink.note("this run goes on where the last one ended".to_owned());
     }
-    let ask = Ask { since: state.bookmark.as_deref().filter(|_| !intake.run.full), resume };
-    listing::list(workspace, store, catalog, ask, intake, stop)
+    let ask = ListRequest { since: state.bookmark.as_deref().filter(|_| !sink.run.full), resume };
+    match catalog.source.list(&workspace.source_context(catalog.http(), stop), ask, sink) {
+        Err(ListingError::Redesigned { drift, .. }) => {
+            let advice = repairs::offer_repair(workspace, store, &catalog.id, &drift)?;
+            Err(ListingError::Redesigned { drift, advice })
+        }
+        listed => listed.inspect(|_| repairs::withdraw_repairs(workspace, catalog)),
+    }
 }
 
 fn end(
     tx: &Transaction,
     stored: &mut StoredCatalog,
     run: &mut Run,
-    listed: Result<Listed, Halt>,
-    guard: Guard,
+    listed: Result<Listed, ListingError>,
+    guard: DeletionGuard,
 ) -> store::Result<()> {
     let finished = Utc::now().trunc_subsecs(0);
     run.finished = Some(finished);
     match listed {
         Ok(listed) => {
-            run.problem = guard.after_listing(tx, stored, run, listed.everything)?;
-            run.held = run.problem.is_some();
+            if let Some(reason) = guard.after_listing(tx, stored, run, listed.everything)? {
+                run.held = true;
+                run.set_problem(ProblemKind::DeletionsHeld, reason);
+            }
             run.status = if run.held { RunStatus::Partial } else { RunStatus::Complete };
             stored.state.listing = None;
             if run.status == RunStatus::Complete {
@@ -190,24 +195,26 @@ fn end(
                     (listed.bookmark, Some(run.started.timestamp()));
             }
         }
-        Err(halt) => {
-            if !matches!(halt, Halt::Unsteady(_)) {
+        Err(error) => {
+            if !matches!(error, ListingError::Unsteady(_)) {
                 guard.after_break(tx, stored, run)?;
             }
-            run.stopped = matches!(halt, Halt::Net(NetError::Stopped));
+            run.stopped = matches!(error, ListingError::Net(NetError::Stopped));
             run.cancelled = run.stopped && tx.is_cancelled(stored.key, run.number)?;
-            match &halt {
-                Halt::Net(NetError::ComeBackAt(until)) => {
+            match &error {
+                ListingError::Net(NetError::ComeBackAt(until)) => {
                     stored.state.not_before = Some(until.timestamp() + 1)
                 }
-                Halt::Net(NetError::Stopped) if !run.cancelled => {
+                ListingError::Net(NetError::Stopped) if !run.cancelled => {
                     stored.state.not_before = Some(finished.timestamp())
                 }
-                Halt::Source(_) | Halt::Unsteady(_) => stored.state.listing = None,
-                Halt::Net(_) | Halt::Store(_) => {}
+                ListingError::Source(_) | ListingError::Unsteady(_) | ListingError::Redesigned { .. } => {
+                    stored.state.listing = None
+                }
+                ListingError::Net(_) | ListingError::Store(_) => {}
             }
             run.status = if run.counts.total() > 0 { RunStatus::Partial } else { RunStatus::Failed };
-            run.problem = Some(redact(&with_advice(&halt)));
+            run.set_problem(problem_kind(&error), redact(&with_advice(&error)));
         }
     }
     if !run.stopped || run.cancelled {
@@ -218,7 +225,10 @@ fn end(
     if run.status == RunStatus::Complete && run.records + run.counts.withdrawn == 0 && run.counts.rejected > 0
     {
         run.status = RunStatus::Failed;
-        run.problem = Some("every record was rejected; `sheaf rejected` gives the causes".to_owned());
+        run.set_problem(
+            ProblemKind::AllRejected,
+            "every record was rejected; `sheaf rejected` gives the causes",
+        );
         stored.state.bookmark = None;
     }
     tx.save_catalog(stored)?;
@@ -226,14 +236,39 @@ fn end(
 }
 
 /// Most errors say what to do. These cannot, because they are also told of single records and of retries.
-fn with_advice(halt: &Halt) -> String {
-    let advice = match halt {
-        Halt::Net(NetError::Status(404 | 410)) => "check the catalog's address, which may have changed",
-        Halt::Net(NetError::Status(403)) => "ask the member to let this machine in",
-        Halt::Net(NetError::Status(_) | NetError::Unusable(_) | NetError::BrokeOff(_)) => {
+fn with_advice(error: &ListingError) -> String {
+    let advice = match error {
+        ListingError::Net(NetError::Status(404 | 410)) => {
+            "check the catalog's address, which may have changed"
+        }
+        ListingError::Net(NetError::Status(403)) => "ask the member to let this machine in",
+        ListingError::Net(NetError::Status(_) | NetError::Unusable(_) | NetError::BrokeOff(_)) => {
             "if the next run fails too, check the catalog's address or ask the member"
         }
-        _ => return halt.to_string(),
+        _ => return error.to_string(),
     };
-    format!("{halt}; {advice}")
+    format!("{error}; {advice}")
+}
+
+fn problem_kind(error: &ListingError) -> ProblemKind {
+    match error {
+        ListingError::Net(error) => match error {
+            NetError::Unreachable { .. } | NetError::TimedOut(_) | NetError::BrokeOff(_) => {
+                ProblemKind::Unreachable
+            }
+            NetError::Status(401 | 403) | NetError::BotWall(_) | NetError::Login => ProblemKind::AccessDenied,
+            NetError::Status(_)
+            | NetError::Unusable(_)
+            | NetError::TooManyRedirects(_)
+            | NetError::TooLarge(_) => ProblemKind::BadAnswer,
+            NetError::Untrusted { .. } | NetError::Refused { .. } | NetError::Setup(_) => {
+                ProblemKind::Settings
+            }
+            NetError::ComeBackAt(_) => ProblemKind::AskedToWait,
+            NetError::Stopped => ProblemKind::Interrupted,
+        },
+        ListingError::Store(_) => ProblemKind::Storage,
+        ListingError::Source(_) | ListingError::Unsteady(_) => ProblemKind::IncompleteListing,
+        ListingError::Redesigned { .. } => ProblemKind::Redesigned,
+    }
 }

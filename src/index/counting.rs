@@ -7,16 +7,10 @@ use tantivy::DocId;
 
 use super::Result;
 use super::headings::{self, HeadingId, Headings};
-use super::ordering::{Least, Matches};
+use super::ordering::{Matches, TopK};
 use super::plan::{Plan, Planner};
 use super::snapshot::{Segment, Snapshot};
-use crate::query::{Facet, FacetCounts, FacetValue, Query, Request, YearCount};
-
-#[derive(Clone, Default)]
-pub struct Counts {
-    pub facets: Vec<FacetCounts>,
-    pub years: Vec<YearCount>,
-}
+use crate::query::{Counts, Facet, FacetCounts, FacetValue, Query, Request, YearCount};
 
 /// The choices in each facet of a request. The years come under `None`.
 pub struct Filters(Vec<(Option<Facet>, Plan)>);
@@ -110,7 +104,7 @@ fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<Fac
     tallies.retain(|tally| contenders.contains(&tally.id));
     tallies.sort_by_key(|tally| tally.id);
 
-    let (mut commonest, mut others) = (Least::new(request.facet_limit), 0);
+    let (mut commonest, mut others) = (TopK::new(request.facet_limit), 0);
     for spellings in tallies.chunk_by(|one, other| one.id == other.id) {
         let count: u64 = spellings.iter().map(|tally| u64::from(tally.count)).sum();
         let Some(usual) = spellings.iter().max_by_key(|tally| tally.count) else { continue };
@@ -149,7 +143,7 @@ fn contenders(tallies: &[Tally], wanted: usize) -> FxHashSet<HeadingId> {
     }
     let segments: Vec<_> = tallies.chunk_by(|one, other| one.segment == other.segment).collect();
     let last_wanted = |segment: &&[Tally]| {
-        let mut commonest = Least::new(wanted);
+        let mut commonest = TopK::new(wanted);
         headings(segment).for_each(|(count, _)| commonest.offer(Reverse(count)));
         commonest.into_sorted().get(wanted - 1).map(|last| last.0)
     };

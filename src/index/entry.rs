@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::headings;
 use super::layout::{LAYOUT, OTHER_IDENTIFIER, label};
-use super::tape::Tape;
+use super::token_buffer::TokenBuffer;
 use crate::crosswalk::Library;
 use crate::model::schema::{self, SearchedAs};
 use crate::model::{CatalogFields, Node, Publication};
@@ -27,7 +27,7 @@ impl Entry {
         if let Some(year) = publication.merged.year {
             entry.add_number(LAYOUT.year, year.into());
         }
-        entry.add_words(Tapes::of(publication, crosswalks));
+        entry.add_words(TokenBuffers::of(publication, crosswalks));
         entry.add_headings(publication, crosswalks.fields());
         entry.digest &= u64::from(u32::MAX);
         entry.document.add_u64(LAYOUT.digest, entry.digest);
@@ -43,10 +43,10 @@ impl Entry {
         self.document.add_i64(field, number);
     }
 
-    fn add_words(&mut self, tapes: Tapes) {
-        let Tapes { words, title, shapes, author, subject, high_weight, labelled, seen: _ } = tapes;
+    fn add_words(&mut self, buffers: TokenBuffers) {
+        let TokenBuffers { words, title, shapes, author, subject, high_weight, labelled, seen: _ } = buffers;
         shapes.into_iter().for_each(|shape| self.document.add_u64(LAYOUT.shapes, shape.pack()));
-        for (field, tape) in [
+        for (field, buffer) in [
             (LAYOUT.words, words),
             (LAYOUT.title, title),
             (LAYOUT.author, author),
@@ -54,8 +54,8 @@ impl Entry {
             (LAYOUT.high_weight, high_weight),
             (LAYOUT.labelled, labelled),
         ] {
-            self.absorb(tape.text.as_bytes());
-            self.document.add_text(field, &tape.text);
+            self.absorb(buffer.text.as_bytes());
+            self.document.add_text(field, &buffer.text);
         }
     }
 
@@ -78,33 +78,33 @@ impl Entry {
 }
 
 #[derive(Default)]
-struct Tapes {
-    words: Tape,
-    title: Tape,
+struct TokenBuffers {
+    words: TokenBuffer,
+    title: TokenBuffer,
     shapes: Vec<Shape>,
-    author: Tape,
-    subject: Tape,
-    high_weight: Tape,
-    labelled: Tape,
+    author: TokenBuffer,
+    subject: TokenBuffer,
+    high_weight: TokenBuffer,
+    labelled: TokenBuffer,
     /// A hash of each value with its label, so that what several members or fields give is indexed once.
     seen: FxHashSet<u64>,
 }
 
-impl Tapes {
+impl TokenBuffers {
     /// The merged view comes first, since ranking favours the first title and the first author. Then comes what
     /// only some members say, but for the fields that staff have corrected.
     fn of(publication: &Publication, crosswalks: &Library) -> Self {
-        let (mut tapes, fields) = (Self::default(), crosswalks.fields());
+        let (mut buffers, fields) = (Self::default(), crosswalks.fields());
         let refining = |name| fields.refining(name).map(|field| field.name.as_str());
         let corrected: Vec<&str> = publication.overridden().flat_map(|it| refining(it).chain([it])).collect();
-        tapes.add_record(crosswalks.tree_of(&publication.merged).root(), fields, &[]);
+        buffers.add_record(crosswalks.tree_of(&publication.merged).root(), fields, &[]);
         for member in &publication.members {
             if publication.members.len() > 1 {
-                tapes.add_record(crosswalks.tree_of(&member.record).root(), fields, &corrected);
+                buffers.add_record(crosswalks.tree_of(&member.record).root(), fields, &corrected);
             }
-            tapes.labelled.spelling(&label(&Field::Identifier), &plain_identifier(&member.id));
+            buffers.labelled.spelling(&label(&Field::Identifier), &plain_identifier(&member.id));
         }
-        tapes
+        buffers
     }
 
     fn add_record(&mut self, record: Node, fields: &CatalogFields, left_out: &[&str]) {

@@ -9,11 +9,12 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::entry::Entry;
 use super::layout::{LAYOUT, VERSION};
-use super::tape::{TOKENIZER, TapeTokenizer};
-use super::{Index, IndexError, LOCK, Result};
+use super::token_buffer::{BufferTokenizer, TOKENIZER};
+use super::{Index, LOCK, Result};
 use crate::crosswalk::Library;
 use crate::model::schema::Presentation;
 use crate::model::{CatalogFields, Publication, PublicationId};
+use crate::search::IndexError;
 use crate::store::Store;
 use crate::workspace::Workspace;
 
@@ -102,7 +103,7 @@ impl Index {
             // A merge would give damaged entries a fresh checksum.
             super::check_files(&index)?;
         }
-        let mut writer = writer(&index, starts_over).map_err(IndexError::Unwritable)?;
+        let mut writer = writer(&index, starts_over).map_err(unwritable)?;
         let mut cursor =
             cursor.unwrap_or_else(|| Cursor { recipe: recipe(crosswalks.fields()), ..Cursor::default() });
         let (mut indexed, mut uncommitted) = (0, 0);
@@ -124,22 +125,18 @@ impl Index {
                 writer.delete_term(Term::from_field_i64(LAYOUT.id, id.0));
             }
             for publication in &batch.live {
-                writer
-                    .add_document(Entry::new(publication, crosswalks).document)
-                    .map_err(IndexError::Unwritable)?;
+                writer.add_document(Entry::new(publication, crosswalks).document).map_err(unwritable)?;
                 cursor.highest_id = cursor.highest_id.max(publication.id.0);
             }
             cursor.sequence = batch.sequence;
             indexed += batch.live.len() as u64;
             uncommitted += batch.ids.len();
             if uncommitted >= CHANGES_A_COMMIT && !starts_over {
-                commit(&mut writer, &cursor).map_err(IndexError::Unwritable)?;
+                commit(&mut writer, &cursor).map_err(unwritable)?;
                 uncommitted = 0;
             }
         }
-        commit(&mut writer, &cursor)
-            .and_then(|()| writer.wait_merging_threads())
-            .map_err(IndexError::Unwritable)?;
+        commit(&mut writer, &cursor).and_then(|()| writer.wait_merging_threads()).map_err(unwritable)?;
         Ok(indexed)
     }
 
@@ -153,7 +150,7 @@ impl Index {
         emptied
             .and_then(|()| fs::create_dir_all(&self.folder))
             .map_err(|error| IndexError::Unwritable(error.into()))?;
-        tantivy::Index::create_in_dir(&self.folder, LAYOUT.schema.clone()).map_err(IndexError::Unwritable)
+        tantivy::Index::create_in_dir(&self.folder, LAYOUT.schema.clone()).map_err(unwritable)
     }
 }
 
@@ -208,7 +205,7 @@ fn recipe(fields: &CatalogFields) -> String {
 fn writer(index: &tantivy::Index, starts_over: bool) -> tantivy::Result<IndexWriter> {
     /// A segment is rewritten once this share of it is deleted.
     const MOST_DELETED: f32 = 0.3;
-    index.tokenizers().register(TOKENIZER, TapeTokenizer::default());
+    index.tokenizers().register(TOKENIZER, BufferTokenizer::default());
     let options = IndexWriterOptions::builder().memory_budget_per_thread(WRITER_MEMORY).num_merge_threads(1);
     let writer = index.writer_with_options(options.build())?;
     // A commit that was cut short has left files under the very names that the next one will use.
@@ -226,4 +223,8 @@ fn commit(writer: &mut IndexWriter, cursor: &Cursor) -> tantivy::Result<()> {
     let mut commit = writer.prepare_commit()?;
     commit.set_payload(&serde_json::to_string(cursor)?);
     commit.commit().map(drop)
+}
+
+fn unwritable(error: tantivy::TantivyError) -> IndexError {
+    IndexError::Unwritable(error.into())
 }

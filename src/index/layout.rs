@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use tantivy::schema::{FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
 
 use super::headings::COLUMNS;
-use super::tape;
+use super::token_buffer;
 use crate::query;
 
 /// Raise it with any change to the fields or to the analysis of text: each index then rebuilds itself.
@@ -37,7 +37,7 @@ pub struct Layout {
 impl Layout {
     fn new() -> Self {
         let indexing = TextFieldIndexing::default()
-            .set_tokenizer(tape::TOKENIZER)
+            .set_tokenizer(token_buffer::TOKENIZER)
             .set_fieldnorms(false)
             .set_index_option(IndexRecordOption::WithFreqsAndPositions);
         let text = || TextOptions::default().set_indexing_options(indexing.clone());

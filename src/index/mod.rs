@@ -2,11 +2,17 @@
 //!
 //! tantivy keeps the postings and columns and commits them atomically. The index holds no record: a hit is an
 //! id, which the store fills in. Matching, ranking and counting read the postings and columns directly.
+//!
+//! - Its schema is fixed and its cursor is part of its commit, so a rebuild is one atomic commit in place.
+//! - Records and queries share `text::search`. Changing it means raising `index::layout::VERSION`, which
+//!   rebuilds the index at the next catch-up.
+//! - Ranking skips a hit only if the most that it could score is too little for the page.
+//! - Facet counts are exact, ties break by publication id, and each cache ends with its snapshot or segment.
 
 mod browse;
 mod counting;
+mod engine;
 mod entry;
-mod error;
 mod follow;
 mod headings;
 mod layout;
@@ -14,13 +20,10 @@ mod ordering;
 mod plan;
 mod postings;
 mod ranking;
-mod searcher;
 mod similar;
 mod snapshot;
-mod spelling;
-mod suggest;
 mod table;
-mod tape;
+mod token_buffer;
 mod verify;
 
 use std::path::{Path, PathBuf};
@@ -28,16 +31,12 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-pub use error::IndexError;
 pub use follow::Pace;
-pub use searcher::Searcher;
-pub use similar::MOST_SIMILAR;
 use snapshot::Snapshot;
-pub use suggest::MOST_SUGGESTIONS;
 
+use crate::search::{Engine, IndexError, Result};
+use crate::store::Store;
 use crate::workspace::Workspace;
-
-type Result<T, E = IndexError> = std::result::Result<T, E>;
 
 /// Held by whichever thread or process is writing.
 const LOCK: &str = "index";
@@ -55,6 +54,17 @@ impl Index {
 
     pub fn folder(&self) -> &Path {
         &self.folder
+    }
+
+    /// The latest commit, open for searching.
+    pub fn engine(&self, store: &Store) -> Result<Arc<dyn Engine>> {
+        match self.snapshot()? {
+            Some(snapshot) => Ok(snapshot),
+            None if store.read(|tx| tx.publication_changes(0, 1))?.is_empty() => {
+                Ok(Arc::new(Snapshot::default()))
+            }
+            None => Err(IndexError::NotBuilt),
+        }
     }
 
     /// The latest commit of any process, or `None` before the first.
@@ -84,5 +94,11 @@ fn check_files(index: &tantivy::Index) -> Result<()> {
         // Another process has just merged it away. A file that is really gone fails when it is opened.
         Ok(None) | Err(tantivy::TantivyError::OpenReadError(FileDoesNotExist(_))) => Ok(()),
         Err(error) => Err(error.into()),
+    }
+}
+
+impl From<tantivy::TantivyError> for IndexError {
+    fn from(error: tantivy::TantivyError) -> Self {
+        Self::Damaged(error.into())
     }
 }

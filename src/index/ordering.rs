@@ -9,14 +9,14 @@ use crate::model::PublicationId;
 use crate::query::Facet;
 
 /// Keeps the least of the items offered, without sorting the rest.
-pub struct Least<T> {
+pub struct TopK<T> {
     wanted: usize,
     items: Vec<T>,
     /// No item from this one up is wanted.
     bar: Option<T>,
 }
 
-impl<T: Ord> Least<T> {
+impl<T: Ord> TopK<T> {
     pub fn new(wanted: usize) -> Self {
         Self { wanted, items: Vec::new(), bar: None }
     }
@@ -56,35 +56,35 @@ impl<'a> Matches<'a> {
     }
 
     pub fn most_relevant(self, ranking: &Ranking, wanted: usize) -> Result<Vec<PublicationId>> {
-        let mut least = Least::new(wanted);
+        let mut top = TopK::new(wanted);
         let mut floor = 0.0;
         for (segment, docs) in self.by_segment() {
             ranking.score(segment, docs, floor, |doc, score| {
                 // The bits of positive floats are ordered as the floats are.
-                least.offer((!score.to_bits(), segment.id(doc)));
-                floor = least.bar.map_or(0.0, |(bits, _)| f32::from_bits(!bits));
+                top.offer((!score.to_bits(), segment.id(doc)));
+                floor = top.bar.map_or(0.0, |(bits, _)| f32::from_bits(!bits));
                 floor
             })?;
         }
-        Ok(ids(least))
+        Ok(ids(top))
     }
 
     /// Those whose key is `None` are left out.
     pub fn first_by(self, key: impl Fn(&Segment, DocId) -> Option<i64>, wanted: usize) -> Vec<PublicationId> {
-        let mut least = Least::new(wanted);
+        let mut top = TopK::new(wanted);
         for (segment, docs) in self.by_segment() {
             let keyed = docs.iter().filter_map(|&doc| Some((key(segment, doc)?, segment.id(doc))));
-            keyed.for_each(|item| least.offer(item));
+            keyed.for_each(|item| top.offer(item));
         }
-        ids(least)
+        ids(top)
     }
 
     /// By each publication's first heading. Those without one come last.
     pub fn first_by_heading(self, facet: &Facet, wanted: usize) -> Result<Vec<PublicationId>> {
-        let mut least = Least::new(wanted);
+        let mut top = TopK::new(wanted);
         for (segment, docs) in self.by_segment() {
             let headings = segment.headings(facet);
-            let mut here = Least::new(wanted);
+            let mut here = TopK::new(wanted);
             for &doc in docs {
                 here.offer((headings.column.ords().first(doc).unwrap_or(u64::MAX), segment.id(doc)));
             }
@@ -95,13 +95,13 @@ impl<'a> Matches<'a> {
             let entries = headings.entries(&ordinals)?;
             for (ordinal, id) in here {
                 let entry = ordinals.binary_search(&ordinal).ok().and_then(|at| entries.get(at).cloned());
-                least.offer(((entry.is_none(), entry), id));
+                top.offer(((entry.is_none(), entry), id));
             }
         }
-        Ok(ids(least))
+        Ok(ids(top))
     }
 }
 
-fn ids<K: Ord>(least: Least<(K, PublicationId)>) -> Vec<PublicationId> {
-    least.into_sorted().into_iter().map(|(_, id)| id).collect()
+fn ids<K: Ord>(top: TopK<(K, PublicationId)>) -> Vec<PublicationId> {
+    top.into_sorted().into_iter().map(|(_, id)| id).collect()
 }

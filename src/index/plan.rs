@@ -6,6 +6,7 @@ use tantivy::DocId;
 use tantivy::schema::Field as IndexField;
 
 use super::layout::{LAYOUT, OTHER_IDENTIFIER, label};
+use super::postings::DocFilter;
 use super::snapshot::{Segment, Snapshot};
 use super::{Result, headings, postings};
 use crate::query::{Facet, Field, Query};
@@ -27,9 +28,6 @@ pub enum Plan {
     Or(Vec<Plan>),
     Not(Box<Plan>),
 }
-
-/// Publications of one segment, in ascending order. `None` stands for all the live ones.
-pub type Among<'a> = Option<&'a [DocId]>;
 
 impl Plan {
     pub fn and(parts: impl IntoIterator<Item = Self>) -> Self {
@@ -58,7 +56,7 @@ impl Plan {
         snapshot.segments.iter().map(|segment| self.narrow(segment, None)).collect()
     }
 
-    pub fn narrow(&self, segment: &Segment, among: Among) -> Result<Vec<DocId>> {
+    pub fn narrow(&self, segment: &Segment, among: DocFilter) -> Result<Vec<DocId>> {
         if among.is_some_and(<[_]>::is_empty) {
             return Ok(Vec::new());
         }

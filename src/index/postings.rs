@@ -8,14 +8,13 @@ use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{BitSet, DocId, DocSet, TERMINATED};
 
 use super::Result;
-use super::plan::Among;
 use super::snapshot::Segment;
 use super::table::Table;
 
 /// Skipping to one publication costs about as much as reading this many in a row.
 const SKIP_COST: usize = 8;
 
-pub fn listed(segment: &Segment, among: Among) -> Vec<DocId> {
+pub fn listed(segment: &Segment, among: DocFilter) -> Vec<DocId> {
     among.map_or_else(|| alive(segment, (0..segment.reader.max_doc()).collect()), <[_]>::to_vec)
 }
 
@@ -30,13 +29,13 @@ fn kept(docs: &[DocId], mut keep: impl FnMut(DocId) -> bool) -> Vec<DocId> {
     docs.iter().copied().filter(|&doc| keep(doc)).collect()
 }
 
-pub fn with_terms(segment: &Segment, field: Field, terms: &[String], among: Among) -> Result<Vec<DocId>> {
+pub fn with_terms(segment: &Segment, field: Field, terms: &[String], among: DocFilter) -> Result<Vec<DocId>> {
     let reader = segment.terms(field)?;
     let found = terms.iter().filter_map(|term| reader.terms().get(term).transpose());
     with_any(segment, field, &found.collect::<Result<Vec<_>, _>>()?, among)
 }
 
-pub fn with_prefix(segment: &Segment, field: Field, prefix: &str, among: Among) -> Result<Vec<DocId>> {
+pub fn with_prefix(segment: &Segment, field: Field, prefix: &str, among: DocFilter) -> Result<Vec<DocId>> {
     let mut found = Vec::new();
     each_completion(segment, field, prefix, |_, info| found.push(info.clone()))?;
     with_any(segment, field, &found, among)
@@ -56,7 +55,7 @@ pub fn each_completion(
     Ok(())
 }
 
-fn with_any(segment: &Segment, field: Field, terms: &[TermInfo], among: Among) -> Result<Vec<DocId>> {
+fn with_any(segment: &Segment, field: Field, terms: &[TermInfo], among: DocFilter) -> Result<Vec<DocId>> {
     let reader = segment.terms(field)?;
     let frequency: usize = terms.iter().map(|term| term.doc_freq as usize).sum();
     if frequency == 0 {
@@ -87,7 +86,7 @@ pub fn with_phrase(
     segment: &Segment,
     field: Field,
     slots: &[Vec<String>],
-    among: Among,
+    among: DocFilter,
 ) -> Result<Vec<DocId>> {
     let open = |terms: &Vec<String>| {
         terms
@@ -113,7 +112,7 @@ pub fn with_phrase(
     }))
 }
 
-pub fn with_ordinal(segment: &Segment, table: &Table, ordinals: Range<u64>, among: Among) -> Vec<DocId> {
+pub fn with_ordinal(segment: &Segment, table: &Table, ordinals: Range<u64>, among: DocFilter) -> Vec<DocId> {
     let mut found = Vec::new();
     if !ordinals.is_empty() {
         table.each(&listed(segment, among), |doc, ordinal| {
@@ -125,7 +124,7 @@ pub fn with_ordinal(segment: &Segment, table: &Table, ordinals: Range<u64>, amon
     found
 }
 
-pub fn with_year(segment: &Segment, range: RangeInclusive<i64>, among: Among) -> Vec<DocId> {
+pub fn with_year(segment: &Segment, range: RangeInclusive<i64>, among: DocFilter) -> Vec<DocId> {
     let column = &segment.years;
     if let Some(docs) = among.filter(|docs| docs.len() < segment.reader.num_docs() as usize) {
         return kept(docs, |doc| column.values_for_doc(doc).any(|value| range.contains(&value)));
@@ -166,3 +165,6 @@ impl Cursor {
         }
     }
 }
+
+/// Publications of one segment, in ascending order. `None` stands for all the live ones.
+pub type DocFilter<'a> = Option<&'a [DocId]>;

@@ -10,7 +10,7 @@ use super::layout::LAYOUT;
 use super::plan::{Plan, Planner};
 use super::postings::{Cursor, each_completion};
 use super::snapshot::{Segment, Snapshot};
-use crate::query::{Expansion, Field, Query, Shape, Sighting, ceiling, relevance};
+use crate::query::{Expansion, Field, Query, Shape, TermMatch, ceiling, relevance};
 use crate::text::search::{Word, inflections, is_stop_word, words};
 
 /// How closely each kind of form stands for the word typed.
@@ -27,17 +27,17 @@ const RELATED_WORDS_WEIGHED: usize = 32;
 /// Of a prefix, the commonest. The others match without adding to the score.
 const COMPLETIONS_WEIGHED: usize = 16;
 
-struct Sought {
+struct SearchTerm {
     field: Field,
     /// The closest first.
     forms: Vec<(String, f32)>,
-    unseen: Sighting,
+    unseen: TermMatch,
 }
 
 #[derive(Default)]
 pub struct Ranking {
-    typed: Vec<Sought>,
-    related: Vec<Sought>,
+    typed: Vec<SearchTerm>,
+    related: Vec<SearchTerm>,
     has_accents: bool,
     identifiers: Vec<Plan>,
 }
@@ -63,7 +63,7 @@ impl Ranking {
                     {
                         let goes_on = matches!(term, Query::Prefix(..)) && at + 1 == words.len();
                         ranking.has_accents |= word.accented.is_some();
-                        ranking.typed.push(Sought::new(snapshot, field, word, goes_on)?);
+                        ranking.typed.push(SearchTerm::new(snapshot, field, word, goes_on)?);
                     }
                 }
                 _ => {}
@@ -76,7 +76,7 @@ impl Ranking {
     pub fn by_association(snapshot: &Snapshot, words: &[Word]) -> Result<Self> {
         let words = words.iter().filter(|word| !is_stop_word(&word.form)).take(RELATED_WORDS_WEIGHED);
         let related =
-            words.map(|word| Sought::new(snapshot, &Field::Any, word, false)).collect::<Result<_>>()?;
+            words.map(|word| SearchTerm::new(snapshot, &Field::Any, word, false)).collect::<Result<_>>()?;
         Ok(Self { related, ..Self::default() })
     }
 
@@ -94,7 +94,7 @@ impl Ranking {
         }
         let sought = || self.typed.iter().chain(&self.related);
         let mut trails = sought().map(|word| Trail::open(segment, word)).collect::<Result<Vec<_>>>()?;
-        let mut sightings: Vec<Sighting> = sought().map(|word| word.unseen.clone()).collect();
+        let mut term_matches: Vec<TermMatch> = sought().map(|word| word.unseen.clone()).collect();
         let identified = self.identifiers.iter().map(|plan| plan.narrow(segment, Some(docs)));
         let identified = identified.collect::<Result<Vec<_>>>()?;
         let typed = self.typed.len();
@@ -105,11 +105,17 @@ impl Ranking {
             }
             let titles =
                 || std::iter::once(doc).flat_map(|doc| segment.shapes.values_for_doc(doc)).map(Shape::unpack);
-            trails.iter_mut().zip(&mut sightings).for_each(|(trail, sighting)| trail.glance(doc, sighting));
-            let (typed, related) = sightings.split_at_mut(typed);
+            trails
+                .iter_mut()
+                .zip(&mut term_matches)
+                .for_each(|(trail, term_match)| trail.glance(doc, term_match));
+            let (typed, related) = term_matches.split_at_mut(typed);
             // Positions cost the most to read, and most matches are out of the running without them.
             if ceiling(typed, related, titles()) >= floor {
-                trails.iter_mut().zip(&mut *typed).for_each(|(trail, sighting)| trail.locate(doc, sighting));
+                trails
+                    .iter_mut()
+                    .zip(&mut *typed)
+                    .for_each(|(trail, term_match)| trail.locate(doc, term_match));
                 floor = visit(doc, relevance(typed, related, self.has_accents, titles()));
             }
         }
@@ -117,7 +123,7 @@ impl Ranking {
     }
 }
 
-impl Sought {
+impl SearchTerm {
     fn new(snapshot: &Snapshot, field: &Field, word: &Word, goes_on: bool) -> Result<Self> {
         let plain = if word.accented.is_some() { RESPELT } else { AS_TYPED };
         let mut forms = Vec::from_iter(word.accented.clone().map(|form| (form, AS_TYPED)));
@@ -136,7 +142,7 @@ impl Sought {
         let is_stop_word = is_stop_word(&word.form) && !goes_on;
         let weight =
             if is_stop_word { 0.1 } else { (2.0 + snapshot.size() as f32 / (1 + commonest) as f32).ln() };
-        Ok(Self { field: field.clone(), forms, unseen: Sighting::new(weight, is_stop_word) })
+        Ok(Self { field: field.clone(), forms, unseen: TermMatch::new(weight, is_stop_word) })
     }
 }
 
@@ -168,7 +174,7 @@ struct Trail {
 }
 
 impl Trail {
-    fn open(segment: &Segment, word: &Sought) -> Result<Self> {
+    fn open(segment: &Segment, word: &SearchTerm) -> Result<Self> {
         let open = |field: IndexField| -> Result<Vec<(Cursor, f32)>> {
             let is_searched = word.field == Field::Any || LAYOUT.field(&word.field) == field;
             let mut cursors = Vec::new();
@@ -187,25 +193,25 @@ impl Trail {
     }
 
     /// Which fields have the word.
-    fn glance(&mut self, doc: DocId, sighting: &mut Sighting) {
+    fn glance(&mut self, doc: DocId, term_match: &mut TermMatch) {
         let closest = |cursors: &mut [(Cursor, f32)]| {
             cursors.iter_mut().find_map(|(cursor, closeness)| cursor.has(doc).then_some(*closeness))
         };
-        sighting.in_title = closest(&mut self.title).unwrap_or(0.0);
-        sighting.in_author = closest(&mut self.author).unwrap_or(0.0);
-        sighting.in_subject = closest(&mut self.subject).unwrap_or(0.0);
-        sighting.in_high_weight = closest(&mut self.high_weight).unwrap_or(0.0);
-        sighting.times_in_title = self.title.iter_mut().map(|(cursor, _)| cursor.count(doc)).sum();
+        term_match.in_title = closest(&mut self.title).unwrap_or(0.0);
+        term_match.in_author = closest(&mut self.author).unwrap_or(0.0);
+        term_match.in_subject = closest(&mut self.subject).unwrap_or(0.0);
+        term_match.in_high_weight = closest(&mut self.high_weight).unwrap_or(0.0);
+        term_match.times_in_title = self.title.iter_mut().map(|(cursor, _)| cursor.count(doc)).sum();
     }
 
     /// Where in them it is.
-    fn locate(&mut self, doc: DocId, sighting: &mut Sighting) {
+    fn locate(&mut self, doc: DocId, term_match: &mut TermMatch) {
         let read = |cursors: &mut [(Cursor, f32)], positions: &mut Vec<u32>| {
             positions.clear();
             cursors.iter_mut().for_each(|(cursor, _)| cursor.add_positions(doc, positions));
         };
-        read(&mut self.title, &mut sighting.title_positions);
+        read(&mut self.title, &mut term_match.title_positions);
         read(&mut self.author, &mut self.author_positions);
-        sighting.begins_first_author = self.author_positions.contains(&0);
+        term_match.begins_first_author = self.author_positions.contains(&0);
     }
 }

@@ -9,19 +9,19 @@ use tantivy::columnar::Column;
 use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{DocId, IndexReader, InvertedIndexReader, ReloadPolicy, SegmentReader, Term};
 
-use super::counting::Counts;
+use super::Result;
 use super::headings::{COLUMNS, Headings, column_of};
 use super::layout::LAYOUT;
-use super::{IndexError, Result};
 use crate::model::PublicationId;
-use crate::query::Facet;
+use crate::query::{Counts, Facet};
+use crate::search::IndexError;
 
 #[derive(Default)]
 pub struct Snapshot {
     pub manifest: Vec<u8>,
     pub segments: Vec<Arc<Segment>>,
-    pub counts: Memo<Counts>,
-    pub pages: Memo<Vec<PublicationId>>,
+    pub counts: Cache<Counts>,
+    pub pages: Cache<Vec<PublicationId>>,
 }
 
 impl Snapshot {
@@ -117,15 +117,15 @@ impl Segment {
 }
 
 /// Answers that took a pass over many publications. They go when the snapshot does, so none is ever stale.
-pub struct Memo<T>(Mutex<HashMap<String, T>>);
+pub struct Cache<T>(Mutex<HashMap<String, T>>);
 
-impl<T> Default for Memo<T> {
+impl<T> Default for Cache<T> {
     fn default() -> Self {
         Self(Mutex::default())
     }
 }
 
-impl<T: Clone> Memo<T> {
+impl<T: Clone> Cache<T> {
     const FEWEST_PUBLICATIONS: usize = 5000;
     const MOST_KEPT: usize = 256;
 

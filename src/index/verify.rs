@@ -24,7 +24,7 @@ pub enum Difference {
 }
 
 impl Index {
-    /// Checks every file's checksum and every publication's entry. A rebuild mends whatever it finds.
+    /// Checks every file's checksum and every publication's entry. A rebuild repairs whatever it finds.
     pub fn verify(&self, store: &Store, workspace: &Workspace) -> Result<Vec<Difference>> {
         let _no_writer = store.node_lock(LOCK)?;
         let mut differences = Vec::new();

@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::Report;
-use crate::index::{IndexError, Searcher};
 use crate::matching;
 use crate::model::{Member, Publication, PublicationId, Record, WorkId};
 use crate::query::{Field, Query, Request, Years};
+use crate::search::{IndexError, Searcher};
 use crate::union::Union;
 
 /// How many held publications each live record is compared with.

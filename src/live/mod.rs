@@ -1,12 +1,13 @@
-//! The virtual union catalog: asks WebPAC and SRU members at query time, side by side.
+//! The virtual union catalog: asks members at query time, side by side.
 //!
-//! Asking never blocks. Each member is asked on a thread of its own, and the [`Inquiry`] shows the answers
+//! Asking never blocks. Each member is asked on a thread of its own, and the [`LiveQuery`] shows the answers
 //! so far. Asking the same again joins the first asking, so a page can poll.
+//!
+//! - Live records are never stored, and members' error texts never reach patrons.
 
-mod ask;
-mod gate;
 mod merge;
-mod phrasing;
+mod request;
+mod throttle;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -15,14 +16,15 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use serde::{Serialize, Serializer};
 
-use crate::model::Member;
-use crate::query::{Facet, Query, Refusal, Request, Years};
-use crate::workspace::members::SearchFields;
-use crate::workspace::{Catalog, Workspace};
-use ask::{Errand, Remote};
-use gate::{Admission, Gate, Question};
 pub use merge::{Hit, UNHELD, merge};
-use phrasing::Phrasing;
+
+use crate::model::Member;
+use crate::query::{Facet, Query, QueryError, Request, Years};
+use crate::sources::live::LiveSearch;
+use crate::sources::phrasing::{self, QueryTranslator, SearchFields};
+use crate::workspace::{Catalog, Workspace};
+use request::{LiveRequest, live_source};
+use throttle::{Admission, MemberThrottle, Question};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
@@ -32,7 +34,7 @@ pub enum State {
     Slow,
     Down,
     /// What it sent is not a result that Sheaf can read.
-    Nonsense,
+    Unreadable,
     /// It has failed several times in a row, and is left alone for a while.
     Paused,
     /// Patrons have sent it as much as its catalog file allows.
@@ -48,7 +50,7 @@ impl State {
             Self::Answered => "answered",
             Self::Slow => "slow",
             Self::Down => "down",
-            Self::Nonsense => "nonsense",
+            Self::Unreadable => "nonsense",
             Self::Paused => "paused",
             Self::Busy => "busy",
             Self::Unasked => "unasked",
@@ -92,9 +94,9 @@ pub struct Report {
     pub answer: Answer,
 }
 
-/// The members' gates. One serves a whole process.
+/// The members' throttles. One serves a whole process.
 #[derive(Clone, Default)]
-pub struct Live(Arc<Mutex<HashMap<String, Gate>>>);
+pub struct Live(Arc<Mutex<HashMap<String, MemberThrottle>>>);
 
 impl Live {
     /// Whether a search would ask anyone. Members cannot be asked about the union's facets or collections.
@@ -102,7 +104,7 @@ impl Live {
         searched(workspace, request).next().is_some()
     }
 
-    pub fn search(&self, workspace: &Arc<Workspace>, request: &Request) -> Result<Inquiry, Refusal> {
+    pub fn search(&self, workspace: &Arc<Workspace>, request: &Request) -> Result<LiveQuery, QueryError> {
         // Few members can search by year, so their answers are sifted here.
         let mut years = Vec::from_iter(Some(request.years).filter(|years| !years.is_open()));
         let typed = Query::parse(&request.q, workspace.crosswalks.fields())?;
@@ -113,17 +115,15 @@ impl Live {
             }
             part => Some(part.clone()),
         }));
-        let asked = searched(workspace, request).map(|(catalog, remote, fields)| {
-            let mut phrasing = Phrasing::new(fields, &workspace.registry.search_terms);
-            let errand = match remote {
-                Remote::Webpac(_) => phrasing.words(&query).map(Errand::Form),
-                Remote::Sru(_) => phrasing.cql(&query).map(Errand::Cql),
-            };
-            let question =
-                errand.ok_or(State::Unasked).and_then(|errand| self.put(workspace, catalog, errand));
-            Asked { catalog: catalog.id.clone(), searched_as: phrasing.searched_as, question }
+        let asked = searched(workspace, request).map(|(catalog, source, fields)| {
+            let mut phrasing = QueryTranslator::new(fields, &workspace.registry.search_terms);
+            let live_request = source.phrase(&query, &mut phrasing).map(LiveRequest::Search);
+            let question = live_request
+                .ok_or(State::Unasked)
+                .and_then(|live_request| self.put(workspace, catalog, live_request));
+            MemberRequest { catalog: catalog.id.clone(), searched_as: phrasing.searched_as, question }
         });
-        Ok(Inquiry { asked: asked.collect(), years })
+        Ok(LiveQuery { asked: asked.collect(), years })
     }
 
     /// Whether [`Self::availability`] would ask about this record.
@@ -132,40 +132,41 @@ impl Live {
     }
 
     /// Reads each record's own page at its WebPAC again. There is one report for each.
-    pub fn availability(&self, workspace: &Arc<Workspace>, records: &[Member]) -> Inquiry {
+    pub fn availability(&self, workspace: &Arc<Workspace>, records: &[Member]) -> LiveQuery {
         let asked = records.iter().map(|member| {
-            let errand = refreshed(workspace, member).ok_or(State::Unasked);
-            let question = errand.and_then(|(catalog, errand)| self.put(workspace, catalog, errand));
-            Asked { catalog: member.catalog.clone(), searched_as: BTreeMap::new(), question }
+            let live_request = refreshed(workspace, member).ok_or(State::Unasked);
+            let question =
+                live_request.and_then(|(catalog, live_request)| self.put(workspace, catalog, live_request));
+            MemberRequest { catalog: member.catalog.clone(), searched_as: BTreeMap::new(), question }
         });
-        Inquiry { asked: asked.collect(), years: Vec::new() }
+        LiveQuery { asked: asked.collect(), years: Vec::new() }
     }
 
     fn put(
         &self,
         workspace: &Arc<Workspace>,
         catalog: &Catalog,
-        errand: Errand,
+        live_request: LiveRequest,
     ) -> Result<Arc<Question>, State> {
-        let limits = Remote::of(catalog).ok_or(State::Unasked)?.limits();
-        let mut gates = self.0.lock();
-        let gate = gates.entry(catalog.id.clone()).or_default();
-        let question = match gate.admit(&errand.key(), limits, Instant::now()) {
+        let limits = live_source(catalog).ok_or(State::Unasked)?.limits();
+        let mut throttles = self.0.lock();
+        let throttle = throttles.entry(catalog.id.clone()).or_default();
+        let question = match throttle.admit(&live_request.key(), limits, Instant::now()) {
             Admission::New(question) => question,
             Admission::Known(question) => return Ok(question),
             Admission::Refused(state) => return Err(state),
         };
         let (live, workspace, catalog) = (self.clone(), workspace.clone(), catalog.clone());
-        let (open, first_address) = (question.clone(), gate.address);
+        let (open, first_address) = (question.clone(), throttle.address);
         let work = move || {
-            let (answer, address) = errand.run(&workspace, &catalog, first_address, open.deadline);
+            let (answer, address) = live_request.run(&workspace, &catalog, first_address, open.deadline);
             if let Some(problem) = &answer.problem {
                 tracing::debug!("{}: asked live: {problem}", catalog.id);
             }
-            let mut gates = live.0.lock();
-            let gate = gates.entry(catalog.id).or_default();
-            gate.note(answer.state, Instant::now());
-            gate.address = address;
+            let mut throttles = live.0.lock();
+            let throttle = throttles.entry(catalog.id).or_default();
+            throttle.note(answer.state, Instant::now());
+            throttle.address = address;
             open.answer.get_or_init(|| answer);
         };
         std::thread::Builder::new().name("live".into()).spawn(work).map_err(|_| State::Busy)?;
@@ -177,7 +178,7 @@ impl Live {
 fn searched<'w>(
     workspace: &'w Workspace,
     request: &Request,
-) -> impl Iterator<Item = (&'w Catalog, Remote<'w>, &'w SearchFields)> {
+) -> impl Iterator<Item = (&'w Catalog, &'w dyn LiveSearch, &'w SearchFields)> {
     let is_plain = !request.q.trim().is_empty()
         && request.collection.is_none()
         && request.filters.iter().all(|(facet, _)| *facet == Facet::Library);
@@ -185,26 +186,25 @@ fn searched<'w>(
         request.filters.is_empty() || request.filters.iter().any(|(_, name)| *name == catalog.id)
     };
     workspace.catalogs.iter().filter(move |_| is_plain).filter(is_chosen).filter_map(|catalog| {
-        let remote = Remote::of(catalog)?;
-        Some((catalog, remote, catalog.source.search_fields()?))
+        let source = live_source(catalog)?;
+        Some((catalog, source, source.fields()?))
     })
 }
 
-fn refreshed<'w>(workspace: &'w Workspace, member: &Member) -> Option<(&'w Catalog, Errand)> {
+fn refreshed<'w>(workspace: &'w Workspace, member: &Member) -> Option<(&'w Catalog, LiveRequest)> {
     let catalog = workspace.catalog(&member.catalog)?;
-    let Remote::Webpac(webpac) = Remote::of(catalog)? else { return None };
-    webpac.record_structure.as_ref()?;
+    live_source(catalog)?.record_pages()?;
     let page = url::Url::parse(&member.record.url).ok()?;
-    Some((catalog, Errand::Refresh(page, Box::new(member.clone()))))
+    Some((catalog, LiveRequest::Refresh(page, Box::new(member.clone()))))
 }
 
-struct Asked {
+struct MemberRequest {
     catalog: String,
     searched_as: BTreeMap<String, String>,
     question: Result<Arc<Question>, State>,
 }
 
-impl Asked {
+impl MemberRequest {
     fn state(&self) -> State {
         match &self.question {
             Err(state) => *state,
@@ -218,14 +218,14 @@ impl Asked {
 }
 
 /// One question on its way to several members.
-pub struct Inquiry {
-    asked: Vec<Asked>,
+pub struct LiveQuery {
+    asked: Vec<MemberRequest>,
     years: Vec<Years>,
 }
 
-impl Inquiry {
+impl LiveQuery {
     /// How often to look for new answers.
-    pub const GLANCE: Duration = Duration::from_millis(25);
+    pub const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
     /// How many members have neither answered nor passed their deadline.
     pub fn waiting(&self) -> usize {
@@ -237,7 +237,7 @@ impl Inquiry {
             let mut bounds = self.years.iter().map(|years| years.bounds());
             bounds.all(|(from, to)| member.record.year.is_some_and(|year| (from..=to).contains(&year)))
         };
-        let report = |asked: &Asked| {
+        let report = |asked: &MemberRequest| {
             let state = asked.state();
             let given = asked.question.as_ref().ok().and_then(|question| question.answer.get());
             let mut answer = given.cloned().unwrap_or(state.into());

@@ -2,6 +2,9 @@
 //!
 //! A record is read into a [`Profile`]. Its [`Keys`] say which others it is compared with, [`compare`]
 //! gathers the evidence on each pair, and [`cluster`] turns the verdicts into publications.
+//!
+//! - The merged view is built on reading. Overrides change what is shown and searched, not what is matched.
+//! - Every weight is in `evidence.rs`. Raise `RULES_VERSION` with any change to keys, weights or clustering.
 
 pub mod blocking;
 mod cluster;

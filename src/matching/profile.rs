@@ -93,10 +93,10 @@ impl Profile {
             names: names::read(&record.contributors),
             year: record.year,
             edition: Edition::of(&record.edition),
-            publisher: telling_words(&record.publisher),
-            place: telling_words(&record.place),
+            publisher: distinctive_words(&record.publisher),
+            place: distinctive_words(&record.place),
             extent: Extent::of(&record.extent),
-            series: telling_words(series),
+            series: distinctive_words(series),
             series_number: Words::of(series_number).iter().filter_map(number).collect(),
             form: Form::of(&record.kind),
             carrier: record.carrier.clone(),
@@ -276,7 +276,7 @@ fn is_placeholder(isbn: &str) -> bool {
 
 /// The words of an imprint or a series that tell it from others.
 #[rustfmt::skip]
-fn telling_words(text: &str) -> Words {
+fn distinctive_words(text: &str) -> Words {
     let words = Words::of(text);
     let tells = |word: &&str| word.len() > 1 && !matches!(
         *word,

@@ -24,7 +24,7 @@ pub struct Title {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Likeness {
     Same,
-    /// But for slips and spellings.
+    /// But for typos and spellings.
     Spelling,
     /// One goes on where the other ends.
     Subtitle,

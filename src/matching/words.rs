@@ -154,7 +154,7 @@ fn roman(word: &str) -> Option<u32> {
     u32::try_from(value).ok().filter(|value| (1..40).contains(value))
 }
 
-/// Whether two words are one but for a slip of the pen, a plural or a national spelling.
+/// Whether two words are one but for a typo of the pen, a plural or a national spelling.
 pub fn alike(a: &str, b: &str) -> bool {
     if a == b {
         return true;
@@ -173,12 +173,12 @@ pub fn alike(a: &str, b: &str) -> bool {
     a.len().abs_diff(b.len()) <= slips
         && !a.starts_with(|c: char| c.is_ascii_digit())
         && (shorter > 5 || a.bytes().next() == b.bytes().next())
-        && fewest_slips(a, b) <= slips
+        && fewest_typos(a, b) <= slips
         && strsim::osa_distance(a, b) <= slips
 }
 
-/// Never more than the edit distance, and far cheaper: each letter that only one word has takes a slip.
-fn fewest_slips(a: &str, b: &str) -> usize {
+/// Never more than the edit distance, and far cheaper: each letter that only one word has takes a typo.
+fn fewest_typos(a: &str, b: &str) -> usize {
     let letters = |word: &str| word.chars().fold(0u64, |set, letter| set | 1 << (letter as u32 % 64));
     let (a, b) = (letters(a), letters(b));
     (a & !b).count_ones().max((b & !a).count_ones()) as usize
@@ -233,7 +233,7 @@ mod tests {
 
         #[test]
         fn no_fewer_slips_turn_one_word_into_another(a in "[a-eжф燈]{0,6}", b in "[a-eжф燈]{0,6}") {
-            prop_assert!(fewest_slips(&a, &b) <= strsim::osa_distance(&a, &b));
+            prop_assert!(fewest_typos(&a, &b) <= strsim::osa_distance(&a, &b));
         }
     }
 }

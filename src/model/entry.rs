@@ -55,7 +55,7 @@ pub struct Entry {
 
 #[derive(Clone, Debug)]
 pub enum Content {
-    /// `repairs` says what had to be mended to read it, each in a few words that fit many records.
+    /// `repairs` says what had to be repaired to read it, each in a few words that fit many records.
     Live {
         original: Original,
         tree: Tree,

@@ -130,7 +130,7 @@ fn right_place<T: DeserializeOwned>(key: &str) -> Option<String> {
     (!homes.is_empty()).then(|| format!("this line belongs under {}", homes.join(" or ")))
 }
 
-/// For the slips that come with typing, and with pasting from a page or a word processor.
+/// For the typos that come with typing, and with pasting from a page or a word processor.
 fn toml_hint(message: &str, line: &str) -> Option<&'static str> {
     let unquoted: String = line.split('"').step_by(2).collect();
     if unquoted.contains('\u{a0}') {
@@ -196,7 +196,7 @@ impl fmt::Display for Mistake {
     }
 }
 
-/// Every mistake found in one pass, so that staff can mend them together.
+/// Every mistake found in one pass, so that staff can repair them together.
 #[derive(Clone, Debug, Default, PartialEq, Eq, thiserror::Error)]
 pub struct Mistakes(pub Vec<Mistake>);
 

@@ -1,18 +1,17 @@
 //! The HTTP client that every source shares.
 
 use std::error::Error;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
 use std::time::{Duration, SystemTime};
 
 use reqwest::header::{self, HeaderMap};
 use url::Url;
 
-use super::guard::{self, Depth, Pins};
-use super::identity::{credentials, extra_roots, user_agent};
+use super::access::HostAccess;
+use super::identity::{Caller, credentials, extra_roots, user_agent};
 use super::runtime::{block_on, runtime};
-use super::{NetError, Request, Response, Stop, body, error, pacing, retry};
-use crate::workspace::{Http, Workspace};
+use super::{Http, NetError, Request, Response, Stop, body, error, guard, pacing, retry};
 
 const MOST_REDIRECTS: usize = 10;
 const LONGEST_CONNECT: Duration = Duration::from_secs(30);
@@ -39,10 +38,7 @@ pub struct Client {
 
 struct Shared {
     http: reqwest::Client,
-    pins: Arc<Pins>,
-    home: Url,
-    /// Where the home was when first asked. It may not move inwards afterwards.
-    home_depth: OnceLock<Depth>,
+    access: Arc<HostAccess>,
     credentials: HeaderMap,
     timeout: Duration,
     /// Cleared once a compressed answer fails to inflate.
@@ -51,22 +47,22 @@ struct Shared {
 
 impl Client {
     /// `home` is the address that staff gave. Only it may be private, and only it gets the credentials.
-    pub fn new(workspace: &Workspace, home: &Url, settings: &Http, stop: &Stop) -> Result<Self, NetError> {
+    pub fn new(caller: Caller, home: &Url, settings: &Http, stop: &Stop) -> Result<Self, NetError> {
         let _context = runtime()?.enter();
-        let pins = Arc::new(Pins::default());
+        let access = HostAccess::new(home, settings.public_only);
         let mut builder = reqwest::Client::builder()
-            .user_agent(user_agent(workspace))
+            .user_agent(user_agent(caller))
             .redirect(reqwest::redirect::Policy::none())
             .cookie_store(true)
             // Old servers fold their headers or put spaces in them, which browsers have always accepted.
             .http1_allow_obsolete_multiline_headers_in_responses(true)
             .http1_allow_spaces_after_header_name_in_responses(true)
             .http1_ignore_invalid_headers_in_responses(true)
-            .dns_resolver(Arc::clone(&pins))
+            .dns_resolver(Arc::clone(&access.pins))
             .connect_timeout(settings.timeout.min(LONGEST_CONNECT))
             .read_timeout(settings.timeout)
             .timeout(settings.timeout * TIMEOUTS_IN_ALL)
-            .tls_certs_merge(extra_roots(workspace, settings)?);
+            .tls_certs_merge(extra_roots(caller, settings)?);
         let setup =
             |error: reqwest::Error| NetError::Setup(format!("cannot set up HTTP: {}", root_cause(&error)));
         if let Some(proxy) = &settings.proxy {
@@ -77,9 +73,7 @@ impl Client {
         }
         let shared = Shared {
             http: builder.build().map_err(setup)?,
-            pins,
-            home: home.clone(),
-            home_depth: if settings.public_only { Depth::Public.into() } else { OnceLock::new() },
+            access,
             credentials: credentials(settings)?,
             timeout: settings.timeout,
             compress: AtomicBool::new(true),
@@ -190,16 +184,14 @@ impl Client {
     }
 
     async fn follow(&self, mut request: Request) -> Result<Response, NetError> {
-        let mut deepest = self.home_depth().await;
+        let mut depth = None;
         let mut moved = None;
         for _ in 0..=MOST_REDIRECTS {
             let refused = |url: &Url, why| NetError::Refused { url: url.to_string(), why };
             if !matches!(request.url.scheme(), "http" | "https") {
                 return Err(refused(&request.url, "it is not a web address"));
             }
-            let admitted = self.shared.pins.admit(&request.url, deepest).await;
-            deepest = admitted
-                .ok_or_else(|| refused(&request.url, "a member may not lead Sheaf into a private network"))?;
+            depth = Some(self.shared.access.admit(&request.url, depth).await?);
             let response = self.paced(&request).await?;
             let location =
                 response.headers.get(header::LOCATION).map(|value| String::from_utf8_lossy(value.as_bytes()));
@@ -220,30 +212,15 @@ impl Client {
         Err(NetError::TooManyRedirects(MOST_REDIRECTS))
     }
 
-    async fn home_depth(&self) -> Depth {
-        if let Some(&depth) = self.shared.home_depth.get() {
-            return depth;
-        }
-        let found = self.shared.pins.admit(&self.shared.home, Depth::LinkLocal).await;
-        *self.shared.home_depth.get_or_init(|| found.unwrap_or(Depth::Public))
-    }
-
     async fn paced(&self, request: &Request) -> Result<Response, NetError> {
         if self.deadline.is_some() {
             return self.exchange(request).await;
         }
-        let pace = pacing::Pace { delay: self.delay, client: Arc::downgrade(&self.shared) as _ };
-        while let Err(wait) = pacing::try_turn(&request.url, &pace) {
-            // The client that set the wait may end before it is over.
-            tokio::time::sleep(wait.min(Duration::from_secs(1))).await;
-        }
-        let response = self.exchange(request).await;
-        pacing::end_turn(&request.url, &pace);
-        response
+        self.shared.access.paced(&request.url, self.delay, self.exchange(request)).await
     }
 
     async fn exchange(&self, request: &Request) -> Result<Response, NetError> {
-        let Shared { http, home, credentials, compress, .. } = &*self.shared;
+        let Shared { http, access, credentials, compress, .. } = &*self.shared;
         let mut builder = match &request.body {
             None => http.get(request.url.clone()),
             Some((kind, bytes)) => {
@@ -254,7 +231,7 @@ impl Client {
             header::ACCEPT_ENCODING,
             if compress.load(Ordering::Relaxed) { "gzip" } else { "identity" },
         );
-        if guard::is_on_site(home, &request.url) {
+        if guard::is_on_site(&access.home, &request.url) {
             builder = builder.headers(credentials.clone());
         }
         let explain = |error| self.explain(&request.url, &error);

@@ -1,4 +1,5 @@
-//! Where a member may send Sheaf, and what Sheaf takes along.
+//! SSRF protection: a redirect or link from a public host to a private address is refused, and credentials stay
+//! with their origin.
 
 use std::collections::HashMap;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
@@ -9,9 +10,9 @@ use url::{Host, Url};
 
 use super::runtime::{Stop, block_on};
 
-/// How far inside an address lies. A member may lead outwards or sideways, never inwards.
+/// From the most public to the most private. A member may not lead to a more private scope than its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Depth {
+pub(super) enum NetworkScope {
     Public,
     Private,
     Loopback,
@@ -19,26 +20,28 @@ pub(super) enum Depth {
     LinkLocal,
 }
 
-pub(super) fn depth(address: IpAddr) -> Depth {
+pub(super) fn depth(address: IpAddr) -> NetworkScope {
     match address {
         IpAddr::V4(v4) => match v4.octets() {
-            [169, 254, ..] => Depth::LinkLocal,
-            [0 | 127, ..] => Depth::Loopback,
-            [100, 64..=127, ..] | [192, 0, 0, _] | [198, 18 | 19, ..] | [224..=255, ..] => Depth::Private,
-            _ if v4.is_private() => Depth::Private,
-            _ => Depth::Public,
+            [169, 254, ..] => NetworkScope::LinkLocal,
+            [0 | 127, ..] => NetworkScope::Loopback,
+            [100, 64..=127, ..] | [192, 0, 0, _] | [198, 18 | 19, ..] | [224..=255, ..] => {
+                NetworkScope::Private
+            }
+            _ if v4.is_private() => NetworkScope::Private,
+            _ => NetworkScope::Public,
         },
         IpAddr::V6(v6) => match v6.segments() {
-            [0, 0, 0, 0, 0, 0, 0, 0 | 1] => Depth::Loopback,
+            [0, 0, 0, 0, 0, 0, 0, 0 | 1] => NetworkScope::Loopback,
             // Mapped, compatible, NAT64 and 6to4 addresses each wrap an IPv4 one.
             [0, 0, 0, 0, 0, 0 | 0xffff, high, low]
             | [0x64, 0xff9b, 0, 0, 0, 0, high, low]
             | [0x2002, high, low, ..] => {
                 depth(Ipv4Addr::from_bits(u32::from(high) << 16 | u32::from(low)).into())
             }
-            [0xfe80..=0xfebf, ..] => Depth::LinkLocal,
-            [0x2000..=0x3fff, ..] => Depth::Public,
-            _ => Depth::Private,
+            [0xfe80..=0xfebf, ..] => NetworkScope::LinkLocal,
+            [0x2000..=0x3fff, ..] => NetworkScope::Public,
+            _ => NetworkScope::Private,
         },
     }
 }
@@ -51,18 +54,18 @@ pub fn is_on_site(home: &Url, url: &Url) -> bool {
 
 /// Whether an address lies outside every private network at present. Its host is looked up, not called.
 pub fn is_public(url: &Url) -> bool {
-    let judged = async { Ok(Pins::default().admit(url, Depth::Public).await) };
+    let judged = async { Ok(PinnedResolver::default().admit(url, NetworkScope::Public).await) };
     block_on(&Stop::new(), judged).is_ok_and(|depth| depth.is_some())
 }
 
 /// Makes a connection go to the addresses that were judged, and not to what DNS says a moment later.
 #[derive(Default)]
-pub(super) struct Pins(Mutex<HashMap<String, Vec<SocketAddr>>>);
+pub(super) struct PinnedResolver(Mutex<HashMap<String, Vec<SocketAddr>>>);
 
-impl Pins {
+impl PinnedResolver {
     /// Pins a host's addresses and gives the innermost depth among them, unless that is past `deepest`.
-    pub(super) async fn admit(&self, url: &Url, deepest: Depth) -> Option<Depth> {
-        let within = |found: Depth| (found <= deepest).then_some(found);
+    pub(super) async fn admit(&self, url: &Url, deepest: NetworkScope) -> Option<NetworkScope> {
+        let within = |found: NetworkScope| (found <= deepest).then_some(found);
         match url.host()? {
             Host::Ipv4(address) => within(depth(address.into())),
             Host::Ipv6(address) => within(depth(address.into())),
@@ -71,7 +74,7 @@ impl Pins {
                 // that only the proxy can reach it.
                 let addresses = look_up(name).await.unwrap_or_default();
                 let found = within(
-                    addresses.iter().map(|address| depth(address.ip())).max().unwrap_or(Depth::Public),
+                    addresses.iter().map(|address| depth(address.ip())).max().unwrap_or(NetworkScope::Public),
                 )?;
                 self.0.lock().insert(name.to_owned(), addresses);
                 Some(found)
@@ -84,7 +87,7 @@ async fn look_up(name: &str) -> std::io::Result<Vec<SocketAddr>> {
     Ok(tokio::net::lookup_host((name, 0)).await?.collect())
 }
 
-impl Resolve for Pins {
+impl Resolve for PinnedResolver {
     fn resolve(&self, name: Name) -> Resolving {
         let pinned = self.0.lock().get(name.as_str()).cloned();
         Box::pin(async move {
@@ -105,13 +108,16 @@ mod tests {
     #[test]
     fn each_spelling_of_an_inner_address_is_known() {
         let cases = [
-            (Depth::Public, "8.8.8.8 172.32.0.1 100.128.0.1 2606:4700::1 ::ffff:8.8.8.8 2002:808:808::"),
             (
-                Depth::Private,
+                NetworkScope::Public,
+                "8.8.8.8 172.32.0.1 100.128.0.1 2606:4700::1 ::ffff:8.8.8.8 2002:808:808::",
+            ),
+            (
+                NetworkScope::Private,
                 "10.0.0.1 172.16.0.1 192.168.1.1 100.64.0.1 255.255.255.255 fd00::1 64:ff9b::a00:1",
             ),
-            (Depth::Loopback, "127.0.0.1 127.9.9.9 0.0.0.0 ::1 :: ::ffff:127.0.0.1 2002:7f00:1::"),
-            (Depth::LinkLocal, "169.254.169.254 fe80::1 ::ffff:169.254.169.254"),
+            (NetworkScope::Loopback, "127.0.0.1 127.9.9.9 0.0.0.0 ::1 :: ::ffff:127.0.0.1 2002:7f00:1::"),
+            (NetworkScope::LinkLocal, "169.254.169.254 fe80::1 ::ffff:169.254.169.254"),
         ];
         for (expected, addresses) in cases {
             for address in addresses.split(' ') {
@@ -123,12 +129,13 @@ mod tests {
     /// Literal addresses are judged without a look-up or a connection.
     #[tokio::test]
     async fn a_host_may_lead_outwards_and_never_inwards() {
-        let admitted = async |url: &str, from| Pins::default().admit(&url.parse().unwrap(), from).await;
-        assert_eq!(admitted("http://10.0.0.1/", Depth::Public).await, None);
-        assert_eq!(admitted("http://0x7f.1/", Depth::Public).await, None);
-        assert_eq!(admitted("http://[fe80::1]/", Depth::Loopback).await, None);
-        assert_eq!(admitted("http://10.0.0.1/", Depth::Private).await, Some(Depth::Private));
-        assert_eq!(admitted("http://8.8.8.8/", Depth::Private).await, Some(Depth::Public));
+        let admitted =
+            async |url: &str, from| PinnedResolver::default().admit(&url.parse().unwrap(), from).await;
+        assert_eq!(admitted("http://10.0.0.1/", NetworkScope::Public).await, None);
+        assert_eq!(admitted("http://0x7f.1/", NetworkScope::Public).await, None);
+        assert_eq!(admitted("http://[fe80::1]/", NetworkScope::Loopback).await, None);
+        assert_eq!(admitted("http://10.0.0.1/", NetworkScope::Private).await, Some(NetworkScope::Private));
+        assert_eq!(admitted("http://8.8.8.8/", NetworkScope::Private).await, Some(NetworkScope::Public));
     }
 
     #[test]

@@ -1,28 +1,34 @@
 //! Who Sheaf says it is, and whom it trusts.
 
+use std::path::Path;
+
 use base64::Engine;
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 
-use super::NetError;
-use crate::workspace::{Http, Workspace, secret};
+use super::{Http, NetError};
+use crate::config::secret;
 
-pub(super) fn user_agent(workspace: &Workspace) -> String {
-    let settings = &workspace.settings;
-    let contact =
-        settings.contact.as_deref().or(settings.site.address.origin.as_deref()).unwrap_or("no contact given");
+/// The installation that sends requests.
+#[derive(Clone, Copy)]
+pub struct Caller<'a> {
+    /// How members reach whoever runs it.
+    pub contact: Option<&'a str>,
+    /// A `ca_file` is named relative to this.
+    pub folder: &'a Path,
+}
+
+pub(super) fn user_agent(caller: Caller) -> String {
+    let contact = caller.contact.unwrap_or("no contact given");
     let contact: String =
         contact.chars().filter(|&c| (' '..='~').contains(&c) && !"()\\".contains(c)).collect();
     format!("Sheaf/{} (library union catalog; {contact})", env!("CARGO_PKG_VERSION"))
 }
 
-pub(super) fn extra_roots(
-    workspace: &Workspace,
-    settings: &Http,
-) -> Result<Vec<reqwest::Certificate>, NetError> {
+pub(super) fn extra_roots(caller: Caller, settings: &Http) -> Result<Vec<reqwest::Certificate>, NetError> {
     let Some(path) = &settings.ca_file else { return Ok(Vec::new()) };
     let wrong = |why: String| NetError::Setup(format!("the `ca_file` {} {why}", path.display()));
-    let pem = std::fs::read(workspace.root.join(path))
-        .map_err(|error| wrong(format!("cannot be read: {error}")))?;
+    let pem =
+        std::fs::read(caller.folder.join(path)).map_err(|error| wrong(format!("cannot be read: {error}")))?;
     let roots = reqwest::Certificate::from_pem_bundle(&pem).ok().filter(|roots| !roots.is_empty());
     roots.ok_or_else(|| wrong("holds no certificate in PEM form".to_owned()))
 }

@@ -7,8 +7,9 @@ use lettre::message::{Mailbox, MessageBuilder};
 use lettre::transport::smtp::authentication::Credentials;
 use lettre::transport::smtp::extension::ClientId;
 use lettre::{Message, SmtpTransport, Transport};
+use serde::Deserialize;
 
-use crate::workspace::{Mail, MailSecurity, secret};
+use crate::config::secret;
 
 const TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -51,4 +52,26 @@ fn own_name(site: Option<&str>, senders_domain: &str) -> String {
     let site = site.and_then(|address| url::Url::parse(address).ok());
     let name = site.as_ref().and_then(url::Url::domain).filter(|name| name.contains('.'));
     name.unwrap_or(senders_domain).to_owned()
+}
+
+/// The SMTP server that mail leaves through.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mail {
+    pub server: String,
+    pub port: Option<u16>,
+    #[serde(default)]
+    pub security: MailSecurity,
+    pub from: String,
+    pub username: Option<String>,
+    pub password_env: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum MailSecurity {
+    #[default]
+    Starttls,
+    Tls,
+    None,
 }

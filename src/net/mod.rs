@@ -1,19 +1,26 @@
 //! Everything that leaves this machine: one HTTP client for all sources, and mail.
+//!
+//! - Every request to a member goes through `Client`, hop by hop, so each redirect meets the address guard,
+//!   the pacing and the rule for credentials.
 
+mod access;
 mod body;
+mod bot_walls;
 mod client;
 mod error;
 mod guard;
+mod http_settings;
 mod identity;
 pub mod mail;
 mod message;
 mod pacing;
 mod retry;
 mod runtime;
-mod walls;
 
 pub use client::Client;
 pub use error::NetError;
 pub use guard::{is_on_site, is_public};
+pub use http_settings::Http;
+pub use identity::Caller;
 pub use message::{Request, Response};
 pub use runtime::{Stop, pause, stop_on_signal};

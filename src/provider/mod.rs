@@ -1,7 +1,10 @@
 //! The union as a source for others: arguments in, an XML document out.
+//!
+//! - The OAI-PMH lists keep one row for each publication and each set that it was ever in. A change moves the
+//!   row to the end, and a token is a key. A datestamp is when the change entered the lists.
 
 pub mod oai;
-pub mod offers;
+pub mod oai_lists;
 pub mod sru;
 
 /// A request's arguments, decoded, in order and with any repeats.

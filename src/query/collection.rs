@@ -4,9 +4,8 @@ use serde::{Deserialize, Serialize};
 use toml::Spanned;
 use utoipa::ToSchema;
 
-use super::{Query, Refusal};
-use crate::model::CatalogFields;
-use crate::model::{Mistake, Mistakes, SourceFile, did_you_mean};
+use super::{Query, QueryError};
+use crate::model::{CatalogFields, Mistake, Mistakes, SourceFile, did_you_mean};
 
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Collection {
@@ -85,11 +84,11 @@ impl Collections {
     }
 
     /// The query for a collection's publications, which are always among its parent's.
-    pub fn membership(&self, id: &str) -> Result<Query, Refusal> {
+    pub fn membership(&self, id: &str) -> Result<Query, QueryError> {
         let path = self.path(id);
         let Some((collection, parents)) = path.split_last() else {
             let hint = did_you_mean(id, self.0.iter().map(|collection| collection.id.as_str()));
-            return Err(Refusal::UnknownCollection { name: id.to_owned(), hint });
+            return Err(QueryError::UnknownCollection { name: id.to_owned(), hint });
         };
         Ok(Query::and(parents.iter().filter_map(|parent| parent.query.clone()).chain([self.own(collection)])))
     }

@@ -2,6 +2,7 @@
 
 mod collection;
 pub mod cql;
+mod error;
 mod facet;
 mod highlight;
 mod model;
@@ -12,13 +13,14 @@ mod results;
 mod thesaurus;
 
 pub use collection::{Collection, Collections};
+pub use error::QueryError;
 pub use facet::{Facet, YES, is_available};
 pub use highlight::{Fragment, Highlighter};
 pub use model::{Field, Query, Years};
-pub use relevance::{Shape, Sighting, ceiling, relevance};
-pub use request::{Refusal, Request, Sort};
+pub use relevance::{Shape, TermMatch, ceiling, relevance};
+pub use request::{Request, Sort};
 pub use results::{
-    Browse, BrowsePage, Correction, Expansion, FacetCounts, FacetValue, Heading, Results, ResultsJson,
-    Suggestion, YearCount,
+    Browse, BrowsePage, Correction, Counts, Expansion, FacetCounts, FacetValue, Heading, Results,
+    ResultsJson, Suggestion, YearCount,
 };
 pub use thesaurus::Thesaurus;

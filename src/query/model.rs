@@ -205,7 +205,7 @@ impl Query {
 
 /// Words without the marks and capitals that would be read as syntax.
 fn bare(text: &str) -> String {
-    let is_syntax = |c: char| c.is_whitespace() || super::parse::is_quote(c) || "():*".contains(c);
+    let is_syntax = |c: char| c.is_whitespace() || super::model::is_quote(c) || "():*".contains(c);
     let words = text.split(is_syntax).map(|word| word.trim_start_matches('-').replace("..", "."));
     let words = words.filter(|word| !word.is_empty());
     let plain =
@@ -214,7 +214,7 @@ fn bare(text: &str) -> String {
 }
 
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace(super::parse::is_quote, " "))
+    format!("\"{}\"", text.replace(super::model::is_quote, " "))
 }
 
 impl fmt::Display for Query {
@@ -250,4 +250,8 @@ impl fmt::Display for Query {
             }
         }
     }
+}
+
+pub(super) fn is_quote(c: char) -> bool {
+    matches!(c, '"' | '“' | '”' | '„' | '«' | '»' | '＂')
 }

@@ -82,7 +82,7 @@ impl Shape {
 
 /// One word of a query, and where one publication has it.
 #[derive(Clone, Debug, Default)]
-pub struct Sighting {
+pub struct TermMatch {
     /// Greater for a rarer word.
     pub weight: f32,
     pub is_stop_word: bool,
@@ -98,7 +98,7 @@ pub struct Sighting {
     places: u64,
 }
 
-impl Sighting {
+impl TermMatch {
     pub fn new(weight: f32, is_stop_word: bool) -> Self {
         Self { weight, is_stop_word, ..Self::default() }
     }
@@ -112,8 +112,8 @@ impl Sighting {
 
 /// `typed` holds the query's words in order, and `related` those that are only associated with them.
 pub fn relevance(
-    typed: &mut [Sighting],
-    related: &[Sighting],
+    typed: &mut [TermMatch],
+    related: &[TermMatch],
     has_accents: bool,
     titles: impl Iterator<Item = Shape>,
 ) -> f32 {
@@ -125,7 +125,7 @@ pub fn relevance(
 }
 
 /// The most that [`relevance`] can be, wherever in their fields the words stand.
-pub fn ceiling(typed: &[Sighting], related: &[Sighting], titles: impl Iterator<Item = Shape>) -> f32 {
+pub fn ceiling(typed: &[TermMatch], related: &[TermMatch], titles: impl Iterator<Item = Shape>) -> f32 {
     const ROUNDING: f32 = 1e-4;
     let score = words_score(typed, related, true) + ROUNDING;
     let times: u32 = typed.iter().map(|word| word.times_in_title).sum();
@@ -142,9 +142,9 @@ pub fn ceiling(typed: &[Sighting], related: &[Sighting], titles: impl Iterator<I
     score + titles.map(gain).fold(0.0, f32::max)
 }
 
-fn words_score(typed: &[Sighting], related: &[Sighting], begins_first_author: bool) -> f32 {
+fn words_score(typed: &[TermMatch], related: &[TermMatch], begins_first_author: bool) -> f32 {
     let mut score =
-        RELATED * share(related, Sighting::worth) + share(typed, |word| word.worth().max(ELSEWHERE));
+        RELATED * share(related, TermMatch::worth) + share(typed, |word| word.worth().max(ELSEWHERE));
     if begins_first_author && typed.iter().all(|word| word.in_author > 0.0) {
         score += BY_THAT_AUTHOR * share(typed, |word| word.in_author);
     }
@@ -156,14 +156,14 @@ fn likeness(coverage: f32, order: f32, as_typed: u8) -> f32 {
 }
 
 /// The mean of a measure over the words, by their weights.
-fn share(words: &[Sighting], measure: impl Fn(&Sighting) -> f32) -> f32 {
+fn share(words: &[TermMatch], measure: impl Fn(&TermMatch) -> f32) -> f32 {
     let (sum, weights) = words
         .iter()
         .fold((0.0, 0.0), |(sum, all), word| (sum + word.weight * measure(word), all + word.weight));
     if weights > 0.0 { sum / weights } else { 0.0 }
 }
 
-fn title_gain(words: &mut [Sighting], has_accents: bool, title: Shape) -> f32 {
+fn title_gain(words: &mut [TermMatch], has_accents: bool, title: Shape) -> f32 {
     for word in words.iter_mut() {
         let places = word.title_positions.iter().filter_map(|position| position.checked_sub(title.start));
         word.places = places.filter(|&place| place < title.length).fold(0, |bits, place| bits | 1 << place);
@@ -182,9 +182,9 @@ fn title_gain(words: &mut [Sighting], has_accents: bool, title: Shape) -> f32 {
 }
 
 /// The gain if the query, from its word `first`, follows the title from its start.
-fn opening_gain(words: &[Sighting], first: usize, title: Shape) -> f32 {
+fn opening_gain(words: &[TermMatch], first: usize, title: Shape) -> f32 {
     // A word typed as one may be two in the title (`groundwater`), and two typed may be one (`children s`).
-    let spread = |places: u64, word: &Sighting| places | places << 1 & word.places;
+    let spread = |places: u64, word: &TermMatch| places | places << 1 & word.places;
     let mut reached = spread(words[first].places & if title.has_article { 0b11 } else { 0b1 }, &words[first]);
     if reached == 0 {
         return 0.0;
@@ -214,19 +214,19 @@ mod tests {
 
     use super::*;
 
-    fn any_sighting() -> impl Strategy<Value = Sighting> {
+    fn any_term_match() -> impl Strategy<Value = TermMatch> {
         let closeness = || prop::sample::select(vec![0.0, 0.7, 1.0]);
         let places = prop::collection::vec(0..8u32, 0..3);
         (0.1..12f32, any::<[bool; 2]>(), [closeness(), closeness(), closeness()], places).prop_map(
             |(weight, [is_stop_word, begins_first_author], [title, in_author, in_subject], places)| {
-                Sighting {
+                TermMatch {
                     in_title: if places.is_empty() { 0.0 } else { f32::max(title, 0.7) },
                     in_author,
                     in_subject,
                     times_in_title: places.len() as u32,
                     begins_first_author,
                     title_positions: places,
-                    ..Sighting::new(weight, is_stop_word)
+                    ..TermMatch::new(weight, is_stop_word)
                 }
             },
         )
@@ -237,8 +237,8 @@ mod tests {
 
         #[test]
         fn no_score_passes_its_ceiling(
-            mut typed in prop::collection::vec(any_sighting(), 0..4),
-            related in prop::collection::vec(any_sighting(), 0..2),
+            mut typed in prop::collection::vec(any_term_match(), 0..4),
+            related in prop::collection::vec(any_term_match(), 0..2),
             (length, main_length, has_article) in (1..5u32, 0..5u32, any::<bool>()),
         ) {
             let title = Shape { length, main_length: main_length.min(length), has_article, ..Shape::default() };

@@ -1,33 +1,8 @@
 //! A search with its filters, order and page, to and from the parameters of an address.
 
+use super::error::QueryError;
 use super::{Facet, Field, Query, Years};
 use crate::model::{PublicationId, did_you_mean};
-
-/// Why a search is not run. The fault is the request's.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Refusal {
-    #[error("the search has more than {most} {what}; shorten it")]
-    TooLarge { what: &'static str, most: usize },
-    #[error("`{name}` cannot be `{value}`: {hint}")]
-    Parameter { name: String, value: String, hint: String },
-    #[error("there is no collection `{name}`: {hint}")]
-    UnknownCollection { name: String, hint: String },
-}
-
-impl Refusal {
-    pub fn past(most: usize, count: usize, what: &'static str) -> Result<(), Self> {
-        if count > most { Err(Self::TooLarge { what, most }) } else { Ok(()) }
-    }
-
-    pub fn parameter(name: &str, value: &str, hint: impl Into<String>) -> Self {
-        const MOST_QUOTED: usize = 60;
-        Self::Parameter {
-            name: name.to_owned(),
-            value: value.chars().take(MOST_QUOTED).collect(),
-            hint: hint.into(),
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sort {
@@ -109,7 +84,7 @@ impl Request {
 
     /// Reads the part of an address after `?`. Blank and unknown parameters are ignored, and the rows of
     /// the advanced form become part of `q`.
-    pub fn from_query_string(parameters: &str) -> Result<Self, Refusal> {
+    pub fn from_query_string(parameters: &str) -> Result<Self, QueryError> {
         let mut request = Self::default();
         let mut form = Form::default();
         for (name, value) in url::form_urlencoded::parse(parameters.as_bytes()) {
@@ -129,8 +104,8 @@ impl Request {
     }
 
     /// Sets one parameter by the name that it has in an address.
-    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Refusal> {
-        let refuse = |hint: &str| Refusal::parameter(name, value, hint);
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), QueryError> {
+        let refuse = |hint: &str| QueryError::parameter(name, value, hint);
         let number = || value.parse::<usize>().map_err(|_| refuse("give a whole number"));
         let year = || value.parse::<i32>().map(Some).map_err(|_| refuse("give a year, such as 1984"));
         let switch = || match value {
@@ -168,10 +143,10 @@ impl Request {
         Ok(())
     }
 
-    pub fn check_limits(&self) -> Result<(), Refusal> {
-        Refusal::past(Self::MOST_HITS, self.limit, "hits a page")?;
-        Refusal::past(Self::MOST_FACET_VALUES, self.facet_limit, "values a facet")?;
-        Refusal::past(Self::MOST_FILTERS, self.filters.len(), "filters")
+    pub fn check_limits(&self) -> Result<(), QueryError> {
+        QueryError::past(Self::MOST_HITS, self.limit, "hits a page")?;
+        QueryError::past(Self::MOST_FACET_VALUES, self.facet_limit, "values a facet")?;
+        QueryError::past(Self::MOST_FILTERS, self.filters.len(), "filters")
     }
 
     /// The parameters that differ from their defaults, as for a form's hidden fields.
@@ -231,7 +206,7 @@ struct Form {
 }
 
 impl Form {
-    fn set(&mut self, name: &str, value: &str) -> Result<(), Refusal> {
+    fn set(&mut self, name: &str, value: &str) -> Result<(), QueryError> {
         match name {
             "op" => self.op = value.to_lowercase(),
             "field" => self.field = value.to_owned(),
@@ -241,9 +216,9 @@ impl Form {
         Ok(())
     }
 
-    fn end_row(&mut self, text: &str) -> Result<(), Refusal> {
+    fn end_row(&mut self, text: &str) -> Result<(), QueryError> {
         let Self { query, rows, op, field, matching } = std::mem::take(self);
-        Refusal::past(Request::MOST_ROWS, rows + 1, "rows")?;
+        QueryError::past(Request::MOST_ROWS, rows + 1, "rows")?;
         *self = Self { query, rows: rows + 1, ..Self::default() };
         if !text.chars().any(char::is_alphanumeric) {
             return Ok(());
@@ -262,7 +237,11 @@ impl Form {
             "phrase" => Query::Phrase(field, text.to_owned()),
             "prefix" => Query::Prefix(field, text.to_owned()),
             other => {
-                return Err(Refusal::parameter("match", other, "choose `all`, `any`, `phrase` or `prefix`"));
+                return Err(QueryError::parameter(
+                    "match",
+                    other,
+                    "choose `all`, `any`, `phrase` or `prefix`",
+                ));
             }
         };
         let earlier = self.query.take().into_iter();
@@ -270,7 +249,7 @@ impl Form {
             "" | "and" => Query::and(earlier.chain([row])),
             "or" => Query::or(earlier.chain([row])),
             "not" => Query::and(earlier.chain([Query::without(row)])),
-            other => return Err(Refusal::parameter("op", other, "choose `and`, `or` or `not`")),
+            other => return Err(QueryError::parameter("op", other, "choose `and`, `or` or `not`")),
         });
         Ok(())
     }

@@ -178,3 +178,9 @@ pub struct Heading {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub publication: Option<PublicationId>,
 }
+
+#[derive(Clone, Default)]
+pub struct Counts {
+    pub facets: Vec<FacetCounts>,
+    pub years: Vec<YearCount>,
+}

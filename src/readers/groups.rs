@@ -1,6 +1,6 @@
 //! Groups, which readers join by their founder's invitation.
 
-use super::{ReaderError, Refusal, Result, found, limits, tickets, write};
+use super::{ReaderError, ReaderRefusal, Result, found, limits, tickets, write};
 use crate::accounts::User;
 use crate::accounts::throttle::{self, Limit};
 use crate::store::readers::{Group, Purpose};
@@ -28,7 +28,7 @@ pub fn invite(store: &Store, user: &User, group: i64) -> Result<String> {
 pub fn inviting(tx: &Transaction, token: &str) -> Result<Group> {
     let ticket = tickets::look(tx, Purpose::Join, token)?;
     let group = ticket.detail.parse().ok().map(|key| tx.group(ticket.owner, key)).transpose()?;
-    Ok(group.flatten().ok_or(Refusal::SpentLink)?)
+    Ok(group.flatten().ok_or(ReaderRefusal::SpentLink)?)
 }
 
 pub fn join(store: &Store, user: &User, token: &str) -> Result<i64> {

@@ -8,16 +8,16 @@ use serde::Serialize;
 
 use super::limits::{self, ENTRY_BYTES};
 use super::references::refer;
-use super::{Refusal, Result, lists, now, read, write};
+use super::{ReaderRefusal, Result, lists, now, read, write};
 use crate::accounts::User;
 use crate::accounts::throttle::{self, Limit};
 use crate::crosswalk::Library;
 use crate::formats::{self, ReadOptions, Records};
-use crate::index::{IndexError, Searcher};
 use crate::matching::same_publication;
 use crate::model::schema::SHIPPED_PREFIX;
 use crate::model::{Content, Original, Publication, PublicationId, Record, Syntax};
 use crate::query::{Field, Query, Request, Years};
+use crate::search::{IndexError, Searcher};
 use crate::store::readers::Reference;
 use crate::union::Union;
 
@@ -82,10 +82,10 @@ fn entries(crosswalks: &Library, file: Bytes, problems: &mut Vec<String>) -> Res
     limits::FILE_MEGABYTES.allows(file.len().div_ceil(1 << 20))?;
     // A packed file could unpack to any size.
     if file.starts_with(&GZIP) {
-        return Err(Refusal::NotBibliography.into());
+        return Err(ReaderRefusal::NotBibliography.into());
     }
-    let records =
-        Records::open(Cursor::new(file), &ReadOptions::default()).map_err(|_| Refusal::NotBibliography)?;
+    let records = Records::open(Cursor::new(file), &ReadOptions::default())
+        .map_err(|_| ReaderRefusal::NotBibliography)?;
     let mut entries = Vec::new();
     for (entry, count) in records.zip(1usize..) {
         limits::FILE_ENTRIES.allows(count)?;
@@ -100,7 +100,11 @@ fn entries(crosswalks: &Library, file: Bytes, problems: &mut Vec<String>) -> Res
             Err(problem) => problems.push(problem),
         }
     }
-    if entries.is_empty() && problems.is_empty() { Err(Refusal::NotBibliography.into()) } else { Ok(entries) }
+    if entries.is_empty() && problems.is_empty() {
+        Err(ReaderRefusal::NotBibliography.into())
+    } else {
+        Ok(entries)
+    }
 }
 
 /// The inner error is one entry's, and the outer is the file's.
@@ -122,7 +126,7 @@ fn describe(crosswalks: &Library, content: Content) -> Result<Result<(Original, 
             }))
         }
         Content::Unreadable { cause, .. } => Ok(Err(cause)),
-        Content::Live { .. } | Content::Deleted => Err(Refusal::NotBibliography.into()),
+        Content::Live { .. } | Content::Deleted => Err(ReaderRefusal::NotBibliography.into()),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::Refusal;
+use super::ReaderRefusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limit {
@@ -29,19 +29,23 @@ pub const ENTRY_BYTES: usize = 16 << 10;
 pub const FINDINGS: usize = 500;
 
 impl Limit {
-    pub fn allows(self, count: impl TryInto<usize>) -> Result<(), Refusal> {
-        if count.try_into().is_ok_and(|count| count <= self.most) { Ok(()) } else { Err(Refusal::Past(self)) }
+    pub fn allows(self, count: impl TryInto<usize>) -> Result<(), ReaderRefusal> {
+        if count.try_into().is_ok_and(|count| count <= self.most) {
+            Ok(())
+        } else {
+            Err(ReaderRefusal::Past(self))
+        }
     }
 }
 
 /// One line, which is not blank.
-pub(super) fn name(typed: &str) -> Result<String, Refusal> {
+pub(super) fn name(typed: &str) -> Result<String, ReaderRefusal> {
     let name = tidy(typed).split_whitespace().collect::<Vec<_>>().join(" ");
     NAME_LENGTH.allows(name.chars().count())?;
-    if name.is_empty() { Err(Refusal::Blank) } else { Ok(name) }
+    if name.is_empty() { Err(ReaderRefusal::Blank) } else { Ok(name) }
 }
 
-pub(super) fn text(typed: &str) -> Result<String, Refusal> {
+pub(super) fn text(typed: &str) -> Result<String, ReaderRefusal> {
     let text = tidy(typed);
     TEXT_LENGTH.allows(text.chars().count()).map(|()| text)
 }
@@ -57,8 +61,8 @@ mod tests {
     #[test]
     fn a_name_is_one_line_and_is_measured_in_characters() {
         assert_eq!(name(" Tides\r\nBcc:\u{0} x ").unwrap(), "Tides Bcc: x");
-        assert_eq!(name(" \r\n"), Err(Refusal::Blank));
+        assert_eq!(name(" \r\n"), Err(ReaderRefusal::Blank));
         assert!(name(&"潮".repeat(100)).is_ok());
-        assert_eq!(name(&"潮".repeat(101)), Err(Refusal::Past(NAME_LENGTH)));
+        assert_eq!(name(&"潮".repeat(101)), Err(ReaderRefusal::Past(NAME_LENGTH)));
     }
 }

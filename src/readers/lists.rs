@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::references::refer;
-use super::{ReaderError, Refusal, Result, check_audience, limits, now, write};
+use super::{ReaderError, ReaderRefusal, Result, check_audience, limits, now, write};
 use crate::accounts::User;
 use crate::model::{PublicationId, Record};
 use crate::store::readers::{Among, Audience, Item, List, Reference, Shareable, Window};
@@ -49,7 +49,7 @@ pub fn add(store: &Store, user: &User, key: i64, choice: Choice) -> Result<List>
     write(store, |tx| {
         let list = own(tx, user, key)?;
         let reference = match choice {
-            Choice::Held(id) => refer(tx, id)?.ok_or_else(|| Refusal::NoPublication(id.to_string()))?,
+            Choice::Held(id) => refer(tx, id)?.ok_or_else(|| ReaderRefusal::NoPublication(id.to_string()))?,
             Choice::Described(record) => Reference { anchor: None, description: *record },
         };
         let id = tx.anchored(&reference)?;

@@ -1,7 +1,7 @@
 //! Notes on a publication, with links to others.
 
 use super::references::refer;
-use super::{ReaderError, Refusal, Result, check_audience, limits, now, write};
+use super::{ReaderError, ReaderRefusal, Result, check_audience, limits, now, write};
 use crate::accounts::User;
 use crate::model::PublicationId;
 use crate::store::readers::{Among, Audience, Note, Reference, Shareable, Window};
@@ -50,7 +50,7 @@ fn save(
     mut references: Vec<Reference>,
     draft: &Draft,
 ) -> Result<()> {
-    let text = Some(limits::text(draft.text)?).filter(|text| !text.is_empty()).ok_or(Refusal::Blank)?;
+    let text = Some(limits::text(draft.text)?).filter(|text| !text.is_empty()).ok_or(ReaderRefusal::Blank)?;
     check_audience(tx, user, draft.audience)?;
     let links: Vec<_> =
         draft.links.split([' ', ',', '\r', '\n', '\t']).filter(|link| !link.is_empty()).collect();
@@ -67,7 +67,7 @@ fn save(
 fn linked(tx: &Transaction, link: &str) -> Result<Reference> {
     let reference = publication_id(link).map(|id| refer(tx, id)).transpose()?.flatten();
     Ok(reference
-        .ok_or_else(|| Refusal::NoPublication(link.chars().take(limits::NAME_LENGTH.most).collect()))?)
+        .ok_or_else(|| ReaderRefusal::NoPublication(link.chars().take(limits::NAME_LENGTH.most).collect()))?)
 }
 
 fn publication_id(link: &str) -> Option<PublicationId> {

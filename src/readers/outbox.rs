@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::letters::{Letter, Pen};
+use super::mail::{Letter, MailComposer};
 use super::{Result, can_mail, now, registration, tickets, write};
-use crate::harvest::scheduler;
+use crate::followers::supervision;
 use crate::net::Stop;
 use crate::store::Transaction;
 use crate::store::readers::{Outgoing, Purpose};
@@ -19,7 +19,7 @@ const GIVEN_UP_AFTER: i64 = 24 * 60 * 60;
 
 /// A server's part: works until `stop`.
 pub fn watch(union: &Union, stop: &Stop) {
-    scheduler::every(TICK, stop, || send_due(union, stop));
+    supervision::every(TICK, stop, || send_due(union, stop));
 }
 
 fn send_due(union: &Union, stop: &Stop) -> Result<()> {
@@ -50,9 +50,9 @@ fn compose(tx: &Transaction, workspace: &Workspace, waiting: &Outgoing) -> Resul
             ("confirm", "/account/confirm", waiting.address.clone())
         }
     };
-    let pen = Pen::new(workspace, &waiting.language)?;
-    let link = pen.link(&format!("{path}/{}", tickets::issue(tx, waiting.purpose, &user, &detail)?));
-    pen.letter(&waiting.address, key, &[("name", &user.name), ("link", &link)]).map(Some)
+    let composer = MailComposer::new(workspace, &waiting.language)?;
+    let link = composer.link(&format!("{path}/{}", tickets::issue(tx, waiting.purpose, &user, &detail)?));
+    composer.letter(&waiting.address, key, &[("name", &user.name), ("link", &link)]).map(Some)
 }
 
 fn conclude(tx: &Transaction, tried: &Outgoing, is_sent: bool) -> Result<()> {

@@ -1,6 +1,6 @@
 //! How a reader is reached: the e-mail address, the digest and the feed.
 
-use super::{ReaderError, Refusal, Result, can_mail, letters, tickets, write};
+use super::{ReaderError, ReaderRefusal, Result, can_mail, mail, tickets, write};
 use crate::accounts::throttle::{self, Limit};
 use crate::accounts::{self, AccountError, User, secret};
 use crate::store::readers::{Purpose, Reader};
@@ -13,10 +13,10 @@ const DAY: i64 = 24 * 60 * 60;
 /// nobody can hold another's address, or learn whether it has an account.
 pub fn ask_to_confirm(union: &Union, user: &User, address: &str, language: &str, client: &str) -> Result<()> {
     if !can_mail(&union.workspace()) {
-        return Err(Refusal::NoMail.into());
+        return Err(ReaderRefusal::NoMail.into());
     }
     let address = accounts::normal(address);
-    address.parse::<lettre::Address>().map_err(|_| AccountError::from(accounts::Refusal::BadEmail))?;
+    address.parse::<lettre::Address>().map_err(|_| AccountError::from(accounts::AccountRefusal::BadEmail))?;
     let limits = [
         (format!("confirm {address}"), 5),
         (format!("confirm for {}", user.name), 10),
@@ -25,21 +25,21 @@ pub fn ask_to_confirm(union: &Union, user: &User, address: &str, language: &str,
     throttle::attempt(union.store(), &limits.map(|(subject, most)| Limit { subject, most, seconds: DAY }))?;
     write(union.store(), |tx| {
         tx.delete_tickets(user.key, Purpose::Confirm)?;
-        letters::post(tx, user, Purpose::Confirm, address, language)
+        mail::post(tx, user, Purpose::Confirm, address, language)
     })
 }
 
 /// The address that this link confirms. It serves only the user who asked for it.
 pub fn confirming(tx: &Transaction, user: &User, token: &str) -> Result<String> {
     let ticket = tickets::look(tx, Purpose::Confirm, token)?;
-    if ticket.owner == user.key { Ok(ticket.detail) } else { Err(Refusal::SpentLink.into()) }
+    if ticket.owner == user.key { Ok(ticket.detail) } else { Err(ReaderRefusal::SpentLink.into()) }
 }
 
 pub fn confirm(store: &Store, user: &User, token: &str, language: &str) -> Result<()> {
     write(store, |tx| {
         let address = confirming(tx, user, token)?;
         if tx.user_known_as(&address)?.is_some_and(|holder| holder.key != user.key) {
-            return Err(AccountError::from(accounts::Refusal::EmailTaken).into());
+            return Err(AccountError::from(accounts::AccountRefusal::EmailTaken).into());
         }
         set_address(tx, user, Some(address), language)?;
         tickets::spend(tx, token)

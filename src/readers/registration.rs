@@ -1,6 +1,6 @@
 //! Getting an account, and getting back into it.
 
-use super::{Refusal, Result, found, letters, limits, read, tickets, write};
+use super::{ReaderRefusal, Result, found, limits, mail, read, tickets, write};
 use crate::accounts::throttle::{self, Limit};
 use crate::accounts::{self, AccountError, Password, Profile, Role, User, secret};
 use crate::store::readers::Purpose;
@@ -32,7 +32,7 @@ pub fn register(
     let store = union.store();
     admit(union, invitation)?;
     if accounts::normal(name).contains('@') {
-        return Err(Refusal::NameIsAddress.into());
+        return Err(ReaderRefusal::NameIsAddress.into());
     }
     limits::NAME_LENGTH.allows(name.chars().count())?;
     throttle::attempt(
@@ -63,7 +63,7 @@ pub fn ask_for_reset(store: &Store, address: &str, language: &str) -> Result<()>
     write(store, |tx| {
         let Some(user) = tx.user_with_email(&accounts::normal(address))? else { return Ok(()) };
         reset_address(tx, &user)?
-            .map_or(Ok(()), |address| letters::post(tx, &user, Purpose::Reset, address, language))
+            .map_or(Ok(()), |address| mail::post(tx, &user, Purpose::Reset, address, language))
     })
 }
 
@@ -91,7 +91,7 @@ fn holder(tx: &Transaction, token: &str) -> Result<User> {
     let ticket = tickets::look(tx, Purpose::Reset, token)?;
     match tx.user(ticket.owner)? {
         Some(user) if standing(tx, &user)? == ticket.detail => Ok(user),
-        _ => Err(Refusal::SpentLink.into()),
+        _ => Err(ReaderRefusal::SpentLink.into()),
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::{Refusal, Result, found, lists, locate, read, tickets, write};
+use super::{ReaderRefusal, Result, found, lists, locate, read, tickets, write};
 use crate::accounts::User;
 use crate::model::{Record, SourceFile};
 use crate::store::Store;
@@ -60,7 +60,7 @@ pub fn promote(union: &Union, staff: &User, key: i64) -> Result<String> {
         Ok((list, lines))
     })?;
     if lines.is_empty() {
-        return Err(Refusal::EmptyList.into());
+        return Err(ReaderRefusal::EmptyList.into());
     }
     let (root, id) = (union.workspace().root.clone(), catalog_id(key));
     let copy = format!("{LISTS_FOLDER}/{id}.jsonl");

@@ -1,6 +1,6 @@
 //! Links that expire and work once. The store keeps only their digests.
 
-use super::{Refusal, Result, now};
+use super::{ReaderRefusal, Result, now};
 use crate::accounts::{User, secret};
 use crate::store::Transaction;
 use crate::store::readers::{Purpose, Ticket};
@@ -20,7 +20,7 @@ pub fn issue(tx: &Transaction, purpose: Purpose, owner: &User, detail: &str) -> 
 }
 
 pub fn look(tx: &Transaction, purpose: Purpose, token: &str) -> Result<Ticket> {
-    Ok(tx.ticket(&secret::digest(token), purpose, now())?.ok_or(Refusal::SpentLink)?)
+    Ok(tx.ticket(&secret::digest(token), purpose, now())?.ok_or(ReaderRefusal::SpentLink)?)
 }
 
 pub fn spend(tx: &Transaction, token: &str) -> Result<()> {

@@ -6,8 +6,8 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
+use super::conversion::Step;
 use super::loss::{has_unnamed_fields, lost_fields};
-use super::passage::Step;
 use crate::crosswalk::{Library, Route};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -36,7 +36,7 @@ pub struct Answer {
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub url: Option<String>,
-    pub route: Vec<Leg>,
+    pub route: Vec<RouteStep>,
     /// What the query selects beside the id, by the name that it is selected under.
     #[serde(skip_serializing_if = "Map::is_empty")]
     #[schema(value_type = Object, required = false)]
@@ -45,7 +45,7 @@ pub struct Answer {
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
 #[serde(tag = "kind", rename_all = "lowercase")]
-pub enum Leg {
+pub enum RouteStep {
     Inheritance {
         from: String,
         to: String,
@@ -65,7 +65,7 @@ pub enum Leg {
     },
 }
 
-impl Leg {
+impl RouteStep {
     pub fn in_short(&self) -> String {
         match self {
             Self::Inheritance { from, to } => format!("{from} extends {to}"),
@@ -81,24 +81,24 @@ pub fn rounded(rank: f64) -> f64 {
 }
 
 /// Spells out routes. Many answers share a translation, so its losses are worked out once.
-pub struct Itinerary<'r> {
+pub struct AnswerRoute<'r> {
     crosswalks: &'r Library,
     /// By the source schema and the names of the crosswalks.
-    known: HashMap<Vec<String>, Vec<Leg>>,
+    known: HashMap<Vec<String>, Vec<RouteStep>>,
 }
 
-impl<'r> Itinerary<'r> {
+impl<'r> AnswerRoute<'r> {
     pub fn new(crosswalks: &'r Library) -> Self {
         Self { crosswalks, known: HashMap::new() }
     }
 
-    pub fn legs(&mut self, step: &Step) -> Vec<Leg> {
+    pub fn legs(&mut self, step: &Step) -> Vec<RouteStep> {
         match step {
             Step::Inheritance { from, to } => {
-                vec![Leg::Inheritance { from: (*from).into(), to: (*to).into() }]
+                vec![RouteStep::Inheritance { from: (*from).into(), to: (*to).into() }]
             }
             Step::Service(service, share) => {
-                vec![Leg::Service { id: service.id.clone(), share: rounded(*share) }]
+                vec![RouteStep::Service { id: service.id.clone(), share: rounded(*share) }]
             }
             Step::Translation { from, route } => {
                 let names = route.steps.iter().map(|step| step.name.clone()).chain([(*from).to_owned()]);
@@ -111,11 +111,11 @@ impl<'r> Itinerary<'r> {
     }
 }
 
-fn translations(crosswalks: &Library, from: &str, route: &Route) -> Vec<Leg> {
+fn translations(crosswalks: &Library, from: &str, route: &Route) -> Vec<RouteStep> {
     let Ok(original) = crosswalks.schema(from) else { return Vec::new() };
     let sources = [from].into_iter().chain(route.steps.iter().map(|step| step.to.name.as_str()));
     let steps = route.steps.iter().zip(sources).zip(lost_fields(&original.record, route));
-    let legs = steps.enumerate().map(|(place, ((step, from), lost))| Leg::Translation {
+    let legs = steps.enumerate().map(|(place, ((step, from), lost))| RouteStep::Translation {
         crosswalk: step.name.clone(),
         from: from.to_owned(),
         to: step.to.name.clone(),

@@ -8,9 +8,10 @@ use std::cmp::Ordering;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::Registry;
+use super::conversion::{Fit, Mode, Step};
 use super::entry::{Nature, Service, Supply};
-use super::goal::{Goal, Wants};
-use super::passage::{Fit, Mode, Step};
+use super::goal::Goal;
+use super::wants::Wants;
 
 const LONGEST: usize = 6;
 /// The most chains proposed for one goal, and kept for one state.

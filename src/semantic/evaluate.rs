@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::Registry;
-use super::answer::{Answer, Answers, Itinerary, Leg, rounded};
+use super::answer::{Answer, AnswerRoute, Answers, RouteStep, rounded};
 use super::chains::{Chain, EFFORT};
+use super::conversion::{Fit, Mode};
 use super::entry::{Attribute, Entry, Sort};
 use super::goal::{Goal, MOST_GOALS};
 use super::language::{Column, Condition, Operand, Query, Wanted};
-use super::passage::{Fit, Mode};
 use super::terms::key;
 
 /// Enough to test every pair among well over a thousand entries.
@@ -22,7 +22,7 @@ pub fn answers<'r>(registry: &'r Registry<'r>, query: &Query<'r>) -> Answers {
     let (chains, has_every_chain) = chains_for(registry, query);
     let (rows, has_every_row) = Join::new(registry, query, &chains).run();
 
-    let mut itinerary = Itinerary::new(registry.crosswalks);
+    let mut itinerary = AnswerRoute::new(registry.crosswalks);
     let mut answers: Vec<Answer> =
         rows.values().map(|row| answer(registry, query, row, &mut itinerary)).collect();
     answers.sort_by(|a, b| b.rank.total_cmp(&a.rank).then(b.route.is_empty().cmp(&a.route.is_empty())));
@@ -52,9 +52,9 @@ fn chains_for<'r>(registry: &'r Registry, query: &Query) -> (Vec<Chain<'r>>, boo
     (chains, is_complete)
 }
 
-fn answer(registry: &Registry, query: &Query, row: &Row, itinerary: &mut Itinerary) -> Answer {
+fn answer(registry: &Registry, query: &Query, row: &Row, itinerary: &mut AnswerRoute) -> Answer {
     let subject = row.entries[query.subject()];
-    let route: Vec<Leg> = row.fit.steps.iter().flat_map(|step| itinerary.legs(step)).collect();
+    let route: Vec<RouteStep> = row.fit.steps.iter().flat_map(|step| itinerary.legs(step)).collect();
     let id = Column { variable: query.subject(), attribute: Attribute::Id };
     let values =
         query.columns.iter().filter(|&&column| column != id).map(|&Column { variable, attribute }| {
@@ -68,7 +68,7 @@ fn answer(registry: &Registry, query: &Query, row: &Row, itinerary: &mut Itinera
     Answer {
         id: subject.id().to_owned(),
         rank: rounded(row.fit.rank),
-        via: route.iter().map(Leg::in_short).collect(),
+        via: route.iter().map(RouteStep::in_short).collect(),
         name: subject.name().to_owned(),
         url: subject.url().map(str::to_owned),
         route,

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::Registry;
+use super::conversion::{Fit, Mode};
 use super::entry::{Content, Entry, Nature, Service, Sort};
-use super::goal::Wants;
-use super::passage::{Fit, Mode};
+use super::wants::Wants;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relationship {

@@ -73,7 +73,7 @@ fn three_services_with_three_of_five_capabilities_and_two_translations_rank_0_43
     let chain = ask_in(&EXAMPLES, &query).unwrap().answers.remove(1);
     assert_eq!((chain.id.as_str(), chain.rank), ("scanner + reader + viewer", 0.432));
     assert_eq!(chain.via, ["scanner", "scan -> leaf", "reader", "reading -> posting", "viewer"]);
-    assert!(matches!(&chain.route[1], Leg::Translation { lost, .. } if *lost == ["resolution"]));
+    assert!(matches!(&chain.route[1], RouteStep::Translation { lost, .. } if *lost == ["resolution"]));
     assert_eq!(ranked(&query.replace("AMBIGUOUS", "EXACT")), "studio");
     assert_eq!(ranked("AMBIGUOUS Combine('studio', 'scanner', 'reader', 'viewer')"), "studio 0.432");
 }

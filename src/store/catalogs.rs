@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sql::{Row, to_json};
-use super::{Result, RunRequest, Transaction};
+use super::sql::to_json;
+use super::value::Row;
+use super::{Result, Transaction};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CatalogKey(pub(super) i64);
@@ -87,5 +88,22 @@ impl Transaction<'_> {
     pub fn save_catalog(&self, catalog: &StoredCatalog) -> Result<()> {
         let sql = "UPDATE catalogs SET state = ?2 WHERE key = ?1";
         self.execute(sql, args![catalog.key, to_json(&catalog.state)?]).map(drop)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RunRequest {
+    /// List everything, and remove what is gone.
+    pub full: bool,
+    /// A sweep of up to this many records has been approved.
+    pub approved_deletions: u64,
+}
+
+impl RunRequest {
+    /// What one run must do to answer both.
+    pub fn and(self, other: Self) -> Self {
+        let approved_deletions = self.approved_deletions.max(other.approved_deletions);
+        Self { full: self.full || other.full, approved_deletions }
     }
 }

@@ -25,10 +25,10 @@ pub enum StoreError {
     #[error("the database refused an operation: {0}")]
     Refused(String),
     #[error("{0}")]
-    Unavailable(#[source] Outage),
+    Unavailable(Outage),
 }
 
-/// The store is out of reach, and may come back. As a source, it shows through every error that wraps it.
+/// The store is out of reach, and may come back.
 #[derive(Debug, thiserror::Error)]
 #[error("{cause}; {advice}")]
 pub struct Outage {

@@ -4,7 +4,9 @@ use std::fmt;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{CatalogKey, Held, Kept, Packer, RecordKey, Result, Store, StoreError, Transaction};
+use super::{
+    CatalogKey, Packer, RecordKey, RecordState, RecordWrite, Result, Store, StoreError, Transaction,
+};
 use crate::model::{Original, Record, Syntax};
 
 #[derive(Clone, Debug)]
@@ -89,11 +91,13 @@ impl Transaction<'_> {
             Packer::default().pack(&original, &record, row.get(4)?, &[])
         })?;
         let after = match &contents {
-            Some(packed) if damaged.is_record_sound || damaged.is_original_sound => {
-                Held { original_digest: packed.original_digest, record_digest: packed.record_digest, ..held }
-            }
-            _ => Held { pass: held.pass, ..Held::default() },
+            Some(packed) if damaged.is_record_sound || damaged.is_original_sound => RecordState {
+                original_digest: packed.original_digest,
+                record_digest: packed.record_digest,
+                ..held
+            },
+            _ => RecordState { pass: held.pass, ..RecordState::default() },
         };
-        self.keep(damaged.catalog_key, &[Kept { id: damaged.id.clone(), before, after, contents }])
+        self.keep(damaged.catalog_key, &[RecordWrite { id: damaged.id.clone(), before, after, contents }])
     }
 }

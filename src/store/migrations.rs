@@ -8,7 +8,7 @@ const STEPS: &[&[&str]] = &[
     &[
         include_str!("schema.sql"),
         include_str!("publications/schema.sql"),
-        include_str!("offers/schema.sql"),
+        include_str!("oai_lists/schema.sql"),
         include_str!("accounts/schema.sql"),
         include_str!("readers/schema.sql"),
     ],

@@ -1,21 +1,37 @@
-//! The store: the truth that everything else follows. All SQL lives here.
+//! The store: the source of truth that everything else follows. All SQL lives here.
 //!
 //! Work happens in [`Store::read`] or [`Store::write`], through the operations that the files of this
 //! folder give to [`Transaction`]. Each is written once, and runs on SQLite and on PostgreSQL.
+//!
+//! - A commit is on disk before it returns. Text orders by its bytes in both databases.
+//! - A read sees one snapshot, and there is one writer at a time across all processes.
+//! - On PostgreSQL a plain INSERT is not waited for, so its failure may come from a later statement or the
+//!   commit.
+//! - A change log is a `sequence` column: each record or publication stands in it once, at its latest change.
+//!   Sequences come from a counter that stays locked until the commit, so they become visible in order.
+//! - A record's key never changes and is never reused. Deleting a record keeps its row and, unless its
+//!   catalog is forgotten, its original.
+//! - A lock holds across nodes; only `node_lock`, for the index, does not. On PostgreSQL it is an advisory
+//!   lock on a session that the server ends if it falls silent.
+//! - Work under a lock writes through `Lock::store`, which on PostgreSQL is that session: no lock, no commit.
+//! - A released migration step never changes. `fixtures/stored/` has a workspace of each format version,
+//!   which a test opens whole.
 
 #[macro_use]
 mod sql;
 
 pub mod accounts;
-mod among;
+mod batched;
 mod catalogs;
-mod census;
 mod counters;
+mod database;
+mod dictionaries;
 mod error;
+mod file_lock;
 mod integrity;
 mod lock;
 mod migrations;
-mod offers;
+mod oai_lists;
 mod open;
 mod packing;
 mod postgres;
@@ -27,10 +43,12 @@ mod removals;
 mod requests;
 mod runs;
 mod sqlite;
+mod statistics;
 #[cfg(test)]
 mod tests;
 mod transfer;
 mod upkeep;
+mod value;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -38,44 +56,46 @@ use std::time::Duration;
 
 use parking_lot::RwLock;
 
+pub use catalogs::RunRequest;
 pub use catalogs::{CatalogKey, CatalogState, Listing, StoredCatalog};
-pub use census::Overlap;
-pub use error::{Outage, StoreError};
+pub use error::StoreError;
 pub use integrity::DamagedRecord;
 pub use lock::Lock;
-pub use offers::{Offer, OfferPlace};
+pub use oai_lists::{OaiListEntry, OaiListPosition};
 pub use packing::{Packed, Packer};
-pub use records::{Held, Kept, RecordKey, StoredOriginal, StoredRecord, Withdrawal};
+pub use records::Removal;
+pub use records::{RecordKey, RecordState, RecordWrite, StoredOriginal, StoredRecord, Withdrawal};
 pub use rejections::{Rejection, RejectionGroup};
-pub use removals::Removal;
-pub use requests::RunRequest;
-pub use runs::{Note, Run, RunStatus};
+pub use runs::{Note, ProblemKind, Run, RunStatus};
 pub use sql::Transaction;
+pub use statistics::Overlap;
 pub use transfer::Tally;
 
-use self::lock::Hold;
+use self::lock::LockHandle;
 use self::postgres::Postgres;
 use self::sql::Connection;
 use self::sqlite::Sqlite;
 use crate::model::CatalogFields;
+pub use database::Database;
+pub use open::Location;
 
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 
 /// Longer than any one transaction of another process takes.
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 #[derive(Clone)]
 pub struct Store {
     shared: Arc<Shared>,
     /// The lock that this handle writes under.
-    hold: Option<Arc<Hold>>,
+    hold: Option<Arc<LockHandle>>,
 }
 
 struct Shared {
     engine: Engine,
     /// Holds what is this node's alone.
     node_folder: PathBuf,
-    dictionaries: packing::Dictionaries,
+    dictionaries: dictionaries::Dictionaries,
     fields: RwLock<CatalogFields>,
 }
 
@@ -87,10 +107,11 @@ enum Engine {
 impl Store {
     /// Runs `work` on one unchanging view of the store. Readers never wait for a writer.
     pub fn read<T>(&self, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
-        let work = |connection: Connection| work(&self.transaction(connection));
         match &self.shared.engine {
-            Engine::Sqlite(sqlite) => sqlite.read(work),
-            Engine::Postgres(postgres) => postgres.read(work),
+            Engine::Sqlite(sqlite) => sqlite.read(|it| work(&self.transaction(Connection::Sqlite(it)))),
+            Engine::Postgres(postgres) => {
+                postgres.read(|it| work(&self.transaction(Connection::Postgres(it))))
+            }
         }
     }
 
@@ -98,9 +119,37 @@ impl Store {
     pub fn write<T>(&self, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
         let work = |connection: Connection| work(&self.transaction(connection));
         match (&self.shared.engine, self.hold.as_deref()) {
-            (Engine::Sqlite(sqlite), _) => sqlite.write(work),
-            (Engine::Postgres(_), Some(Hold::Lease(lease))) => lease.write(work),
-            (Engine::Postgres(postgres), _) => postgres.write(work),
+            (Engine::Sqlite(sqlite), _) => sqlite.write(|it| work(Connection::Sqlite(it))),
+            (Engine::Postgres(_), Some(LockHandle::Lease(lease))) => {
+                lease.write(|it| work(Connection::Postgres(it)))
+            }
+            (Engine::Postgres(postgres), _) => postgres.write(|it| work(Connection::Postgres(it))),
+        }
+    }
+
+    /// As [`read`](Self::read), for work with errors of its own.
+    pub fn try_read<T, E: From<StoreError>>(
+        &self,
+        work: impl FnOnce(&Transaction) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.read(|tx| Ok(work(tx)))?
+    }
+
+    /// As [`write`](Self::write), for work with errors of its own. Each of them rolls the transaction back.
+    pub fn try_write<T, E: From<StoreError>>(
+        &self,
+        work: impl FnOnce(&Transaction) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let mut own_error = None;
+        let written = self.write(|tx| {
+            work(tx).map_err(|error| {
+                own_error = Some(error);
+                StoreError::Refused("rolled back".to_owned())
+            })
+        });
+        match (written, own_error) {
+            (Err(StoreError::Refused(_)), Some(error)) => Err(error),
+            (written, _) => Ok(written?),
         }
     }
 

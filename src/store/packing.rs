@@ -4,10 +4,8 @@
 //! trained once on its first records.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
 use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64;
 use zstd::dict::{DecoderDictionary, EncoderDictionary};
@@ -164,10 +162,6 @@ impl Store {
     }
 }
 
-/// The dictionaries loaded so far. A saved one never changes.
-#[derive(Default)]
-pub(super) struct Dictionaries(Mutex<HashMap<i64, Arc<DecoderDictionary<'static>>>>);
-
 impl Transaction<'_> {
     pub(super) fn unpack(&self, dictionary: Option<i64>, frame: &[u8]) -> Result<Vec<u8>> {
         let dictionary = dictionary.map(|key| self.dictionary(key)).transpose()?;
@@ -205,7 +199,7 @@ impl Transaction<'_> {
             return Ok(Arc::clone(loaded));
         }
         let load =
-            |row: &super::sql::Row| DecoderDictionary::try_copy(row.get(0)?).map_err(StoreError::damaged);
+            |row: &super::value::Row| DecoderDictionary::try_copy(row.get(0)?).map_err(StoreError::damaged);
         let dictionary = self.row("SELECT bytes FROM dictionaries WHERE key = ?1", args![key], load)?;
         let dictionary = Arc::new(dictionary.ok_or_else(|| StoreError::damaged("a dictionary is missing"))?);
         self.dictionaries.0.lock().insert(key, Arc::clone(&dictionary));

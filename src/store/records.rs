@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::sql::Row;
-use super::{CatalogKey, Packed, Removal, Result, Transaction};
+use super::value::Row;
+use super::{CatalogKey, Packed, Result, Transaction};
 use crate::model::{Original, Record};
 
 pub(super) const LOG: &str = "records";
@@ -43,7 +43,7 @@ pub struct RecordChange {
 
 /// What is held under an id, short of the record itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Held {
+pub struct RecordState {
     pub live: bool,
     /// Not live, because a rule has taken it out of the union.
     pub withdrawn: bool,
@@ -55,7 +55,7 @@ pub struct Held {
     pub pass: i64,
 }
 
-impl Held {
+impl RecordState {
     /// Whether its member still has it.
     pub fn is_listed(self) -> bool {
         (self.live || self.withdrawn) && self.removal != Some(Removal::Deleted)
@@ -75,10 +75,10 @@ pub struct Withdrawal {
 }
 
 /// The new state of one id.
-pub struct Kept {
+pub struct RecordWrite {
     pub id: String,
-    pub before: Option<(RecordKey, Held)>,
-    pub after: Held,
+    pub before: Option<(RecordKey, RecordState)>,
+    pub after: RecordState,
     /// Absent where the stored contents stay.
     pub contents: Option<Packed>,
 }
@@ -254,7 +254,7 @@ impl Transaction<'_> {
         self.count("SELECT records FROM catalogs WHERE key = ?1", args![catalog])
     }
 
-    pub fn held(&self, catalog: CatalogKey, id: &str) -> Result<Option<(RecordKey, Held)>> {
+    pub fn held(&self, catalog: CatalogKey, id: &str) -> Result<Option<(RecordKey, RecordState)>> {
         Ok(self.held_among(catalog, &[id])?.remove(id))
     }
 
@@ -263,14 +263,14 @@ impl Transaction<'_> {
         &self,
         catalog: CatalogKey,
         ids: &[&str],
-    ) -> Result<HashMap<String, (RecordKey, Held)>> {
+    ) -> Result<HashMap<String, (RecordKey, RecordState)>> {
         let sql = "SELECT r.key, r.live, r.datestamp, r.original_digest, r.record_digest, r.pass, r.id, r.withdrawn,
                        m.key, m.original_digest
                    FROM records r LEFT JOIN removals m ON m.key = r.key WHERE r.catalog = ?1 AND r.id IN ({keys})";
         let mut found = HashMap::new();
         self.each_row_among(sql, args![catalog], ids, &mut |row| {
             let removal = row.get::<Option<u64>>(9)?.map_or(Removal::Deleted, Removal::Withdrawn);
-            let held = Held {
+            let held = RecordState {
                 removal: row.get::<Option<i64>>(8)?.map(|_| removal),
                 live: row.get(1)?,
                 withdrawn: row.get(7)?,
@@ -286,11 +286,12 @@ impl Transaction<'_> {
     }
 
     /// Writes new states, each id once. Only what a follower could notice enters the change log.
-    pub fn keep(&self, catalog: CatalogKey, changes: &[Kept]) -> Result<()> {
-        for (Kept { id, before, after, contents }, sequence) in
+    pub fn keep(&self, catalog: CatalogKey, changes: &[RecordWrite]) -> Result<()> {
+        for (RecordWrite { id, before, after, contents }, sequence) in
             changes.iter().zip(self.reserve(LOG, changes.len())?..)
         {
-            let Held { live, withdrawn, removal, datestamp, original_digest, record_digest, pass } = *after;
+            let RecordState { live, withdrawn, removal, datestamp, original_digest, record_digest, pass } =
+                *after;
             // A new record takes its first sequence as its key: both are unique and only grow.
             let key = before.map_or(RecordKey(sequence), |(key, _)| key);
             match before {
@@ -334,7 +335,7 @@ impl Transaction<'_> {
                 )?;
             }
         }
-        let gain = |kept: &Kept| {
+        let gain = |kept: &RecordWrite| {
             i64::from(kept.after.live) - i64::from(kept.before.is_some_and(|(_, held)| held.live))
         };
         self.add_to_live_records(catalog, changes.iter().map(gain).sum())
@@ -359,4 +360,12 @@ impl Transaction<'_> {
             repairs: row.get::<&str>(6)?.lines().map(str::to_owned).collect(),
         })
     }
+}
+
+/// Why a record that is still live is about to leave the union.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Removal {
+    Deleted,
+    /// A rule withdraws the original of this digest.
+    Withdrawn(u64),
 }

@@ -1,8 +1,8 @@
-//! Records that could not be accepted, kept with their reason until they are mended or gone.
+//! Records that could not be accepted, kept with their reason until they are repaired or gone.
 
 use serde::Serialize;
 
-use super::sql::Row;
+use super::value::Row;
 use super::{CatalogKey, Packer, Result, Transaction};
 use crate::model::Original;
 

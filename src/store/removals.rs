@@ -3,14 +3,6 @@
 use super::records::LOG;
 use super::{CatalogKey, Packed, RecordKey, Result, Transaction, Withdrawal};
 
-/// Why a record that is still live is about to leave the union.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Removal {
-    Deleted,
-    /// A rule withdraws the original of this digest.
-    Withdrawn(u64),
-}
-
 /// What [`Transaction::carry_out_removals`] did.
 #[derive(Debug, Default)]
 pub struct Removed {

@@ -1,26 +1,8 @@
 //! What staff ask of harvests. It goes through the store, because any process may be the one that harvests.
 
-use serde::{Deserialize, Serialize};
-
+use super::catalogs::RunRequest;
 use super::sql::to_json;
 use super::{CatalogKey, Result, Transaction};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct RunRequest {
-    /// List everything, and remove what is gone.
-    pub full: bool,
-    /// A sweep of up to this many records has been approved.
-    pub approved_deletions: u64,
-}
-
-impl RunRequest {
-    /// What one run must do to answer both.
-    pub fn and(self, other: Self) -> Self {
-        let approved_deletions = self.approved_deletions.max(other.approved_deletions);
-        Self { full: self.full || other.full, approved_deletions }
-    }
-}
 
 impl Transaction<'_> {
     pub fn run_request(&self, catalog: &str) -> Result<Option<RunRequest>> {

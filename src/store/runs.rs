@@ -34,6 +34,24 @@ impl RunStatus {
     }
 }
 
+/// Why a run is not complete, as one of a few kinds that can be translated and counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ProblemKind {
+    Unreachable,
+    AccessDenied,
+    BadAnswer,
+    AskedToWait,
+    /// The catalog's file has to change, or a secret that it names.
+    Settings,
+    IncompleteListing,
+    Redesigned,
+    DeletionsHeld,
+    AllRejected,
+    Storage,
+    Interrupted,
+}
+
 /// Each record of a run is in exactly one of the first six.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
@@ -103,11 +121,20 @@ pub struct Run {
     pub held: bool,
     /// Why it is not complete, and what to do.
     pub problem: Option<String>,
+    /// Absent in runs of release 0.1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub problem_kind: Option<ProblemKind>,
     /// Its rejected records, by cause.
     pub rejections: Vec<Note>,
     /// Its withdrawn records, by cause.
     pub withdrawals: Vec<Note>,
     pub notes: Vec<Note>,
+}
+
+impl Run {
+    pub fn set_problem(&mut self, kind: ProblemKind, text: impl Into<String>) {
+        (self.problem_kind, self.problem) = (Some(kind), Some(text.into()));
+    }
 }
 
 impl Transaction<'_> {

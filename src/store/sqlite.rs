@@ -7,10 +7,9 @@ use parking_lot::Mutex;
 use rusqlite::types::{Assign, ValueRef};
 use rusqlite::{ErrorCode, TransactionBehavior};
 
-use super::lock::{self, IN_USE};
-use super::open::Tenancy;
-use super::sql::{Connection, Row, Value};
-use super::{PATIENCE, Result, StoreError};
+use super::file_lock::{self, IN_USE, OpenMode};
+use super::value::{Columns, Row, Value};
+use super::{Result, StoreError, TIMEOUT};
 
 pub(super) const DATABASE_FILE: &str = "sheaf.db";
 
@@ -24,12 +23,14 @@ pub(super) struct Sqlite {
 }
 
 impl Sqlite {
-    pub fn open(folder: &Path, tenancy: Tenancy) -> Result<Self> {
+    pub fn open(folder: &Path, mode: OpenMode) -> Result<Self> {
         // Two first runs at once would otherwise race to switch the journal mode.
-        let _opening = lock::wait(folder, "opening")?;
-        let in_use = match tenancy {
-            Tenancy::Shared => Some(lock::share(folder, IN_USE)?.ok_or_else(StoreError::being_replaced)?),
-            Tenancy::Sole => None,
+        let _opening = file_lock::wait(folder, "opening")?;
+        let in_use = match mode {
+            OpenMode::Shared => {
+                Some(file_lock::share(folder, IN_USE)?.ok_or_else(StoreError::being_replaced)?)
+            }
+            OpenMode::Sole => None,
         };
         let writer = connect(folder)?;
         writer.execute_batch(
@@ -49,7 +50,7 @@ impl Sqlite {
         })
     }
 
-    pub fn read<T>(&self, work: impl FnOnce(Connection) -> Result<T>) -> Result<T> {
+    pub fn read<T>(&self, work: impl FnOnce(&rusqlite::Connection) -> Result<T>) -> Result<T> {
         let idle = self.idle_readers.lock().pop();
         let mut connection = idle.map_or_else(|| connect(&self.folder), Ok)?;
         let result = transact(&mut connection, TransactionBehavior::Deferred, work);
@@ -57,14 +58,14 @@ impl Sqlite {
         result
     }
 
-    pub fn write<T>(&self, work: impl FnOnce(Connection) -> Result<T>) -> Result<T> {
+    pub fn write<T>(&self, work: impl FnOnce(&rusqlite::Connection) -> Result<T>) -> Result<T> {
         transact(&mut self.writer.lock(), TransactionBehavior::Immediate, work)
     }
 }
 
 pub(super) fn connect(folder: &Path) -> Result<rusqlite::Connection> {
     let connection = rusqlite::Connection::open(folder.join(DATABASE_FILE))?;
-    connection.busy_timeout(PATIENCE)?;
+    connection.busy_timeout(TIMEOUT)?;
     connection.pragma_update(None, "foreign_keys", true)?;
     connection.set_prepared_statement_cache_capacity(128);
     Ok(connection)
@@ -73,10 +74,10 @@ pub(super) fn connect(folder: &Path) -> Result<rusqlite::Connection> {
 fn transact<T>(
     connection: &mut rusqlite::Connection,
     behavior: TransactionBehavior,
-    work: impl FnOnce(Connection) -> Result<T>,
+    work: impl FnOnce(&rusqlite::Connection) -> Result<T>,
 ) -> Result<T> {
     let open = connection.transaction_with_behavior(behavior)?;
-    let value = work(Connection::Sqlite(&open))?;
+    let value = work(&open)?;
     open.commit()?;
     Ok(value)
 }
@@ -94,19 +95,20 @@ pub(super) fn each_row(
     let mut statement = connection.prepare_cached(sql)?;
     let mut rows = statement.query(rusqlite::params_from_iter(args))?;
     while let Some(row) = rows.next()? {
-        visit(&Row::Sqlite(row))?;
+        visit(&Row(row))?;
     }
     Ok(())
 }
 
-/// Absent for what the store never writes.
-pub(super) fn value<'a>(row: &'a rusqlite::Row, column: usize) -> Option<Value<'a>> {
-    match row.get_ref(column).ok()? {
-        ValueRef::Null => Some(Value::Null),
-        ValueRef::Integer(number) => Some(Value::Integer(number)),
-        ValueRef::Text(text) => std::str::from_utf8(text).ok().map(Value::Text),
-        ValueRef::Blob(bytes) => Some(Value::Blob(bytes)),
-        ValueRef::Real(_) => None,
+impl Columns for rusqlite::Row<'_> {
+    fn value(&self, column: usize) -> Option<Value<'_>> {
+        match self.get_ref(column).ok()? {
+            ValueRef::Null => Some(Value::Null),
+            ValueRef::Integer(number) => Some(Value::Integer(number)),
+            ValueRef::Text(text) => std::str::from_utf8(text).ok().map(Value::Text),
+            ValueRef::Blob(bytes) => Some(Value::Blob(bytes)),
+            ValueRef::Real(_) => None,
+        }
     }
 }
 

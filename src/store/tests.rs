@@ -111,7 +111,8 @@ fn a_follower_never_passes_a_change_that_commits_late() {
     let folder = tempfile::tempdir().unwrap();
     let [slow, quick, follower] = [(); 3].map(|()| Store::scratch(folder.path()));
     let log = |tx: &Transaction, name: &str| {
-        let kept = Kept { id: "1".to_owned(), before: None, after: Held::default(), contents: None };
+        let kept =
+            RecordWrite { id: "1".to_owned(), before: None, after: RecordState::default(), contents: None };
         tx.keep(tx.catalog_or_new(name)?.key, &[kept])
     };
     let (mut seen, (has_logged, logged), (commit, may_commit)) = (vec![0], mpsc::channel(), mpsc::channel());

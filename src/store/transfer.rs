@@ -1,6 +1,6 @@
 //! Copies a whole store into another, of either kind.
 
-use super::sql::Value;
+use super::value::Value;
 use super::{Result, Store, StoreError, Transaction, migrations};
 
 /// Followers write here even where nothing has been harvested.

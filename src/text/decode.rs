@@ -42,7 +42,7 @@ pub enum Reading {
 }
 
 /// Decodes a member's text. Valid UTF-8 is UTF-8 whatever is declared, since no code page produces it by
-/// chance; a bad byte amid UTF-8 is mended where it stands.
+/// chance; a bad byte amid UTF-8 is repaired where it stands.
 pub fn decode<'b>(bytes: &'b [u8], declared: Option<&'static Encoding>) -> (Cow<'b, str>, Reading) {
     if let Ok(text) = std::str::from_utf8(bytes) {
         return (Cow::Borrowed(text), Reading::Clean);
@@ -61,20 +61,22 @@ pub fn decode<'b>(bytes: &'b [u8], declared: Option<&'static Encoding>) -> (Cow<
         _ if declared.is_some() && !is_mostly_utf8(bytes) => {
             (WINDOWS_1252.decode_without_bom_handling(bytes).0, Reading::Clean)
         }
-        _ if utf8_census(bytes).0 == 0 => (Cow::Owned(mend_utf8(bytes)), Reading::Guessed(WINDOWS_1252)),
-        _ => (Cow::Owned(mend_utf8(bytes)), Reading::Mended),
+        _ if utf8_statistics(bytes).0 == 0 => {
+            (Cow::Owned(repair_utf8(bytes)), Reading::Guessed(WINDOWS_1252))
+        }
+        _ => (Cow::Owned(repair_utf8(bytes)), Reading::Mended),
     }
 }
 
 /// Whether the bytes hold at least as many well-formed multi-byte characters as faults.
 pub fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let (characters, faults) = utf8_census(bytes);
+    let (characters, faults) = utf8_statistics(bytes);
     characters >= faults
 }
 
 /// Counts multi-byte characters and faults. Characters that touch a fault are left out: East Asian and
 /// Cyrillic code pages produce a few of them by chance.
-fn utf8_census(bytes: &[u8]) -> (usize, usize) {
+fn utf8_statistics(bytes: &[u8]) -> (usize, usize) {
     const BY_CHANCE: usize = 3;
     bytes.utf8_chunks().fold((0, 0), |(characters, faults), chunk| {
         let (text, has_fault) = (chunk.valid(), !chunk.invalid().is_empty());
@@ -91,7 +93,7 @@ fn utf8_census(bytes: &[u8]) -> (usize, usize) {
 /// The likely code page of text that is not UTF-8. A few accents are too little to go by, and give none.
 pub fn guess_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
     const FEWEST_FAULTS: usize = 6;
-    let (characters, faults) = utf8_census(bytes);
+    let (characters, faults) = utf8_statistics(bytes);
     if faults < FEWEST_FAULTS || characters >= faults {
         return None;
     }
@@ -101,7 +103,7 @@ pub fn guess_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Keeps what is UTF-8 and reads the other bytes as Windows-1252, where most pasted text comes from.
-pub fn mend_utf8(bytes: &[u8]) -> String {
+pub fn repair_utf8(bytes: &[u8]) -> String {
     let amid_utf8 = is_mostly_utf8(bytes);
     let mut text = String::with_capacity(bytes.len() + 16);
     for chunk in bytes.utf8_chunks() {

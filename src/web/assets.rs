@@ -11,7 +11,7 @@ use axum::routing::get;
 use include_dir::{Dir, include_dir};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Answer, App, Failure, Visit, theme};
+use super::{Answer, App, Failure, RequestContext, theme};
 
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/assets");
 
@@ -26,14 +26,14 @@ pub fn routes() -> Router<App> {
     Router::new().route("/assets/{*name}", get(asset))
 }
 
-pub fn url(visit: &Visit, name: &str) -> String {
-    let version = find(visit, name).map(|(_, bytes)| version(&bytes)).unwrap_or_default();
-    visit.url(&format!("/assets/{name}?v={version}"))
+pub fn url(ctx: &RequestContext, name: &str) -> String {
+    let version = find(ctx, name).map(|(_, bytes)| version(&bytes)).unwrap_or_default();
+    ctx.url(&format!("/assets/{name}?v={version}"))
 }
 
-async fn asset(visit: Visit, Path(name): Path<String>) -> Answer {
-    let (media_type, bytes) = find(&visit, &name).ok_or_else(Failure::not_found)?;
-    let is_current = visit.parameter("v") == Some(version(&bytes));
+async fn asset(ctx: RequestContext, Path(name): Path<String>) -> Answer {
+    let (media_type, bytes) = find(&ctx, &name).ok_or_else(Failure::not_found)?;
+    let is_current = ctx.parameter("v") == Some(version(&bytes));
     let headers = [
         (CONTENT_TYPE, media_type),
         (CACHE_CONTROL, if is_current { "public, max-age=31536000, immutable" } else { "no-cache" }),
@@ -43,8 +43,8 @@ async fn asset(visit: Visit, Path(name): Path<String>) -> Answer {
     Ok((headers, bytes.into_owned()).into_response())
 }
 
-fn find<'a>(visit: &'a Visit, name: &str) -> Option<(&'static str, Cow<'a, [u8]>)> {
-    let workspace = &visit.workspace;
+fn find<'a>(ctx: &'a RequestContext, name: &str) -> Option<(&'static str, Cow<'a, [u8]>)> {
+    let workspace = &ctx.workspace;
     let bytes = match name {
         "logo" => return workspace.logo.as_ref().map(|logo| (logo.media_type, logo.bytes.as_slice().into())),
         "site.css" => STYLES.as_slice().into(),

@@ -12,8 +12,8 @@ use axum::routing::get;
 use futures_util::stream;
 use minijinja::{Value, context};
 
-use super::patron::{page_of, publication};
-use super::{Answer, App, Failure, Visit};
+use super::route::page_of;
+use super::{Answer, App, Failure, RequestContext, publications};
 use crate::export::{Document, Download, Format, JSON_LINES};
 use crate::model::Original;
 use crate::query::Request;
@@ -23,22 +23,21 @@ pub fn routes() -> Router<App> {
 }
 
 /// The choices of a download form.
-pub fn formats(visit: &Visit) -> Value {
-    let labelled = Format::all(&visit.workspace.crosswalks)
-        .into_iter()
-        .map(|it| (visit.term("formats", &it.name), it.name));
+pub fn formats(ctx: &RequestContext) -> Value {
+    let labelled =
+        Format::all(&ctx.workspace.crosswalks).into_iter().map(|it| (ctx.term("formats", &it.name), it.name));
     let mut labelled: Vec<_> = labelled.collect();
     labelled.sort();
     labelled.into_iter().map(|(label, name)| context! { name, label }).collect()
 }
 
-async fn hits(State(app): State<App>, visit: Visit) -> Answer {
-    let (format, request) = (chosen_format(&visit)?, Request::from_query_string(&visit.query)?);
-    let place = app.downloads.admit(visit.client()).ok_or_else(Failure::busy)?;
+async fn hits(State(app): State<App>, ctx: RequestContext) -> Answer {
+    let (format, request) = (chosen_format(&ctx)?, Request::from_query_string(&ctx.query)?);
+    let place = app.downloads.admit(ctx.client()).ok_or_else(Failure::busy)?;
     let written = format.clone();
-    let download = visit.work(move |visit| {
-        let ids = visit.union().searcher()?.ids(&Request { spelling: false, ..request })?;
-        Ok(Download::new(visit.union(), written, ids)?)
+    let download = ctx.work(move |ctx| {
+        let ids = ctx.union().searcher()?.ids(&Request { spelling: false, ..request })?;
+        Ok(Download::new(ctx.union(), written, ids)?)
     });
     // An error breaks the connection, so a part never passes for the whole.
     let pieces = stream::try_unfold((download.await?, place), |(mut download, place)| async move {
@@ -50,23 +49,23 @@ async fn hits(State(app): State<App>, visit: Visit) -> Answer {
     Ok(exported(&format, "publications", Body::from_stream(pieces)))
 }
 
-fn one(visit: &Visit, id: &str) -> Answer {
-    let format = chosen_format(visit)?;
-    let publication = match publication::find(visit, id, &format!("/export?format={}", format.name))? {
+fn one(ctx: &RequestContext, id: &str) -> Answer {
+    let format = chosen_format(ctx)?;
+    let publication = match publications::find(ctx, id, &format!("/export?format={}", format.name))? {
         ControlFlow::Continue(publication) => publication,
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
-    let mut document = Document::begin(visit.workspace.clone(), format.clone(), Vec::new())?;
-    visit.store().read(|tx| Ok(document.add_publication(tx, &publication)))??;
+    let mut document = Document::begin(ctx.workspace.clone(), format.clone(), Vec::new())?;
+    ctx.store().try_read(|tx| document.add_publication(tx, &publication))?;
     match document.end()?.examples.pop() {
         Some(loss) => Err(Failure::bad_request(loss)),
         None => Ok(exported(&format, &publication.id.to_string(), document.out)),
     }
 }
 
-fn chosen_format(visit: &Visit) -> Result<Format, Failure> {
-    let name = visit.parameter("format").unwrap_or_else(|| JSON_LINES.to_owned());
-    Format::named(&visit.workspace.crosswalks, &name).map_err(Failure::bad_request)
+fn chosen_format(ctx: &RequestContext) -> Result<Format, Failure> {
+    let name = ctx.parameter("format").unwrap_or_else(|| JSON_LINES.to_owned());
+    Format::named(&ctx.workspace.crosswalks, &name).map_err(Failure::bad_request)
 }
 
 pub fn exported(format: &Format, stem: &str, body: impl Into<Body>) -> Response {

@@ -2,18 +2,22 @@
 
 use std::error::Error;
 
-use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, RETRY_AFTER};
+use axum::http::header::{InvalidHeaderValue, RETRY_AFTER};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use minijinja::context;
-use serde::Serialize;
-use utoipa::ToSchema;
+use tokio::sync::AcquireError;
+use tokio::task::JoinError;
 
-use super::Visit;
-use crate::index::IndexError;
-use crate::query::Refusal;
+use crate::accounts::AccountError;
+use crate::editing;
+use crate::export::ExportError;
+use crate::followers::FollowerError;
+use crate::harvest::requests::RequestError;
+use crate::query::QueryError;
 use crate::readers::{self, ReaderError};
-use crate::store::Outage;
+use crate::search::IndexError;
+use crate::store::StoreError;
+use crate::upkeep::UpkeepError;
 
 pub type Answer = Result<Response, Failure>;
 
@@ -21,18 +25,9 @@ pub type Answer = Result<Response, Failure>;
 pub struct Failure {
     pub status: StatusCode,
     /// Names the texts `errors.KEY.title` and `errors.KEY.advice`.
-    key: &'static str,
+    pub(super) key: &'static str,
     /// Shown to whoever asked.
-    detail: Option<String>,
-}
-
-/// An error of the API, as RFC 9457 describes it.
-#[derive(Serialize, ToSchema)]
-pub struct Problem {
-    r#type: String,
-    title: String,
-    status: u16,
-    detail: String,
+    pub(super) detail: Option<String>,
 }
 
 impl Failure {
@@ -71,70 +66,89 @@ impl Failure {
         tracing::error!("a request failed: {cause}");
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal")
     }
+}
 
-    fn refusing(refusal: &Refusal) -> Self {
-        match refusal {
-            Refusal::TooLarge { .. } => Self::new(StatusCode::BAD_REQUEST, "too_complex").detail(refusal),
-            Refusal::UnknownCollection { .. } => Self::not_found().detail(refusal),
-            _ => Self::bad_request(refusal),
+impl From<QueryError> for Failure {
+    fn from(error: QueryError) -> Self {
+        match error {
+            QueryError::TooLarge { .. } => Self::new(StatusCode::BAD_REQUEST, "too_complex").detail(error),
+            QueryError::UnknownCollection { .. } => Self::not_found().detail(error),
+            QueryError::Parameter { .. } => Self::bad_request(error),
         }
-    }
-
-    /// The failure that a response stands for: a route's own, or a bare refusal by axum.
-    fn behind(response: &Response) -> Option<Self> {
-        if let Some(failure) = response.extensions().get::<Self>() {
-            return Some(failure.clone());
-        }
-        let media_type = response.headers().get(CONTENT_TYPE);
-        let is_bare = media_type.is_none_or(|media_type| media_type.as_bytes().starts_with(b"text/plain"));
-        let key = match response.status().as_u16() {
-            404 => "not_found",
-            413 => "too_large",
-            400 | 405 | 415 | 422 => "bad_request",
-            _ => return None,
-        };
-        is_bare.then(|| Self::new(response.status(), key))
-    }
-
-    fn describe(&self, visit: &Visit) -> Answer {
-        let title = visit.text(&format!("errors.{}.title", self.key), &[]);
-        let advice = visit.text(&format!("errors.{}.advice", self.key), &[]);
-        let status = self.status.as_u16();
-        if visit.path.starts_with("/api/") {
-            let detail = self.detail.clone().unwrap_or(advice);
-            let problem = Problem { r#type: "about:blank".to_owned(), title, status, detail };
-            return Ok(([(CONTENT_TYPE, "application/problem+json")], serde_json::to_string(&problem)?)
-                .into_response());
-        }
-        visit.page("error.html", context! { status, title, advice, detail => self.detail.clone() })
     }
 }
 
-/// Lets `?` pass on any error of the floors below: a refused search as the asker's fault, the rest as ours.
-impl<E: Error + 'static> From<E> for Failure {
-    fn from(error: E) -> Self {
-        let any: &dyn Error = &error;
-        match any.downcast_ref() {
-            Some(ReaderError::NotFound) => return Self::not_found(),
-            Some(ReaderError::Refused(readers::Refusal::SpentLink)) => {
-                return Self::new(StatusCode::GONE, "spent_link");
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Unavailable(outage) => Self::unavailable(outage),
+            error => Self::internal(error),
+        }
+    }
+}
+
+impl From<ReaderError> for Failure {
+    fn from(error: ReaderError) -> Self {
+        match error {
+            ReaderError::NotFound => Self::not_found(),
+            ReaderError::Refused(readers::ReaderRefusal::SpentLink) => {
+                Self::new(StatusCode::GONE, "spent_link")
             }
-            _ => {}
+            ReaderError::Account(cause) => cause.into(),
+            ReaderError::Store(cause) => cause.into(),
+            ReaderError::Index(cause) => cause.into(),
+            ReaderError::Follower(cause) => cause.into(),
+            ReaderError::Export(cause) => cause.into(),
+            ReaderError::Refused(_) | ReaderError::Mail(_) | ReaderError::Edit(_) => Self::internal(error),
         }
-        let refusal = match any.downcast_ref() {
-            Some(IndexError::Refused(refusal)) => Some(refusal),
-            _ => any.downcast_ref::<Refusal>(),
-        };
-        if let Some(refusal) = refusal {
-            return Self::refusing(refusal);
-        }
-        let causes = std::iter::successors(Some(any), |&error| error.source());
-        if let Some(outage) = causes.clone().find(|cause| cause.is::<Outage>()) {
-            return Self::unavailable(outage);
-        }
-        Self::internal(causes.map(ToString::to_string).collect::<Vec<_>>().join(": "))
     }
 }
+
+/// Converts the variants named as their causes are converted, and the others to an internal error.
+macro_rules! convert_by_cause {
+    ($($error:ty { $($variant:ident),+ })*) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                type Wrapper = $error;
+                match error {
+                    $(Wrapper::$variant(cause) => cause.into(),)+
+                    error => Self::internal(error),
+                }
+            }
+        }
+    )*};
+}
+
+convert_by_cause! {
+    IndexError { Refused, Store }
+    AccountError { Store }
+    editing::EditorError { Store }
+    RequestError { Store }
+    ExportError { Store, Index }
+    FollowerError { Store, Index }
+    UpkeepError { Store, Index, Follower }
+}
+
+/// For errors that are never the client's fault.
+macro_rules! convert_to_internal {
+    ($($error:ty),*) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                let causes = std::iter::successors(Some(&error as &dyn Error), |&error| error.source());
+                Self::internal(causes.map(ToString::to_string).collect::<Vec<_>>().join(": "))
+            }
+        }
+    )*};
+}
+
+convert_to_internal!(
+    std::io::Error,
+    serde_json::Error,
+    minijinja::Error,
+    InvalidHeaderValue,
+    JoinError,
+    AcquireError
+);
 
 impl IntoResponse for Failure {
     fn into_response(self) -> Response {
@@ -145,16 +159,4 @@ impl IntoResponse for Failure {
         response.extensions_mut().insert(self);
         response
     }
-}
-
-/// Gives a failed response its body, in the visitor's language.
-pub fn explain(visit: &Visit, response: Response) -> Response {
-    let Some(Ok(description)) = Failure::behind(&response).map(|failure| failure.describe(visit)) else {
-        return response;
-    };
-    let (mut head, _) = response.into_parts();
-    let (described, body) = description.into_parts();
-    head.headers.remove(CONTENT_LENGTH);
-    head.headers.extend(described.headers);
-    Response::from_parts(head, body)
 }

@@ -5,8 +5,8 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 use chrono::{DateTime, SecondsFormat};
 
-use super::patron::page;
-use super::{Answer, App, Visit};
+use super::route::page;
+use super::{Answer, App, RequestContext};
 use crate::crosswalk::Identity;
 use crate::export::PAGE;
 use crate::formats::write::{XML_DECLARATION, xml_leaf as leaf, xml_text};
@@ -21,13 +21,13 @@ pub fn routes() -> Router<App> {
 }
 
 /// The hits that joined the union last.
-fn feed(visit: &Visit) -> Answer {
-    let Request { q, filters, years, collection, thesaurus, .. } = Request::from_query_string(&visit.query)?;
+fn feed(ctx: &RequestContext) -> Answer {
+    let Request { q, filters, years, collection, thesaurus, .. } = Request::from_query_string(&ctx.query)?;
     let asked = Request { q, filters, years, collection, thesaurus, ..Request::default() };
     let newest =
         Request { sort: Sort::Added, limit: ENTRIES, facet_limit: 0, spelling: false, ..asked.clone() };
-    let hits = visit.union().searcher()?.search(&newest)?.hits;
-    let entries = visit.store().read(|tx| {
+    let hits = ctx.union().searcher()?.search(&newest)?.hits;
+    let entries = ctx.store().read(|tx| {
         let dated =
             |hit: Publication| Ok((tx.publication_change(hit.id)?.map_or(0, |change| change.changed), hit));
         hits.into_iter()
@@ -35,14 +35,20 @@ fn feed(visit: &Visit) -> Answer {
             .collect::<crate::store::Result<Vec<_>>>()
     })?;
     let words = asked.parameters().into_iter().map(|(_, value)| value);
-    let title: Vec<_> = words.chain([visit.workspace.settings.site.name.clone()]).collect();
+    let title: Vec<_> = words.chain([ctx.workspace.settings.site.name.clone()]).collect();
     let address =
-        |path| visit.absolute_url(format!("{path}?{}", asked.to_query_string()).trim_end_matches('?'));
-    atom(visit, &title.join(" · "), &address("/feed"), &address("/search"), &entries)
+        |path| ctx.absolute_url(format!("{path}?{}", asked.to_query_string()).trim_end_matches('?'));
+    atom(ctx, &title.join(" · "), &address("/feed"), &address("/search"), &entries)
 }
 
 /// `own` and `page` are the whole addresses of the feed and of its page. Each entry has its time in seconds.
-pub fn atom(visit: &Visit, title: &str, own: &str, page: &str, entries: &[(Publication, i64)]) -> Answer {
+pub fn atom(
+    ctx: &RequestContext,
+    title: &str,
+    own: &str,
+    page: &str,
+    entries: &[(Publication, i64)],
+) -> Answer {
     let updated = |seconds| {
         let time = DateTime::from_timestamp(seconds, 0).unwrap_or_default();
         leaf("updated", &time.to_rfc3339_opts(SecondsFormat::Secs, true))
@@ -50,8 +56,8 @@ pub fn atom(visit: &Visit, title: &str, own: &str, page: &str, entries: &[(Publi
     let link =
         |relation: &str, address: &str| format!("<link rel=\"{relation}\" href=\"{}\"/>", xml_text(address));
     let entry = |(publication, time): &(Publication, i64)| {
-        let address = visit.absolute_url(&format!("/publications/{}", publication.id));
-        let tree = visit.workspace.crosswalks.render(&publication.merged, &Identity::default(), PAGE).ok()?;
+        let address = ctx.absolute_url(&format!("/publications/{}", publication.id));
+        let tree = ctx.workspace.crosswalks.render(&publication.merged, &Identity::default(), PAGE).ok()?;
         let elements: String = tree.root().child("entry")?.children().map(|it| xml::write(it, "")).collect();
         Some(format!(
             "<entry>{}{}{}{elements}</entry>\n",
@@ -64,7 +70,7 @@ pub fn atom(visit: &Visit, title: &str, own: &str, page: &str, entries: &[(Publi
         leaf("id", own),
         leaf("title", title),
         updated(entries.iter().map(|(_, time)| *time).max().unwrap_or(0)),
-        format!("<author>{}</author>", leaf("name", &visit.workspace.settings.site.name)),
+        format!("<author>{}</author>", leaf("name", &ctx.workspace.settings.site.name)),
         link("self", own),
         link("alternate", page),
     ];
@@ -74,18 +80,18 @@ pub fn atom(visit: &Visit, title: &str, own: &str, page: &str, entries: &[(Publi
     Ok(([(CONTENT_TYPE, "application/atom+xml; charset=utf-8")], feed).into_response())
 }
 
-fn description(visit: &Visit) -> Answer {
-    let name = &visit.workspace.settings.site.name;
+fn description(ctx: &RequestContext) -> Answer {
+    let name = &ctx.workspace.settings.site.name;
     let url = |media_type: &str, path: &str| {
         format!(
             "<Url type=\"{media_type}\" template=\"{}?q={{searchTerms}}\"/>",
-            xml_text(&visit.absolute_url(path))
+            xml_text(&ctx.absolute_url(path))
         )
     };
     // OpenSearch allows sixteen characters for the one, and 1,024 for the other.
     let parts = [
         leaf("ShortName", format!("{name:.16}").trim_end()),
-        leaf("Description", &format!("{:.1024}", visit.text("search.within", &[("name", name)]))),
+        leaf("Description", &format!("{:.1024}", ctx.text("search.within", &[("name", name)]))),
         leaf("InputEncoding", "UTF-8"),
         url("text/html", "/search"),
         url("application/atom+xml", "/feed"),

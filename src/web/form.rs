@@ -14,21 +14,21 @@ use futures_util::{StreamExt, stream};
 use regex::bytes::Regex;
 use url::form_urlencoded;
 
-use super::places::Place;
-use super::{App, Failure, MOST_BODY_BYTES, Visit};
+use super::concurrency::Permit;
+use super::{App, Failure, MOST_BODY_BYTES, RequestContext};
 
-/// An extractor: a [`Visit`] with the variable parts of its path and, once it is given one, a form.
+/// An extractor: a [`RequestContext`] with the variable parts of its path and, once it is given one, a form.
 pub struct Submission {
-    pub visit: Visit,
+    pub ctx: RequestContext,
     parts: HashMap<String, String>,
     fields: Vec<(String, String)>,
 }
 
 impl Deref for Submission {
-    type Target = Visit;
+    type Target = RequestContext;
 
-    fn deref(&self) -> &Visit {
-        &self.visit
+    fn deref(&self) -> &RequestContext {
+        &self.ctx
     }
 }
 
@@ -36,9 +36,9 @@ impl FromRequestParts<App> for Submission {
     type Rejection = Failure;
 
     async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
-        let visit = Visit::from_request_parts(head, app).await?;
+        let ctx = RequestContext::from_request_parts(head, app).await?;
         let Path(parts) = Path::from_request_parts(head, app).await.map_err(|_| Failure::not_found())?;
-        Ok(Self { visit, parts, fields: Vec::new() })
+        Ok(Self { ctx, parts, fields: Vec::new() })
     }
 }
 
@@ -111,13 +111,13 @@ pub struct Upload {
     /// What its sender calls it.
     pub name: String,
     pub bytes: Bytes,
-    _place: Place,
+    _place: Permit,
 }
 
 impl Upload {
     /// The route sets the limit on the body. `too_large` is what someone who passes it is told.
-    pub async fn read(visit: &Visit, mut form: Multipart, too_large: &str) -> Result<Self, Failure> {
-        let place = visit.app.uploads.admit(visit.signed_in()?.name.clone()).ok_or_else(Failure::busy)?;
+    pub async fn read(ctx: &RequestContext, mut form: Multipart, too_large: &str) -> Result<Self, Failure> {
+        let place = ctx.app.uploads.admit(ctx.signed_in()?.name.clone()).ok_or_else(Failure::busy)?;
         let refused = |error: MultipartError| match error.status() {
             status @ StatusCode::PAYLOAD_TOO_LARGE => Failure::new(status, "too_large").detail(too_large),
             _ => Failure::bad_request(error),

@@ -15,8 +15,9 @@ use futures_util::{FutureExt, StreamExt, stream};
 use tokio::time::{Instant, timeout_at};
 
 use super::form::FormStart;
-use super::repeats::Fingerprint;
-use super::{App, Failure, Visit, failure, server, session};
+use super::identity::Identity;
+use super::resubmission::Fingerprint;
+use super::{App, Failure, RequestContext, error_page, server, session};
 
 /// Room for the longest query in three-byte characters, with its filters.
 const MOST_ADDRESS_BYTES: usize = 16 << 10;
@@ -54,12 +55,12 @@ async fn answer(
     let form = posted.as_ref().map(|(form, _)| form.clone()).unwrap_or_default();
     let (identity, body) = match session::identify(&app, &head, &form).await {
         Ok(identity) => (identity, posted.map(|(_, body)| body)),
-        Err(failure) => (session::Identity::Stranger, Err(failure)),
+        Err(failure) => (Identity::Anonymous, Err(failure)),
     };
-    let (visit, method) = (Visit::new(app, workspace, &head, identity), head.method.clone());
-    head.extensions.insert(visit.clone());
+    let (ctx, method) = (RequestContext::new(app, workspace, &head, identity), head.method.clone());
+    head.extensions.insert(ctx.clone());
 
-    let response = match body.and_then(|body| session::admit(&visit, &method).map(|()| body)) {
+    let response = match body.and_then(|body| session::admit(&ctx, &method).map(|()| body)) {
         _ if too_long => Failure::new(StatusCode::URI_TOO_LONG, "too_long").into_response(),
         Err(failure) => failure.into_response(),
         Ok(body) => {
@@ -68,8 +69,8 @@ async fn answer(
         }
     };
 
-    let mut response = failure::explain(&visit, session::invite(&visit, &method, &form, response));
-    session::finish(&visit, &mut response);
+    let mut response = error_page::explain(&ctx, session::invite(&ctx, &method, &form, response));
+    session::finish(&ctx, &mut response);
     let headers = response.headers_mut();
     headers.entry(CONTENT_SECURITY_POLICY).or_insert(HeaderValue::from_static(POLICY));
     headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
@@ -94,8 +95,8 @@ fn paced(body: Body) -> Body {
         return body;
     }
     let start = (body.into_data_stream(), BODY_PATIENCE);
-    Body::from_stream(stream::try_unfold(start, async |(mut chunks, patience)| {
-        let deadline = Instant::now() + patience;
+    Body::from_stream(stream::try_unfold(start, async |(mut chunks, timeout)| {
+        let deadline = Instant::now() + timeout;
         let Some(chunk) = timeout_at(deadline, chunks.next()).await? else { return Ok(None) };
         let chunk = chunk.map_err(io::Error::other)?;
         let left = deadline.saturating_duration_since(Instant::now()) + server::time_earned(chunk.len());

@@ -1,26 +1,37 @@
-//! The web server. Each area is a module with `routes()`; what they share is [`App`], [`Visit`] for pages,
+//! The web server. Each area is a module with `routes()`; what they share is [`App`], [`RequestContext`] for pages,
 //! and [`Failure`] for everything that goes wrong.
+//!
+//! - Every request passes `guard.rs`: the path prefix, limits, security headers and error bodies.
+//! - Work on the store and the index goes through `work`, which is bounded and sheds load with 503. Waiting
+//!   on members has a pool of its own.
+//! - Templates escape everything. A record's address becomes a link only through `outside()`.
+//! - No page has inline script or style, and the patron's pages work without script.
 
 mod account;
 mod api;
 mod assets;
+mod concurrency;
 mod downloads;
+mod error_page;
 mod failure;
 mod feeds;
 mod form;
 mod guard;
+mod identity;
 mod live;
 mod operations;
 mod patron;
-mod places;
 mod protocols;
-mod repeats;
+mod publications;
+mod request_context;
+mod resubmission;
+mod route;
 mod server;
 mod session;
 mod staff;
 mod templates;
 mod theme;
-mod visit;
+mod views;
 mod workers;
 
 use std::io;
@@ -33,9 +44,9 @@ use axum::middleware::from_fn_with_state;
 use tokio_util::sync::CancellationToken;
 
 use crate::union::Union;
+use concurrency::ConcurrencyLimit;
 use failure::{Answer, Failure};
-use places::Places;
-use visit::Visit;
+use request_context::RequestContext;
 use workers::Workers;
 
 /// A route that takes uploads raises this with its own `DefaultBodyLimit`.
@@ -52,12 +63,12 @@ pub struct App {
     hashers: Workers,
     /// For OAI-PMH, so that harvesters cannot crowd patrons out.
     providers: Workers,
-    downloads: Places,
+    downloads: ConcurrencyLimit,
     /// An upload is held in memory.
-    uploads: Places,
+    uploads: ConcurrencyLimit,
     overlaps: staff::Overlaps,
-    allowances: api::Allowances,
-    recent_forms: repeats::RecentForms,
+    rate_limiter: api::RateLimiter,
+    recent_forms: resubmission::RecentForms,
 }
 
 impl App {
@@ -69,11 +80,11 @@ impl App {
             callers: Workers::new(32, 32),
             hashers: Workers::new(cores.div_ceil(2).max(2), 32),
             providers: Workers::new(cores, 64),
-            downloads: Places::default(),
-            uploads: Places::default(),
+            downloads: ConcurrencyLimit::default(),
+            uploads: ConcurrencyLimit::default(),
             overlaps: staff::Overlaps::default(),
-            allowances: api::Allowances::default(),
-            recent_forms: repeats::RecentForms::default(),
+            rate_limiter: api::RateLimiter::default(),
+            recent_forms: resubmission::RecentForms::default(),
         }
     }
 

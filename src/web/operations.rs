@@ -10,7 +10,8 @@ use axum::{Json, Router};
 use serde_json::json;
 
 use super::{Answer, App, Failure};
-use crate::harvest::{metrics, supervision};
+use crate::followers::supervision;
+use crate::monitoring::metrics;
 
 const LONGEST_CHECK: Duration = Duration::from_secs(10);
 

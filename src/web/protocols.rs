@@ -7,29 +7,29 @@ use axum::http::header::{ACCESS_CONTROL_ALLOW_ORIGIN, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use axum::routing::get;
 
-use super::{Answer, App, Visit};
+use super::{Answer, App, RequestContext};
 use crate::provider;
 
 pub fn routes() -> Router<App> {
     Router::new().route("/oai", get(oai).post(oai)).route("/sru", get(sru).post(sru))
 }
 
-async fn oai(State(app): State<App>, visit: Visit, body: Bytes) -> Answer {
+async fn oai(State(app): State<App>, ctx: RequestContext, body: Bytes) -> Answer {
     let answer =
-        move || Ok(provider::oai::answer(visit.union(), &visit.absolute_url(""), &arguments(&visit, &body))?);
+        move || Ok(provider::oai::answer(ctx.union(), &ctx.absolute_url(""), &arguments(&ctx, &body))?);
     xml(app.providers.run(answer).await?)
 }
 
-async fn sru(visit: Visit, body: Bytes) -> Answer {
-    let answer = visit.work(move |visit| {
-        Ok(provider::sru::answer(visit.union(), &visit.absolute_url(""), &arguments(visit, &body))?)
+async fn sru(ctx: RequestContext, body: Bytes) -> Answer {
+    let answer = ctx.work(move |ctx| {
+        Ok(provider::sru::answer(ctx.union(), &ctx.absolute_url(""), &arguments(ctx, &body))?)
     });
     xml(answer.await?)
 }
 
-fn arguments(visit: &Visit, body: &[u8]) -> Vec<(String, String)> {
+fn arguments(ctx: &RequestContext, body: &[u8]) -> Vec<(String, String)> {
     let pairs =
-        [visit.query.as_bytes(), body.trim_ascii_end()].into_iter().flat_map(url::form_urlencoded::parse);
+        [ctx.query.as_bytes(), body.trim_ascii_end()].into_iter().flat_map(url::form_urlencoded::parse);
     pairs.map(|(name, value)| (name.into_owned(), value.into_owned())).collect()
 }
 

@@ -129,18 +129,18 @@ impl Activity {
 struct Client {
     stream: TcpStream,
     activity: Activity,
-    most_patience: Duration,
-    patience: Duration,
+    longest_timeout: Duration,
+    timeout: Duration,
     stalled: Option<Pin<Box<Sleep>>>,
 }
 
 impl Client {
-    fn new(stream: TcpStream, patience: Duration) -> Self {
+    fn new(stream: TcpStream, timeout: Duration) -> Self {
         // Without it a small answer can wait for an acknowledgement; failing to set it costs only that.
         let _ = stream.set_nodelay(true);
         let activity = Activity::default();
         activity.note();
-        Self { stream, activity, most_patience: patience, patience, stalled: None }
+        Self { stream, activity, longest_timeout: timeout, timeout, stalled: None }
     }
 }
 
@@ -153,14 +153,14 @@ impl AsyncRead for Client {
 impl AsyncWrite for Client {
     fn poll_write(mut self: Pin<&mut Self>, cx: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
         let Poll::Ready(written) = Pin::new(&mut self.stream).poll_write(cx, bytes)? else {
-            let patience = self.patience;
-            ready!(self.stalled.get_or_insert_with(|| Box::pin(sleep(patience))).as_mut().poll(cx));
+            let timeout = self.timeout;
+            ready!(self.stalled.get_or_insert_with(|| Box::pin(sleep(timeout))).as_mut().poll(cx));
             return Poll::Ready(Err(io::ErrorKind::TimedOut.into()));
         };
         if let Some(stall) = self.stalled.take() {
-            self.patience = stall.deadline().saturating_duration_since(Instant::now());
+            self.timeout = stall.deadline().saturating_duration_since(Instant::now());
         }
-        self.patience = (self.patience + time_earned(written)).min(self.most_patience);
+        self.timeout = (self.timeout + time_earned(written)).min(self.longest_timeout);
         self.activity.note();
         Poll::Ready(Ok(written))
     }

@@ -14,17 +14,19 @@
 //! | `time \| moment` | A time, given in seconds or as RFC 3339, in the workspace's zone |
 //! | `text \| discreet` | The text without the keys that its addresses hold |
 //! | `take_message()` | The message that the last request left, once |
-//! | `site`, `page`, `user`, `csrf_token` | See [`frame`] |
+//! | `site`, `page`, `user`, `csrf_token` | See [`layout_values`] |
 
 use std::sync::LazyLock;
 
+use axum::http::header::{CACHE_CONTROL, VARY};
+use axum::response::{Html, IntoResponse};
 use include_dir::{Dir, include_dir};
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::{Kwargs, Object};
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, State, Value, context};
 
-use super::{Visit, assets, session};
-use crate::workspace::locales;
+use super::{Answer, RequestContext, assets, session};
+use crate::locales;
 
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/templates");
 
@@ -45,29 +47,32 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     });
     environment.add_function("t", translate);
     environment.add_function("url", link);
-    environment.add_function("form_id", super::repeats::form_id);
+    environment.add_function("form_id", super::resubmission::form_id);
     environment.add_function("term", |state: &State, vocabulary: &str, value: &str| {
-        visit(state).map(|visit| visit.term(vocabulary, value))
+        ctx(state).map(|ctx| ctx.term(vocabulary, value))
     });
     environment
-        .add_function("field_name", |state: &State, name: &str| visit(state).map(|v| v.field_name(name)));
-    environment
-        .add_function("library", |state: &State, name: &str| visit(state).map(|v| v.library_name(name)));
-    environment
-        .add_function("asset", |state: &State, name: &str| visit(state).map(|v| assets::url(&v, name)));
-    environment.add_function("take_message", |state: &State| visit(state).map(|v| session::flash::take(&v)));
+        .add_function("field_name", |state: &State, name: &str| ctx(state).map(|v| v.field_name(name)));
+    environment.add_function("library", |state: &State, name: &str| ctx(state).map(|v| v.library_name(name)));
+    environment.add_function("asset", |state: &State, name: &str| ctx(state).map(|v| assets::url(&v, name)));
+    environment.add_function("take_message", |state: &State| ctx(state).map(|v| session::flash::take(&v)));
     environment.add_filter("moment", moment);
     environment.add_filter("discreet", crate::text::secrets::redact);
-    environment.add_filter("number", |state: &State, number: i64| visit(state).map(|v| grouped(&v, number)));
+    environment.add_filter("number", |state: &State, number: i64| ctx(state).map(|v| grouped(&v, number)));
     environment.add_filter("outside", |address: Option<&str>| address.and_then(outside).map(String::from));
     environment.add_test("scraped", |state: &State, id: &str| {
-        visit(state).map(|v| v.workspace.catalog(id).is_some_and(|it| it.source.kind() == "webpac"))
+        ctx(state).map(|v| v.workspace.catalog(id).is_some_and(|it| it.source.kind() == "webpac"))
     });
     environment
 });
 
-pub fn render(visit: &Visit, template: &str, context: Value) -> Result<String, Error> {
-    ENVIRONMENT.get_template(template)?.render(context! { ..context, ..frame(visit) })
+impl RequestContext {
+    /// Renders a template under `templates/`, whether a whole page or a fragment.
+    pub fn page(&self, template: &str, context: Value) -> Answer {
+        let html =
+            ENVIRONMENT.get_template(template)?.render(context! { ..context, ..layout_values(self) })?;
+        Ok(([(VARY, "Accept-Language, Cookie"), (CACHE_CONTROL, "no-cache")], Html(html)).into_response())
+    }
 }
 
 /// Safe between tags and inside quoted attributes.
@@ -81,8 +86,8 @@ pub fn outside(address: &str) -> Option<url::Url> {
 }
 
 /// What the layout needs on every page.
-fn frame(visit: &Visit) -> Value {
-    let workspace = &visit.workspace;
+fn layout_values(ctx: &RequestContext) -> Value {
+    let workspace = &ctx.workspace;
     let site = &workspace.settings.site;
     let languages: Value = workspace.locales.languages().map(|(tag, name)| context! { tag, name }).collect();
     context! {
@@ -95,43 +100,43 @@ fn frame(visit: &Visit) -> Value {
             languages,
         },
         page => context! {
-            language => visit.language.as_str(),
-            path => visit.path.as_str(),
-            query => visit.query.as_str(),
+            language => ctx.language.as_str(),
+            path => ctx.path.as_str(),
+            query => ctx.query.as_str(),
         },
-        user => visit.user().map(|user| context! { name => user.name.as_str(), role => user.role.name(), is_staff => user.is_staff() }),
-        csrf_token => visit.session().map(|session| session.csrf_token()),
-        _visit => Value::from_object(Visitor(visit.clone())),
+        user => ctx.user().map(|user| context! { name => user.name.as_str(), role => user.role.name(), is_staff => user.is_staff() }),
+        csrf_token => ctx.session().map(|session| session.csrf_token()),
+        _ctx => Value::from_object(TemplateContext(ctx.clone())),
     }
 }
 
-/// Carries the visit to the functions above; templates cannot look inside.
-struct Visitor(Visit);
+/// Carries the request to the functions above; templates cannot look inside.
+struct TemplateContext(RequestContext);
 
-impl Object for Visitor {}
+impl Object for TemplateContext {}
 
-impl std::fmt::Debug for Visitor {
+impl std::fmt::Debug for TemplateContext {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str("Visitor")
     }
 }
 
-fn visit(state: &State) -> Result<Visit, Error> {
-    let visitor = state.lookup("_visit").and_then(|value| value.downcast_object::<Visitor>());
-    visitor.map(|visitor| visitor.0.clone()).ok_or(ErrorKind::UndefinedError.into())
+fn ctx(state: &State) -> Result<RequestContext, Error> {
+    let holder = state.lookup("_ctx").and_then(|value| value.downcast_object::<TemplateContext>());
+    holder.map(|holder| holder.0.clone()).ok_or(ErrorKind::UndefinedError.into())
 }
 
 fn translate(state: &State, key: &str, values: Kwargs) -> Result<Value, Error> {
-    let visit = visit(state)?;
+    let ctx = ctx(state)?;
     let count = values.get::<Option<i64>>("count")?;
-    let text = visit.workspace.locales.text(&visit.language, key, count);
+    let text = ctx.workspace.locales.text(&ctx.language, key, count);
     let text = text.ok_or_else(|| Error::new(ErrorKind::UndefinedError, format!("no text `{key}`")))?;
     let mut html = String::new();
     for (run, name) in locales::pieces(text) {
         html += &escape(run);
         html += &match (name, count) {
             (None, _) => continue,
-            (Some("count"), Some(count)) => escape(&grouped(&visit, count)).into_owned(),
+            (Some("count"), Some(count)) => escape(&grouped(&ctx, count)).into_owned(),
             (Some(name), _) => match values.get::<Value>(name)? {
                 markup if markup.is_safe() => markup.to_string(),
                 value => escape(&value.to_string()).into_owned(),
@@ -146,20 +151,20 @@ fn link(state: &State, path: &str, values: Kwargs) -> Result<String, Error> {
     for name in values.args() {
         parameters.extend(values.get::<Option<Value>>(name)?.map(|value| (name, value.to_string())));
     }
-    Ok(visit(state)?.url_with(path, &parameters))
+    Ok(ctx(state)?.url_with(path, &parameters))
 }
 
 fn moment(state: &State, time: Value) -> Result<Option<String>, Error> {
-    let visit = visit(state)?;
+    let ctx = ctx(state)?;
     let time = match time.as_str() {
         Some(text) => text.parse().ok(),
         None => time.as_i64().and_then(chrono::DateTime::from_timestamp_secs),
     };
-    Ok(time.map(|time| crate::harvest::status::local_time(&visit.workspace, time)))
+    Ok(time.map(|time| ctx.workspace.local_time(time)))
 }
 
-fn grouped(visit: &Visit, number: i64) -> String {
-    let separator = visit.workspace.locales.text(&visit.language, "language.thousands", None).unwrap_or(",");
+fn grouped(ctx: &RequestContext, number: i64) -> String {
+    let separator = ctx.workspace.locales.text(&ctx.language, "language.thousands", None).unwrap_or(",");
     let digits = number.unsigned_abs().to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     format!("{}{}", if number < 0 { "−" } else { "" }, groups.join(separator))
@@ -170,7 +175,7 @@ mod tests {
     use include_dir::File;
 
     use super::*;
-    use crate::workspace::locales::Locales;
+    use crate::locales::Locales;
 
     fn files(folder: &'static Dir) -> Vec<&'static File<'static>> {
         folder.files().chain(folder.dirs().flat_map(files)).collect()

@@ -71,7 +71,7 @@ pub fn save(root: &Path, file: &SourceFile, shown: &str) -> Result<(), EditError
     }
     let blames = |mistakes: &Mistakes| mistakes.0.iter().any(|mistake| mistake.file == file.name);
     match verdict {
-        // Of several broken files, each can be mended alone.
+        // Of several broken files, each can be repaired alone.
         Err(EditError::Mistakes(left))
             if !blames(&left) && Workspace::open(root).is_err_and(|now| blames(&now)) => {}
         verdict => verdict?,

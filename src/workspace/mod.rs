@@ -2,37 +2,33 @@
 
 mod broken;
 mod catalog;
-mod database;
 pub mod edit;
 mod folder;
-mod http;
 mod init;
-pub mod locales;
-pub mod members;
 mod outputs;
 mod registry;
 mod schedule;
 pub mod searching;
 mod settings;
 pub mod site;
-mod values;
 
 use std::path::{Path, PathBuf};
 
+use chrono::{DateTime, Utc};
+
 pub use broken::BrokenCatalogs;
-pub use catalog::{Catalog, Files, Oai, Source};
-pub use database::{Database, Trust};
+pub use catalog::Catalog;
 pub use folder::{Stamp, file_names, read_file, read_folder};
-pub use http::Http;
 pub use init::{create_file, init};
 pub use schedule::{Rhythm, Schedule};
-pub use settings::{Mail, MailSecurity, Registration, Settings};
-pub use values::secret;
+pub use settings::{Registration, Settings};
 
 use crate::crosswalk::Library;
 use crate::extract::Structures;
 use crate::model::{Mistake, Mistakes, did_you_mean};
+use crate::net::{Caller, Http, Stop};
 use crate::semantic::Declarations;
+use crate::{locales, sources};
 
 pub const SETTINGS_FILE: &str = "sheaf.toml";
 pub const DATA_FOLDER: &str = "data";
@@ -128,6 +124,20 @@ impl Workspace {
             locales,
             logo,
         })
+    }
+
+    pub fn caller(&self) -> Caller<'_> {
+        let Settings { contact, site, .. } = &self.settings;
+        Caller { contact: contact.as_deref().or(site.address.origin.as_deref()), folder: &self.root }
+    }
+
+    pub fn source_context(&self, http: Http, stop: &Stop) -> sources::Context<'_> {
+        let Self { root, crosswalks, structures, .. } = self;
+        sources::Context { root, crosswalks, structures, caller: self.caller(), http, stop: stop.clone() }
+    }
+
+    pub fn local_time(&self, time: DateTime<Utc>) -> String {
+        time.with_timezone(&self.settings.time_zone).format("%Y-%m-%d %H:%M %Z").to_string()
     }
 
     pub fn node_dir(&self) -> PathBuf {

@@ -20,7 +20,8 @@ pub fn load(
         catalogs.iter().map(|catalog| &catalog.id).chain(broken.keys()).map(String::as_str).collect();
     let declared = Declarations::load(&read_folder(root, "registry")?, crosswalks, &ids, collections)?;
     for catalog in catalogs {
-        let names = catalog.source.search_fields().into_iter().flat_map(|fields| fields.keys());
+        let names =
+            catalog.source.live().and_then(|live| live.fields()).into_iter().flat_map(|fields| fields.keys());
         for name in names.filter(|name| !declared.search_terms.knows(name)) {
             broken.add(&catalog.id, [unknown_field(root, catalog, name, &declared.search_terms)?]);
         }

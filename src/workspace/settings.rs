@@ -11,9 +11,11 @@ use url::Url;
 
 use super::outputs::Outputs;
 use super::site::Site;
-use super::values::{duration, some_duration, some_web_address, texts};
-use super::{Database, SETTINGS_FILE, read_file};
+use super::{DATA_FOLDER, SETTINGS_FILE, node_folder, read_file};
+use crate::config::values::{duration, some_duration, some_web_address, texts};
 use crate::model::{Mistake, SourceFile};
+use crate::net::mail::Mail;
+use crate::store::{Database, Location};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -84,31 +86,20 @@ pub struct Notify {
     pub stale_after: Option<Duration>,
 }
 
-/// The SMTP server that mail leaves through.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Mail {
-    pub server: String,
-    pub port: Option<u16>,
-    #[serde(default)]
-    pub security: MailSecurity,
-    pub from: String,
-    pub username: Option<String>,
-    pub password_env: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum MailSecurity {
-    #[default]
-    Starttls,
-    Tls,
-    None,
-}
-
 impl Settings {
     pub fn read(root: &Path) -> Result<Self, Mistake> {
         Self::parse(&read_file(root, SETTINGS_FILE)?)
+    }
+
+    /// Of the workspace at `root`.
+    pub fn store_location<'a>(&'a self, root: &'a Path) -> Location<'a> {
+        Location {
+            root,
+            data_folder: root.join(DATA_FOLDER),
+            node_folder: node_folder(root),
+            database: self.database.as_ref(),
+            lease: self.database_lease,
+        }
     }
 
     pub(super) fn parse(file: &SourceFile) -> Result<Self, Mistake> {

@@ -3,9 +3,9 @@
 mod crosswalks;
 mod demo;
 mod docs;
-mod floors;
 mod formats;
 mod harvest;
+mod layers;
 mod live;
 mod matching;
 mod outputs;

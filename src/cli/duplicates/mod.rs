@@ -9,7 +9,7 @@ use clap::Subcommand;
 use serde_json::json;
 
 use super::{Outcome, Usage};
-use crate::harvest::matcher::{self, Receipt, Request, RequestError, Subject};
+use crate::matcher::{self, Receipt, Request, RequestError, Subject};
 use crate::matching::Override;
 use crate::model::PublicationId;
 use crate::union::Union;
@@ -162,7 +162,7 @@ fn published(
     verb: &str,
 ) -> anyhow::Result<(String, serde_json::Value)> {
     let receipt = outcome.map_err(refusal)?;
-    crate::harvest::catch_up(union)?;
+    crate::followers::catch_up(union)?;
     let value = json!({ "decision": receipt.number, "publications": receipt.publications });
     Ok((report::receipt(verb, &receipt), value))
 }

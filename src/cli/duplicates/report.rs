@@ -6,7 +6,7 @@ use chrono::{DateTime, SecondsFormat};
 use serde_json::{Value, json};
 
 use crate::cli::terminal::plain;
-use crate::harvest::matcher::{Explanation, Reason, Receipt};
+use crate::matcher::{Explanation, Reason, Receipt};
 use crate::matching::{Finding, MERGE_AT, Weight};
 use crate::model::{Provenance, Publication, Record, Source};
 use crate::store::publications::{Decision, NamedRecord, Ruling};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Takes::{Nothing, Table, TableNamed, Text};
 use super::{Arguments, Function, change, combine, divide};
-use crate::crosswalk::run::Value;
+use crate::crosswalk::value::Value;
 use crate::text::{dates, identifiers, isbd, languages, markup, names, responsibility};
 
 pub const FUNCTIONS: &[Function] = &[

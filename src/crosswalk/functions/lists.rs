@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use super::Takes::{Nothing, Number, Table, Text};
 use super::{Action, Function, arrange, combine};
-use crate::crosswalk::run::Value;
+use crate::crosswalk::value::Value;
 
 pub const FUNCTIONS: &[Function] = &[
     arrange("first", |_| 1),

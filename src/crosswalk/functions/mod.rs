@@ -9,11 +9,12 @@ mod texts;
 use std::borrow::Cow;
 use std::cell::Cell;
 
-pub use lists::compare;
 use regex::Regex;
 
-use super::run::Value;
+pub use lists::compare;
+
 use super::table::Table;
+use super::value::Value;
 use crate::model::Node;
 
 pub struct Function {

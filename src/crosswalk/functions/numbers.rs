@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Takes::{Nothing, Number};
 use super::{Action, Arguments, Function, change, combine};
-use crate::crosswalk::run::Value;
+use crate::crosswalk::value::Value;
 
 pub const FUNCTIONS: &[Function] = &[
     change("number", Nothing, |text, _| written(first_number(text)?)),

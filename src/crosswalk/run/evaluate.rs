@@ -4,14 +4,15 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::{ALLOWANCE, COST_OF_VALUE, Machine, ROOT, Value};
+use super::{ALLOWANCE, COST_OF_VALUE, Interpreter, ROOT};
 use crate::crosswalk::Unrecognised;
 use crate::crosswalk::functions::{Action, Arguments, compare};
 use crate::crosswalk::program::{Call, Code, NameTest};
 use crate::crosswalk::syntax::Comparison;
+use crate::crosswalk::value::Value;
 use crate::model::Node;
 
-impl<'a> Machine<'a, '_> {
+impl<'a> Interpreter<'a, '_> {
     /// Pushes an expression's values, and says where they lie.
     pub(super) fn values(&mut self, code: &'a Code, here: usize) -> Range<usize> {
         let start = self.stack.len();
@@ -44,16 +45,16 @@ impl<'a> Machine<'a, '_> {
             Code::Fields(keys) => self.own_fields(keys),
             Code::Step { base, names } if matches!(**base, Code::Here) => self.step(here, names),
             Code::Step { base, names } => {
-                self.replace_each(base, here, |machine, at| machine.step(at, names))
+                self.replace_each(base, here, |interpreter, at| interpreter.step(at, names))
             }
-            Code::Descendants(base) => self.replace_each(base, here, |machine, at| {
-                machine
-                    .stack
-                    .extend(machine.stack[at].node.into_iter().flat_map(Node::descendants).map(Value::of));
+            Code::Descendants(base) => self.replace_each(base, here, |interpreter, at| {
+                interpreter.stack.extend(
+                    interpreter.stack[at].node.into_iter().flat_map(Node::descendants).map(Value::of),
+                );
             }),
             Code::Filter { base, condition } => {
                 let values = self.values(base, here);
-                self.keep(values, |machine, at| machine.holds(condition, at));
+                self.keep(values, |interpreter, at| interpreter.holds(condition, at));
             }
             Code::Slice { base, positions, is_positional } => {
                 self.slice(base, positions, *is_positional, here)
@@ -76,15 +77,15 @@ impl<'a> Machine<'a, '_> {
             Code::Compare { left, comparison, right } => self.compare(left, *comparison, right, here),
             Code::Matches { left, pattern } => {
                 let values = self.values(left, here);
-                self.keep(values, |machine, at| {
-                    pattern.regex().is_some_and(|it| it.is_match(&machine.stack[at].text))
+                self.keep(values, |interpreter, at| {
+                    pattern.regex().is_some_and(|it| it.is_match(&interpreter.stack[at].text))
                 });
             }
             Code::If { condition, then, otherwise } => {
                 self.choose(condition, then, otherwise.as_deref(), here)
             }
             Code::Each { over, body } => {
-                self.replace_each(over, here, |machine, at| machine.evaluate(body, at))
+                self.replace_each(over, here, |interpreter, at| interpreter.evaluate(body, at))
             }
             Code::Call(call) => self.call(call, here),
         }
@@ -166,8 +167,8 @@ impl<'a> Machine<'a, '_> {
 
     fn slice(&mut self, base: &'a Code, positions: &Range<usize>, is_positional: bool, here: usize) {
         let values = self.values(base, here);
-        self.keep(values, |machine, at| {
-            let value = &mut machine.stack[at];
+        self.keep(values, |interpreter, at| {
+            let value = &mut interpreter.stack[at];
             if let Some(node) = value.node.filter(|node| is_positional && node.text().trim() == value.text) {
                 value.text = node.text().trim_start_matches(['\r', '\n']).into();
             }
@@ -188,8 +189,8 @@ impl<'a> Machine<'a, '_> {
             _ => self.values(right, here),
         };
         self.spent += values.len() * others.len();
-        self.keep(values, |machine, at| {
-            let value = &machine.stack[at];
+        self.keep(values, |interpreter, at| {
+            let value = &interpreter.stack[at];
             let passes = |other: &Value| match comparison {
                 Comparison::Equal => value.text == other.text,
                 Comparison::Less => compare(value, other).is_some_and(|order| order.is_lt()),
@@ -197,7 +198,7 @@ impl<'a> Machine<'a, '_> {
                 Comparison::Greater => compare(value, other).is_some_and(|order| order.is_gt()),
                 Comparison::GreaterOrEqual => compare(value, other).is_some_and(|order| order.is_ge()),
             };
-            !machine.is_exhausted() && machine.stack[others.clone()].iter().any(passes)
+            !interpreter.is_exhausted() && interpreter.stack[others.clone()].iter().any(passes)
         });
     }
 
@@ -221,7 +222,7 @@ impl<'a> Machine<'a, '_> {
         let mut operands = Vec::new();
         for part in parts.iter().filter(|part| !matches!(part, Code::Text(_))) {
             let values = self.values(part, here);
-            self.keep(values.clone(), |machine, at| machine.stack[at].is_present());
+            self.keep(values.clone(), |interpreter, at| interpreter.stack[at].is_present());
             operands.push(values.start..self.stack.len());
         }
         let end = self.stack.len();
@@ -246,7 +247,7 @@ impl<'a> Machine<'a, '_> {
         let start = self.stack.len();
         let values = self.values(&call.input, here);
         if !self.stack[values.clone()].iter().all(Value::is_present) {
-            self.keep(values, |machine, at| machine.stack[at].is_present());
+            self.keep(values, |interpreter, at| interpreter.stack[at].is_present());
         }
         let values = start..self.stack.len();
         if values.is_empty() && !matches!(call.function.action, Action::Count) {
@@ -258,19 +259,19 @@ impl<'a> Machine<'a, '_> {
         }
         let arguments = self.arguments(call, here);
         match call.function.action {
-            Action::Change(change) => self.keep(values, |machine, at| {
-                let value = &mut machine.stack[at];
+            Action::Change(change) => self.keep(values, |interpreter, at| {
+                let value = &mut interpreter.stack[at];
                 value.text = match &value.text {
                     Cow::Borrowed(text) => change(text, &arguments).unwrap_or_default(),
                     Cow::Owned(text) => change(text, &arguments).unwrap_or_default().into_owned().into(),
                 };
                 if let Cow::Owned(text) = &value.text {
-                    machine.spent += text.len();
+                    interpreter.spent += text.len();
                 }
                 if arguments.is_overgrown.get() {
-                    machine.spent = ALLOWANCE + 1;
+                    interpreter.spent = ALLOWANCE + 1;
                 }
-                value.is_present() && !machine.is_exhausted()
+                value.is_present() && !interpreter.is_exhausted()
             }),
             Action::Divide(divide) => {
                 for at in values.clone() {

@@ -1,14 +1,12 @@
 //! Runs a program's rules over one record.
 
 mod evaluate;
-mod trace;
-mod value;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub use trace::Trace;
-pub use value::Value;
+use super::trace::Trace;
+use super::value::Value;
 
 use super::output::Element;
 use super::program::{Block, Code, ORIGINAL, Program, Rule, Slot, Work, name_key};
@@ -48,7 +46,7 @@ pub fn run<'a>(
     trace: Option<Trace<'a>>,
     warnings: &mut Vec<String>,
 ) -> Result<Outcome<'a>, Stop> {
-    let mut machine = Machine {
+    let mut interpreter = Interpreter {
         stack: Vec::with_capacity(64),
         fields: Vec::with_capacity(64),
         variables: vec![0..0; program.variable_count],
@@ -56,34 +54,35 @@ pub fn run<'a>(
         warnings,
         trace,
     };
-    machine.stack.push(Value::of(tree.root()));
-    machine.variables[ORIGINAL] = 0..ROOT;
-    machine.start_at(tree.root(), program);
+    interpreter.stack.push(Value::of(tree.root()));
+    interpreter.variables[ORIGINAL] = 0..ROOT;
+    interpreter.start_at(tree.root(), program);
     if let Some(within) = &program.within {
-        machine.evaluate(within, ROOT);
-        let inner = machine.stack.get(ROOT + 1).and_then(|value| value.node).ok_or(Stop::NothingWithin)?;
-        machine.start_at(inner, program);
+        interpreter.evaluate(within, ROOT);
+        let inner =
+            interpreter.stack.get(ROOT + 1).and_then(|value| value.node).ok_or(Stop::NothingWithin)?;
+        interpreter.start_at(inner, program);
     }
-    machine.bind(&program.block, ROOT);
+    interpreter.bind(&program.block, ROOT);
     for guard in &program.guards {
-        if machine.holds(&guard.condition, ROOT) && !machine.is_exhausted() {
+        if interpreter.holds(&guard.condition, ROOT) && !interpreter.is_exhausted() {
             match guard.kind {
                 GuardKind::Reject => return Err(Stop::Rejected(guard.message.clone())),
                 GuardKind::Withdraw => return Err(Stop::Withdrawn(guard.message.clone())),
-                GuardKind::Warn => machine.warn(guard.message.clone()),
+                GuardKind::Warn => interpreter.warn(guard.message.clone()),
             }
         }
     }
     let mut root = Element { children: Vec::with_capacity(32), ..Element::default() };
     for rule in program.block.rules.iter().filter(|rule| is_wanted(rule)) {
-        machine.apply(rule, &rule.target, ROOT, &mut root);
+        interpreter.apply(rule, &rule.target, ROOT, &mut root);
     }
-    if machine.is_exhausted() {
+    if interpreter.is_exhausted() {
         return Err(Stop::TooMuchWork);
     }
-    match machine.enforce_obligations(&mut root, record) {
+    match interpreter.enforce_obligations(&mut root, record) {
         Some(missing) => Err(Stop::Lacks(missing.name.clone())),
-        None => Ok(Outcome { elements: root.children, trace: machine.trace }),
+        None => Ok(Outcome { elements: root.children, trace: interpreter.trace }),
     }
 }
 
@@ -91,7 +90,7 @@ pub fn run<'a>(
 const ROOT: usize = 1;
 
 /// Every expression pushes its values on one stack, so that evaluating allocates only for new text.
-struct Machine<'a, 'w> {
+struct Interpreter<'a, 'w> {
     stack: Vec<Value<'a>>,
     /// The record's own fields, each with the key of its name.
     fields: Vec<(u64, Node<'a>)>,
@@ -102,7 +101,7 @@ struct Machine<'a, 'w> {
     trace: Option<Trace<'a>>,
 }
 
-impl<'a> Machine<'a, '_> {
+impl<'a> Interpreter<'a, '_> {
     fn start_at(&mut self, root: Node<'a>, program: &Program) {
         self.stack.truncate(ROOT);
         self.stack.push(Value::of(root));

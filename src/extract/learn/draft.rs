@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::cases::{Case, FieldExamples};
 use super::examples::{Example, Finder, Occurrence, likeliest};
-use super::field::{Case, Lesson, learn_field};
+use super::field::learn_field;
 use super::records::{self, Marked, Matches};
 use super::write::Draft;
 use super::{Sample, links, sets};
@@ -12,7 +13,7 @@ use crate::extract::levels::{AuxiliaryTable, Levels, dotted};
 use crate::extract::page::Scope;
 use crate::extract::path::Path;
 use crate::extract::rule::{Rule, Rules};
-use crate::extract::structure::{Repetition, Tuple};
+use crate::extract::tuple::{Repetition, Tuple};
 
 /// How many records without examples a rule is tried on.
 const MOST_OTHERS: usize = 30;
@@ -22,7 +23,7 @@ const USUAL_BLOCKS: &str = "html body table thead tbody tfoot tr td ol ul dir li
 
 /// What is known of a field before its examples are seen.
 #[derive(Clone, Debug)]
-pub struct Wish {
+pub struct WantedField {
     pub field: String,
     pub repeats: bool,
     /// The set that it belongs in, where it repeats with others.
@@ -42,7 +43,7 @@ pub struct Drafted {
     pub taught: Vec<Vec<Option<Scope>>>,
 }
 
-pub fn draft(samples: &[Sample], wishes: &[Wish], layout: Layout) -> Option<Drafted> {
+pub fn draft(samples: &[Sample], wishes: &[WantedField], layout: Layout) -> Option<Drafted> {
     let as_list = layout != Layout::OneRecord;
     let finders: Vec<Finder> = samples.iter().map(|sample| Finder::new(sample.page)).collect();
     let occurrences: Vec<Vec<Vec<Vec<Occurrence>>>> = (samples.iter().zip(&finders))
@@ -92,7 +93,7 @@ pub fn draft(samples: &[Sample], wishes: &[Wish], layout: Layout) -> Option<Draf
     gather_sets(&mut record, wishes, &cases);
     let mut draft = Draft { level_ids: level_ids(&cases), table, ..Draft::default() };
     if as_list {
-        record.repetition.having = telling_path(&record, &required, &levels, &matches);
+        record.repetition.having = distinctive_path(&record, &required, &levels, &matches);
         draft.link = links::record_link(&cases, &required);
         draft.next = levels.iter().zip(&matches).find_map(|(levels, found)| {
             links::next_link(levels, |id| {
@@ -171,11 +172,14 @@ fn as_found(example: &Example, finder: &Finder, scope: &Scope) -> Example {
 
 /// Each field is learned alone, and then again, the surest first, knowing where the surer ones stand.
 /// One that then still reads the very text that a later one does gets a last chance to give way.
-fn learn_fields(cases: &mut [Case], wishes: &[Wish], is_list: bool) -> Vec<(String, Rules)> {
+fn learn_fields(cases: &mut [Case], wishes: &[WantedField], is_list: bool) -> Vec<(String, Rules)> {
     let vital = wishes.iter().find(|wish| wish.field == TITLE).or(wishes.first());
-    let learn = |wish: &Wish, surer: &[String], cases: &[Case]| {
+    let learn = |wish: &WantedField, surer: &[String], cases: &[Case]| {
         let is_vital = vital.is_some_and(|it| it.field == wish.field);
-        learn_field(&Lesson { field: &wish.field, is_list, repeats: wish.repeats, is_vital, surer }, cases)
+        learn_field(
+            &FieldExamples { field: &wish.field, is_list, repeats: wish.repeats, is_vital, surer },
+            cases,
+        )
     };
     let remember = |cases: &mut [Case], field: &String, rules: &Rules| {
         for case in cases {
@@ -223,7 +227,7 @@ fn learn_fields(cases: &mut [Case], wishes: &[Wish], is_list: bool) -> Vec<(Stri
     ordered
 }
 
-fn gather_sets(record: &mut Tuple, wishes: &[Wish], cases: &[Case]) {
+fn gather_sets(record: &mut Tuple, wishes: &[WantedField], cases: &[Case]) {
     let mut members: BTreeMap<&String, Vec<(String, Rules)>> = BTreeMap::new();
     for (name, rules) in &record.fields {
         let is_tied = record.fields.iter().any(|(_, it)| it.references().any(|it| it == name))
@@ -244,7 +248,7 @@ fn gather_sets(record: &mut Tuple, wishes: &[Wish], cases: &[Case]) {
 }
 
 /// What tells the records from other matches that would be read as records, if there are any.
-fn telling_path(record: &Tuple, required: &str, levels: &[Levels], matches: &[Matches]) -> Option<Path> {
+fn distinctive_path(record: &Tuple, required: &str, levels: &[Levels], matches: &[Matches]) -> Option<Path> {
     let (mut records, mut others) = (Vec::new(), Vec::new());
     for (levels, found) in levels.iter().zip(matches) {
         let is_read = |scope: &&Scope| record.read_one(levels, (*scope).clone(), false).has(required);
@@ -254,7 +258,11 @@ fn telling_path(record: &Tuple, required: &str, levels: &[Levels], matches: &[Ma
             |scope: &&Scope| found.taught.iter().flatten().any(|it| scope.inside.contains(&it.inside.start));
         others.extend(found.unlike.iter().filter(|it| !wraps(it)).filter(is_read).map(|it| (levels, it)));
     }
-    if others.is_empty() || record.repetition.run { None } else { records::telling_path(&records, &others) }
+    if others.is_empty() || record.repetition.run {
+        None
+    } else {
+        records::distinctive_path(&records, &others)
+    }
 }
 
 fn level_ids(cases: &[Case]) -> BTreeMap<String, String> {

@@ -5,11 +5,11 @@
 use std::collections::{HashMap, HashSet};
 
 use super::anchors::{Costed, cheapest_first, costed};
+use super::cases::{Case, FieldExamples};
 use super::cuts::{cuts, list_lengths, merged, with_cuts};
-use super::examples::{Example, Finder, Occurrence, likeliest};
-use super::likeness::Likeness;
+use super::examples::{Occurrence, likeliest};
 use super::places::{filters, loosenings, pieces, places};
-use crate::extract::levels::Levels;
+use super::plausibility::Plausibility;
 use crate::extract::page::{Scope, Span, covers};
 use crate::extract::rule::{Context, Line, Rule, Rules};
 
@@ -26,16 +26,6 @@ const MOST_PLACES: usize = 40;
 const MOST_FINALISTS: usize = 250;
 const MOST_ALTERNATIVES: usize = 3;
 
-/// A record on a sample page.
-pub struct Case<'c> {
-    pub levels: &'c Levels<'c>,
-    pub finder: &'c Finder<'c>,
-    pub scope: Scope,
-    pub example: Option<Example>,
-    /// The values of the other fields learned so far.
-    pub earlier: Vec<(String, Vec<Span>)>,
-}
-
 impl Case<'_> {
     pub fn context(&self) -> Context<'_> {
         Context { levels: self.levels, scope: &self.scope, earlier: &self.earlier, is_member: false }
@@ -44,17 +34,6 @@ impl Case<'_> {
     pub fn known_values(&self) -> impl Iterator<Item = &str> {
         self.example.iter().flat_map(|it| &it.0).flat_map(|(_, values)| values).map(String::as_str)
     }
-}
-
-pub struct Lesson<'l> {
-    pub field: &'l str,
-    pub is_list: bool,
-    /// Whether a record may have several values, though the examples may not show it.
-    pub repeats: bool,
-    /// Whether a record is lost without it.
-    pub is_vital: bool,
-    /// The fields that it may be placed by.
-    pub surer: &'l [String],
 }
 
 pub struct Choice {
@@ -80,14 +59,14 @@ impl Candidate {
 }
 
 struct Search<'s> {
-    lesson: &'s Lesson<'s>,
+    lesson: &'s FieldExamples<'s>,
     /// The examples first.
     cases: Vec<&'s Case<'s>>,
     wanted: Vec<&'s [String]>,
     seeds: Vec<Vec<Occurrence>>,
 }
 
-pub fn learn_field(lesson: &Lesson, cases: &[Case]) -> Option<Choice> {
+pub fn learn_field(lesson: &FieldExamples, cases: &[Case]) -> Option<Choice> {
     let wanted_of = |case: &'_ Case| -> Option<bool> {
         Some(case.example.as_ref()?.values(lesson.field).is_none_or(|values| !values.is_empty()))
     };
@@ -135,7 +114,7 @@ impl Search<'_> {
         let places = self.cases.iter().zip(&best.values).zip(&self.wanted);
         let places = places
             .map(|((case, values), wanted)| (*case, values.first().cloned().filter(|_| !wanted.is_empty())));
-        let likeness = Likeness::new(&places.collect::<Vec<_>>());
+        let likeness = Plausibility::new(&places.collect::<Vec<_>>());
         finalists.retain(|it| it.agreement > best.agreement - 0.5);
         self.judge(&mut finalists, &likeness);
         best_first(&mut finalists, 12);
@@ -354,7 +333,7 @@ impl Search<'_> {
             .collect()
     }
 
-    fn judge(&self, candidates: &mut [Candidate], likeness: &Likeness) {
+    fn judge(&self, candidates: &mut [Candidate], likeness: &Plausibility) {
         let others = &self.cases[self.wanted.len()..];
         let mut known = HashMap::new();
         for candidate in candidates {

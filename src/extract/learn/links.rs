@@ -1,8 +1,9 @@
 //! Finds the links that a crawler follows: to each record's own page, and to the next page.
 
 use super::anchors::{anchors, parsed};
+use super::cases::{Case, FieldExamples};
 use super::examples::Example;
-use super::field::{Case, Lesson, learn_field};
+use super::field::learn_field;
 use crate::extract::headings::{key_of, wording};
 use crate::extract::levels::Levels;
 use crate::extract::page::{ElementId, Page, overlap};
@@ -49,7 +50,7 @@ pub fn record_link(cases: &[Case], required: &str) -> Option<Rules> {
         let example = link.map(|(_, href)| Example(vec![("link".to_owned(), vec![href.to_owned()])]));
         Case { example, earlier: Vec::new(), scope: case.scope.clone(), ..*case }
     });
-    let lesson = Lesson { field: "link", is_list: true, repeats: false, is_vital: false, surer: &[] };
+    let lesson = FieldExamples { field: "link", is_list: true, repeats: false, is_vital: false, surer: &[] };
     learn_field(&lesson, &relabelled.collect::<Vec<_>>()).map(|choice| choice.rules)
 }
 

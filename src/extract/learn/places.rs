@@ -1,16 +1,16 @@
 //! Proposes rules that lead to where an example's value stands, short of cutting it out.
 
 use super::anchors::{Costed, anchors, costed, parsed, paths_to, repeating_levels};
+use super::cases::{Case, FieldExamples};
 use super::cuts::{AREA_MARKS, leading_word, trailing_marks};
 use super::examples::Occurrence;
-use super::field::{Case, Lesson};
 use crate::extract::cut::YEAR;
-use crate::extract::headings::{Label, wording};
-use crate::extract::page::{ElementId, Page, Scope, Span, covers, overlap};
+use crate::extract::headings::wording;
+use crate::extract::page::{ElementId, Label, Page, Scope, Span, covers, overlap};
 use crate::extract::rule::{Line, Rule};
 
 /// Rules whose places hold the occurrence.
-pub fn places(lesson: &Lesson, case: &Case, seed: &Occurrence) -> Vec<Costed<Rule>> {
+pub fn places(lesson: &FieldExamples, case: &Case, seed: &Occurrence) -> Vec<Costed<Rule>> {
     let page = case.levels.page;
     let holder = seed.attribute.as_ref().map_or_else(|| page.holder(&seed.span), |(id, _)| *id);
     let lineage: Vec<ElementId> =
@@ -125,7 +125,13 @@ fn remoteness(case: &Case, field: &str, spot: &Span) -> f64 {
 }
 
 /// Ways to go on from a place to the piece of it that holds the value.
-pub fn pieces(lesson: &Lesson, case: &Case, rule: &Rule, place: &Scope, value: &Span) -> Vec<Costed<Rule>> {
+pub fn pieces(
+    lesson: &FieldExamples,
+    case: &Case,
+    rule: &Rule,
+    place: &Scope,
+    value: &Span,
+) -> Vec<Costed<Rule>> {
     let page = case.levels.page;
     let mut found = Vec::new();
     for Costed { item: rule, cost } in narrowings(lesson, case, rule, place, value) {
@@ -200,7 +206,13 @@ pub fn loosenings(rule: &Rule, following: &str) -> Vec<Costed<Rule>> {
 }
 
 /// The rule as it is, and bounded by the elements or the fields next to the value.
-fn narrowings(lesson: &Lesson, case: &Case, rule: &Rule, place: &Scope, value: &Span) -> Vec<Costed<Rule>> {
+fn narrowings(
+    lesson: &FieldExamples,
+    case: &Case,
+    rule: &Rule,
+    place: &Scope,
+    value: &Span,
+) -> Vec<Costed<Rule>> {
     let page = case.levels.page;
     let mut found = vec![costed(rule.clone(), 0.0)];
     if rule.attribute.is_some() {

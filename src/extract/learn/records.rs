@@ -7,7 +7,7 @@ use super::examples::{Occurrence, likeliest};
 use crate::extract::levels::Levels;
 use crate::extract::page::{ElementId, Page, Scope, covers};
 use crate::extract::path::Path;
-use crate::extract::structure::Repetition;
+use crate::extract::tuple::Repetition;
 
 /// The share of the examples' common markup that makes a match a record too.
 const ALIKE: f64 = 0.45;
@@ -222,7 +222,7 @@ fn markup<'p>(page: &'p Page, scope: &Scope) -> BTreeSet<Mark<'p>> {
 }
 
 /// A path that every record has inside it, and none of the other matches.
-pub fn telling_path(records: &[(&Levels, &Scope)], others: &[(&Levels, &Scope)]) -> Option<Path> {
+pub fn distinctive_path(records: &[(&Levels, &Scope)], others: &[(&Levels, &Scope)]) -> Option<Path> {
     let &(levels, first) = records.first()?;
     let named = first.inside.clone().take(60).flat_map(|id| anchors(levels.page, id, ""));
     let counted =

@@ -2,12 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::draft::{self, Layout, Wish};
+use super::draft::{self, Layout, WantedField};
 use super::examples::{Example, Finder};
 use super::{Fault, LearnError, Learned, Problem, Sample, finish};
 use crate::extract::page::{Page, Span, overlap};
 use crate::extract::rule::{Rule, Rules};
-use crate::extract::structure::{Repetition, Structure, Tuple, leaves};
+use crate::extract::structure::{Structure, leaves};
+use crate::extract::tuple::{Repetition, Tuple};
 use crate::model::Tree;
 
 const MOST_EXAMPLES: usize = 8;
@@ -65,8 +66,8 @@ pub fn repair(old: &Structure, page: &Page, held: &[Tree]) -> Result<Learned, Le
     Ok(learned)
 }
 
-fn wishes(tuple: &Tuple, set: Option<&String>) -> Vec<Wish> {
-    let own = tuple.fields.iter().map(|(name, rules)| Wish {
+fn wishes(tuple: &Tuple, set: Option<&String>) -> Vec<WantedField> {
+    let own = tuple.fields.iter().map(|(name, rules)| WantedField {
         field: name.clone(),
         repeats: set.is_some() || rules.0.iter().any(|rule| rule.repeat),
         set: set.cloned(),
@@ -75,7 +76,7 @@ fn wishes(tuple: &Tuple, set: Option<&String>) -> Vec<Wish> {
 }
 
 /// The crosswalk looks for a set's fields inside it, even where the page no longer repeats them together.
-fn keep_sets(record: &mut Tuple, wishes: &[Wish]) {
+fn keep_sets(record: &mut Tuple, wishes: &[WantedField]) {
     for (field, set) in wishes.iter().filter_map(|wish| Some((&wish.field, wish.set.as_ref()?))) {
         let is_tied =
             |(name, rules): &(String, Rules)| rules.references().any(|it| it == field || name == field);
@@ -95,7 +96,7 @@ fn keep_sets(record: &mut Tuple, wishes: &[Wish]) {
 }
 
 /// The held records that the page shows most of, in the page's order.
-fn shown(old: &Structure, page: &Page, held: &[Tree], wishes: &[Wish]) -> Vec<Example> {
+fn shown(old: &Structure, page: &Page, held: &[Tree], wishes: &[WantedField]) -> Vec<Example> {
     let finder = Finder::new(page);
     let mut found: Vec<(Vec<Span>, usize, Example)> = Vec::new();
     for mut fields in held.iter().map(leaves) {

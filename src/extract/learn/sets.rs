@@ -1,12 +1,12 @@
 //! Gathers fields that repeat together, such as a copy's location and status, into a set.
 
 use super::anchors::cheapest_first;
-use super::field::Case;
+use super::cases::Case;
 use super::records::repeating_paths;
 use crate::extract::page::Span;
 use crate::extract::path::Path;
 use crate::extract::rule::{Rule, Rules};
-use crate::extract::structure::{Repetition, Tuple};
+use crate::extract::tuple::{Repetition, Tuple};
 
 /// A set that reads the same values as these fields do, each member holding at most one of each.
 pub fn gather(fields: &[(String, Rules)], cases: &[Case]) -> Option<Tuple> {

@@ -6,7 +6,7 @@ use crate::extract::drift::Shape;
 use crate::extract::levels::AuxiliaryTable;
 use crate::extract::path::Path;
 use crate::extract::rule::{Line, Rule, Rules};
-use crate::extract::structure::{Repetition, Tuple};
+use crate::extract::tuple::{Repetition, Tuple};
 
 /// A structure that is not yet a file.
 #[derive(Default)]

@@ -23,7 +23,7 @@ pub fn read(bytes: &[u8], repairs: &mut Repairs) -> Result<Tree, ReadError> {
         .or_else(|error| parse(&mend(bytes)).inspect(|_| repairs.note(Repair::SloppyJson)).or(Err(error)))
 }
 
-/// Mends the slips of JSON written by hand: a comma before a closing bracket, and a raw control character.
+/// Repairs the typos of JSON written by hand: a comma before a closing bracket, and a raw control character.
 fn mend(bytes: &[u8]) -> Vec<u8> {
     let mut mended = Vec::with_capacity(bytes.len());
     let (mut is_in_string, mut is_escaped) = (false, false);

@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, WINDOWS_1252};
 use unicode_normalization::char::{compose, is_combining_mark};
 
-use super::iso2709::{SUBFIELD, number};
+use super::layout::{SUBFIELD, number};
 use super::{iso5426, marc8};
 use crate::formats::repair::{Repair, Repairs};
-use crate::text::decode::{guess_code_page, is_mostly_utf8, mend_utf8};
+use crate::text::decode::{guess_code_page, is_mostly_utf8, repair_utf8};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charset {
@@ -85,8 +85,8 @@ impl Charset {
             (_, Ok(text)) if text.is_ascii() && !field.contains(&marc8::ESCAPE) => {
                 return Cow::Borrowed(text);
             }
-            (Self::Utf8, Err(_)) => (mend_utf8(field), true),
-            (Self::Utf8Twice, _) => (mend_utf8(&narrow()), false),
+            (Self::Utf8, Err(_)) => (repair_utf8(field), true),
+            (Self::Utf8Twice, _) => (repair_utf8(&narrow()), false),
             (Self::Marc8, _) => marc8::decode(field),
             (Self::Marc8AsUtf8, _) => marc8::decode(&narrow()),
             (Self::Iso5426, _) => iso5426::decode(field),

@@ -2,7 +2,7 @@
 
 use memchr::memchr;
 
-use super::iso2709::{FIELD_END, LEADER, RECORD_END, number};
+use super::layout::{FIELD_END, LEADER, RECORD_END, number};
 use crate::formats::ReadError;
 use crate::formats::repair::{Repair, Repairs};
 

@@ -2,7 +2,7 @@
 
 use memchr::{memchr, memchr_iter};
 
-use super::iso2709::{FIELD_END, LEADER, RECORD_END, number};
+use super::layout::{FIELD_END, LEADER, RECORD_END, number};
 use crate::formats::input::Input;
 use crate::formats::repair::Repairs;
 use crate::formats::{FileError, ReadError, ReadOptions, content, entry, limits, unreadable};

@@ -1,22 +1,17 @@
 //! One ISO 2709 record, as a tree.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use encoding_rs::Encoding;
 use unicode_normalization::UnicodeNormalization;
 
 use super::charset::Charset;
 use super::directory::{self, Field};
+use super::layout::{LEADER, RECORD_END, SUBFIELD, number};
 use super::marc8;
 use crate::formats::ReadError;
 use crate::formats::repair::{Repair, Repairs};
 use crate::model::{Tree, TreeBuilder};
-
-pub const RECORD_END: u8 = 0x1D;
-pub const FIELD_END: u8 = 0x1E;
-pub const SUBFIELD: u8 = 0x1F;
-pub const LEADER: usize = 24;
 
 pub fn read(
     record: &[u8],
@@ -42,12 +37,6 @@ pub fn read(
         add_field(&mut tree, &printable(tag), &text, repairs);
     }
     Ok(super::finish(tree))
-}
-
-pub fn number(bytes: &[u8], place: Range<usize>) -> Option<usize> {
-    let add_digit =
-        |number, &byte: &u8| byte.is_ascii_digit().then(|| number * 10 + usize::from(byte - b'0'));
-    bytes.get(place)?.iter().try_fold(0, add_digit)
 }
 
 fn printable(bytes: &[u8]) -> Cow<'_, str> {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use unicode_normalization::char::is_combining_mark;
 
-use super::iso2709::SUBFIELD;
+use super::layout::SUBFIELD;
 
 pub const ESCAPE: u8 = 0x1B;
 

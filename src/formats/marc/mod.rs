@@ -7,6 +7,7 @@ mod display;
 mod file;
 mod iso2709;
 mod iso5426;
+mod layout;
 mod marc8;
 pub(super) mod mnemonic;
 

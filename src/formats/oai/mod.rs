@@ -31,7 +31,7 @@ pub struct Response {
     pub complete_list_size: Option<u64>,
     /// The verb's element, for Identify, ListSets and ListMetadataFormats.
     pub about: Option<Tree>,
-    /// What had to be mended outside the records.
+    /// What had to be repaired outside the records.
     pub repairs: Vec<String>,
 }
 

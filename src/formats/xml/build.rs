@@ -9,7 +9,7 @@ use quick_xml::{Reader, XmlVersion};
 
 use super::markup::{self, Markup};
 use super::plain_marc;
-use super::references::is_legal;
+use super::references::{add_text, is_legal};
 use super::write::unescape_name;
 use crate::formats::{ReadError, limits, marc};
 use crate::model::{Tree, TreeBuilder};
@@ -78,14 +78,6 @@ fn inside(reader: &mut Reader<&[u8]>, tree: &mut TreeBuilder, is_marc: bool) -> 
             Event::Eof | Event::Decl(_) => return Err(ReadError::BrokenXml),
             Event::Text(_) | Event::Comment(_) | Event::PI(_) | Event::DocType(_) => {}
         }
-    }
-}
-
-pub fn add_text(tree: &mut TreeBuilder, text: &str, is_marc: bool) {
-    if is_marc && !text.is_ascii() {
-        text.split(marc::is_sorting_mark).for_each(|part| tree.text(part));
-    } else {
-        tree.text(text);
     }
 }
 

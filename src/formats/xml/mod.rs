@@ -1,7 +1,7 @@
 //! XML, well-formed or not.
 //!
 //! A [`Cursor`] frames each record with a tolerant scanner. quick-xml then parses the record alone; only if
-//! that fails is it mended and parsed again.
+//! that fails is it repaired and parsed again.
 
 mod build;
 mod cursor;
@@ -9,10 +9,10 @@ mod file;
 mod frame;
 mod layout;
 mod markup;
-mod mend;
 mod payload;
 mod plain_marc;
 mod references;
+mod repair;
 mod scope;
 mod write;
 
@@ -64,7 +64,7 @@ pub(super) fn read(bytes: &[u8], repairs: &mut Repairs) -> Result<Tree, ReadErro
     {
         return Ok(tree);
     }
-    build::build(&mend::mend(&text, repairs)?)
+    build::build(&repair::mend(&text, repairs)?)
 }
 
 /// A stored original, fit to stand among others in a UTF-8 file. Only one in another encoding has a declaration.

@@ -5,8 +5,7 @@
 
 use quick_xml::escape::unescape;
 
-use super::build::add_text;
-use super::references::is_legal;
+use super::references::{add_text, is_legal};
 use crate::formats::marc;
 use crate::model::{Tree, TreeBuilder};
 

@@ -3,7 +3,9 @@
 use html_escape::NAMED_ENTITIES;
 use quick_xml::escape::resolve_xml_entity;
 
+use crate::formats::marc;
 use crate::formats::repair::{Repair, Repairs};
+use crate::model::TreeBuilder;
 
 pub fn is_legal(letter: char) -> bool {
     matches!(letter, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
@@ -40,7 +42,7 @@ pub fn push_literal(xml: &mut String, text: &str, repairs: &mut Repairs) {
 }
 
 /// Appends text or an attribute's value, with every reference made well-formed.
-pub fn push_mended(xml: &mut String, mut text: &str, repairs: &mut Repairs) {
+pub fn push_repaired(xml: &mut String, mut text: &str, repairs: &mut Repairs) {
     while let Some((before, after)) = text.split_once('&') {
         push_literal(xml, before, repairs);
         text = push_reference(xml, after, repairs).unwrap_or_else(|repair| {
@@ -91,5 +93,13 @@ fn number(name: &str) -> Option<u32> {
     match digits.strip_prefix(['x', 'X']) {
         Some(hexadecimal) => u32::from_str_radix(hexadecimal, 16).ok(),
         None => digits.parse().ok(),
+    }
+}
+
+pub fn add_text(tree: &mut TreeBuilder, text: &str, is_marc: bool) {
+    if is_marc && !text.is_ascii() {
+        text.split(marc::is_sorting_mark).for_each(|part| tree.text(part));
+    } else {
+        tree.text(text);
     }
 }

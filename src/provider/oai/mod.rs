@@ -8,14 +8,14 @@ use chrono::{DateTime, Utc};
 
 use self::request::{Listing, Verb};
 use super::Arguments;
-use super::offers::{self, CATALOG, COLLECTION, WHOLE};
+use super::oai_lists::{self, CATALOG, COLLECTION, WHOLE};
 use crate::export::{Item, xml_schemas};
 use crate::formats::write::{XML_DECLARATION, xml_leaf as leaf, xml_text};
-use crate::index::IndexError;
 use crate::model::Publication;
 use crate::model::schema::Schema;
 use crate::net::Stop;
-use crate::store::{Offer, StoreError, Transaction};
+use crate::search::IndexError;
+use crate::store::{OaiListEntry, StoreError, Transaction};
 use crate::union::Union;
 use crate::workspace::Workspace;
 
@@ -43,7 +43,7 @@ impl From<StoreError> for Fault {
 pub fn answer(union: &Union, site: &str, arguments: &Arguments) -> Result<String, IndexError> {
     // Taken first: whatever this answer lacks gets this datestamp or a later one.
     let now = Utc::now().timestamp();
-    offers::catch_up(union, &Stop::new())?;
+    oai_lists::catch_up(union, &Stop::new())?;
     let workspace = union.workspace();
     let answer = union.store().read(|tx| {
         Ok(Verb::read(arguments)
@@ -102,7 +102,7 @@ impl Repository<'_> {
             leaf("baseURL", &format!("{}/oai", self.site)),
             leaf("protocolVersion", "2.0"),
             leaf("adminEmail", email),
-            leaf("earliestDatestamp", &datestamp(self.tx.earliest_offer()?.unwrap_or(self.now))),
+            leaf("earliestDatestamp", &datestamp(self.tx.earliest_oai_entry()?.unwrap_or(self.now))),
             leaf("deletedRecord", "persistent"),
             leaf("granularity", "YYYY-MM-DDThh:mm:ssZ"),
         ]
@@ -173,7 +173,7 @@ impl Repository<'_> {
     fn list(&self, listing: Listing, with_metadata: bool) -> Result<String, Fault> {
         let schema = self.schema(&listing.prefix)?;
         let page = self.workspace.settings.outputs.oai_page_size;
-        let mut offers = self.tx.offers_after(&listing.set, listing.after, listing.until, page + 1)?;
+        let mut offers = self.tx.oai_entries_after(&listing.set, listing.after, listing.until, page + 1)?;
         let has_more = offers.len() > page;
         offers.truncate(page);
         let Some(last) = offers.last() else {
@@ -189,7 +189,7 @@ impl Repository<'_> {
         }
         let counted = match listing.size {
             Some(size) => size,
-            None => self.tx.offer_count(&listing.set, listing.after.datestamp, listing.until)?,
+            None => self.tx.oai_entry_count(&listing.set, listing.after.datestamp, listing.until)?,
         };
         // What changes during a harvest is listed again, so the list can outgrow its first count.
         let (cursor, listed) = (listing.cursor, listing.cursor.saturating_add(offers.len() as u32));
@@ -202,7 +202,7 @@ impl Repository<'_> {
     }
 
     /// A publication that a crosswalk rejects counts as deleted in that format, so that mirrors drop it.
-    fn item(&self, offer: &Offer, schema: &Schema, with_metadata: bool) -> Result<String, Fault> {
+    fn item(&self, offer: &OaiListEntry, schema: &Schema, with_metadata: bool) -> Result<String, Fault> {
         let (crosswalks, id) = (&self.workspace.crosswalks, offer.publication.to_string());
         let publication = self.publication(offer)?;
         let mut item = publication.as_ref().map(Item::publication);
@@ -212,10 +212,10 @@ impl Repository<'_> {
         let live =
             item.and_then(|item| item.render(&self.workspace, &schema.name).ok()).zip(publication.as_ref());
         let sets = if offer.present {
-            offers::sets_of(self.tx, offer.publication)?
+            oai_lists::sets_of(self.tx, offer.publication)?
         } else if offer.spec == WHOLE {
             // A harvester that picks records by their sets must see the deletion too.
-            self.tx.offers_of(offer.publication)?.into_iter().map(|former| former.spec).collect()
+            self.tx.oai_entries_of(offer.publication)?.into_iter().map(|former| former.spec).collect()
         } else {
             [offer.spec.clone()].into()
         };
@@ -243,13 +243,13 @@ impl Repository<'_> {
         })
     }
 
-    fn publication(&self, offer: &Offer) -> Result<Option<Publication>, Fault> {
+    fn publication(&self, offer: &OaiListEntry) -> Result<Option<Publication>, Fault> {
         Ok(if offer.present { self.tx.publications(&[offer.publication])?.pop() } else { None })
     }
 
-    fn find(&self, identifier: &str) -> Result<Offer, Fault> {
+    fn find(&self, identifier: &str) -> Result<OaiListEntry, Fault> {
         let id = identifier.strip_prefix(&self.id_prefix()).and_then(|id| id.parse().ok());
-        let offers = id.map(|id| self.tx.offers_of(id)).transpose()?.unwrap_or_default();
+        let offers = id.map(|id| self.tx.oai_entries_of(id)).transpose()?.unwrap_or_default();
         let found = offers.into_iter().find(|offer| offer.spec == WHOLE);
         found.ok_or_else(|| Fault::protocol("idDoesNotExist", "no item has ever had this identifier"))
     }

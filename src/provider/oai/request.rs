@@ -7,9 +7,9 @@ use serde::Deserialize;
 
 use super::uri::is_uri;
 use super::{Fault, SECONDS};
-use crate::provider::offers::WHOLE;
+use crate::provider::oai_lists::WHOLE;
 use crate::provider::{Arguments, argument};
-use crate::store::OfferPlace;
+use crate::store::OaiListPosition;
 
 pub enum Verb<'a> {
     Identify,
@@ -25,7 +25,7 @@ pub enum Verb<'a> {
 pub struct Listing {
     pub prefix: String,
     pub set: String,
-    pub after: OfferPlace,
+    pub after: OaiListPosition,
     pub until: i64,
     /// How many have been listed.
     pub cursor: u32,
@@ -59,7 +59,7 @@ impl Listing {
         Ok(Self {
             prefix: required(arguments, "metadataPrefix")?.to_owned(),
             set: argument(arguments, "set").unwrap_or(WHOLE).to_owned(),
-            after: OfferPlace { datestamp: from.unwrap_or(0), sequence: 0 },
+            after: OaiListPosition { datestamp: from.unwrap_or(0), sequence: 0 },
             until: until.unwrap_or(i64::MAX),
             cursor: 0,
             size: None,

@@ -6,10 +6,10 @@ use super::{Arguments, argument};
 use crate::crosswalk::Library;
 use crate::export::{Item, xml_schemas};
 use crate::formats::write::{XML_DECLARATION, xml_text};
-use crate::index::IndexError;
 use crate::model::schema::Schema;
 use crate::query::Request;
 use crate::query::cql::{self, Diagnostic};
+use crate::search::IndexError;
 use crate::union::Union;
 
 const USUAL_RECORDS: usize = 10;

@@ -1,6 +1,7 @@
 //! Reads the search box. Whatever is typed means something: broken syntax is read as plain words.
 
-use super::{Facet, Field, Query, Refusal, Years};
+use super::model::is_quote;
+use super::{Facet, Field, Query, QueryError, Years};
 use crate::model::{CatalogFields, did_you_mean};
 use crate::text::search::{identifier_keys, words};
 
@@ -8,10 +9,6 @@ const MOST_CHARACTERS: usize = 4000;
 const MOST_WORDS: usize = 300;
 const MOST_PREFIXES: usize = 20;
 const DEEPEST: usize = 32;
-
-pub(super) fn is_quote(c: char) -> bool {
-    matches!(c, '"' | '“' | '”' | '„' | '«' | '»' | '＂')
-}
 
 #[derive(Clone, Debug, PartialEq)]
 enum Token<'a> {
@@ -38,13 +35,13 @@ enum Scope {
 }
 
 impl Query {
-    pub fn parse(text: &str, fields: &CatalogFields) -> Result<Self, Refusal> {
-        Refusal::past(MOST_CHARACTERS, text.chars().take(MOST_CHARACTERS + 1).count(), "characters")?;
-        Refusal::past(MOST_WORDS, words(text).len(), "words")?;
+    pub fn parse(text: &str, fields: &CatalogFields) -> Result<Self, QueryError> {
+        QueryError::past(MOST_CHARACTERS, text.chars().take(MOST_CHARACTERS + 1).count(), "characters")?;
+        QueryError::past(MOST_WORDS, words(text).len(), "words")?;
         let tokens = tokens(text, fields);
         let prefixes =
             tokens.iter().filter(|token| matches!(token, Token::Bare(word) if word.ends_with('*')));
-        Refusal::past(MOST_PREFIXES, prefixes.count(), "words that end in *")?;
+        QueryError::past(MOST_PREFIXES, prefixes.count(), "words that end in *")?;
         let mut parser = Parser { tokens: &tokens, depth: 0 };
         let mut parts = Vec::new();
         while !parser.tokens.is_empty() {
@@ -55,7 +52,7 @@ impl Query {
         Ok(if parts.is_empty() && !text.trim().is_empty() { Self::or([]) } else { Self::and(parts) })
     }
 
-    /// For a query that staff keep in a file, where a slip must not pass as words. Gives a message and a hint.
+    /// For a query that staff keep in a file, where a typo must not pass as words. Gives a message and a hint.
     pub fn parse_strictly(text: &str, fields: &CatalogFields) -> Result<Self, (String, String)> {
         let query =
             Self::parse(text, fields).map_err(|refusal| (refusal.to_string(), "split it up".to_owned()))?;
@@ -186,7 +183,7 @@ struct Parser<'a> {
     depth: usize,
 }
 
-type Parsed = Result<Option<Query>, Refusal>;
+type Parsed = Result<Option<Query>, QueryError>;
 
 impl<'a> Parser<'a> {
     fn next(&mut self) -> Option<&'a Token<'a>> {
@@ -229,7 +226,7 @@ impl<'a> Parser<'a> {
         if let Some(identifier) = self.identifier(scope) {
             return Ok(Some(identifier));
         }
-        Refusal::past(DEEPEST, self.depth, "levels of brackets")?;
+        QueryError::past(DEEPEST, self.depth, "levels of brackets")?;
         self.depth += 1;
         let term = match self.next() {
             Some(Token::Bare(text)) => leaf(scope, text, false),

@@ -2,7 +2,7 @@
 
 use crate::model::Record;
 use crate::net::Stop;
-use crate::readers::letters::{Letter, Pen};
+use crate::readers::mail::{Letter, MailComposer};
 use crate::readers::{Result, can_mail, now, read};
 use crate::store::Transaction;
 use crate::store::readers::{Finding, Reader};
@@ -56,26 +56,28 @@ fn compose(
     findings: Vec<Finding>,
 ) -> Result<Option<Letter>> {
     let Some(address) = reader.address.as_ref().filter(|_| reader.wants_digest) else { return Ok(None) };
-    let (pen, findings) = (Pen::new(workspace, &reader.language)?, super::distinct(tx, findings)?);
+    let (composer, findings) =
+        (MailComposer::new(workspace, &reader.language)?, super::distinct(tx, findings)?);
     let mut news = String::new();
     for alert in tx.alerts(reader.owner)? {
         let mut lines = Vec::new();
         for Finding { reference, .. } in findings.iter().filter(|finding| finding.alert == alert.key) {
-            let link = tx.anchored(reference)?.map(|id| pen.link(&format!("/publications/{id}")));
+            let link = tx.anchored(reference)?.map(|id| composer.link(&format!("/publications/{id}")));
             lines.extend(link.map(|link| format!("- {}\n  {link}\n", citation(&reference.description))));
         }
         if lines.len() > TITLES_AN_ALERT {
             let count = lines.drain(TITLES_AN_ALERT..).count().to_string();
-            let link = pen.link(&format!("/account/alerts/{}", alert.key));
-            lines.push(pen.text("digest.more", &[("count", &count), ("link", &link)]) + "\n");
+            let link = composer.link(&format!("/account/alerts/{}", alert.key));
+            lines.push(composer.text("digest.more", &[("count", &count), ("link", &link)]) + "\n");
         }
         if !lines.is_empty() {
             news += &format!("{}\n\n{}\n", alert.name, lines.concat());
         }
     }
     let (alerts, stop) =
-        (pen.link("/account/alerts"), pen.link(&format!("/unsubscribe/{}", reader.unsubscribe)));
-    let letter = pen.letter(address, "digest", &[("news", &news), ("alerts", &alerts), ("stop", &stop)])?;
+        (composer.link("/account/alerts"), composer.link(&format!("/unsubscribe/{}", reader.unsubscribe)));
+    let letter =
+        composer.letter(address, "digest", &[("news", &news), ("alerts", &alerts), ("stop", &stop)])?;
     Ok((!news.is_empty()).then(|| letter.with_unsubscribe(stop)))
 }
 

@@ -3,15 +3,16 @@
 use std::time::Duration;
 
 use super::digest;
-use crate::harvest::status::{self, Health};
-use crate::harvest::{self, scheduler};
-use crate::index::IndexError;
+use crate::followers;
+use crate::followers::supervision;
 use crate::model::PublicationId;
+use crate::monitoring::status::{self, Health};
 use crate::net::Stop;
-use crate::query::{Refusal, Request};
+use crate::query::{QueryError, Request};
 use crate::readers::limits::FINDINGS;
 use crate::readers::references::refer;
 use crate::readers::{Result, now, read, write};
+use crate::search::IndexError;
 use crate::store::Transaction;
 use crate::store::readers::{Alert, Reference};
 use crate::union::Union;
@@ -20,11 +21,11 @@ const TICK: Duration = Duration::from_secs(1);
 const MOST_SETBACKS: usize = 5;
 const ALERTS_A_COMMIT: usize = 50;
 /// How long alerts wait for harvests to end, in seconds. A crawl can take days.
-const PATIENCE: i64 = 60 * 60;
+const TIMEOUT: i64 = 60 * 60;
 
 /// A server's part: works until `stop`.
 pub fn watch(union: &Union, stop: &Stop) {
-    scheduler::every(TICK, stop, || run(union, stop));
+    supervision::every(TICK, stop, || run(union, stop));
 }
 
 /// Reports what is new, and mails it.
@@ -46,7 +47,7 @@ fn is_held(union: &Union) -> Result<bool> {
         is_harvesting |= status::of(union, catalog)?.health == Health::Running;
     }
     let since = union.store().read(|tx| tx.alerts_held_since())?;
-    let is_held = is_harvesting && (since == 0 || now() - since < PATIENCE);
+    let is_held = is_harvesting && (since == 0 || now() - since < TIMEOUT);
     if is_held == (since == 0) {
         union.store().write(|tx| tx.set_alerts_held_since(if is_held { now() } else { 0 }))?;
     }
@@ -55,7 +56,7 @@ fn is_held(union: &Union) -> Result<bool> {
 
 /// Runs some alerts. If the union changes meanwhile, nothing is kept, and it says so with `false`.
 fn collect(union: &Union) -> Result<bool> {
-    harvest::catch_up(union)?;
+    followers::catch_up(union)?;
     let store = union.store();
     let version = store.read(|tx| tx.latest_publication_change())?;
     // Another matcher may have committed since. From here on the index is no older than `version`.
@@ -85,7 +86,7 @@ fn collect(union: &Union) -> Result<bool> {
 pub(super) fn ask<T>(
     alert: &Alert,
     search: impl FnOnce(&Request) -> Result<T, IndexError>,
-) -> Result<Result<T, Refusal>> {
+) -> Result<Result<T, QueryError>> {
     let request = Request::from_query_string(&alert.search).map_err(IndexError::Refused);
     match request.and_then(|request| search(&Request { spelling: false, ..request })) {
         Err(IndexError::Refused(refusal)) => Ok(Err(refusal)),

@@ -12,8 +12,8 @@ use super::tokens::{Kind, Token, Tokens};
 use super::{Column, Condition, Operand, Query, Variable, Wanted};
 use crate::model::{Mistake, did_you_mean};
 use crate::semantic::Registry;
+use crate::semantic::conversion::Mode;
 use crate::semantic::entry::{Attribute, Entry, Sort, Supply};
-use crate::semantic::passage::Mode;
 use crate::semantic::relationship::Relationship;
 
 const DEEPEST: usize = 32;

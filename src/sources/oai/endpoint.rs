@@ -3,11 +3,11 @@
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use url::Url;
 
+use super::config::Oai;
 use super::window::Calendar;
 use crate::formats::oai::{self, Malformed, Response};
 use crate::model::Node;
 use crate::net::{self, Client, NetError, Request};
-use crate::workspace::Oai;
 
 const ARGUMENTS: [&str; 7] =
     ["verb", "identifier", "metadataPrefix", "from", "until", "set", "resumptionToken"];
@@ -101,7 +101,7 @@ impl<'a> Endpoint<'a> {
     pub fn identify(&mut self) -> Result<Identity, NetError> {
         let response = self.ask("Identify", &[]).or_else(|error| {
             self.is_anonymous = matches!(error, NetError::Status(400 | 404 | 500) | NetError::Unusable(_));
-            if self.is_anonymous { self.sign_of_life().map_err(|_| error) } else { Err(error) }
+            if self.is_anonymous { self.heartbeat().map_err(|_| error) } else { Err(error) }
         })?;
         let field = |name: &str| response.about.as_ref().map_or("", |about| about.root().child_text(name));
         let here = chrono::Utc::now().timestamp();
@@ -116,10 +116,10 @@ impl<'a> Endpoint<'a> {
 
     /// One try at the cheapest request, to tell a broken page from a server that is down.
     pub fn check_alive(&self) -> Result<(), NetError> {
-        self.sign_of_life().map(drop)
+        self.heartbeat().map(drop)
     }
 
-    fn sign_of_life(&self) -> Result<Response, NetError> {
+    fn heartbeat(&self) -> Result<Response, NetError> {
         let mut once = Self::new(self.oai, self.client.with_retries_up_to(0));
         match self.is_anonymous {
             true => once.ask("ListRecords", &[("metadataPrefix", &self.oai.format)]),

@@ -3,11 +3,13 @@
 //! A listing is a stack of tasks, each a set and a window of dates. `walk` follows one task's tokens;
 //! where that fails, `recovery` replaces the task with narrower ones or fetches its records singly.
 
+mod config;
+mod connector;
 mod endpoint;
 mod format_choice;
+mod get_record;
 mod probe;
 mod recovery;
-mod singly;
 mod tombstones;
 mod walk;
 mod window;
@@ -16,12 +18,11 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-pub use probe::{Offer, Repository, offer, probe};
-
-use super::{Ask, Halt, Listed, Sink};
+use super::{ListRequest, Listed, ListingError, Sink};
 use crate::model::{Content, Entry};
 use crate::net::Client;
-use crate::workspace::Oai;
+pub use config::Oai;
+pub use connector::PROTOCOL;
 use endpoint::Endpoint;
 use walk::Walk;
 use window::{Calendar, Window};
@@ -84,7 +85,7 @@ struct Lister<'a> {
     known_sets: Option<Option<Vec<String>>>,
 }
 
-pub fn list(oai: &Oai, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result<Listed, Halt> {
+fn list(oai: &Oai, client: &Client, ask: ListRequest, sink: &mut dyn Sink) -> Result<Listed, ListingError> {
     let mut endpoint = Endpoint::new(oai, client.clone());
     let identity = endpoint.identify()?;
     if endpoint.is_anonymous {
@@ -112,7 +113,7 @@ pub fn list(oai: &Oai, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result
     lister.run_tasks()?;
     lister.check_local_sets()?;
     let everything = match since {
-        None => !lister.at.doubtful || lister.ask_after_the_missing()?,
+        None => !lister.at.doubtful || lister.fetch_missing_records()?,
         Some(_) => lister.ask_again_for_the_unfetched().map(|()| false)?,
     };
     Ok(Listed { bookmark: serde_json::to_string(&lister.at.bookmark).ok(), everything })
@@ -148,7 +149,7 @@ impl Checkpoint {
 
 impl Lister<'_> {
     /// Stores entries with the checkpoint as it stands.
-    fn commit(&mut self, mut entries: Vec<Entry>) -> Result<super::Taken, Halt> {
+    fn commit(&mut self, mut entries: Vec<Entry>) -> Result<super::BatchStats, ListingError> {
         if self.oai.filter_sets_locally {
             let is_seen =
                 |wanted: &&String| entries.iter().flat_map(|it| &it.sets).any(|set| is_within(set, wanted));
@@ -159,7 +160,8 @@ impl Lister<'_> {
                 entry.content = Content::Deleted;
             }
         }
-        let resume = serde_json::to_string(&self.at).map_err(|error| Halt::Source(error.to_string()))?;
+        let resume =
+            serde_json::to_string(&self.at).map_err(|error| ListingError::Source(error.to_string()))?;
         let taken = self.sink.commit(entries, &resume)?;
         if taken.fresh > 0 {
             self.setbacks = 0;

@@ -1,27 +1,40 @@
 //! Finds out what a repository offers, before it becomes a catalog.
 
+use toml::Value;
 use url::Url;
 
+use super::config::Oai;
 use super::endpoint::{Endpoint, base_address, refusal};
 use super::format_choice::{Sample, richest};
 use crate::crosswalk::Library;
 use crate::formats::oai::Response;
 use crate::model::Entry;
 use crate::net::{Client, NetError};
-use crate::workspace::Oai;
+use crate::sources::{BatchStats, Choices, Context, Draft, ListingError, Offer, Preview, ProbeError, Sink};
 
-pub struct Repository {
-    pub name: String,
+struct Repository {
+    name: String,
     /// With the format whose sample holds most, and the address that permanent redirects lead to.
-    pub oai: Oai,
+    oai: Oai,
     /// Every metadataPrefix that it offers.
-    pub formats: Vec<String>,
+    formats: Vec<String>,
     /// The first page in the chosen format.
-    pub sample: Vec<Entry>,
-    pub size: Option<u64>,
+    sample: Vec<Entry>,
+    size: Option<u64>,
 }
 
-pub fn probe(url: &Url, client: &Client, crosswalks: &Library) -> Result<Repository, NetError> {
+pub fn probe(url: &Url, context: &Context) -> Result<Draft, ProbeError> {
+    match examine(url, &context.client(url)?, context.crosswalks) {
+        Ok(repository) => Ok(draft(repository)),
+        // Many a WebPAC's front page has a login box.
+        Err(cause @ (NetError::Unusable(_) | NetError::Status(_) | NetError::Login)) => {
+            Err(ProbeError::Unrecognised(Some(cause)))
+        }
+        Err(cause) => Err(cause.into()),
+    }
+}
+
+fn examine(url: &Url, client: &Client, crosswalks: &Library) -> Result<Repository, NetError> {
     let sets = url.query_pairs().filter(|(name, _)| name == "set").map(|(_, set)| set.into_owned()).collect();
     let oai = Oai {
         url: base_address(url),
@@ -62,23 +75,43 @@ pub fn probe(url: &Url, client: &Client, crosswalks: &Library) -> Result<Reposit
     Ok(repository)
 }
 
-/// What there is to choose from, and the first page of what is chosen.
-pub struct Offer {
-    /// Each format's prefix and namespace.
-    pub formats: Vec<(String, String)>,
-    /// Each set's spec and name.
-    pub sets: Vec<(String, String)>,
-    pub sample: Result<Vec<Entry>, NetError>,
-}
-
-pub fn offer(oai: &Oai, client: &Client) -> Offer {
-    let mut endpoint = Endpoint::new(oai, client.clone());
-    let sample = first_page(&mut endpoint, oai, &oai.format).map(|page| page.entries);
-    Offer {
-        formats: endpoint.formats().unwrap_or_default(),
-        sets: endpoint.sets().unwrap_or_default(),
+fn draft(Repository { name, oai, formats, sample, size }: Repository) -> Draft {
+    let mut table = format!(
+        "[oai]\nurl = {}\nformat = {}",
+        Value::from(oai.url.as_str()),
+        Value::from(oai.format.as_str())
+    );
+    let plain = |prefix: &&String| **prefix != oai.format && !prefix.contains(char::is_control);
+    if let Some(others) = formats.iter().filter(plain).cloned().reduce(|a, b| format!("{a}, {b}")) {
+        table += &format!("  # it also offers {others}");
+    }
+    if !oai.sets.is_empty() {
+        table += &format!("\nsets = {}", Value::from(oai.sets));
+    }
+    let size = size.map(|size| format!(" of {size} records")).unwrap_or_default();
+    Draft {
+        name,
+        description: format!("an OAI-PMH repository{size}, read as {}", oai.format),
+        table: table + "\n",
         sample,
     }
+}
+
+/// What there is to choose from, and the first page of what is chosen.
+pub fn preview(oai: &Oai, context: &Context, preview: &mut Preview) -> Result<BatchStats, ListingError> {
+    let mut endpoint = Endpoint::new(oai, context.client(&oai.url)?);
+    let page = first_page(&mut endpoint, oai, &oai.format);
+    let judged = |(prefix, namespace): (String, String)| {
+        let is_read = context.crosswalks.richness(&prefix, &namespace).is_some();
+        (prefix, is_read)
+    };
+    preview.offer = Offer {
+        formats: endpoint.formats().unwrap_or_default().into_iter().map(judged).collect(),
+        sets: endpoint.sets().unwrap_or_default(),
+        can_harvest_everything: false,
+        chosen: Choices { format: oai.format.clone(), sets: oai.sets.clone(), harvests_everything: true },
+    };
+    preview.commit(page?.entries, "")
 }
 
 /// Of the catalog's first set, if it has any.

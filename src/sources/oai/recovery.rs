@@ -6,7 +6,7 @@ use super::{Lister, Task};
 use crate::formats::oai::Response;
 use crate::model::did_you_mean;
 use crate::net::NetError;
-use crate::sources::Halt;
+use crate::sources::ListingError;
 
 /// Failures in a row, with no new record between them, before the run ends.
 const MOST_SETBACKS: u32 = 40;
@@ -16,7 +16,7 @@ const MOST_SETBACKS_UNANSWERED: u32 = 6;
 const FEW_LOOKS: u8 = 2;
 
 impl Lister<'_> {
-    pub(super) fn run_tasks(&mut self) -> Result<(), Halt> {
+    pub(super) fn run_tasks(&mut self) -> Result<(), ListingError> {
         while let Some(task) = self.at.tasks.last().cloned() {
             let mut seen = Seen::default();
             let ending = self.walk(&task, &mut seen)?;
@@ -36,7 +36,7 @@ impl Lister<'_> {
                 } else {
                     format!(" (and {} more like it)", more.len())
                 };
-                Err(Halt::Source(format!(
+                Err(ListingError::Source(format!(
                     "{first}{more}; tell the repository's administrator. The next run tries again"
                 )))
             }
@@ -44,7 +44,7 @@ impl Lister<'_> {
     }
 
     /// The tasks that take this one's place.
-    fn follow_up(&mut self, task: Task, ending: Ending, mut seen: Seen) -> Result<Vec<Task>, Halt> {
+    fn follow_up(&mut self, task: Task, ending: Ending, mut seen: Seen) -> Result<Vec<Task>, ListingError> {
         let cause = match ending {
             Ending::Whole => return Ok(Vec::new()),
             Ending::Empty => return self.check_set(&task).map(|()| Vec::new()),
@@ -111,7 +111,7 @@ impl Lister<'_> {
     }
 
     /// Leaves a server that is down alone, and asks one that is up less insistently from here on.
-    fn before_working_around(&mut self, error: &NetError) -> Result<(), Halt> {
+    fn before_working_around(&mut self, error: &NetError) -> Result<(), ListingError> {
         if self.setbacks == 0 || !matches!(error, NetError::Status(_)) {
             self.endpoint.check_alive().map_err(|_| error.clone())?;
         }
@@ -119,10 +119,10 @@ impl Lister<'_> {
         Ok(())
     }
 
-    fn set_back(&mut self, cause: &str) -> Result<(), Halt> {
+    fn set_back(&mut self, cause: &str) -> Result<(), ListingError> {
         self.setbacks += 1;
         if self.setbacks > if self.answered { MOST_SETBACKS } else { MOST_SETBACKS_UNANSWERED } {
-            return Err(Halt::Source(format!(
+            return Err(ListingError::Source(format!(
                 "{cause}, even for narrow spans of dates; the next run tries again"
             )));
         }
@@ -137,7 +137,7 @@ impl Lister<'_> {
         Vec::new()
     }
 
-    fn after_refusal(&mut self, task: Task, answer: &Response) -> Result<Vec<Task>, Halt> {
+    fn after_refusal(&mut self, task: Task, answer: &Response) -> Result<Vec<Task>, ListingError> {
         let dated = task.window.from.or(task.window.until).is_some();
         if dated && self.calendar.has_seconds && has_error(answer, "badArgument") {
             self.calendar.has_seconds = false;
@@ -156,19 +156,19 @@ impl Lister<'_> {
         } else {
             "check `url` and `format` in the catalog's file".to_owned()
         };
-        Err(Halt::Source(format!("{}; {advice}", refusal(answer).unwrap_or_default())))
+        Err(ListingError::Source(format!("{}; {advice}", refusal(answer).unwrap_or_default())))
     }
 
     /// A set that is gone, or misspelt, looks just like one with no changes.
-    fn check_set(&mut self, task: &Task) -> Result<(), Halt> {
+    fn check_set(&mut self, task: &Task) -> Result<(), ListingError> {
         let Some(set) = task.set.as_deref().filter(|_| task.window.until.is_none() && !task.restarted) else {
             return Ok(());
         };
-        self.missing_set(set)?.map_or(Ok(()), |problem| Err(Halt::Source(problem)))
+        self.missing_set(set)?.map_or(Ok(()), |problem| Err(ListingError::Source(problem)))
     }
 
     /// Where sets are filtered locally, the server cannot refuse a wrong one, and all its records seem to have left.
-    pub(super) fn check_local_sets(&mut self) -> Result<(), Halt> {
+    pub(super) fn check_local_sets(&mut self) -> Result<(), ListingError> {
         let unseen = self
             .oai
             .sets
@@ -181,14 +181,14 @@ impl Lister<'_> {
                 )
             };
             if let Some(problem) = self.missing_set(set)?.or_else(|| self.is_full.then(is_empty)) {
-                return Err(Halt::Unsteady(problem));
+                return Err(ListingError::Unsteady(problem));
             }
         }
         Ok(())
     }
 
     /// Says what is wrong if the repository lists its sets and not this one.
-    fn missing_set(&mut self, set: &str) -> Result<Option<String>, Halt> {
+    fn missing_set(&mut self, set: &str) -> Result<Option<String>, ListingError> {
         if self.known_sets.is_none() {
             self.known_sets = Some(match self.endpoint.sets() {
                 Ok(sets) => Some(sets.into_iter().map(|(spec, _)| spec).collect()),

@@ -6,14 +6,18 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Lister;
-use super::singly::{Fetched, MANY};
+use super::get_record::{Fetched, MANY};
 use super::walk::Seen;
 use crate::model::{Content, Entry};
-use crate::sources::{Halt, Taken};
+use crate::sources::{BatchStats, ListingError};
 
 impl Lister<'_> {
     /// Commits a page of a list, without the tombstones that may speak for one set only.
-    pub(super) fn commit_page(&mut self, entries: Vec<Entry>, seen: &mut Seen) -> Result<Taken, Halt> {
+    pub(super) fn commit_page(
+        &mut self,
+        entries: Vec<Entry>,
+        seen: &mut Seen,
+    ) -> Result<BatchStats, ListingError> {
         if self.oai.sets.len() < 2 || self.oai.filter_sets_locally {
             return self.commit(entries);
         }
@@ -28,11 +32,11 @@ impl Lister<'_> {
             }
         }
         let taken = self.commit(kept)?;
-        Ok(Taken { again: taken.again + again, ..taken })
+        Ok(BatchStats { again: taken.again + again, ..taken })
     }
 
     /// What to store for a tombstone: itself, the record that lives on, or nothing.
-    fn confirm(&mut self, tombstone: Entry) -> Result<Option<Entry>, Halt> {
+    fn confirm(&mut self, tombstone: Entry) -> Result<Option<Entry>, ListingError> {
         // A full listing names whatever lives in any of the sets, and its sweep deletes the rest.
         if self.is_full || self.sink.unnamed(vec![tombstone.id.clone()])?.is_empty() {
             return Ok(None);

@@ -8,7 +8,7 @@ use super::endpoint::{has_error, refusal};
 use super::{Lister, Task};
 use crate::formats::oai::Response;
 use crate::net::NetError;
-use crate::sources::Halt;
+use crate::sources::ListingError;
 
 /// Filtering servers give long runs of empty pages before more records.
 const MOST_EMPTY_PAGES: u32 = 1000;
@@ -70,7 +70,7 @@ pub(super) enum Doubt {
 }
 
 impl Lister<'_> {
-    pub(super) fn walk(&mut self, task: &Task, seen: &mut Seen) -> Result<Ending, Halt> {
+    pub(super) fn walk(&mut self, task: &Task, seen: &mut Seen) -> Result<Ending, ListingError> {
         if self.at.walk.token.is_none() {
             self.at.walk = Walk::default();
             self.sink.begin_pass();
@@ -111,7 +111,7 @@ impl Lister<'_> {
         verb: &str,
         task: &Task,
         token: Option<&str>,
-    ) -> Result<Result<Response, Ending>, Halt> {
+    ) -> Result<Result<Response, Ending>, ListingError> {
         let asked = match token {
             None => self.first_page(verb, task),
             Some(token) => self.next_page(verb, token),

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::config::Sru;
 use super::{Error, search};
 use crate::net::Client;
-use crate::sources::{Ask, Halt, Listed, Sink};
-use crate::workspace::members::Sru;
+use crate::sources::{ListRequest, Listed, ListingError, Sink};
 
 /// How often a result may shift under one harvest before it is taken as it comes.
 const MOST_RESTARTS: u32 = 2;
@@ -24,7 +24,12 @@ struct Progress {
     doubtful: bool,
 }
 
-pub fn list(sru: &Sru, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result<Listed, Halt> {
+pub fn list(
+    sru: &Sru,
+    client: &Client,
+    ask: ListRequest,
+    sink: &mut dyn Sink,
+) -> Result<Listed, ListingError> {
     let saved = ask.resume.and_then(|text| serde_json::from_str::<Progress>(text).ok());
     let mut progress = saved.filter(|saved| sru.queries.contains(&saved.query)).unwrap_or_default();
     let first = sru.queries.iter().position(|query| *query == progress.query).unwrap_or(0);
@@ -42,7 +47,12 @@ pub fn list(sru: &Sru, client: &Client, ask: Ask, sink: &mut dyn Sink) -> Result
     Ok(Listed { bookmark: None, everything: !progress.doubtful })
 }
 
-fn walk(sru: &Sru, client: &Client, progress: &mut Progress, sink: &mut dyn Sink) -> Result<(), Halt> {
+fn walk(
+    sru: &Sru,
+    client: &Client,
+    progress: &mut Progress,
+    sink: &mut dyn Sink,
+) -> Result<(), ListingError> {
     let mut restarts = 0;
     sink.begin_pass();
     loop {
@@ -53,8 +63,10 @@ fn walk(sru: &Sru, client: &Client, progress: &mut Progress, sink: &mut dyn Sink
         let count = left.saturating_add(overlap).min(u64::from(sru.page_size).max(1 + overlap));
         let mut hits =
             search(sru, client, &sru.url, &progress.query, position, count).map_err(|error| match error {
-                Error::Net(error) => Halt::Net(error),
-                refused => Halt::Source(format!("`{}`, from hit {position}: {refused}", progress.query)),
+                Error::Net(error) => ListingError::Net(error),
+                refused => {
+                    ListingError::Source(format!("`{}`, from hit {position}: {refused}", progress.query))
+                }
             })?;
         // Positions shift when a record goes, and one that moved onto a page already read would seem deleted.
         let has_shifted = hits.total.zip(progress.total).is_some_and(|(now, before)| now < before)
@@ -80,7 +92,7 @@ fn walk(sru: &Sru, client: &Client, progress: &mut Progress, sink: &mut dyn Sink
         }
         // A server that gives one record a page has given only the one that was asked for again.
         if taken.again == given && !(given == 0 && expected.is_some()) {
-            return Err(Halt::Source(format!(
+            return Err(ListingError::Source(format!(
                 "the server gives no new records past hit {} of `{}`, though it counts more; \
                  split the query into narrower ones, such as one for each year",
                 position + overlap - 1,

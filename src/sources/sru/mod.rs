@@ -1,18 +1,19 @@
 //! SRU servers: one search, as harvests and live questions both send it.
 
+mod config;
+mod connector;
 mod list;
 mod probe;
 
 use url::Url;
 use xxhash_rust::xxh3::xxh3_64;
 
-pub use list::list;
-pub use probe::probe;
-
 use crate::formats::sru;
 use crate::model::{Content, Entry};
 use crate::net::{Client, NetError, Request};
-use crate::workspace::members::{Sru, SruVersion};
+pub use config::Sru;
+use config::SruVersion;
+pub use connector::PROTOCOL;
 
 /// Some of a query's hits.
 pub struct Hits {

@@ -6,19 +6,19 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::Error;
-use super::form::Words;
+use super::config::Numbers;
+use super::drift::DriftDetector;
 use super::identity::digest;
 use super::reader::{List, Reader, RecordPage, Row};
 use super::site::{Fetched, Site};
 use super::walk::{Mark, Turn, Walk};
-use super::watch::Watch;
+use super::{Error, Webpac};
 use crate::extract::{Change, Structures, Tally};
 use crate::formats::xml;
 use crate::model::{Content, Entry, Original, Syntax, Tree};
 use crate::net::{Client, NetError};
-use crate::sources::{Ask, Halt, Listed, Sink};
-use crate::workspace::members::{Numbers, Webpac};
+use crate::sources::phrasing::MemberQuery;
+use crate::sources::{ListRequest, Listed, ListingError, Sink};
 
 /// Enough records to tell a redesign by, and few enough to fetch again after a crash.
 const BATCH: usize = 20;
@@ -28,9 +28,6 @@ const MOST_FAILURES_IN_A_ROW: u32 = 10;
 /// A page with this many records and no link to any has changed.
 const FEWEST_UNLINKED: usize = 3;
 const MOST_PAGES: u64 = 500_000;
-
-/// Gives the stored version of a record, by its id.
-pub type Held<'h> = &'h dyn Fn(&str) -> Result<Option<Tree>, Halt>;
 
 /// Where a list starts.
 enum Seed<'w> {
@@ -61,8 +58,7 @@ pub fn list(
     webpac: &Webpac,
     structures: &Structures,
     client: &Client,
-    ask: Ask,
-    held: Held,
+    ask: ListRequest,
     sink: &mut dyn Sink,
 ) -> Result<Listed, Error> {
     let progress =
@@ -73,8 +69,7 @@ pub fn list(
 
     let starts = webpac.start.iter().map(|address| Seed::Start(address));
     let queries = webpac.queries.iter().map(|text| Seed::Query(text));
-    let mut crawl =
-        Crawl { reader: &reader, sink, held, progress, seen: Seen::default(), batch: Batch::default() };
+    let mut crawl = Crawl { reader: &reader, sink, progress, seen: Seen::default(), batch: Batch::default() };
     for seed in starts.chain(queries).skip(crawl.progress.seed) {
         if !crawl.walk(&seed)? {
             crawl.walk(&seed)?;
@@ -99,7 +94,7 @@ struct Seen {
 #[derive(Default)]
 struct Batch {
     entries: Vec<Entry>,
-    watch: Watch,
+    watch: DriftDetector,
     /// The latest pages, to relearn from.
     list_page: Option<Fetched>,
     record_page: Option<Fetched>,
@@ -110,7 +105,6 @@ struct Batch {
 struct Crawl<'c> {
     reader: &'c Reader<'c>,
     sink: &'c mut dyn Sink,
-    held: Held<'c>,
     progress: Progress,
     seen: Seen,
     batch: Batch,
@@ -148,7 +142,7 @@ impl Crawl<'_> {
                 Some(_) if walk.pages == MOST_PAGES => {
                     let text =
                         format!("a list goes on past {MOST_PAGES} pages; check the structure's `next`");
-                    return Err(Halt::Source(text).into());
+                    return Err(ListingError::Source(text).into());
                 }
                 Some(url) => (list, self.progress.some_list_went_on) = (self.reader.list(url)?, true),
             }
@@ -164,7 +158,7 @@ impl Crawl<'_> {
                 let fields = reader.webpac.search.iter().flat_map(|form| &form.fields);
                 // `any` sorts before the other fields.
                 let field = fields.map(|(_, name)| name.clone()).next().unwrap_or_default();
-                reader.search(&Words { field, text: text.to_owned() })
+                reader.search(&MemberQuery { field, text: text.to_owned() })
             }
             Seed::Start(address) => reader.list(reader.site.address(address)?),
         }
@@ -255,7 +249,7 @@ impl Crawl<'_> {
         if self.batch.entries.iter().any(|entry| entry.id == id) {
             return Ok(());
         }
-        if let Some(held) = (self.held)(&id)? {
+        if let Some(held) = self.sink.stored(&id)? {
             self.batch.watch.compare(&held, &tree);
         }
         let original =
@@ -273,14 +267,16 @@ impl Crawl<'_> {
                 drift.structure, drift.change.field
             ),
             Error::Unreadable { cause, .. } => cause.to_string(),
-            Error::Halt(Halt::Net(NetError::Refused { why, .. })) => {
+            Error::ListingError(ListingError::Net(NetError::Refused { why, .. })) => {
                 format!("its page was not opened: {why}")
             }
             // The other statuses say that the whole server is busy or away.
             Error::Status { status: status @ (..=428 | 430..=501), .. } => {
                 format!("its page answers HTTP {status}")
             }
-            Error::Halt(Halt::Net(cause @ (NetError::TooLarge(_) | NetError::TooManyRedirects(_)))) => {
+            Error::ListingError(ListingError::Net(
+                cause @ (NetError::TooLarge(_) | NetError::TooManyRedirects(_)),
+            )) => {
                 format!("its page cannot be opened: {cause}")
             }
             _ => return Err(error),

@@ -6,19 +6,12 @@ use encoding_rs::{Encoding, UTF_8};
 use scraper::{ElementRef, Html};
 use url::form_urlencoded::{Serializer, byte_serialize};
 
-use crate::workspace::members::SearchForm;
-
-/// What to search for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Words {
-    /// The member's name for the field; empty where its form has no choice.
-    pub field: String,
-    pub text: String,
-}
+use super::config::SearchForm;
+use crate::sources::phrasing::MemberQuery;
 
 /// A form as a page shows it.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub struct Shown {
+pub struct ParsedForm {
     pub action: String,
     pub is_post: bool,
     /// The boxes that are sent as they stand, such as a hidden token.
@@ -28,7 +21,7 @@ pub struct Shown {
     asks_password: bool,
 }
 
-impl Shown {
+impl ParsedForm {
     fn all(html: &Html) -> impl Iterator<Item = Self> {
         html.root_element().descendent_elements().filter(|element| is(element, "form")).map(Self::read)
     }
@@ -93,12 +86,12 @@ fn chosen_option(select: ElementRef) -> Option<String> {
 /// A catalog file's form with the words put in.
 pub struct Filled<'a> {
     form: &'a SearchForm,
-    words: &'a Words,
+    words: &'a MemberQuery,
     encoding: Option<&'static Encoding>,
 }
 
 impl<'a> Filled<'a> {
-    pub fn new(form: &'a SearchForm, words: &'a Words) -> Self {
+    pub fn new(form: &'a SearchForm, words: &'a MemberQuery) -> Self {
         let encoding = form.encoding.as_ref().and_then(|label| Encoding::for_label(label.as_bytes()));
         Self { form, words, encoding }
     }
@@ -119,10 +112,10 @@ impl<'a> Filled<'a> {
     }
 
     /// The form of a page that has the box for the words.
-    pub fn find(&self, html: &Html) -> Option<Shown> {
+    pub fn find(&self, html: &Html) -> Option<ParsedForm> {
         let typed_in = self.form.form.iter().filter(|(_, value)| value.contains("{query}"));
         let names: Vec<String> = typed_in.map(|(name, _)| self.fill(name)).collect();
-        Shown::all(html).find(|shown| names.iter().all(|name| shown.boxes.contains(name)))
+        ParsedForm::all(html).find(|shown| names.iter().all(|name| shown.boxes.contains(name)))
     }
 
     /// The boxes as `application/x-www-form-urlencoded`. The catalog file's outrank the page's.
@@ -150,8 +143,8 @@ impl<'a> Filled<'a> {
 mod tests {
     use super::*;
 
-    fn words(text: &str) -> Words {
-        Words { field: "ti".into(), text: text.into() }
+    fn words(text: &str) -> MemberQuery {
+        MemberQuery { field: "ti".into(), text: text.into() }
     }
 
     #[test]
@@ -168,7 +161,7 @@ mod tests {
     fn neither_a_login_nor_a_year_filter_is_taken_for_the_search_box() {
         let others = "<form><input name=user><input type=password name=pin></form>\
                       <form><input name=from><input name=to></form>";
-        let found = |form: &str| Shown::search_box(&Html::parse_document(&format!("{others}{form}")));
+        let found = |form: &str| ParsedForm::search_box(&Html::parse_document(&format!("{others}{form}")));
         assert_eq!(found(""), None);
         assert_eq!(found("<form><input name=x></form>").unwrap(), "x");
         assert_eq!(

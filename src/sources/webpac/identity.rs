@@ -4,8 +4,8 @@ use regex::Regex;
 use url::{Position, Url};
 use xxhash_rust::xxh3::Xxh3;
 
+use super::Webpac;
 use crate::model::Tree;
-use crate::workspace::members::Webpac;
 
 /// Parameters that name a visit, in lower case. So does any that holds `sessi`, as `jsessionid` and `PHPSESSID` do.
 const SESSION: [&str; 11] =

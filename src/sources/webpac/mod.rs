@@ -1,6 +1,11 @@
 //! Libraries that offer only web pages.
+//!
+//! - Record ids and resume points hold nothing from a session; a resumed crawl turns the list pages again.
 
+mod config;
+mod connector;
 mod crawl;
+mod drift;
 mod form;
 mod identity;
 mod probe;
@@ -8,39 +13,19 @@ mod reader;
 mod robots;
 mod site;
 mod walk;
-mod watch;
 
-use url::Url;
-
-use super::Halt;
-use crate::extract::{Change, Page, PageError};
-use crate::net::NetError;
-pub use crawl::list;
-pub use form::Words;
-pub use probe::{WrongPage, probe};
-pub use reader::Reader;
+pub use config::Webpac;
+pub use connector::PROTOCOL;
 pub use site::{Fetched, Site};
 
-/// A page that its structure no longer reads rightly.
-#[derive(thiserror::Error)]
-#[error("{url} no longer fits the structure `{structure}`: the field `{}` broke, as {}", change.field, change.why)]
-pub struct Drift {
-    pub structure: String,
-    pub change: Change,
-    pub url: Url,
-    pub page: Page,
-}
-
-impl std::fmt::Debug for Drift {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        std::fmt::Display::fmt(self, f)
-    }
-}
+use super::{Drift, ListingError};
+use crate::extract::PageError;
+use crate::net::NetError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
-    Halt(#[from] Halt),
+    ListingError(#[from] ListingError),
     #[error(transparent)]
     Drift(Box<Drift>),
     #[error("{url}: {}", NetError::Status(*status))]
@@ -57,6 +42,6 @@ pub enum Error {
 
 impl From<NetError> for Error {
     fn from(error: NetError) -> Self {
-        Self::Halt(error.into())
+        Self::ListingError(error.into())
     }
 }

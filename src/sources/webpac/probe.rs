@@ -4,19 +4,29 @@ use scraper::Html;
 use toml_edit::value;
 use url::Url;
 
-use super::form::Shown;
+use super::form::ParsedForm;
 use crate::extract::{Page, Structure, Structures, Verdict};
-use crate::net::Response;
+use crate::net::{Request, Response};
+use crate::sources::{Context, Draft, ProbeError};
 
-#[derive(Debug, thiserror::Error)]
-#[error(
-    "this WebPAC is read by the structure `{0}`, but the page has no list of records and no search box; give the address of one that has"
-)]
-pub struct WrongPage(String);
+pub fn probe(url: &Url, context: &Context) -> Result<Draft, ProbeError> {
+    let page = context.client(url)?.fetch(&Request::get(url.clone())).ok();
+    let table = page.and_then(|page| table(url, &page, context.structures));
+    let description = "a WebPAC; its `start` pages and `queries` say what is harvested, at a page a second";
+    Ok(Draft::new(description, table.ok_or(ProbeError::Unrecognised(None))??))
+}
+
+fn wrong_page(structure: &Structure) -> ProbeError {
+    ProbeError::Unusable(format!(
+        "this WebPAC is read by the structure `{}`, but the page has no list of records and no search box; \
+         give the address of one that has",
+        structure.name()
+    ))
+}
 
 /// The `[webpac]` table for a page of a system that a structure knows.
 /// `asked` is the address that staff gave.
-pub fn probe(asked: &Url, response: &Response, structures: &Structures) -> Option<Result<String, WrongPage>> {
+fn table(asked: &Url, response: &Response, structures: &Structures) -> Option<Result<String, ProbeError>> {
     let page = Page::parse(&response.body, response.charset()).ok()?;
     let lists = || structures.names().filter_map(|name| structures.get(name)).filter(|it| it.is_list());
     let recognised = structures.recognise(&page).and_then(|structure| match structure.is_list() {
@@ -41,8 +51,8 @@ pub fn probe(asked: &Url, response: &Response, structures: &Structures) -> Optio
         table += &format!("start = [{on_site}]\n");
     }
     let html = Html::parse_document(page.source());
-    let Some(search_box) = Shown::search_box(&html) else {
-        return Some(if lists_records { Ok(table) } else { Err(WrongPage(list.name().to_owned())) });
+    let Some(search_box) = ParsedForm::search_box(&html) else {
+        return Some(if lists_records { Ok(table) } else { Err(wrong_page(list)) });
     };
     table += "# queries = [\"history\", \"science\"]   # harvests what these searches find\n";
     table +=

@@ -2,17 +2,16 @@
 
 use url::Url;
 
-use super::Error;
-use super::form::Words;
 use super::identity::Identity;
 use super::site::{Fetched, Site};
+use super::{Error, Webpac};
 use crate::extract::{Change, Structure, Structures, Tally, Verdict};
 use crate::model::{Node, Tree, TreeBuilder};
-use crate::sources::Halt;
-use crate::workspace::members::Webpac;
+use crate::sources::ListingError;
+use crate::sources::phrasing::MemberQuery;
 
 /// The structure that a page no longer fits, and how it has changed.
-type Suspicion<'s> = Option<(&'s Structure, Change)>;
+type PossibleDrift<'s> = Option<(&'s Structure, Change)>;
 
 /// The attribute of a scraped record that says which edition of the structures read it.
 pub const READ_BY: &str = "structures";
@@ -59,7 +58,7 @@ impl<'w> Reader<'w> {
     }
 
     /// The first page of hits, each with its id, and whether more pages follow.
-    pub fn first_hits(&self, words: &Words) -> Result<(Vec<(String, Tree)>, bool), Error> {
+    pub fn first_hits(&self, words: &MemberQuery) -> Result<(Vec<(String, Tree)>, bool), Error> {
         let list = self.search(words)?;
         let hit = |row: &Row| {
             let tree = self.join(&row.tree, None, row.address.as_ref());
@@ -68,7 +67,7 @@ impl<'w> Reader<'w> {
         Ok((list.rows.iter().map(hit).collect(), list.next.is_some()))
     }
 
-    pub(super) fn search(&self, words: &Words) -> Result<List, Error> {
+    pub(super) fn search(&self, words: &MemberQuery) -> Result<List, Error> {
         let form = self.webpac.search.as_ref().ok_or_else(|| undeclared("[webpac.search]"))?;
         let (mut list, change) = self.read_list(self.site.search(form, words)?)?;
         let Some((structure, change)) = change else { return Ok(list) };
@@ -92,7 +91,7 @@ impl<'w> Reader<'w> {
         }
     }
 
-    fn read_list(&self, fetched: Fetched) -> Result<(List, Suspicion<'_>), Error> {
+    fn read_list(&self, fetched: Fetched) -> Result<(List, PossibleDrift<'_>), Error> {
         let structure = self.list_structure.ok_or_else(|| undeclared("`list_structure`"))?;
         let found = structure.extract(&fetched.page);
         // Some sites say that nothing was found with a 404.
@@ -147,7 +146,7 @@ impl<'w> Reader<'w> {
 
 /// A checked catalog file never gets here.
 fn undeclared(what: &str) -> Error {
-    Halt::Source(format!("the catalog file has no {what}")).into()
+    ListingError::Source(format!("the catalog file has no {what}")).into()
 }
 
 /// Scraped trees are as shallow as their structures.

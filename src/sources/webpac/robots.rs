@@ -9,7 +9,7 @@ use texting_robots::Robot;
 use url::{Position, Url};
 
 use crate::net::{Client, NetError, Request};
-use crate::sources::Halt;
+use crate::sources::ListingError;
 
 const ROBOT_NAME: &str = "Sheaf";
 /// The RFC lets a crawler stop reading here.
@@ -24,7 +24,7 @@ pub struct Robots {
 
 impl Robots {
     /// A file that is missing or withheld sets no rules. One that fails forbids everything, so it is an error.
-    pub fn fetch(client: &Client, home: &Url) -> Result<Self, Halt> {
+    pub fn fetch(client: &Client, home: &Url) -> Result<Self, ListingError> {
         let address = home.join("/robots.txt").map_err(unreadable)?;
         match client.fetch(&Request::get(address)) {
             Ok(answer) if answer.is_success() => Self::read(&answer.body),
@@ -34,7 +34,7 @@ impl Robots {
         }
     }
 
-    pub fn read(file: &[u8]) -> Result<Self, Halt> {
+    pub fn read(file: &[u8]) -> Result<Self, ListingError> {
         let file = file.strip_prefix("\u{feff}".as_bytes()).unwrap_or(file);
         // A rule that is cut short would say something else, so the limit falls between lines.
         let mut size = 0;
@@ -61,8 +61,10 @@ impl Robots {
     }
 }
 
-fn unreadable(cause: impl std::fmt::Display) -> Halt {
-    Halt::Source(format!("the member's robots.txt cannot be read ({cause}); ask the member to mend it"))
+fn unreadable(cause: impl std::fmt::Display) -> ListingError {
+    ListingError::Source(format!(
+        "the member's robots.txt cannot be read ({cause}); ask the member to mend it"
+    ))
 }
 
 /// Ends every address, and stands for a rule's `$`, for which the crate builds a pattern that may be too large.

@@ -7,12 +7,14 @@ use parking_lot::Mutex;
 use scraper::Html;
 use url::Url;
 
-use super::form::{Filled, Shown, Words};
+use super::Error;
+use super::config::{Method, SearchForm};
+use super::form::{Filled, ParsedForm};
 use super::robots::Robots;
-use super::{Drift, Error};
 use crate::extract::{Change, Page, Structure};
 use crate::net::{self, Client, NetError, Request};
-use crate::workspace::members::{Method, SearchForm};
+use crate::sources::Drift;
+use crate::sources::phrasing::MemberQuery;
 
 pub struct Fetched {
     /// Where the redirects ended.
@@ -118,9 +120,9 @@ impl Site {
         self.send(&Request::get(url))
     }
 
-    pub fn search(&self, form: &SearchForm, words: &Words) -> Result<Fetched, Error> {
+    pub fn search(&self, form: &SearchForm, words: &MemberQuery) -> Result<Fetched, Error> {
         let mut filled = Filled::new(form, words);
-        let (mut shown, mut target) = (Shown::default(), None);
+        let (mut shown, mut target) = (ParsedForm::default(), None);
         if let Some(address) = &form.page {
             let fetched = self.get(self.address(address)?)?.succeeded()?;
             filled.shown_in(fetched.page.encoding());

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{SELECT_USERS, User, UserKey, read_user};
-use crate::store::sql::Row;
+use crate::store::value::Row;
 use crate::store::{Result, Transaction};
 
 #[derive(Clone, Debug, Serialize)]

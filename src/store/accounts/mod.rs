@@ -7,7 +7,8 @@ use serde::Serialize;
 
 pub use audit::AuditFilter;
 
-use super::sql::{Row, to_json};
+use super::sql::to_json;
+use super::value::Row;
 use super::{Result, StoreError, Transaction};
 
 /// Never reused.

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
-use crate::store::sql::Value;
+use crate::store::value::Value;
 use crate::store::{Result, StoreError};
 
 /// Comments and quoted text are matched only so that nothing inside them is.

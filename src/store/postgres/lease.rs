@@ -6,7 +6,6 @@ use parking_lot::Mutex;
 
 use super::pool::Pool;
 use super::{Postgres, Session, error};
-use crate::store::sql::Connection;
 use crate::store::{Result, StoreError};
 
 pub(in crate::store) struct Lease {
@@ -55,7 +54,7 @@ impl Postgres {
 
 impl Lease {
     /// This is the fence: the transaction runs on the session that holds the lock, so it cannot outlive it.
-    pub fn write<T>(&self, work: impl FnOnce(Connection) -> Result<T>) -> Result<T> {
+    pub fn write<T>(&self, work: impl FnOnce(&Session) -> Result<T>) -> Result<T> {
         let mut slot = self.session.lock();
         // Out of its slot meanwhile, so that a panic closes it.
         let session = slot.take().ok_or_else(|| error::lost_lease(&self.name))?;

@@ -12,10 +12,9 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::runtime::{block_on, runtime};
 use super::{MOST_READERS, Session, error, tls};
-use crate::store::lock::IN_USE;
-use crate::store::open::Tenancy;
-use crate::store::{PATIENCE, Result, StoreError};
-use crate::workspace::{Database, secret};
+use crate::config::secret;
+use crate::store::file_lock::{IN_USE, OpenMode};
+use crate::store::{Database, Result, StoreError, TIMEOUT};
 
 /// For each host, where the address gives no `connect_timeout`.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
@@ -25,12 +24,12 @@ pub(super) struct Pool {
     config: Config,
     tls: MakeRustlsConnect,
     lease: Duration,
-    tenancy: Tenancy,
+    mode: OpenMode,
     idle: Mutex<Vec<Session>>,
 }
 
 impl Pool {
-    pub fn new(root: &Path, database: &Database, lease: Duration, tenancy: Tenancy) -> Result<Self> {
+    pub fn new(root: &Path, database: &Database, lease: Duration, mode: OpenMode) -> Result<Self> {
         let mut config = database.config.clone();
         if let Ok(password) = secret(Database::PASSWORD_VARIABLE) {
             config.password(password);
@@ -43,13 +42,7 @@ impl Pool {
         }
         // A renewal that the network never acknowledges ends the connection, and whatever waits on it.
         config.tcp_user_timeout(lease);
-        Ok(Self {
-            config,
-            tls: tls::connector(root, &database.trust)?,
-            lease,
-            tenancy,
-            idle: Mutex::default(),
-        })
+        Ok(Self { config, tls: tls::connector(root, &database.trust)?, lease, mode, idle: Mutex::default() })
     }
 
     /// A session on which `first` has succeeded. Idle ones that have died, as in a restart, are passed over.
@@ -77,7 +70,7 @@ impl Pool {
         let dialled = runtime()?.spawn(dial(self.config.clone(), self.tls.clone(), self.lease));
         let client = block_on(dialled).map_err(|error| StoreError::Refused(error.to_string()))??;
         let session = Session::new(client, &settings(self.lease))?;
-        if self.tenancy == Tenancy::Shared && !session.on_lock("pg_try_advisory_lock_shared", IN_USE)? {
+        if self.mode == OpenMode::Shared && !session.on_lock("pg_try_advisory_lock_shared", IN_USE)? {
             return Err(StoreError::being_replaced());
         }
         Ok(session)
@@ -107,14 +100,14 @@ async fn dial(config: Config, tls: MakeRustlsConnect, lease: Duration) -> Result
 }
 
 fn settings(lease: Duration) -> String {
-    let (lease, patience) = (lease.as_millis(), PATIENCE.as_millis());
+    let (lease, timeout) = (lease.as_millis(), TIMEOUT.as_millis());
     // The first three end a silent session, and with it its locks. The planner is held to indexes because a
     // first harvest fills tables that the statistics, and so the cached plans, still take to be empty.
     format!(
         "SET idle_session_timeout = {lease};
          SET idle_in_transaction_session_timeout = {lease};
          SET tcp_user_timeout = {lease};
-         SET lock_timeout = {patience};
+         SET lock_timeout = {timeout};
          SET enable_seqscan = off;
          SET enable_bitmapscan = off;
          SET jit = off;
@@ -123,34 +116,34 @@ fn settings(lease: Duration) -> String {
 }
 
 /// Admits so many threads at once. One that is in may enter again, so a nested read never waits for itself.
-pub(super) struct Seats {
+pub(super) struct ConnectionLimit {
     most: usize,
     taken: Mutex<Vec<ThreadId>>,
     freed: Condvar,
 }
 
-pub(super) struct Seat<'a>(&'a Seats);
+pub(super) struct ConnectionPermit<'a>(&'a ConnectionLimit);
 
-impl Seats {
+impl ConnectionLimit {
     pub fn new(most: usize) -> Self {
         Self { most, taken: Mutex::default(), freed: Condvar::new() }
     }
 
     /// Absent for a thread that has one.
-    pub fn take(&self) -> Result<Option<Seat<'_>>> {
+    pub fn take(&self) -> Result<Option<ConnectionPermit<'_>>> {
         let (mut taken, thread) = (self.taken.lock(), thread::current().id());
         if taken.contains(&thread) {
             return Ok(None);
         }
-        if self.freed.wait_while_for(&mut taken, |taken| taken.len() == self.most, PATIENCE).timed_out() {
+        if self.freed.wait_while_for(&mut taken, |taken| taken.len() == self.most, TIMEOUT).timed_out() {
             return Err(StoreError::Busy);
         }
         taken.push(thread);
-        Ok(Some(Seat(self)))
+        Ok(Some(ConnectionPermit(self)))
     }
 }
 
-impl Drop for Seat<'_> {
+impl Drop for ConnectionPermit<'_> {
     fn drop(&mut self) {
         let thread = thread::current().id();
         self.0.taken.lock().retain(|&taker| taker != thread);

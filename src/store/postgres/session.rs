@@ -13,7 +13,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::runtime::block_on;
 use super::values::{self, Parameter};
 use super::{dialect, error};
-use crate::store::sql::{Connection, Row, Value};
+use crate::store::value::{Row, Value};
 use crate::store::{Result, StoreError};
 
 /// The lock that every write holds until it has committed.
@@ -97,8 +97,8 @@ impl Session {
     }
 
     /// Does `work` in the transaction that has begun, and ends it.
-    pub(super) fn commit<T>(&self, work: impl FnOnce(Connection) -> Result<T>) -> Result<T> {
-        let committed = work(Connection::Postgres(self)).and_then(|value| {
+    pub(super) fn commit<T>(&self, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        let committed = work(self).and_then(|value| {
             if self.has_failed.get() {
                 return Err(StoreError::Refused("a transaction went on after a failure".to_owned()));
             }
@@ -146,8 +146,8 @@ impl Session {
         let stream = self.wait(self.client.query_raw(&prepared.statement, parameters))?.boxed();
         self.unvisited.borrow_mut().push(Rows { stream, is_arriving: true });
         let next = || block_on(self.unvisited.borrow_mut().last_mut()?.stream.next());
-        let visited = std::iter::from_fn(next)
-            .try_for_each(|row| visit(&Row::Postgres(&values::cells(&self.checked(row)?)?)));
+        let visited =
+            std::iter::from_fn(next).try_for_each(|row| visit(&Row(&values::cells(&self.checked(row)?)?)));
         self.unvisited.borrow_mut().pop();
         visited
     }

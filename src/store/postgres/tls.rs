@@ -12,8 +12,8 @@ use rustls::server::ParsedCertificate;
 use rustls::{ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
+use crate::store::database::Trust;
 use crate::store::{Result, StoreError};
-use crate::workspace::Trust;
 
 pub(super) fn connector(root: &Path, trust: &Trust) -> Result<MakeRustlsConnect> {
     #[allow(deprecated, reason = "it lacks only post-quantum keys, and the other provider is slow to build")]

@@ -7,7 +7,7 @@ use bytes::BytesMut;
 use tokio_postgres::types::{FromSql, IsNull, ToSql, Type, to_sql_checked};
 
 use crate::store::Result;
-use crate::store::sql::Value;
+use crate::store::value::{Columns, Value};
 
 type Fault = Box<dyn Error + Sync + Send>;
 
@@ -125,6 +125,12 @@ fn whole_number(raw: &[u8]) -> Option<i64> {
     let sign = if sign == 0 { 1 } else { -1 };
     let mut digits = digits.iter().chain(std::iter::repeat(&0)).take(usize::try_from(weight).ok()? + 1);
     digits.try_fold(0_i64, |sum, &digit| sum.checked_mul(10_000)?.checked_add(sign * i64::from(digit)))
+}
+
+impl Columns for Vec<Cell<'_>> {
+    fn value(&self, column: usize) -> Option<Value<'_>> {
+        self.get(column).map(Cell::value)
+    }
 }
 
 #[cfg(test)]

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::matching::blocking::{Block, Key, Variant};
-use crate::store::among::KEYS_A_STATEMENT;
-use crate::store::sql::ToValue;
+use crate::store::batched::KEYS_A_STATEMENT;
+use crate::store::value::ToValue;
 use crate::store::{RecordKey, Result, Transaction};
 
 /// A crowd may be of any size. Where blocks that are read together pass this, each is read by itself.

@@ -6,7 +6,8 @@ use std::fmt;
 use super::Resolution;
 use crate::matching::Override;
 use crate::model::PublicationId;
-use crate::store::sql::{Row, to_json};
+use crate::store::sql::to_json;
+use crate::store::value::Row;
 use crate::store::{RecordKey, Result, StoreError, Transaction};
 
 /// A record, live or deleted, with the name that staff know it by.

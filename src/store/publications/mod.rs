@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 pub use decisions::{Decision, NamedRecord, Ruling};
 pub use placements::Standing;
 
-use super::sql::Row;
+use super::value::Row;
 use super::{Result, Transaction};
 use crate::matching;
 use crate::model::{Member, Publication, PublicationId, WorkId};

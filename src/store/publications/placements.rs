@@ -32,7 +32,7 @@ pub struct Standing {
 
 /// Two records that nearly merged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Doubt {
+pub struct NearMiss {
     pub records: [RecordKey; 2],
     pub publications: [PublicationId; 2],
 }
@@ -100,13 +100,13 @@ impl Transaction<'_> {
     }
 
     /// The likeliest first. A pair may be listed from both ends.
-    pub fn doubts(&self) -> Result<Vec<Doubt>> {
+    pub fn doubts(&self) -> Result<Vec<NearMiss>> {
         let sql = "SELECT d.record, d.other, a.publication, b.publication FROM doubts d
                    JOIN placements a ON a.record = d.record JOIN placements b ON b.record = d.other
                    WHERE a.present = 1 AND b.present = 1 AND a.publication <> b.publication
                    ORDER BY d.score DESC, d.record";
         self.rows(sql, &[], |row| {
-            Ok(Doubt { records: [row.get(0)?, row.get(1)?], publications: [row.get(2)?, row.get(3)?] })
+            Ok(NearMiss { records: [row.get(0)?, row.get(1)?], publications: [row.get(2)?, row.get(3)?] })
         })
     }
 

@@ -5,7 +5,8 @@ use serde::Serialize;
 use super::profiles::{SELECT_READERS, read_reader};
 use super::{Reader, Reference};
 use crate::store::accounts::UserKey;
-use crate::store::sql::{Row, to_json};
+use crate::store::sql::to_json;
+use crate::store::value::Row;
 use crate::store::{Result, Transaction};
 
 const HELD_SINCE: &str = "alerts held since";

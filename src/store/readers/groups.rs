@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Shareable;
 use crate::store::accounts::UserKey;
-use crate::store::sql::Row;
+use crate::store::value::Row;
 use crate::store::{Result, Transaction};
 
 #[derive(Clone, Debug, Serialize)]

@@ -1,21 +1,21 @@
 //! Readers' lists, notes, groups and alerts. The rules for changing them are in `crate::readers`.
 
 mod alerts;
-mod anchors;
 mod groups;
 mod lists;
 mod notes;
 mod outbox;
 mod profiles;
+mod references;
 mod sharing;
 
 pub use alerts::{Alert, Finding};
-pub use anchors::Reference;
 pub use groups::Group;
 pub use lists::{Item, List};
 pub use notes::Note;
 pub use outbox::Outgoing;
 pub use profiles::{Purpose, Reader, Ticket};
+pub use references::Reference;
 pub use sharing::{Among, Audience, Shareable, Sharing, Window};
 
 use super::{Result, Transaction};

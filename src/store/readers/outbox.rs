@@ -2,7 +2,7 @@
 
 use super::Purpose;
 use crate::store::accounts::UserKey;
-use crate::store::sql::Row;
+use crate::store::value::Row;
 use crate::store::{Result, Transaction};
 
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! How a reader is reached, and the links that work once.
 
 use crate::store::accounts::UserKey;
-use crate::store::sql::Row;
+use crate::store::value::Row;
 use crate::store::{Result, Transaction};
 
 #[derive(Clone)]

@@ -4,10 +4,10 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::anchors::ANCHORS;
+use super::references::ANCHORS;
 use crate::model::PublicationId;
 use crate::store::accounts::UserKey;
-use crate::store::sql::Row;
+use crate::store::value::Row;
 use crate::store::{Result, Transaction};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

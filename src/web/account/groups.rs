@@ -3,67 +3,67 @@
 use minijinja::context;
 use minijinja::value::Serde;
 
-use super::errand::groups_of;
-use super::{Errand, views};
+use super::request::groups_of;
+use super::{PatronRequest, views};
 use crate::readers::groups;
 use crate::store::readers::Among;
 use crate::web::Answer;
 
 const PATH: &str = "/account/groups";
 
-pub fn own(errand: &Errand) -> Answer {
-    let groups = errand.read(|tx| groups_of(tx, errand.signed_in()?))?;
-    errand.page("account/groups.html", context! { groups })
+pub fn own(req: &PatronRequest) -> Answer {
+    let groups = req.read(|tx| groups_of(tx, req.signed_in()?))?;
+    req.page("account/groups.html", context! { groups })
 }
 
-pub fn create(errand: &Errand) -> Answer {
-    match groups::create(errand.store(), errand.signed_in()?, errand.field("name")) {
-        Ok(key) => errand.conclude(Ok(()), &format!("{PATH}/{key}"), "saved"),
-        Err(error) => errand.send_back(error, PATH),
+pub fn create(req: &PatronRequest) -> Answer {
+    match groups::create(req.store(), req.signed_in()?, req.field("name")) {
+        Ok(key) => req.conclude(Ok(()), &format!("{PATH}/{key}"), "saved"),
+        Err(error) => req.send_back(error, PATH),
     }
 }
 
-pub fn page(errand: &Errand) -> Answer {
-    show(errand, None)
+pub fn page(req: &PatronRequest) -> Answer {
+    show(req, None)
 }
 
-fn show(errand: &Errand, invitation: Option<String>) -> Answer {
-    let context = errand.read(|tx| {
-        let group = groups::find(tx, errand.signed_in()?, errand.key()?)?;
+fn show(req: &PatronRequest, invitation: Option<String>) -> Answer {
+    let context = req.read(|tx| {
+        let group = groups::find(tx, req.signed_in()?, req.key()?)?;
         Ok(context! {
             members => Serde(tx.member_names(&group)?),
-            lists => views::lists(errand, tx, Among::Group(group.key))?,
-            notes => views::notes(errand, tx, Among::Group(group.key))?,
+            lists => views::lists(req, tx, Among::Group(group.key))?,
+            notes => views::notes(req, tx, Among::Group(group.key))?,
             group => Serde(&group),
             invitation,
         })
     })?;
-    errand.page("account/group.html", context)
+    req.page("account/group.html", context)
 }
 
-pub fn invite(errand: &Errand) -> Answer {
-    let key = errand.key()?;
-    match groups::invite(errand.store(), errand.signed_in()?, key) {
-        Ok(token) => show(errand, Some(errand.absolute_url(&format!("/account/join/{token}")))),
-        Err(error) => errand.send_back(error, &format!("{PATH}/{key}")),
+pub fn invite(req: &PatronRequest) -> Answer {
+    let key = req.key()?;
+    match groups::invite(req.store(), req.signed_in()?, key) {
+        Ok(token) => show(req, Some(req.absolute_url(&format!("/account/join/{token}")))),
+        Err(error) => req.send_back(error, &format!("{PATH}/{key}")),
     }
 }
 
-pub fn remove(errand: &Errand) -> Answer {
-    let (user, key, member) = (errand.signed_in()?, errand.key()?, errand.field("member"));
+pub fn remove(req: &PatronRequest) -> Answer {
+    let (user, key, member) = (req.signed_in()?, req.key()?, req.field("member"));
     let next = if member == user.name { PATH.to_owned() } else { format!("{PATH}/{key}") };
-    errand.conclude(groups::remove(errand.store(), user, key, member), &next, "groups.left")
+    req.conclude(groups::remove(req.store(), user, key, member), &next, "groups.left")
 }
 
-pub fn join_form(errand: &Errand) -> Answer {
-    let group = errand.read(|tx| Ok(groups::inviting(tx, errand.token())?))?;
+pub fn join_form(req: &PatronRequest) -> Answer {
+    let group = req.read(|tx| Ok(groups::inviting(tx, req.token())?))?;
     let subject = format!("{} ({})", group.name, group.founder);
-    errand.page("account/question.html", context! { question => "join", subject })
+    req.page("account/question.html", context! { question => "join", subject })
 }
 
-pub fn join(errand: &Errand) -> Answer {
-    match groups::join(errand.store(), errand.signed_in()?, errand.token()) {
-        Ok(key) => errand.conclude(Ok(()), &format!("{PATH}/{key}"), "join.done"),
-        Err(error) => errand.send_back(error, PATH),
+pub fn join(req: &PatronRequest) -> Answer {
+    match groups::join(req.store(), req.signed_in()?, req.token()) {
+        Ok(key) => req.conclude(Ok(()), &format!("{PATH}/{key}"), "join.done"),
+        Err(error) => req.send_back(error, PATH),
     }
 }

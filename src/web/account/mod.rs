@@ -1,11 +1,11 @@
 //! Readers' own spaces. Their templates are in `templates/account/`.
 
 mod alerts;
-mod errand;
 mod groups;
-mod joining;
 mod lists;
 mod notes;
+mod registration;
+mod request;
 pub mod settings;
 pub mod views;
 
@@ -14,22 +14,22 @@ use axum::extract::DefaultBodyLimit;
 use axum::routing::post;
 
 pub use alerts::link as alert_link;
-pub use errand::explain;
 pub use lists::link_to_save;
 pub use notes::on_publication as notes_on;
+pub use request::explain;
 
 use super::App;
 use crate::readers::limits::FILE_MEGABYTES;
-use errand::{Errand, action, download, hashing, page};
+use request::{PatronRequest, action, download, hashing, page};
 
 pub fn routes() -> Router<App> {
     // With room to tell the reader that a file is too large.
     let upload = DefaultBodyLimit::max((2 * FILE_MEGABYTES.most) << 20);
     Router::new()
         // For anyone
-        .route("/register", page(joining::register_form).merge(hashing(joining::register)))
-        .route("/reset", page(joining::request_form).merge(action(joining::request_reset)))
-        .route("/reset/{token}", page(joining::reset_form).merge(hashing(joining::reset)))
+        .route("/register", page(registration::register_form).merge(hashing(registration::register)))
+        .route("/reset", page(registration::request_form).merge(action(registration::request_reset)))
+        .route("/reset/{token}", page(registration::reset_form).merge(hashing(registration::reset)))
         .route("/lists", page(lists::public))
         .route("/lists/{key}", page(lists::page))
         .route("/lists/{key}/export", download(lists::export))

@@ -2,84 +2,83 @@
 
 use minijinja::{Value, context};
 
-use super::errand::groups_of;
-use super::{Errand, explain, views};
+use super::request::groups_of;
+use super::{PatronRequest, explain, views};
 use crate::model::PublicationId;
 use crate::readers::notes::{self, Draft};
 use crate::readers::{self, Located};
 use crate::store::readers::{Among, Shareable};
-use crate::web::{Answer, Failure, Visit};
+use crate::web::{Answer, Failure, RequestContext};
 
 const PATH: &str = "/account/notes";
 
 /// Those that the visitor may see, for the publication's page.
-pub fn on_publication(visit: &Visit, id: PublicationId) -> Result<Value, Failure> {
-    visit.store().read(|tx| Ok(views::notes(visit, tx, Among::Publication(id))))?
+pub fn on_publication(ctx: &RequestContext, id: PublicationId) -> Result<Value, Failure> {
+    ctx.store().try_read(|tx| views::notes(ctx, tx, Among::Publication(id)))
 }
 
-pub fn own(errand: &Errand) -> Answer {
-    let notes = errand.read(|tx| views::notes(errand, tx, Among::Own))?;
-    errand.page("account/notes.html", context! { notes })
+pub fn own(req: &PatronRequest) -> Answer {
+    let notes = req.read(|tx| views::notes(req, tx, Among::Own))?;
+    req.page("account/notes.html", context! { notes })
 }
 
-pub fn blank_form(errand: &Errand) -> Answer {
-    show_new(errand, None)
+pub fn blank_form(req: &PatronRequest) -> Answer {
+    show_new(req, None)
 }
 
-fn show_new(errand: &Errand, problem: Option<&str>) -> Answer {
-    let note = context! { references => Value::from_iter([chosen(errand)?]) };
-    show(errand, note, problem)
+fn show_new(req: &PatronRequest, problem: Option<&str>) -> Answer {
+    let note = context! { references => Value::from_iter([chosen(req)?]) };
+    show(req, note, problem)
 }
 
 /// The title of the publication that a form is about.
-pub fn chosen(errand: &Errand) -> Result<Value, Failure> {
-    let publication = errand.read(|tx| Ok(tx.publications(&[errand.publication()?])?.pop()))?;
-    Ok(views::title(errand, &Located::Held(publication.ok_or_else(Failure::not_found)?)))
+pub fn chosen(req: &PatronRequest) -> Result<Value, Failure> {
+    let publication = req.read(|tx| Ok(tx.publications(&[req.publication()?])?.pop()))?;
+    Ok(views::title(req, &Located::Held(publication.ok_or_else(Failure::not_found)?)))
 }
 
-pub fn add(errand: &Errand) -> Answer {
-    let id = errand.publication()?;
-    match notes::add(errand.store(), errand.signed_in()?, id, &draft(errand)) {
-        Ok(()) => errand.conclude(Ok(()), &format!("/publications/{id}#notes"), "saved"),
-        Err(error) => explain(errand, error, |problem| show_new(errand, Some(problem))),
+pub fn add(req: &PatronRequest) -> Answer {
+    let id = req.publication()?;
+    match notes::add(req.store(), req.signed_in()?, id, &draft(req)) {
+        Ok(()) => req.conclude(Ok(()), &format!("/publications/{id}#notes"), "saved"),
+        Err(error) => explain(req, error, |problem| show_new(req, Some(problem))),
     }
 }
 
-pub fn form(errand: &Errand) -> Answer {
-    show_own(errand, None)
+pub fn form(req: &PatronRequest) -> Answer {
+    show_own(req, None)
 }
 
-fn show_own(errand: &Errand, problem: Option<&str>) -> Answer {
-    let note =
-        errand.read(|tx| views::note(errand, tx, &notes::own(tx, errand.signed_in()?, errand.key()?)?))?;
-    show(errand, note, problem)
+fn show_own(req: &PatronRequest, problem: Option<&str>) -> Answer {
+    let note = req.read(|tx| views::note(req, tx, &notes::own(tx, req.signed_in()?, req.key()?)?))?;
+    show(req, note, problem)
 }
 
-pub fn change(errand: &Errand) -> Answer {
-    let unlinked: Vec<_> = errand.fields("unlink").filter_map(|position| position.parse().ok()).collect();
-    match notes::change(errand.store(), errand.signed_in()?, errand.key()?, &draft(errand), &unlinked) {
-        Ok(()) => errand.conclude(Ok(()), PATH, "saved"),
-        Err(error) => explain(errand, error, |problem| show_own(errand, Some(problem))),
+pub fn change(req: &PatronRequest) -> Answer {
+    let unlinked: Vec<_> = req.fields("unlink").filter_map(|position| position.parse().ok()).collect();
+    match notes::change(req.store(), req.signed_in()?, req.key()?, &draft(req), &unlinked) {
+        Ok(()) => req.conclude(Ok(()), PATH, "saved"),
+        Err(error) => explain(req, error, |problem| show_own(req, Some(problem))),
     }
 }
 
-pub fn delete(errand: &Errand) -> Answer {
-    let deleted = readers::delete(errand.store(), errand.signed_in()?, Shareable::Note, errand.key()?);
-    errand.conclude(deleted, PATH, "deleted")
+pub fn delete(req: &PatronRequest) -> Answer {
+    let deleted = readers::delete(req.store(), req.signed_in()?, Shareable::Note, req.key()?);
+    req.conclude(deleted, PATH, "deleted")
 }
 
-fn draft(errand: &Errand) -> Draft<'_> {
-    Draft { text: errand.field("text"), audience: errand.audience(), links: errand.field("links") }
+fn draft(req: &PatronRequest) -> Draft<'_> {
+    Draft { text: req.field("text"), audience: req.audience(), links: req.field("links") }
 }
 
 /// A form that was refused comes back as it was typed.
-fn show(errand: &Errand, note: Value, problem: Option<&str>) -> Answer {
-    let Draft { text, audience, links } = draft(errand);
+fn show(req: &PatronRequest, note: Value, problem: Option<&str>) -> Answer {
+    let Draft { text, audience, links } = draft(req);
     let note = if problem.is_some() {
         context! { text, audience => audience.to_string(), links, ..note }
     } else {
         note
     };
-    let groups = errand.read(|tx| groups_of(tx, errand.signed_in()?))?;
-    errand.page("account/note.html", context! { note, groups, problem })
+    let groups = req.read(|tx| groups_of(tx, req.signed_in()?))?;
+    req.page("account/note.html", context! { note, groups, problem })
 }

@@ -2,82 +2,78 @@
 
 use minijinja::context;
 
-use super::{Errand, explain};
+use super::{PatronRequest, explain};
 use crate::accounts::{self, Password, User, sessions};
 use crate::readers::{self, can_mail, data, profile};
 use crate::store::readers::Purpose;
 use crate::web::downloads::attachment;
-use crate::web::{Answer, Failure, Visit, session};
+use crate::web::{Answer, Failure, RequestContext, session};
 
 pub const PATH: &str = "/account/settings";
 
-pub fn page(errand: &Errand) -> Answer {
-    let user = errand.signed_in()?;
-    let is_confirmed = errand.store().read(|tx| tx.reader(user.key))?.is_some_and(|it| it.address.is_some());
+pub fn page(req: &PatronRequest) -> Answer {
+    let user = req.signed_in()?;
+    let is_confirmed = req.store().read(|tx| tx.reader(user.key))?.is_some_and(|it| it.address.is_some());
     let refused =
-        errand.store().read(|tx| tx.outgoing(user.key, Purpose::Confirm))?.filter(|it| it.failures > 0);
+        req.store().read(|tx| tx.outgoing(user.key, Purpose::Confirm))?.filter(|it| it.failures > 0);
     let refused = refused.map(|it| context! { is_given_up => it.due.is_none(), address => it.address });
-    let can_mail = can_mail(&errand.workspace);
-    errand.page("account/settings.html", context! { email => user.email.as_deref(), catalogs => user.catalogs.clone(), is_confirmed, can_mail, refused })
+    let can_mail = can_mail(&req.workspace);
+    req.page("account/settings.html", context! { email => user.email.as_deref(), catalogs => user.catalogs.clone(), is_confirmed, can_mail, refused })
 }
 
-fn verify(visit: &Visit, user: &User, password: &str) -> readers::Result<()> {
-    Ok(sessions::verify(visit.store(), &user.name, &Password::typed(password), &visit.client()).map(drop)?)
+fn verify(ctx: &RequestContext, user: &User, password: &str) -> readers::Result<()> {
+    Ok(sessions::verify(ctx.store(), &user.name, &Password::typed(password), &ctx.client()).map(drop)?)
 }
 
-pub fn set_password(errand: &Errand) -> Answer {
-    change_password(errand, errand.field("current"), errand.field("password"))
+pub fn set_password(req: &PatronRequest) -> Answer {
+    change_password(req, req.field("current"), req.field("password"))
 }
 
-pub fn change_password(visit: &Visit, current: &str, new: &str) -> Answer {
-    let user = visit.signed_in()?;
-    let set = |()| Ok(accounts::set_password(visit.store(), &user.name, &user.name, &Password::typed(new))?);
-    match verify(visit, user, current).and_then(set) {
-        Ok(user) => session::sign_in(
-            visit,
-            user,
-            visit.done(PATH, &visit.text("readers.settings.password_done", &[])),
-        ),
-        Err(error) => explain(visit, error, |problem| Ok(visit.not_done(PATH, problem))),
+pub fn change_password(ctx: &RequestContext, current: &str, new: &str) -> Answer {
+    let user = ctx.signed_in()?;
+    let set = |()| Ok(accounts::set_password(ctx.store(), &user.name, &user.name, &Password::typed(new))?);
+    match verify(ctx, user, current).and_then(set) {
+        Ok(user) => {
+            session::sign_in(ctx, user, ctx.done(PATH, &ctx.text("readers.settings.password_done", &[])))
+        }
+        Err(error) => explain(ctx, error, |problem| Ok(ctx.not_done(PATH, problem))),
     }
 }
 
-pub fn set_address(errand: &Errand) -> Answer {
-    let (user, address) = (errand.signed_in()?, errand.field("email").trim());
-    let verified = verify(errand, user, errand.field("current"));
+pub fn set_address(req: &PatronRequest) -> Answer {
+    let (user, address) = (req.signed_in()?, req.field("email").trim());
+    let verified = verify(req, user, req.field("current"));
     if address.is_empty() {
-        let forgotten =
-            verified.and_then(|()| profile::forget_address(errand.store(), user, &errand.language));
-        return errand.conclude(forgotten, PATH, "settings.email_removed");
+        let forgotten = verified.and_then(|()| profile::forget_address(req.store(), user, &req.language));
+        return req.conclude(forgotten, PATH, "settings.email_removed");
     }
-    let asked = verified.and_then(|()| {
-        profile::ask_to_confirm(errand.union(), user, address, &errand.language, &errand.client())
-    });
-    errand.conclude(asked, PATH, "settings.email_sent")
+    let asked = verified
+        .and_then(|()| profile::ask_to_confirm(req.union(), user, address, &req.language, &req.client()));
+    req.conclude(asked, PATH, "settings.email_sent")
 }
 
-pub fn confirm_form(errand: &Errand) -> Answer {
-    let subject = errand.read(|tx| Ok(profile::confirming(tx, errand.signed_in()?, errand.token())?))?;
-    errand.page("account/question.html", context! { question => "confirm", subject })
+pub fn confirm_form(req: &PatronRequest) -> Answer {
+    let subject = req.read(|tx| Ok(profile::confirming(tx, req.signed_in()?, req.token())?))?;
+    req.page("account/question.html", context! { question => "confirm", subject })
 }
 
-pub fn confirm(errand: &Errand) -> Answer {
-    let confirmed = profile::confirm(errand.store(), errand.signed_in()?, errand.token(), &errand.language);
-    errand.conclude(confirmed, PATH, "confirm.done")
+pub fn confirm(req: &PatronRequest) -> Answer {
+    let confirmed = profile::confirm(req.store(), req.signed_in()?, req.token(), &req.language);
+    req.conclude(confirmed, PATH, "confirm.done")
 }
 
-pub fn download(errand: &Errand) -> Answer {
-    let data = data::everything(errand.store(), errand.signed_in()?)?;
+pub fn download(req: &PatronRequest) -> Answer {
+    let data = data::everything(req.store(), req.signed_in()?)?;
     Ok(attachment("account.json", "application/json", serde_json::to_vec_pretty(&data)?))
 }
 
 /// Staff accounts are the administrators' to remove.
-pub fn delete(errand: &Errand) -> Answer {
-    let user = Some(errand.signed_in()?).filter(|user| !user.is_staff()).ok_or_else(Failure::forbidden)?;
-    match verify(errand, user, errand.field("current"))
-        .and_then(|()| Ok(accounts::remove(errand.store(), &user.name, &user.name)?))
+pub fn delete(req: &PatronRequest) -> Answer {
+    let user = Some(req.signed_in()?).filter(|user| !user.is_staff()).ok_or_else(Failure::forbidden)?;
+    match verify(req, user, req.field("current"))
+        .and_then(|()| Ok(accounts::remove(req.store(), &user.name, &user.name)?))
     {
-        Ok(()) => session::sign_out(errand, errand.done("/", &errand.text("readers.settings.deleted", &[]))),
-        Err(error) => errand.send_back(error, PATH),
+        Ok(()) => session::sign_out(req, req.done("/", &req.text("readers.settings.deleted", &[]))),
+        Err(error) => req.send_back(error, PATH),
     }
 }

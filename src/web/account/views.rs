@@ -8,27 +8,27 @@ use crate::query::Highlighter;
 use crate::readers::{Located, locate};
 use crate::store::Transaction;
 use crate::store::readers::{Among, Note, Reference, Window};
-use crate::web::patron::hit;
 use crate::web::templates::outside;
-use crate::web::{Failure, Visit};
+use crate::web::views::hit;
+use crate::web::{Failure, RequestContext};
 
 const A_PAGE: usize = 50;
 const TITLE_LENGTH: usize = 150;
 
 /// The page that was asked for, and one row more, which tells whether another page follows.
-pub fn window(visit: &Visit) -> Window {
-    let offset = visit.parameter("offset").and_then(|offset| offset.parse::<u32>().ok()).unwrap_or(0);
+pub fn window(ctx: &RequestContext) -> Window {
+    let offset = ctx.parameter("offset").and_then(|offset| offset.parse::<u32>().ok()).unwrap_or(0);
     Window { offset: offset as usize, limit: A_PAGE + 1 }
 }
 
 /// `rows`, which are those of the [`window`], with the links to the `previous` and `next` pages.
 pub fn paged<T>(
-    visit: &Visit,
+    ctx: &RequestContext,
     rows: &[T],
     view: impl Fn(&T) -> Result<Value, Failure>,
 ) -> Result<Value, Failure> {
-    let Window { offset, .. } = window(visit);
-    let at = |offset: usize| visit.url_with(&visit.path, &[("offset", offset.to_string())]);
+    let Window { offset, .. } = window(ctx);
+    let at = |offset: usize| ctx.url_with(&ctx.path, &[("offset", offset.to_string())]);
     Ok(context! {
         rows => rows.iter().take(A_PAGE).map(view).collect::<Result<Value, _>>()?,
         previous => (offset > 0).then(|| at(offset.saturating_sub(A_PAGE))),
@@ -38,41 +38,41 @@ pub fn paged<T>(
 
 /// As [`paged`], given the rows of every page.
 pub fn page_of<T>(
-    visit: &Visit,
+    ctx: &RequestContext,
     rows: &[T],
     view: impl Fn(&T) -> Result<Value, Failure>,
 ) -> Result<Value, Failure> {
-    paged(visit, rows.get(window(visit).offset..).unwrap_or_default(), view)
+    paged(ctx, rows.get(window(ctx).offset..).unwrap_or_default(), view)
 }
 
-pub fn lists(visit: &Visit, tx: &Transaction, among: Among) -> Result<Value, Failure> {
-    let lists = tx.lists(visit.user().map(|user| user.key), among, window(visit))?;
-    paged(visit, &lists, |list| Ok(Serde(list).into()))
+pub fn lists(ctx: &RequestContext, tx: &Transaction, among: Among) -> Result<Value, Failure> {
+    let lists = tx.lists(ctx.user().map(|user| user.key), among, window(ctx))?;
+    paged(ctx, &lists, |list| Ok(Serde(list).into()))
 }
 
-pub fn notes(visit: &Visit, tx: &Transaction, among: Among) -> Result<Value, Failure> {
-    let notes = tx.notes(visit.user().map(|user| user.key), among, window(visit))?;
-    paged(visit, &notes, |it| note(visit, tx, it))
+pub fn notes(ctx: &RequestContext, tx: &Transaction, among: Among) -> Result<Value, Failure> {
+    let notes = tx.notes(ctx.user().map(|user| user.key), among, window(ctx))?;
+    paged(ctx, &notes, |it| note(ctx, tx, it))
 }
 
-pub fn note(visit: &Visit, tx: &Transaction, note: &Note) -> Result<Value, Failure> {
-    let references = note.references.iter().map(|reference| Ok(title(visit, &locate(tx, reference)?)));
+pub fn note(ctx: &RequestContext, tx: &Transaction, note: &Note) -> Result<Value, Failure> {
+    let references = note.references.iter().map(|reference| Ok(title(ctx, &locate(tx, reference)?)));
     let references = references.collect::<Result<Value, Failure>>()?;
     Ok(context! { text => note.text.as_str(), references, ..Value::from(Serde(&note.sharing)) })
 }
 
 /// A title, linked while the union holds it.
-pub fn title(visit: &Visit, located: &Located) -> Value {
+pub fn title(ctx: &RequestContext, located: &Located) -> Value {
     context! {
         id => located.id().map(|id| id.to_string()),
-        href => located.id().map(|id| visit.url(&format!("/publications/{id}"))),
+        href => located.id().map(|id| ctx.url(&format!("/publications/{id}"))),
         title => hit::shortened(&located.record().title, TITLE_LENGTH),
     }
 }
 
 /// For the macros in `patron/hits.html`.
-pub fn reference(visit: &Visit, tx: &Transaction, reference: &Reference) -> Result<Value, Failure> {
-    let view = |publication: &Publication| hit::view(visit, publication, &Highlighter::default());
+pub fn reference(ctx: &RequestContext, tx: &Transaction, reference: &Reference) -> Result<Value, Failure> {
+    let view = |publication: &Publication| hit::view(ctx, publication, &Highlighter::default());
     let (merged, state) = match locate(tx, reference)? {
         Located::Held(publication) => return Ok(view(&publication)),
         Located::Gone(record) => (record, "readers.gone"),
@@ -81,5 +81,5 @@ pub fn reference(visit: &Visit, tx: &Transaction, reference: &Reference) -> Resu
     let href = merged.links.iter().find_map(|link| outside(&link.url)).map(String::from).unwrap_or_default();
     let (id, work) = (PublicationId(0), WorkId(0));
     let unheld = view(&Publication { id, work, merged, members: Vec::new(), provenance: Vec::new() });
-    Ok(context! { id => "", href, unheld => visit.text(state, &[]), ..unheld })
+    Ok(context! { id => "", href, unheld => ctx.text(state, &[]), ..unheld })
 }

@@ -15,23 +15,23 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use parking_lot::Mutex;
 
-use crate::web::{App, Failure, Visit};
+use crate::web::{App, Failure, RequestContext};
 
 const MINUTE: Duration = Duration::from_secs(60);
 /// Those who come after so many others within a minute share one allowance.
 const MOST_CLIENTS: usize = 100_000;
 
-pub async fn admit(State(app): State<App>, visit: Visit, request: Request, next: Next) -> Response {
-    if !visit.is_under("/api") {
+pub async fn admit(State(app): State<App>, ctx: RequestContext, request: Request, next: Next) -> Response {
+    if !ctx.is_under("/api") {
         return next.run(request).await;
     }
-    let is_public = request.method().is_safe() && visit.user().is_none();
-    let wait = visit.workspace.settings.outputs.api_requests_a_minute.and_then(|most| {
-        let client = visit.user().map_or_else(|| visit.client(), |user| format!("user {}", user.name));
-        app.allowances.spend(client, most, Instant::now())
+    let is_public = request.method().is_safe() && ctx.user().is_none();
+    let wait = ctx.workspace.settings.outputs.api_requests_a_minute.and_then(|most| {
+        let client = ctx.user().map_or_else(|| ctx.client(), |user| format!("user {}", user.name));
+        app.rate_limiter.spend(client, most, Instant::now())
     });
     let mut response =
-        if request.method() == Method::OPTIONS && visit.headers.contains_key(ACCESS_CONTROL_REQUEST_METHOD) {
+        if request.method() == Method::OPTIONS && ctx.headers.contains_key(ACCESS_CONTROL_REQUEST_METHOD) {
             // No header is allowed, so another site's script cannot send a token.
             (
                 StatusCode::NO_CONTENT,
@@ -54,14 +54,14 @@ pub async fn admit(State(app): State<App>, visit: Visit, request: Request, next:
 
 /// Each client's requests in the running minute.
 #[derive(Clone, Default)]
-pub struct Allowances(Arc<Mutex<Option<Minute>>>);
+pub struct RateLimiter(Arc<Mutex<Option<Minute>>>);
 
 struct Minute {
     start: Instant,
     requests: HashMap<String, u32>,
 }
 
-impl Allowances {
+impl RateLimiter {
     /// Counts a request or, past the allowance, says how long to wait.
     fn spend(&self, client: String, most: NonZeroU32, now: Instant) -> Option<Duration> {
         let mut minute = self.0.lock();
@@ -81,9 +81,9 @@ mod tests {
 
     #[test]
     fn each_client_has_its_own_allowance_and_a_new_one_each_minute() {
-        let (allowances, start) = (Allowances::default(), Instant::now());
+        let (rate_limiter, start) = (RateLimiter::default(), Instant::now());
         let spend = |client: &str, second| {
-            allowances
+            rate_limiter
                 .spend(client.into(), NonZeroU32::MIN, start + Duration::from_secs(second))
                 .map(|it| it.as_secs())
         };

@@ -5,13 +5,13 @@ use axum::Json;
 use super::Reply;
 use crate::registry;
 use crate::semantic::Answers;
-use crate::web::{Failure, Visit};
+use crate::web::{Failure, RequestContext};
 
-pub async fn ask(visit: Visit) -> Reply<Answers> {
-    let user = visit.staff()?.clone();
-    let answers = visit.work(move |visit| {
-        let registry = registry::fill(&visit.workspace, visit.store(), |id| user.may_touch(id))?;
-        registry.ask(&visit.parameter("q").unwrap_or_default()).map_err(Failure::bad_request)
+pub async fn ask(ctx: RequestContext) -> Reply<Answers> {
+    let user = ctx.staff()?.clone();
+    let answers = ctx.work(move |ctx| {
+        let registry = registry::fill(&ctx.workspace, ctx.store(), |id| user.may_touch(id))?;
+        registry.ask(&ctx.parameter("q").unwrap_or_default()).map_err(Failure::bad_request)
     });
     Ok(Json(answers.await?))
 }

@@ -9,9 +9,9 @@ use utoipa::ToSchema;
 
 use super::{Reply, limit};
 use crate::harvest::requests::{self, RequestError};
-use crate::query::Refusal;
+use crate::query::QueryError;
 use crate::store::{self, Run, Transaction};
-use crate::web::{Failure, Visit};
+use crate::web::{Failure, RequestContext};
 use crate::workspace;
 
 #[derive(Serialize, ToSchema)]
@@ -45,40 +45,43 @@ pub struct Requested {
     runs: String,
 }
 
-pub async fn all(visit: Visit) -> Reply<Catalogs> {
-    let catalogs = visit.work(|visit| {
-        Ok(visit.store().read(|tx| visit.workspace.catalogs.iter().map(|it| describe(tx, it)).collect())?)
+pub async fn all(ctx: RequestContext) -> Reply<Catalogs> {
+    let catalogs = ctx.work(|ctx| {
+        Ok(ctx.store().read(|tx| ctx.workspace.catalogs.iter().map(|it| describe(tx, it)).collect())?)
     });
     Ok(Json(Catalogs { catalogs: catalogs.await? }))
 }
 
-pub async fn one(visit: Visit, Path(id): Path<String>) -> Reply<Catalog> {
-    let found = visit.work(move |visit| {
-        let catalog = declared(visit, &id)?;
-        Ok(visit.store().read(|tx| describe(tx, catalog))?)
+pub async fn one(ctx: RequestContext, Path(id): Path<String>) -> Reply<Catalog> {
+    let found = ctx.work(move |ctx| {
+        let catalog = declared(ctx, &id)?;
+        Ok(ctx.store().read(|tx| describe(tx, catalog))?)
     });
     found.await.map(Json)
 }
 
-pub async fn runs(visit: Visit, Path(id): Path<String>) -> Reply<Runs> {
-    visit.staff_of(&id)?;
-    declared(&visit, &id)?;
-    let limit = limit(&visit, 20)?;
+pub async fn runs(ctx: RequestContext, Path(id): Path<String>) -> Reply<Runs> {
+    ctx.staff_of(&id)?;
+    declared(&ctx, &id)?;
+    let limit = limit(&ctx, 20)?;
     let read = move |tx: &Transaction| {
         let runs = tx.catalog(&id)?.map(|stored| tx.runs(stored.key, i64::MAX, limit)).transpose()?;
         Ok(Runs { requested: tx.run_request(&id)?.is_some(), runs: runs.unwrap_or_default() })
     };
-    visit.work(move |visit| Ok(Json(visit.store().read(read)?))).await
+    ctx.work(move |ctx| Ok(Json(ctx.store().read(read)?))).await
 }
 
-pub async fn start(visit: Visit, Path(id): Path<String>) -> Result<(StatusCode, Json<Requested>), Failure> {
-    let asked = visit.work(move |visit| {
-        let user = visit.staff_of(&id)?;
-        let full = visit.parameter("full").filter(|text| !text.is_empty()).map_or(Ok(false), |text| {
-            text.parse().map_err(|_| Refusal::parameter("full", &text, "choose `true` or `false`"))
+pub async fn start(
+    ctx: RequestContext,
+    Path(id): Path<String>,
+) -> Result<(StatusCode, Json<Requested>), Failure> {
+    let asked = ctx.work(move |ctx| {
+        let user = ctx.staff_of(&id)?;
+        let full = ctx.parameter("full").filter(|text| !text.is_empty()).map_or(Ok(false), |text| {
+            text.parse().map_err(|_| QueryError::parameter("full", &text, "choose `true` or `false`"))
         })?;
-        match requests::run(visit.store(), &user.name, declared(visit, &id)?, full) {
-            Ok(()) => Ok(Requested { runs: visit.absolute_url(&visit.path) }),
+        match requests::run(ctx.store(), &user.name, declared(ctx, &id)?, full) {
+            Ok(()) => Ok(Requested { runs: ctx.absolute_url(&ctx.path) }),
             Err(RequestError::Store(error)) => Err(error.into()),
             Err(refusal) => Err(Failure::new(StatusCode::CONFLICT, "bad_request").detail(refusal)),
         }
@@ -86,8 +89,8 @@ pub async fn start(visit: Visit, Path(id): Path<String>) -> Result<(StatusCode, 
     Ok((StatusCode::ACCEPTED, Json(asked.await?)))
 }
 
-fn declared<'v>(visit: &'v Visit, id: &str) -> Result<&'v workspace::Catalog, Failure> {
-    visit.workspace.catalog(id).ok_or_else(Failure::not_found)
+fn declared<'v>(ctx: &'v RequestContext, id: &str) -> Result<&'v workspace::Catalog, Failure> {
+    ctx.workspace.catalog(id).ok_or_else(Failure::not_found)
 }
 
 fn describe(tx: &Transaction, catalog: &workspace::Catalog) -> store::Result<Catalog> {

@@ -11,13 +11,13 @@ use axum::routing::get;
 use axum::{Json, Router};
 use serde_json::{Value, json};
 
-pub use self::access::{Allowances, admit};
+pub use self::access::{RateLimiter, admit};
 use self::openapi::Endpoint;
-use super::{App, Failure, Visit};
+use super::{App, Failure, RequestContext};
 use crate::export::CatalogRecord;
-use crate::index::{MOST_SIMILAR, MOST_SUGGESTIONS};
 use crate::model::Publication;
-use crate::query::{Browse, BrowsePage, Facet, Refusal, Request, ResultsJson, Sort};
+use crate::query::{Browse, BrowsePage, Facet, QueryError, Request, ResultsJson, Sort};
+use crate::search::{MOST_SIMILAR, MOST_SUGGESTIONS};
 use crate::semantic::Answers;
 
 const ROOT: &str = "/api/v1";
@@ -25,7 +25,7 @@ const ROOT: &str = "/api/v1";
 type Reply<T> = Result<Json<T>, Failure>;
 
 pub fn routes() -> Router<App> {
-    let document = get(async |visit: Visit| Json(openapi::document(&visit, table())));
+    let document = get(async |ctx: RequestContext| Json(openapi::document(&ctx, table())));
     let router = Router::new().route(&format!("{ROOT}/openapi.json"), document);
     table()
         .into_iter()
@@ -146,11 +146,11 @@ fn id(letter: char) -> Value {
     json!({"type": "string", "pattern": pattern, "examples": [format!("{letter}1")]})
 }
 
-fn limit(visit: &Visit, usual: usize) -> Result<usize, Refusal> {
-    visit.parameter("limit").filter(|text| !text.is_empty()).map_or(Ok(usual), |text| {
+fn limit(ctx: &RequestContext, usual: usize) -> Result<usize, QueryError> {
+    ctx.parameter("limit").filter(|text| !text.is_empty()).map_or(Ok(usual), |text| {
         let limit = text.parse().ok().filter(|limit| *limit <= Request::MOST_HITS);
         limit.ok_or_else(|| {
-            Refusal::parameter("limit", &text, format!("give a whole number up to {}", Request::MOST_HITS))
+            QueryError::parameter("limit", &text, format!("give a whole number up to {}", Request::MOST_HITS))
         })
     })
 }

@@ -11,8 +11,8 @@ use utoipa::openapi::{RefOr, Schema};
 use super::ROOT;
 use crate::model::CatalogFields;
 use crate::model::schema::{Field, Occurrence};
-use crate::web::failure::Problem;
-use crate::web::{App, Visit};
+use crate::web::error_page::Problem;
+use crate::web::{App, RequestContext};
 
 type Schemas = Vec<(String, RefOr<Schema>)>;
 
@@ -87,13 +87,13 @@ impl Endpoint {
         self
     }
 
-    /// Describes what the handler demands with [`Visit::staff`].
+    /// Describes what the handler demands with [`RequestContext::staff`].
     pub fn for_staff(mut self) -> Self {
         self.operation["security"] = json!([{"token": []}]);
         self.failing(401, "No valid token was given").failing(403, "The token's owner is not staff")
     }
 
-    /// Describes what the handler demands with [`Visit::staff_of`].
+    /// Describes what the handler demands with [`RequestContext::staff_of`].
     pub fn for_staff_of_catalog(self) -> Self {
         self.for_staff()
             .part("catalog", super::text())
@@ -108,7 +108,7 @@ fn declare<T: ToSchema>(schemas: &mut Schemas) -> Value {
     json!({"$ref": format!("#/components/schemas/{}", T::name())})
 }
 
-pub fn document(visit: &Visit, endpoints: Vec<Endpoint>) -> Value {
+pub fn document(ctx: &RequestContext, endpoints: Vec<Endpoint>) -> Value {
     let (mut paths, mut schemas) = (json!({}), BTreeMap::new());
     for Endpoint { path, method, mut operation, parameters, schemas: used, .. } in endpoints {
         operation["parameters"] = parameters.into();
@@ -116,12 +116,12 @@ pub fn document(visit: &Visit, endpoints: Vec<Endpoint>) -> Value {
         schemas.extend(used);
     }
     let mut schemas = json!(schemas);
-    describe_declared_fields(&mut schemas["Record"], visit.workspace.crosswalks.fields());
+    describe_declared_fields(&mut schemas["Record"], ctx.workspace.crosswalks.fields());
     let token = json!({"type": "http", "scheme": "bearer", "description": "From `sheaf user token`"});
     json!({
         "openapi": "3.1.0",
-        "info": {"title": visit.workspace.settings.site.name, "version": env!("CARGO_PKG_VERSION")},
-        "servers": [{"url": visit.absolute_url("")}],
+        "info": {"title": ctx.workspace.settings.site.name, "version": env!("CARGO_PKG_VERSION")},
+        "servers": [{"url": ctx.absolute_url("")}],
         "paths": paths,
         "components": {"schemas": schemas, "securitySchemes": {"token": token}},
     })

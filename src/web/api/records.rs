@@ -10,8 +10,8 @@ use crate::export::CatalogRecord;
 use crate::model::{Publication, WorkId};
 use crate::query::Request;
 use crate::store::{self, StoredRecord, Transaction};
-use crate::web::patron::publication::resolve;
-use crate::web::{Answer, Failure, Visit, downloads};
+use crate::web::publications::resolve;
+use crate::web::{Answer, Failure, RequestContext, downloads};
 
 /// The editions, translations and formats of one creation.
 #[derive(Serialize, ToSchema)]
@@ -21,27 +21,30 @@ pub struct Work {
     publications: Vec<Publication>,
 }
 
-pub async fn publication(visit: Visit, Path(id): Path<String>) -> Reply<Publication> {
-    visit.work(move |visit| resolve(visit, &id).map(Json)).await
+pub async fn publication(ctx: RequestContext, Path(id): Path<String>) -> Reply<Publication> {
+    ctx.work(move |ctx| resolve(ctx, &id).map(Json)).await
 }
 
-pub async fn work(visit: Visit, Path(id): Path<String>) -> Reply<Work> {
+pub async fn work(ctx: RequestContext, Path(id): Path<String>) -> Reply<Work> {
     let work = id.parse().map_err(|_| Failure::not_found())?;
     let read = move |tx: &Transaction| tx.publications_of_work(work, Request::MOST_HITS);
-    let publications = visit.work(move |visit| Ok(visit.store().read(read)?)).await?;
+    let publications = ctx.work(move |ctx| Ok(ctx.store().read(read)?)).await?;
     if publications.is_empty() { Err(Failure::not_found()) } else { Ok(Json(Work { work, publications })) }
 }
 
-pub async fn record(visit: Visit, Path((catalog, id)): Path<(String, String)>) -> Reply<CatalogRecord> {
+pub async fn record(
+    ctx: RequestContext,
+    Path((catalog, id)): Path<(String, String)>,
+) -> Reply<CatalogRecord> {
     let read =
         move |tx: &Transaction| live(tx, &catalog, &id)?.map(|it| CatalogRecord::of(tx, it)).transpose();
-    visit.work(move |visit| visit.store().read(read)?.map(Json).ok_or_else(Failure::not_found)).await
+    ctx.work(move |ctx| ctx.store().read(read)?.map(Json).ok_or_else(Failure::not_found)).await
 }
 
-pub async fn original(visit: Visit, Path((catalog, id)): Path<(String, String)>) -> Answer {
-    visit.staff_of(&catalog)?;
+pub async fn original(ctx: RequestContext, Path((catalog, id)): Path<(String, String)>) -> Answer {
+    ctx.staff_of(&catalog)?;
     let read = move |tx: &Transaction| live(tx, &catalog, &id)?.map_or(Ok(None), |it| tx.original(it.key));
-    let stored = visit.work(move |visit| visit.store().read(read)?.ok_or_else(Failure::not_found)).await?;
+    let stored = ctx.work(move |ctx| ctx.store().read(read)?.ok_or_else(Failure::not_found)).await?;
     Ok(downloads::original(stored.original))
 }
 

@@ -5,20 +5,20 @@ use minijinja::{Value, context};
 use super::facets;
 use crate::query::{Facet, Field, Request};
 use crate::text::fold::fold;
-use crate::web::{Answer, Visit};
+use crate::web::{Answer, RequestContext};
 
 const MOST_CHOICES: usize = 300;
 
-pub fn page(visit: &Visit) -> Answer {
+pub fn page(ctx: &RequestContext) -> Answer {
     let built_in = Field::BUILT_IN.map(|field| {
-        context! { value => field.name(), label => visit.text(&format!("fields.{}", field.name()), &[]) }
+        context! { value => field.name(), label => ctx.text(&format!("fields.{}", field.name()), &[]) }
     });
-    let extra = visit.workspace.crosswalks.fields().searched_by_name();
+    let extra = ctx.workspace.crosswalks.fields().searched_by_name();
     let extra =
-        extra.map(|field| context! { value => field.name.as_str(), label => visit.field_label(&field.name) });
+        extra.map(|field| context! { value => field.name.as_str(), label => ctx.field_label(&field.name) });
 
     let request = Request { limit: 0, facet_limit: MOST_CHOICES, ..Request::default() };
-    let everything = visit.union().searcher()?.search(&request)?;
+    let everything = ctx.union().searcher()?.search(&request)?;
     let limits = everything.facets.iter().filter(|counts| !counts.values.is_empty()).filter_map(|counts| {
         let facet = &counts.facet;
         let name = match facet {
@@ -27,19 +27,19 @@ pub fn page(visit: &Visit) -> Answer {
             _ => return None,
         };
         let choices =
-            counts.values.iter().map(|each| (&*each.value, facets::value_label(visit, facet, &each.value)));
-        Some(limit(&name, facets::label(visit, facet), choices))
+            counts.values.iter().map(|each| (&*each.value, facets::value_label(ctx, facet, &each.value)));
+        Some(limit(&name, facets::label(ctx, facet), choices))
     });
-    let collections = visit.workspace.searching.collections.all();
+    let collections = ctx.workspace.searching.collections.all();
     let collection = (!collections.is_empty()).then(|| {
         let choices = collections.iter().map(|collection| (&*collection.id, collection.name.clone()));
-        limit("collection", visit.text("facets.collection", &[]), choices)
+        limit("collection", ctx.text("facets.collection", &[]), choices)
     });
     let context = context! {
         fields => built_in.into_iter().chain(extra).collect::<Value>(),
         limits => limits.chain(collection).collect::<Value>(),
     };
-    visit.page("patron/advanced.html", context)
+    ctx.page("patron/advanced.html", context)
 }
 
 /// A list to choose from, in the order of its labels.

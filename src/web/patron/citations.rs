@@ -7,13 +7,13 @@ use crate::crosswalk::Identity;
 use crate::export::{self, Citation, PAGE, Span};
 use crate::model::schema::CANONICAL;
 use crate::model::{Node, Publication};
-use crate::web::Visit;
+use crate::web::RequestContext;
 
 const CITATION: &str = "citation";
 
 /// Empty where the `page` crosswalk rejects the publication.
-pub fn view(visit: &Visit, publication: &Publication) -> Value {
-    let crosswalks = &visit.workspace.crosswalks;
+pub fn view(ctx: &RequestContext, publication: &Publication) -> Value {
+    let crosswalks = &ctx.workspace.crosswalks;
     let Ok(tree) = crosswalks.render(&publication.merged, &Identity::default(), PAGE) else {
         return context! {};
     };

@@ -2,12 +2,12 @@
 
 use serde::Serialize;
 
-use super::hit;
-use super::scope::url_of_value;
 use crate::model::schema::{Field, Placement, SearchedAs};
 use crate::model::{Node, Record};
 use crate::query::{self, Facet, Query};
-use crate::web::Visit;
+use crate::web::RequestContext;
+use crate::web::views::hit;
+use crate::web::views::scope::url_of_value;
 
 const USUAL_SEPARATOR: &str = " · ";
 
@@ -49,9 +49,8 @@ struct Piece {
 
 impl Description {
     /// `shown` are the titles that the page has at its head.
-    pub fn of(visit: &Visit, record: &Record, shown: &[&str]) -> Self {
-        let (fields, tree) =
-            (visit.workspace.crosswalks.fields(), visit.workspace.crosswalks.tree_of(record));
+    pub fn of(ctx: &RequestContext, record: &Record, shown: &[&str]) -> Self {
+        let (fields, tree) = (ctx.workspace.crosswalks.fields(), ctx.workspace.crosswalks.tree_of(record));
         let stands_in = |fuller: &Field| {
             fuller.presentation.displayed.is_some() && tree.root().child(&fuller.name).is_some()
         };
@@ -65,7 +64,7 @@ impl Description {
             let is_title = field.presentation.searched == Some(SearchedAs::Title);
             let values =
                 tree.root().children_named(&field.name).filter(|it| !is_title || !shown.contains(&it.text()));
-            let rows = rows(visit, field, values);
+            let rows = rows(ctx, field, values);
             match placement {
                 _ if rows.is_empty() => {}
                 Placement::Heading => {
@@ -73,7 +72,7 @@ impl Description {
                 }
                 Placement::Details => description.details.extend(rows),
                 Placement::Section => {
-                    let (name, label) = (field.name.clone(), visit.field_label(&field.name));
+                    let (name, label) = (field.name.clone(), ctx.field_label(&field.name));
                     let section = Section { name, label, has_labels: row_label(field).is_some(), rows };
                     if is_past_details { &mut description.after } else { &mut description.before }
                         .push(section);
@@ -89,13 +88,13 @@ fn row_label(field: &Field) -> Option<&Field> {
 }
 
 /// One row, or one for each label that the values give themselves.
-fn rows<'t>(visit: &Visit, field: &Field, values: impl Iterator<Item = Node<'t>>) -> Vec<Row> {
+fn rows<'t>(ctx: &RequestContext, field: &Field, values: impl Iterator<Item = Node<'t>>) -> Vec<Row> {
     let mut rows: Vec<Row> = Vec::new();
     for value in values {
         let own_label =
-            row_label(field).and_then(|part| Some(worded(visit, part, value.child(&part.name)?.text())));
-        let label = own_label.unwrap_or_else(|| visit.field_label(&field.name));
-        match (entry(visit, field, value), rows.iter_mut().find(|row| row.label == label)) {
+            row_label(field).and_then(|part| Some(worded(ctx, part, value.child(&part.name)?.text())));
+        let label = own_label.unwrap_or_else(|| ctx.field_label(&field.name));
+        match (entry(ctx, field, value), rows.iter_mut().find(|row| row.label == label)) {
             (entry, _) if entry.is_empty() => {}
             (entry, Some(row)) => row.entries.push(entry),
             (entry, None) => rows.push(Row { label, entries: vec![entry] }),
@@ -104,7 +103,7 @@ fn rows<'t>(visit: &Visit, field: &Field, values: impl Iterator<Item = Node<'t>>
     rows
 }
 
-fn entry(visit: &Visit, field: &Field, value: Node) -> Entry {
+fn entry(ctx: &RequestContext, field: &Field, value: Node) -> Entry {
     let parts: Vec<(&Field, &str)> = match field.is_tuple() {
         true => (field.fields.iter().map(AsRef::as_ref))
             .flat_map(|part: &Field| value.children_named(&part.name).map(move |it| (part, it.text())))
@@ -121,25 +120,25 @@ fn entry(visit: &Visit, field: &Field, value: Node) -> Entry {
         };
         let href = match part.presentation.linked {
             _ if part.presentation.facet && part.name == part.key() => {
-                Some(url_of_value(visit, &Facet::of(part), text))
+                Some(url_of_value(ctx, &Facet::of(part), text))
             }
-            Some(SearchedAs::Subject) => Some(url_of_value(visit, &Facet::Subject, text)),
-            Some(_) => Some(search_url(visit, &field.name, &parts)),
+            Some(SearchedAs::Subject) => Some(url_of_value(ctx, &Facet::Subject, text)),
+            Some(_) => Some(search_url(ctx, &field.name, &parts)),
             None => None,
         };
-        pieces.push(Piece { separator: separator.to_owned(), text: worded(visit, part, text), href });
+        pieces.push(Piece { separator: separator.to_owned(), text: worded(ctx, part, text), href });
     }
     pieces
 }
 
 /// A search for any of the linked parts, so that a related title is found by its number too, and that first.
-fn search_url(visit: &Visit, name: &str, parts: &[(&Field, &str)]) -> String {
+fn search_url(ctx: &RequestContext, name: &str, parts: &[(&Field, &str)]) -> String {
     let phrase = |(part, text): &(&Field, &str)| {
         Some(Query::Phrase(query::Field::searched_as(part.presentation.linked?, name), (*text).to_owned()))
     };
-    visit.url_with("/search", &[("q", Query::or(parts.iter().filter_map(phrase)).to_string())])
+    ctx.url_with("/search", &[("q", Query::or(parts.iter().filter_map(phrase)).to_string())])
 }
 
-fn worded(visit: &Visit, field: &Field, text: &str) -> String {
-    field.presentation.terms.as_ref().map_or_else(|| hit::dashed(text), |terms| visit.term(terms, text))
+fn worded(ctx: &RequestContext, field: &Field, text: &str) -> String {
+    field.presentation.terms.as_ref().map_or_else(|| hit::dashed(text), |terms| ctx.term(terms, text))
 }

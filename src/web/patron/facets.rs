@@ -3,21 +3,22 @@
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::scope::Scope;
-use super::{histogram, hit};
+use super::histogram;
 use crate::query::{Facet, FacetCounts, Request, Results, YearCount, Years};
-use crate::web::Visit;
+use crate::web::RequestContext;
+use crate::web::views::hit;
+use crate::web::views::scope::Scope;
 
 const LONG_LIST: usize = 200;
 
-pub struct Refiner<'a> {
-    pub visit: &'a Visit,
+pub struct FacetPanel<'a> {
+    pub ctx: &'a RequestContext,
     pub scope: Scope<'a>,
     /// The first page of the search as it stands.
     pub start: &'a Request,
 }
 
-impl Refiner<'_> {
+impl FacetPanel<'_> {
     /// Online and available stand together at the top, and the years before the long lists.
     pub fn facets(&self, results: &Results) -> Value {
         let (mut access, mut short, mut long) = (Vec::new(), Vec::new(), Vec::new());
@@ -31,32 +32,31 @@ impl Refiner<'_> {
                 _ => long.push(self.list(counts)),
             }
         }
-        let label = self.visit.text("facets.access", &[]);
+        let label = self.ctx.text("facets.access", &[]);
         let access = (!access.is_empty()).then(|| context! { id => "access", label, choices => access });
         access.into_iter().chain(short).chain(self.years(&results.years)).chain(long).collect()
     }
 
     /// Each filter in force, with the link that lifts it.
     pub fn chosen(&self) -> Value {
-        let Self { visit, start, .. } = *self;
+        let Self { ctx, start, .. } = *self;
         let chip = |facet: String, label: String, without: Request| context! { facet, label, href => self.url(&without) };
         let filters = start.filters.iter().map(|(facet, value)| {
-            chip(label(visit, facet), value_label(visit, facet, value), start.toggled(facet, value))
+            chip(label(ctx, facet), value_label(ctx, facet, value), start.toggled(facet, value))
         });
-        let years = span_label(visit, start.years).map(|span| {
-            chip(visit.text("facets.year", &[]), span, Request { years: Years::default(), ..start.clone() })
+        let years = span_label(ctx, start.years).map(|span| {
+            chip(ctx.text("facets.year", &[]), span, Request { years: Years::default(), ..start.clone() })
         });
-        let collection =
-            start.collection.as_ref().and_then(|id| visit.workspace.searching.collections.get(id));
+        let collection = start.collection.as_ref().and_then(|id| ctx.workspace.searching.collections.get(id));
         let collection = collection.map(|collection| {
             let without = Request { collection: None, ..start.clone() };
-            chip(visit.text("facets.collection", &[]), collection.name.clone(), without)
+            chip(ctx.text("facets.collection", &[]), collection.name.clone(), without)
         });
         collection.into_iter().chain(filters).chain(years).collect()
     }
 
     fn url(&self, request: &Request) -> String {
-        self.scope.url(self.visit, request)
+        self.scope.url(self.ctx, request)
     }
 
     fn list(&self, counts: &FacetCounts) -> Value {
@@ -66,7 +66,7 @@ impl Refiner<'_> {
                 Facet::Extra(name) => format!("extra-{name}"),
                 facet => facet.name().to_owned(),
             },
-            label => label(self.visit, &counts.facet),
+            label => label(self.ctx, &counts.facet),
             choices => self.values(counts),
             more => has_more.then(|| self.url(&Request { facet_limit: LONG_LIST, ..self.start.clone() })),
         }
@@ -77,7 +77,7 @@ impl Refiner<'_> {
         let (chosen, rest): (Vec<_>, Vec<_>) = values.iter().partition(|value| value.selected);
         let views = chosen.into_iter().chain(rest).map(|value| {
             context! {
-                label => value_label(self.visit, facet, &value.value),
+                label => value_label(self.ctx, facet, &value.value),
                 count => value.count,
                 chosen => value.selected,
                 href => self.url(&self.start.toggled(facet, &value.value)),
@@ -94,7 +94,7 @@ impl Refiner<'_> {
         let bars = bars.iter().map(|bar| {
             let years = Years { from: Some(bar.from), to: Some(bar.to) };
             context! {
-                label => span_label(self.visit, years),
+                label => span_label(self.ctx, years),
                 count => bar.count,
                 // In hundredths, and never too low to be seen.
                 height => if bar.count == 0 { 0 } else { (100 * bar.count / tallest).max(3) },
@@ -104,7 +104,7 @@ impl Refiner<'_> {
         });
         Some(context! {
             id => "year",
-            label => self.visit.text("facets.year", &[]),
+            label => self.ctx.text("facets.year", &[]),
             bars => bars.collect::<Value>(),
             first,
             last,
@@ -115,36 +115,36 @@ impl Refiner<'_> {
     }
 }
 
-pub fn label(visit: &Visit, facet: &Facet) -> String {
+pub fn label(ctx: &RequestContext, facet: &Facet) -> String {
     match facet {
-        Facet::Declared(name) | Facet::Extra(name) => visit.field_label(name),
-        Facet::Online | Facet::Available => visit.text("facets.access", &[]),
-        _ => visit.text(&format!("facets.{}", facet.name()), &[]),
+        Facet::Declared(name) | Facet::Extra(name) => ctx.field_label(name),
+        Facet::Online | Facet::Available => ctx.text("facets.access", &[]),
+        _ => ctx.text(&format!("facets.{}", facet.name()), &[]),
     }
 }
 
-pub fn value_label(visit: &Visit, facet: &Facet, value: &str) -> String {
+pub fn value_label(ctx: &RequestContext, facet: &Facet, value: &str) -> String {
     match facet {
-        Facet::Library => visit.library_name(value),
-        Facet::Type => visit.term("types", value),
-        Facet::Format => hit::format_name(visit, value),
+        Facet::Library => ctx.library_name(value),
+        Facet::Type => ctx.term("types", value),
+        Facet::Format => hit::format_name(ctx, value),
         Facet::Declared(name) | Facet::Extra(name) => {
-            let field = visit.workspace.crosswalks.fields().named(name);
+            let field = ctx.workspace.crosswalks.fields().named(name);
             let terms = field.and_then(|field| field.presentation.terms.as_deref());
-            terms.map_or_else(|| hit::dashed(value), |terms| visit.term(terms, value))
+            terms.map_or_else(|| hit::dashed(value), |terms| ctx.term(terms, value))
         }
-        Facet::Language => visit.term("languages", value),
-        Facet::Online | Facet::Available => visit.text(&format!("facets.{}", facet.name()), &[]),
+        Facet::Language => ctx.term("languages", value),
+        Facet::Online | Facet::Available => ctx.text(&format!("facets.{}", facet.name()), &[]),
         Facet::Subject => hit::dashed(value),
         _ => value.to_owned(),
     }
 }
 
-fn span_label(visit: &Visit, years: Years) -> Option<String> {
+fn span_label(ctx: &RequestContext, years: Years) -> Option<String> {
     Some(match (years.from, years.to, years.bounds()) {
         (None, None, _) => return None,
-        (Some(from), None, _) => visit.text("facets.since", &[("year", &from.to_string())]),
-        (None, Some(to), _) => visit.text("facets.until", &[("year", &to.to_string())]),
+        (Some(from), None, _) => ctx.text("facets.since", &[("year", &from.to_string())]),
+        (None, Some(to), _) => ctx.text("facets.until", &[("year", &to.to_string())]),
         (_, _, (from, to)) if from == to => from.to_string(),
         (_, _, (from, to)) => format!("{from}–{to}"),
     })

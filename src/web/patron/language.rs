@@ -4,8 +4,8 @@ use axum::Form;
 use axum::http::StatusCode;
 use axum::response::Response;
 
-use crate::web::visit::{LANGUAGE_COOKIE, is_own_path};
-use crate::web::{Visit, session};
+use crate::web::request_context::{LANGUAGE_COOKIE, is_own_path};
+use crate::web::{RequestContext, session};
 
 const YEAR_IN_SECONDS: i64 = 365 * 24 * 60 * 60;
 
@@ -17,10 +17,10 @@ pub struct Choice {
     back: String,
 }
 
-pub async fn choose(visit: Visit, Form(choice): Form<Choice>) -> Response {
-    let language = visit.workspace.locales.choose([choice.language.as_str()]);
+pub async fn choose(ctx: RequestContext, Form(choice): Form<Choice>) -> Response {
+    let language = ctx.workspace.locales.choose([choice.language.as_str()]);
     let back = if is_own_path(&choice.back) { &choice.back } else { "/" };
-    let mut response = visit.redirect(StatusCode::SEE_OTHER, back);
-    session::set_cookie(&visit, &mut response, LANGUAGE_COOKIE, language, YEAR_IN_SECONDS);
+    let mut response = ctx.redirect(StatusCode::SEE_OTHER, back);
+    session::set_cookie(&ctx, &mut response, LANGUAGE_COOKIE, language, YEAR_IN_SECONDS);
     response
 }

@@ -47,7 +47,7 @@ const KNOWN: [(Form, bool, &[&str], &[&str]); 6] = [
 ];
 
 #[derive(Debug, Serialize)]
-pub struct Shown<'a> {
+pub struct LinkView<'a> {
     form: Form,
     pub plays: bool,
     href: String,
@@ -60,13 +60,13 @@ pub struct Shown<'a> {
 
 /// The links that are safe to follow, players first. The rest keep the cataloguer's order, which
 /// puts the lasting address before its copies.
-pub fn by_form(record: &Record) -> Vec<Shown<'_>> {
+pub fn by_form(record: &Record) -> Vec<LinkView<'_>> {
     let mut links: Vec<_> = record.links.iter().filter_map(describe).collect();
     links.sort_by_key(|link| !link.plays);
     links
 }
 
-fn describe(link: &Link) -> Option<Shown<'_>> {
+fn describe(link: &Link) -> Option<LinkView<'_>> {
     let url = outside(&link.url)?;
     let media_type = link.media_type.to_lowercase();
     let ending = url.path().rsplit_once('.').map(|(_, ending)| ending.to_lowercase()).unwrap_or_default();
@@ -77,7 +77,7 @@ fn describe(link: &Link) -> Option<Shown<'_>> {
         false => endings.contains(&ending.as_str()),
     });
     let (form, plays) = known.map_or((Form::Outside, false), |&(form, plays, ..)| (form, plays));
-    Some(Shown {
+    Some(LinkView {
         form,
         plays: plays && link.is_access() && url.scheme() != "ftp",
         host: url.host_str()?.to_owned(),

@@ -4,29 +4,28 @@ use std::ops::ControlFlow;
 
 use minijinja::{Value, context};
 
-use super::publication;
 use crate::formats::{self, marc};
 use crate::model::{Member, Node, Tree};
 use crate::store::StoredOriginal;
-use crate::web::{Answer, Visit};
+use crate::web::{Answer, RequestContext, publications};
 
 const MOST_RECORDS: usize = 100;
 const MOST_LINES: usize = 2000;
 
-pub fn page(visit: &Visit, id: &str) -> Answer {
+pub fn page(ctx: &RequestContext, id: &str) -> Answer {
     // An original may hold what its library never meant to publish, such as notes on donors and prices.
-    let user = visit.staff()?;
-    let publication = match publication::find(visit, id, "/originals")? {
+    let user = ctx.staff()?;
+    let publication = match publications::find(ctx, id, "/originals")? {
         ControlFlow::Continue(publication) => publication,
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
-    let originals = visit.store().read(|tx| {
+    let originals = ctx.store().read(|tx| {
         let mut views = Vec::new();
         for member in
             publication.members.iter().filter(|member| user.may_touch(&member.catalog)).take(MOST_RECORDS)
         {
             let Some(key) = tx.record_key(&member.catalog, &member.id)? else { continue };
-            views.extend(tx.original(key)?.map(|stored| view(visit, member, &stored)));
+            views.extend(tx.original(key)?.map(|stored| view(ctx, member, &stored)));
         }
         Ok(views)
     })?;
@@ -36,18 +35,18 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
         left_out => publication.members.len() - originals.len(),
         originals,
     };
-    visit.page("patron/originals.html", context)
+    ctx.page("patron/originals.html", context)
 }
 
-fn view(visit: &Visit, member: &Member, stored: &StoredOriginal) -> Value {
+fn view(ctx: &RequestContext, member: &Member, stored: &StoredOriginal) -> Value {
     let options =
-        visit.workspace.catalog(&member.catalog).map(|catalog| catalog.read_options()).unwrap_or_default();
+        ctx.workspace.catalog(&member.catalog).map(|catalog| catalog.read_options()).unwrap_or_default();
     let lines = match formats::read(&stored.original, &options) {
         Ok(tree) => lines(&tree),
         Err(error) => vec![context! { text => error.to_string() }],
     };
     context! {
-        library => visit.library_name(&member.catalog),
+        library => ctx.library_name(&member.catalog),
         id => member.id.as_str(),
         schema => stored.schema.as_str(),
         repairs => stored.repairs.clone(),

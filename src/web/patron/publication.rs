@@ -2,20 +2,20 @@
 
 use std::ops::ControlFlow;
 
-use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY};
-use axum::http::{HeaderValue, StatusCode};
-use axum::response::Response;
+use axum::http::HeaderValue;
+use axum::http::header::CONTENT_SECURITY_POLICY;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::description::Description;
-use super::scope::Scope;
-use super::{citations, copies, hit, links, schema_org, shelves};
+use super::{citations, holders, links, schema_org};
 use crate::model::{Contributor, Link, Publication, Record};
 use crate::query::{Field, Highlighter, Query};
-use crate::store::publications::Resolution;
+use crate::web::publications::find;
 use crate::web::templates::outside;
-use crate::web::{Answer, Failure, Visit, account, downloads, guard, live};
+use crate::web::views::scope::Scope;
+use crate::web::views::{copies, hit};
+use crate::web::{Answer, RequestContext, account, downloads, guard, live};
 
 const MOST_EDITIONS: usize = 25;
 /// Titles in other scripts at the head of the page. Further ones are among the details.
@@ -23,24 +23,24 @@ const MOST_SCRIPTS: usize = 2;
 const MOST_SIMILAR: usize = 5;
 const DESCRIPTION_LENGTH: usize = 200;
 
-pub fn page(visit: &Visit, id: &str) -> Answer {
-    let publication = match find(visit, id, "")? {
+pub fn page(ctx: &RequestContext, id: &str) -> Answer {
+    let publication = match find(ctx, id, "")? {
         ControlFlow::Continue(publication) => publication,
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
-    let (record, searcher) = (&publication.merged, visit.union().searcher()?);
-    let mut editions = visit.store().read(|tx| tx.publications_of_work(publication.work, MOST_EDITIONS))?;
+    let (record, searcher) = (&publication.merged, ctx.union().searcher()?);
+    let mut editions = ctx.store().read(|tx| tx.publications_of_work(publication.work, MOST_EDITIONS))?;
     editions.retain(|edition| edition.id != publication.id);
     editions.sort_by_key(|edition| std::cmp::Reverse(edition.merged.year));
     let similar = searcher.similar(&publication, MOST_SIMILAR)?;
     let listed = |others: &[Publication]| -> Value {
-        others.iter().map(|other| hit::view(visit, other, &Highlighter::default())).collect()
+        others.iter().map(|other| hit::view(ctx, other, &Highlighter::default())).collect()
     };
     let collections = searcher.collections_of(publication.id)?.into_iter();
     let links = links::by_form(record);
-    let address = visit.absolute_url(&format!("/publications/{}", publication.id));
+    let address = ctx.absolute_url(&format!("/publications/{}", publication.id));
     let holders =
-        hit::libraries(visit, &publication).into_iter().map(|catalog| holder(visit, &publication, catalog));
+        hit::libraries(ctx, &publication).into_iter().map(|catalog| holder(ctx, &publication, catalog));
     let in_other_script =
         |title: &&str| hit::is_in_latin_script(title) != hit::is_in_latin_script(&record.title);
     let scripts: Vec<&str> =
@@ -51,11 +51,11 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
         record => Serde(record),
         cover => hit::cover(record),
         description => hit::shortened(&record.summary, DESCRIPTION_LENGTH),
-        title_language => hit::title_language(visit, record),
-        format => hit::format_name(visit, &record.format),
-        carrier => hit::telling_carrier(visit, record),
+        title_language => hit::title_language(ctx, record),
+        format => hit::format_name(ctx, &record.format),
+        carrier => hit::distinctive_carrier(ctx, record),
         people => people(record),
-        described => Serde(Description::of(visit, record, &[scripts.as_slice(), &[&record.title]].concat())),
+        described => Serde(Description::of(ctx, record, &[scripts.as_slice(), &[&record.title]].concat())),
         has_imprints => record.declared.get("imprints").is_some(),
         titles_in_other_scripts => Serde(&scripts),
         container_query => Query::Phrase(Field::Container, record.container.title.clone()).to_string(),
@@ -63,16 +63,16 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
         links => Serde(access),
         related_links => Serde(related),
         holders => holders.collect::<Value>(),
-        notes => account::notes_on(visit, publication.id)?,
+        notes => account::notes_on(ctx, publication.id)?,
         editions => listed(&editions),
         similar => listed(&similar),
-        collections => collections.map(|collection| shelves::collection_link(visit, collection)).collect::<Value>(),
-        schema_org => Value::from_safe_string(schema_org::script(visit, &publication, &address)),
+        collections => collections.map(|collection| holders::collection_link(ctx, collection)).collect::<Value>(),
+        schema_org => Value::from_safe_string(schema_org::script(ctx, &publication, &address)),
         address,
-        cited => citations::view(visit, &publication),
-        formats => downloads::formats(visit),
+        cited => citations::view(ctx, &publication),
+        formats => downloads::formats(ctx),
     };
-    let mut response = visit.page("patron/publication.html", context)?;
+    let mut response = ctx.page("patron/publication.html", context)?;
     if links.iter().any(|link| link.plays) {
         // Players fetch nothing until they are started. Their files often redirect, so no host is named.
         let policy = HeaderValue::try_from(format!("{}; media-src https: http:", guard::POLICY))?;
@@ -81,34 +81,8 @@ pub fn page(visit: &Visit, id: &str) -> Answer {
     Ok(response)
 }
 
-/// An id that was merged away stands for the publication that it joined.
-pub fn resolve(visit: &Visit, id: &str) -> Result<Publication, Failure> {
-    let id = id.parse().map_err(|_| Failure::not_found())?;
-    let gone = || Failure::new(StatusCode::GONE, "gone");
-    visit.store().read(|tx| {
-        Ok(match tx.resolve_publication(id)? {
-            Resolution::Live(id) => tx.publications(&[id])?.pop().ok_or_else(gone),
-            Resolution::Deleted => Err(gone()),
-            Resolution::Unknown => Err(Failure::not_found()),
-        })
-    })?
-}
-
-/// The publication or, for an id that was merged away, a redirect to the page `tail` of its successor.
-pub fn find(visit: &Visit, id: &str, tail: &str) -> Result<ControlFlow<Response, Publication>, Failure> {
-    let publication = resolve(visit, id)?;
-    if id.parse() == Ok(publication.id) {
-        return Ok(ControlFlow::Continue(publication));
-    }
-    let mut moved =
-        visit.redirect(StatusCode::MOVED_PERMANENTLY, &format!("/publications/{}{tail}", publication.id));
-    // Staff may undo the merge, and a browser would otherwise remember it for good.
-    moved.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-cache"));
-    Ok(ControlFlow::Break(moved))
-}
-
 /// One library's copies, from all its records of the publication.
-fn holder(visit: &Visit, publication: &Publication, catalog: &str) -> Value {
+fn holder(ctx: &RequestContext, publication: &Publication, catalog: &str) -> Value {
     let records =
         || publication.members.iter().filter(|member| member.catalog == catalog).map(|member| &member.record);
     let mut pages: Vec<String> =
@@ -116,12 +90,12 @@ fn holder(visit: &Visit, publication: &Publication, catalog: &str) -> Value {
     pages.dedup();
     context! {
         catalog,
-        name => visit.library_name(catalog),
-        href => visit.url(&Scope::Library(catalog).path()),
+        name => ctx.library_name(catalog),
+        href => ctx.url(&Scope::Library(catalog).path()),
         pages,
-        copies => copies::view(visit, catalog, records()),
+        copies => copies::view(ctx, catalog, records()),
         online => records().any(|record| record.links.iter().any(Link::is_access)),
-        live => live::availability_panel(visit, publication, catalog),
+        live => live::availability_panel(ctx, publication, catalog),
     }
 }
 

@@ -4,11 +4,11 @@ use axum::response::{IntoResponse, Redirect};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::facets::Refiner;
-use super::hit;
-use super::scope::Scope;
+use super::facets::FacetPanel;
 use crate::query::{Request, Sort};
-use crate::web::{Answer, Visit, account, downloads, live};
+use crate::web::views::hit;
+use crate::web::views::scope::Scope;
+use crate::web::{Answer, RequestContext, account, downloads, live};
 
 const MOST_HITS: usize = 100;
 /// Counted at first; a link at the end of a facet asks for more.
@@ -16,21 +16,21 @@ const FACET_VALUES: usize = 20;
 /// How many page numbers stand on each side of the current one.
 const NEARBY_PAGES: usize = 3;
 
-pub fn page(visit: &Visit) -> Answer {
-    scoped_page(visit, Scope::Everything, Value::UNDEFINED)
+pub fn page(ctx: &RequestContext) -> Answer {
+    scoped_page(ctx, Scope::Everything, Value::UNDEFINED)
 }
 
 /// `heading` gives a library's or a collection's `name`, and may add `description`, `trail` and `children`.
-pub fn scoped_page(visit: &Visit, scope: Scope, heading: Value) -> Answer {
-    let mut asked = Request::from_query_string(&visit.query)?;
+pub fn scoped_page(ctx: &RequestContext, scope: Scope, heading: Value) -> Answer {
+    let mut asked = Request::from_query_string(&ctx.query)?;
     asked.limit = asked.limit.clamp(1, MOST_HITS);
     asked.after = None;
     let request = scope.narrow(Request { facet_limit: asked.facet_limit.max(FACET_VALUES), ..asked.clone() });
-    let results = visit.union().searcher()?.search(&request)?;
+    let results = ctx.union().searcher()?.search(&request)?;
 
     let total = usize::try_from(results.total).unwrap_or(usize::MAX);
     let at_page =
-        |number: usize| scope.url(visit, &Request { offset: (number - 1) * asked.limit, ..asked.clone() });
+        |number: usize| scope.url(ctx, &Request { offset: (number - 1) * asked.limit, ..asked.clone() });
     let (current, last) = (asked.offset.min(total) / asked.limit + 1, total.div_ceil(asked.limit));
     if total > 0 && asked.offset >= total {
         // A bookmark has outlived the hits that it pointed at.
@@ -44,16 +44,16 @@ pub fn scoped_page(visit: &Visit, scope: Scope, heading: Value) -> Answer {
     let q = results.correction.as_ref().map_or(&asked.q, |correction| &correction.corrected);
     let start = Request { q: q.clone(), offset: 0, ..asked.clone() };
     let sorts = Sort::ALL.into_iter().filter(|sort| *sort != Sort::Relevance || !q.is_empty()).map(|sort| {
-        let href = scope.url(visit, &Request { sort, ..start.clone() });
+        let href = scope.url(ctx, &Request { sort, ..start.clone() });
         context! { name => sort.name(), href, current => sort == asked.sort }
     });
-    let refiner = Refiner { visit, scope, start: &start };
-    let hits = results.hits.iter().map(|publication| hit::view(visit, publication, &results.highlighter));
+    let refiner = FacetPanel { ctx, scope, start: &start };
+    let hits = results.hits.iter().map(|publication| hit::view(ctx, publication, &results.highlighter));
     let whole = scope.narrow(Request { sort: Sort::default(), ..start.clone() }).parameters();
     let context = context! {
-        feed => visit.url_with("/feed", &whole),
+        feed => ctx.url_with("/feed", &whole),
         search_fields => Serde(&whole),
-        formats => downloads::formats(visit),
+        formats => downloads::formats(ctx),
         heading,
         path => scope.path(),
         typed => asked.q.as_str(),
@@ -64,18 +64,18 @@ pub fn scoped_page(visit: &Visit, scope: Scope, heading: Value) -> Answer {
         sorts => sorts.collect::<Value>(),
         facets => refiner.facets(&results),
         chosen => refiner.chosen(),
-        unfiltered => scope.url(visit, &Request { sort: asked.sort, ..Request::new(q) }),
+        unfiltered => scope.url(ctx, &Request { sort: asked.sort, ..Request::new(q) }),
         corrected => results.correction.is_some(),
         expansions => results.expansions.iter().flat_map(|expansion| &expansion.also).collect::<Value>(),
         thesaurus => asked.thesaurus,
-        thesaurus_switch => scope.url(visit, &Request { thesaurus: !asked.thesaurus, ..start.clone() }),
+        thesaurus_switch => scope.url(ctx, &Request { thesaurus: !asked.thesaurus, ..start.clone() }),
         pages => pages.collect::<Value>(),
         previous => (current > 1).then(|| at_page(current - 1)),
         next => (current < last).then(|| at_page(current + 1)),
-        alert => account::alert_link(visit, Request { q: q.clone(), ..request.clone() }),
-        live => live::results_panel(visit, &request),
+        alert => account::alert_link(ctx, Request { q: q.clone(), ..request.clone() }),
+        live => live::results_panel(ctx, &request),
     };
-    visit.page("patron/results.html", context)
+    ctx.page("patron/results.html", context)
 }
 
 /// The first page and those around the current one, with `None` where some are left out.

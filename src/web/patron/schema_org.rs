@@ -6,10 +6,10 @@ use serde_json::{Value, json};
 use crate::model::{Holding, Publication};
 use crate::query::is_available;
 use crate::text::languages;
-use crate::web::Visit;
+use crate::web::RequestContext;
 
 /// JSON-LD that is safe inside a `<script>` element.
-pub fn script(visit: &Visit, publication: &Publication, address: &str) -> String {
+pub fn script(ctx: &RequestContext, publication: &Publication, address: &str) -> String {
     let record = &publication.merged;
     let kind = kind(&record.kind);
     let people = |wanted: &dyn Fn(&str) -> bool| -> Vec<_> {
@@ -19,7 +19,7 @@ pub fn script(visit: &Visit, publication: &Publication, address: &str) -> String
     };
     let named = |kind: &str, name: &str| (!name.is_empty()).then(|| json!({"@type": kind, "name": name}));
     let offers = publication.members.iter().flat_map(|member| {
-        member.record.holdings.iter().map(|copy| offer(&visit.library_name(&member.catalog), copy))
+        member.record.holdings.iter().map(|copy| offer(&ctx.library_name(&member.catalog), copy))
     });
     let description = json!({
         "@context": "https://schema.org",

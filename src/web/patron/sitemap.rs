@@ -5,12 +5,12 @@ use axum::response::{IntoResponse, Response};
 
 use crate::query::Request;
 use crate::web::templates::escape;
-use crate::web::{Answer, Failure, Visit};
+use crate::web::{Answer, Failure, RequestContext};
 
 /// The protocol allows 50,000 addresses a file, and the first also has the home page.
 const PUBLICATIONS_A_PART: usize = 40_000;
 
-pub fn robots(visit: &Visit) -> Answer {
+pub fn robots(ctx: &RequestContext) -> Answer {
     let endless = [
         "/search",
         "/suggest",
@@ -24,31 +24,31 @@ pub fn robots(visit: &Visit) -> Answer {
         "/libraries/*?",
         "/collections/*?",
     ];
-    let rules: String = endless.iter().map(|path| format!("Disallow: {}\n", visit.url(path))).collect();
-    Ok(format!("User-agent: *\n{rules}\nSitemap: {}\n", visit.absolute_url("/sitemap.xml")).into_response())
+    let rules: String = endless.iter().map(|path| format!("Disallow: {}\n", ctx.url(path))).collect();
+    Ok(format!("User-agent: *\n{rules}\nSitemap: {}\n", ctx.absolute_url("/sitemap.xml")).into_response())
 }
 
-pub fn index(visit: &Visit) -> Answer {
-    let parts = visit.union().searcher()?.count(&Request::default())?.div_ceil(PUBLICATIONS_A_PART as u64);
+pub fn index(ctx: &RequestContext) -> Answer {
+    let parts = ctx.union().searcher()?.count(&Request::default())?.div_ceil(PUBLICATIONS_A_PART as u64);
     Ok(document(
-        visit,
+        ctx,
         "sitemapindex",
         "sitemap",
         (1..=parts.max(1)).map(|part| format!("/sitemaps/{part}.xml")),
     ))
 }
 
-pub fn part(visit: &Visit, name: &str) -> Answer {
+pub fn part(ctx: &RequestContext, name: &str) -> Answer {
     let number = name.strip_suffix(".xml").and_then(|number| number.parse::<usize>().ok()?.checked_sub(1));
     let number = number.ok_or_else(Failure::not_found)?;
-    let ids = visit.union().searcher()?.ids(&Request::default())?;
+    let ids = ctx.union().searcher()?.ids(&Request::default())?;
     let ids = ids.chunks(PUBLICATIONS_A_PART).nth(number).or((number == 0).then_some(&[]));
     let pages = ids.ok_or_else(Failure::not_found)?.iter().map(|id| format!("/publications/{id}"));
-    Ok(document(visit, "urlset", "url", (number == 0).then(|| "/".to_owned()).into_iter().chain(pages)))
+    Ok(document(ctx, "urlset", "url", (number == 0).then(|| "/".to_owned()).into_iter().chain(pages)))
 }
 
-fn document(visit: &Visit, root: &str, entry: &str, paths: impl Iterator<Item = String>) -> Response {
-    let site = escape(&visit.absolute_url("")).into_owned();
+fn document(ctx: &RequestContext, root: &str, entry: &str, paths: impl Iterator<Item = String>) -> Response {
+    let site = escape(&ctx.absolute_url("")).into_owned();
     let entries: String = paths.map(|path| format!("<{entry}><loc>{site}{path}</loc></{entry}>\n")).collect();
     let xml = format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\

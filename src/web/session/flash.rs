@@ -9,15 +9,15 @@ use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use minijinja::{Value, context};
 
 use super::set_cookie;
-use crate::web::Visit;
-use crate::web::visit::cookie;
+use crate::web::RequestContext;
+use crate::web::request_context::cookie;
 
 const COOKIE: &str = "sheaf_message";
 /// A browser keeps 4 kB of a cookie.
 const MOST_BYTES: usize = 2000;
 const SECONDS: i64 = 60;
 
-impl Visit {
+impl RequestContext {
     /// Goes on to `path`, which says that something was done.
     pub fn done(&self, path: &str, text: &str) -> Response {
         self.flash(path, "good", text)
@@ -37,15 +37,15 @@ impl Visit {
 }
 
 /// The message that waits, for the layout. A fragment or an asset leaves it waiting.
-pub fn take(visit: &Visit) -> Option<Value> {
-    let (tone, text) = cookie(&visit.headers, COOKIE)?.split_once('.')?;
-    visit.has_shown_message.store(true, Ordering::Relaxed);
+pub fn take(ctx: &RequestContext) -> Option<Value> {
+    let (tone, text) = cookie(&ctx.headers, COOKIE)?.split_once('.')?;
+    ctx.has_shown_message.store(true, Ordering::Relaxed);
     let text = String::from_utf8(BASE64_URL_SAFE_NO_PAD.decode(text).ok()?).ok()?;
     Some(context! { tone => if tone == "good" { "good" } else { "bad" }, text })
 }
 
-pub(super) fn end_if_shown(visit: &Visit, response: &mut Response) {
-    if visit.has_shown_message.load(Ordering::Relaxed) {
-        set_cookie(visit, response, COOKIE, "", 0);
+pub(super) fn end_if_shown(ctx: &RequestContext, response: &mut Response) {
+    if ctx.has_shown_message.load(Ordering::Relaxed) {
+        set_cookie(ctx, response, COOKIE, "", 0);
     }
 }

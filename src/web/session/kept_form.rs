@@ -4,9 +4,9 @@
 use minijinja::{Value, context};
 use url::form_urlencoded;
 
-use crate::web::Visit;
+use crate::web::RequestContext;
 use crate::web::form::FormStart;
-use crate::web::visit::is_own_path;
+use crate::web::request_context::is_own_path;
 
 const PATH: &str = "kept";
 const PREFIX: &str = "kept.";
@@ -22,15 +22,15 @@ pub struct KeptForm {
 
 impl KeptForm {
     /// Nothing for an upload, for a form with a password, and for one that never had a session.
-    pub fn of(visit: &Visit, form: &FormStart) -> Option<Self> {
+    pub fn of(ctx: &RequestContext, form: &FormStart) -> Option<Self> {
         form.token("csrf")?;
         let mut fields: Vec<(String, String)> =
             form_urlencoded::parse(form.encoded()?).into_owned().collect();
         fields.retain(|(name, _)| !TOKENS.contains(&name.as_str()));
-        let query = if visit.query.is_empty() { String::new() } else { format!("?{}", visit.query) };
+        let query = if ctx.query.is_empty() { String::new() } else { format!("?{}", ctx.query) };
         let has_password = fields.iter().any(|(name, _)| PASSWORDS.contains(&name.as_str()));
-        (!has_password && visit.path != "/sign-out")
-            .then(|| Self { path: format!("{}{query}", visit.path), fields })
+        (!has_password && ctx.path != "/sign-out")
+            .then(|| Self { path: format!("{}{query}", ctx.path), fields })
     }
 
     /// The one that the sign-in form carries.

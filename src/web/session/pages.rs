@@ -11,19 +11,19 @@ use minijinja::context;
 use super::kept_form::KeptForm;
 use super::{COOKIE, set_cookie};
 use crate::accounts::sessions::Session;
-use crate::accounts::{AccountError, Password, Refusal, Role, User, sessions};
-use crate::web::patron::page;
-use crate::web::visit::is_own_path;
-use crate::web::{Answer, App, Failure, Visit};
+use crate::accounts::{AccountError, AccountRefusal, Password, Role, User, sessions};
+use crate::web::request_context::is_own_path;
+use crate::web::route::page;
+use crate::web::{Answer, App, Failure, RequestContext};
 
 pub fn routes() -> Router<App> {
-    let submit = |visit: Visit, form: Bytes| visit.check_password(move |visit| submit(visit, &form));
-    let leave = |visit: Visit| {
-        visit.work(|visit| {
-            if let super::Identity::Unproved = visit.identity {
-                visit.signed_in()?;
+    let submit = |ctx: RequestContext, form: Bytes| ctx.check_password(move |ctx| submit(ctx, &form));
+    let leave = |ctx: RequestContext| {
+        ctx.work(|ctx| {
+            if let crate::web::identity::Identity::MissingCsrfToken = ctx.identity {
+                ctx.signed_in()?;
             }
-            sign_out(visit, visit.done("/", &visit.text("sign_in.signed_out", &[])))
+            sign_out(ctx, ctx.done("/", &ctx.text("sign_in.signed_out", &[])))
         })
     };
     Router::new().route("/sign-in", page(form).post(submit)).route("/sign-out", post(leave))
@@ -55,96 +55,92 @@ impl Credentials {
 }
 
 /// Answers a form whose session has ended.
-pub(super) fn ask_to_sign_in_again(visit: &Visit, kept: KeptForm) -> Answer {
-    let mut response = show(visit, &Credentials { kept: Some(kept), ..Credentials::default() }, None)?;
+pub(super) fn ask_to_sign_in_again(ctx: &RequestContext, kept: KeptForm) -> Answer {
+    let mut response = show(ctx, &Credentials { kept: Some(kept), ..Credentials::default() }, None)?;
     *response.status_mut() = StatusCode::FORBIDDEN;
     Ok(response)
 }
 
-fn form(visit: &Visit) -> Answer {
-    show(
-        visit,
-        &Credentials { next: visit.parameter("next").unwrap_or_default(), ..Default::default() },
-        None,
-    )
+fn form(ctx: &RequestContext) -> Answer {
+    show(ctx, &Credentials { next: ctx.parameter("next").unwrap_or_default(), ..Default::default() }, None)
 }
 
-fn show(visit: &Visit, form: &Credentials, problem: Option<&str>) -> Answer {
+fn show(ctx: &RequestContext, form: &Credentials, problem: Option<&str>) -> Answer {
     let needs_setting_up =
-        form.next.starts_with("/staff") && visit.store().read(|tx| tx.count_users(Role::Administrator))? == 0;
-    let context = context! { name => form.name.as_str(), next => form.next.as_str(), problem, needs_setting_up, kept => form.kept.as_ref().map(KeptForm::view), can_mail => crate::readers::can_mail(&visit.workspace) };
-    let mut response = visit.page("sign_in.html", context)?;
+        form.next.starts_with("/staff") && ctx.store().read(|tx| tx.count_users(Role::Administrator))? == 0;
+    let context = context! { name => form.name.as_str(), next => form.next.as_str(), problem, needs_setting_up, kept => form.kept.as_ref().map(KeptForm::view), can_mail => crate::readers::can_mail(&ctx.workspace) };
+    let mut response = ctx.page("sign_in.html", context)?;
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     Ok(response)
 }
 
-fn submit(visit: &Visit, form: &[u8]) -> Answer {
+fn submit(ctx: &RequestContext, form: &[u8]) -> Answer {
     let form = &Credentials::read(form);
-    match sessions::verify(visit.store(), &form.name, &Password::typed(&form.password), &visit.client()) {
+    match sessions::verify(ctx.store(), &form.name, &Password::typed(&form.password), &ctx.client()) {
         Ok(user) if form.kept.is_some() => {
-            let session = start_session(visit, user)?;
+            let session = start_session(ctx, user)?;
             let context =
                 context! { kept => form.kept.as_ref().map(KeptForm::view), token => session.csrf_token() };
-            Ok(with_cookie(visit, &session, visit.page("kept_form.html", context)?))
+            Ok(with_cookie(ctx, &session, ctx.page("kept_form.html", context)?))
         }
         Ok(user) => {
             let home = if user.is_staff() { "/staff" } else { "/account" };
             let next = if is_own_path(&form.next) { &form.next } else { home };
-            sign_in(visit, user, visit.redirect(StatusCode::SEE_OTHER, next))
+            sign_in(ctx, user, ctx.redirect(StatusCode::SEE_OTHER, next))
         }
-        Err(error) => refusal(visit, error, |problem| show(visit, form, Some(problem))),
+        Err(error) => refusal(ctx, error, |problem| show(ctx, form, Some(problem))),
     }
 }
 
 /// Makes `response` start a fresh session for a user who has proved who they are.
-pub fn sign_in(visit: &Visit, user: User, response: Response) -> Answer {
-    Ok(with_cookie(visit, &start_session(visit, user)?, response))
+pub fn sign_in(ctx: &RequestContext, user: User, response: Response) -> Answer {
+    Ok(with_cookie(ctx, &start_session(ctx, user)?, response))
 }
 
-fn start_session(visit: &Visit, user: User) -> Result<Session, Failure> {
-    visit.session().map(|old| sessions::end(visit.store(), old)).transpose()?;
-    Ok(sessions::start(visit.store(), user)?)
+fn start_session(ctx: &RequestContext, user: User) -> Result<Session, Failure> {
+    ctx.session().map(|old| sessions::end(ctx.store(), old)).transpose()?;
+    Ok(sessions::start(ctx.store(), user)?)
 }
 
-fn with_cookie(visit: &Visit, session: &Session, mut response: Response) -> Response {
-    set_cookie(visit, &mut response, COOKIE, &session.secret, session.lifetime());
+fn with_cookie(ctx: &RequestContext, session: &Session, mut response: Response) -> Response {
+    set_cookie(ctx, &mut response, COOKIE, &session.secret, session.lifetime());
     response
 }
 
 /// Makes `response` end the visitor's session.
-pub fn sign_out(visit: &Visit, mut response: Response) -> Answer {
-    visit.session().map(|session| sessions::end(visit.store(), session)).transpose()?;
-    set_cookie(visit, &mut response, COOKIE, "", 0);
+pub fn sign_out(ctx: &RequestContext, mut response: Response) -> Answer {
+    ctx.session().map(|session| sessions::end(ctx.store(), session)).transpose()?;
+    set_cookie(ctx, &mut response, COOKIE, "", 0);
     Ok(response)
 }
 
 /// Answers a refusal with the page that `show` makes of its text, under the status that fits.
-pub fn refusal(visit: &Visit, error: AccountError, show: impl FnOnce(&str) -> Answer) -> Answer {
+pub fn refusal(ctx: &RequestContext, error: AccountError, show: impl FnOnce(&str) -> Answer) -> Answer {
     let AccountError::Refused(refusal) = error else { return Err(error.into()) };
     let (mut status, mut wait) = (StatusCode::UNPROCESSABLE_ENTITY, 0);
     let key = match refusal {
-        Refusal::UnknownUser | Refusal::UnknownToken => return Err(Failure::not_found()),
-        Refusal::BadName => "bad_name",
-        Refusal::NameTaken => "name_taken",
-        Refusal::BadEmail => "bad_email",
-        Refusal::EmailTaken => "email_taken",
-        Refusal::PasswordLength => "password_length",
-        Refusal::WeakPassword => "weak_password",
-        Refusal::NoCatalogs => "no_catalogs",
-        Refusal::LastAdministrator => "last_administrator",
-        Refusal::BadLabel => "bad_label",
-        Refusal::NoMoreTokens => "no_more_tokens",
-        Refusal::WrongPassword => {
+        AccountRefusal::UnknownUser | AccountRefusal::UnknownToken => return Err(Failure::not_found()),
+        AccountRefusal::BadName => "bad_name",
+        AccountRefusal::NameTaken => "name_taken",
+        AccountRefusal::BadEmail => "bad_email",
+        AccountRefusal::EmailTaken => "email_taken",
+        AccountRefusal::PasswordLength => "password_length",
+        AccountRefusal::WeakPassword => "weak_password",
+        AccountRefusal::NoCatalogs => "no_catalogs",
+        AccountRefusal::LastAdministrator => "last_administrator",
+        AccountRefusal::BadLabel => "bad_label",
+        AccountRefusal::NoMoreTokens => "no_more_tokens",
+        AccountRefusal::WrongPassword => {
             status = StatusCode::FORBIDDEN;
             "wrong_password"
         }
-        Refusal::Throttled { seconds } => {
+        AccountRefusal::Throttled { seconds } => {
             (status, wait) = (StatusCode::TOO_MANY_REQUESTS, seconds.unsigned_abs());
             "throttled"
         }
     };
     let minutes = wait.div_ceil(60).to_string();
-    let mut response = show(&visit.text(&format!("refusals.{key}"), &[("minutes", &minutes)]))?;
+    let mut response = show(&ctx.text(&format!("refusals.{key}"), &[("minutes", &minutes)]))?;
     if response.status().is_success() {
         *response.status_mut() = status;
         response.headers_mut().extend((wait > 0).then(|| (RETRY_AFTER, HeaderValue::from(wait))));

@@ -1,19 +1,19 @@
-//! What a route may demand of a [`Visit`]. Each refusal is the right one for a page or for the API.
+//! What a route may demand of a [`RequestContext`]. Each refusal is the right one for a page or for the API.
 
 use std::net::{IpAddr, Ipv6Addr};
 
 use axum::http::StatusCode;
 
-use super::Identity;
 use crate::accounts::User;
 use crate::accounts::sessions::Session;
-use crate::web::{Failure, Visit};
+use crate::web::identity::Identity;
+use crate::web::{Failure, RequestContext};
 
-impl Visit {
+impl RequestContext {
     pub fn user(&self) -> Option<&User> {
         match &self.identity {
             Identity::Browser(Session { user, .. }) | Identity::Program(user) => Some(user),
-            Identity::Stranger | Identity::Unproved => None,
+            Identity::Anonymous | Identity::MissingCsrfToken => None,
         }
     }
 
@@ -23,7 +23,7 @@ impl Visit {
 
     pub fn signed_in(&self) -> Result<&User, Failure> {
         self.user().ok_or_else(|| match self.identity {
-            Identity::Unproved => Failure::new(StatusCode::FORBIDDEN, "stale_form"),
+            Identity::MissingCsrfToken => Failure::new(StatusCode::FORBIDDEN, "stale_form"),
             _ => Failure::new(StatusCode::UNAUTHORIZED, "signed_out"),
         })
     }

@@ -4,11 +4,12 @@ use chrono::{DateTime, Utc};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::Desk;
+use super::StaffRequest;
 use super::chart::Chart;
-use crate::harvest::status::{self, CatalogStatus, Health};
-use crate::harvest::supervision;
+use crate::followers::supervision;
+use crate::harvest::history;
 use crate::model::Mistake;
+use crate::monitoring::status::{self, CatalogStatus, Health};
 use crate::store::accounts::AuditFilter;
 use crate::web::{Answer, Failure};
 use crate::workspace::{Catalog, edit};
@@ -18,35 +19,35 @@ const RUNS_SKETCHED: usize = 60;
 const RUNS_CHARTED: usize = 366;
 const RECENT: usize = 5;
 
-pub fn page(desk: &Desk) -> Answer {
-    let mut statuses = status::all(desk.union())?;
-    statuses.retain(|status| desk.user.may_touch(&status.id));
+pub fn page(req: &StaffRequest) -> Answer {
+    let mut statuses = status::all(req.union())?;
+    statuses.retain(|status| req.user.may_touch(&status.id));
     statuses.sort_by_key(|status| (!needs_attention(status), status.name.to_lowercase()));
     let catalogs: Result<Vec<_>, _> =
-        statuses.iter().map(|status| view(desk, status, RUNS_SKETCHED)).collect();
+        statuses.iter().map(|status| view(req, status, RUNS_SKETCHED)).collect();
     let context = context! {
         catalogs => catalogs?,
         records => statuses.iter().map(|status| status.records).sum::<u64>(),
         troubled => statuses.iter().filter(|status| needs_attention(status)).count(),
-        broken => broken_edit(desk),
-        followers => Serde(supervision::statuses(desk.union())?),
+        broken => broken_edit(req),
+        followers => Serde(supervision::statuses(req.union())?),
     };
-    desk.page("staff/dashboard.html", context)
+    req.page("staff/dashboard.html", context)
 }
 
-pub fn catalog_page(desk: &Desk) -> Answer {
-    let catalog = desk.catalog()?;
+pub fn catalog_page(req: &StaffRequest) -> Answer {
+    let catalog = req.catalog()?;
     let filter = AuditFilter { catalog: Some(&catalog.id), ..AuditFilter::default() };
     let context = context! {
         catalog => catalog.id.as_str(),
-        status => view(desk, &status::of(desk.union(), catalog)?, RUNS_CHARTED)?,
+        status => view(req, &status::of(req.union(), catalog)?, RUNS_CHARTED)?,
         file => Catalog::file_name(&catalog.id),
-        schedule => catalog.schedule.as_ref().map(|it| super::rules::schedule::in_words(desk, it)),
+        schedule => catalog.schedule.as_ref().map(|it| super::rules::schedule::in_words(req, it)),
         address => catalog.source.url().map(|url| url.origin().ascii_serialization()),
-        changes => Serde(desk.store().read(|tx| tx.audit_entries(filter, RECENT))?),
-        broken => broken_edit(desk),
+        changes => Serde(req.store().read(|tx| tx.audit_entries(filter, RECENT))?),
+        broken => broken_edit(req),
     };
-    desk.page("staff/catalog.html", context)
+    req.page("staff/catalog.html", context)
 }
 
 fn was_cancelled(status: &CatalogStatus) -> bool {
@@ -60,13 +61,13 @@ fn needs_attention(status: &CatalogStatus) -> bool {
     ) && !was_cancelled(status)
 }
 
-fn view(desk: &Desk, status: &CatalogStatus, most_runs: usize) -> Result<Value, Failure> {
+fn view(req: &StaffRequest, status: &CatalogStatus, most_runs: usize) -> Result<Value, Failure> {
     let (id, now) = (&status.id, Utc::now());
-    let runs = status::history(desk.union(), id, i64::MAX, most_runs)?;
-    let (request, stored) = desk.store().read(|tx| Ok((tx.run_request(id)?, tx.catalog(id)?)))?;
+    let runs = history::runs(req.union(), id, i64::MAX, most_runs)?;
+    let (request, stored) = req.store().read(|tx| Ok((tx.run_request(id)?, tx.catalog(id)?)))?;
     let not_before = stored.and_then(|stored| DateTime::from_timestamp_secs(stored.state.not_before?));
-    let catalog = desk.workspace.catalog(id);
-    let file = edit::read(&desk.workspace.root, &Catalog::file_name(id)).ok().flatten();
+    let catalog = req.workspace.catalog(id);
+    let file = edit::read(&req.workspace.root, &Catalog::file_name(id)).ok().flatten();
     let state = match status.health {
         Health::Running => "running",
         _ if request.is_some() && catalog.is_some_and(Catalog::is_harvested) => "queued",
@@ -81,7 +82,7 @@ fn view(desk: &Desk, status: &CatalogStatus, most_runs: usize) -> Result<Value, 
     let structures = catalog.map(|catalog| catalog.source.structures()).unwrap_or_default();
     Ok(context! {
         state,
-        is_redesigned => structures.iter().any(|name| crate::harvest::drift::has_broken(&desk.workspace, id, name)),
+        is_redesigned => structures.iter().any(|name| crate::harvest::repairs::has_broken(&req.workspace, id, name)),
         problems => problems.map(String::as_str).collect::<Value>(),
         is_declared => catalog.is_some(),
         is_harvested => catalog.is_some_and(Catalog::is_harvested),
@@ -97,11 +98,11 @@ fn view(desk: &Desk, status: &CatalogStatus, most_runs: usize) -> Result<Value, 
 }
 
 /// Why the files as they stand are not in force. A member's staff see the mistakes in their own files.
-fn broken_edit(desk: &Desk) -> Option<Value> {
+fn broken_edit(req: &StaffRequest) -> Option<Value> {
     let is_theirs = |file: &str| {
-        desk.user.is_administrator() || desk.user.catalogs.iter().any(|id| Catalog::file_name(id) == file)
+        req.user.is_administrator() || req.user.catalogs.iter().any(|id| Catalog::file_name(id) == file)
     };
-    let mistakes = desk.union().mistakes()?;
+    let mistakes = req.union().mistakes()?;
     let shown = mistakes.0.iter().filter(|mistake| is_theirs(&mistake.file)).map(|mistake| {
         let (line, excerpt) = mistake.excerpt.as_ref().map(|it| (it.line, it.text.as_str())).unzip();
         let Mistake { file, message, hint, .. } = mistake;

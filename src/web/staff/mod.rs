@@ -1,16 +1,18 @@
 //! The staff console. Its templates are in `templates/staff/`.
 //!
 //! Nothing under `/staff` reaches a route unless it comes from staff, and [`table`] says who may use each.
+//!
+//! - Each route under `/staff` declares its access in one table, which a test walks.
 
 mod chart;
 mod controls;
 mod curation;
 mod dashboard;
-mod desk;
 mod log;
 mod readers;
 mod registry;
 mod rejected;
+mod request;
 mod route;
 mod rules;
 mod runs;
@@ -25,7 +27,7 @@ use super::App;
 
 pub use curation::quality::Overlaps;
 use curation::{collections, duplicates, publication, quality};
-use desk::Desk;
+use request::StaffRequest;
 use route::Access::{Administrator, Catalog, Staff};
 use route::Route;
 use rules::{add, crosswalk, diagram, files, label, settings};

@@ -2,7 +2,7 @@
 
 use minijinja::context;
 
-use super::Desk;
+use super::StaffRequest;
 use crate::harvest::requests;
 use crate::readers::staff;
 use crate::store::readers::{Among, Shareable};
@@ -12,42 +12,42 @@ use crate::web::{Answer, Failure};
 const NOTES: &str = "/staff/readers";
 const LISTS: &str = "/staff/readers/lists";
 
-pub fn notes(desk: &Desk) -> Answer {
-    let notes = desk.store().read(|tx| Ok(views::notes(desk, tx, Among::Moderated)))??;
-    desk.page("staff/readers.html", context! { notes })
+pub fn notes(req: &StaffRequest) -> Answer {
+    let notes = req.store().try_read(|tx| views::notes(req, tx, Among::Moderated))?;
+    req.page("staff/readers.html", context! { notes })
 }
 
-pub fn lists(desk: &Desk) -> Answer {
-    let lists = desk.store().read(|tx| Ok(views::lists(desk, tx, Among::Moderated)))??;
-    desk.page("staff/readers.html", context! { lists })
+pub fn lists(req: &StaffRequest) -> Answer {
+    let lists = req.store().read(|tx| Ok(views::lists(req, tx, Among::Moderated)))??;
+    req.page("staff/readers.html", context! { lists })
 }
 
-pub fn invite(desk: &Desk) -> Answer {
-    let token = staff::invite(desk.store(), &desk.user)?;
-    let invitation = desk.absolute_url(&format!("/register?invitation={token}"));
-    desk.page("staff/readers.html", context! { invitation })
+pub fn invite(req: &StaffRequest) -> Answer {
+    let token = staff::invite(req.store(), &req.user)?;
+    let invitation = req.absolute_url(&format!("/register?invitation={token}"));
+    req.page("staff/readers.html", context! { invitation })
 }
 
-pub fn moderate(desk: &Desk) -> Answer {
+pub fn moderate(req: &StaffRequest) -> Answer {
     let (kind, back) =
-        if desk.field("kind") == "list" { (Shareable::List, LISTS) } else { (Shareable::Note, NOTES) };
-    staff::moderate(desk.store(), &desk.user, kind, key(desk)?, desk.field("hidden") == "yes")?;
-    Ok(desk.done(back, &desk.text("readers.saved", &[])))
+        if req.field("kind") == "list" { (Shareable::List, LISTS) } else { (Shareable::Note, NOTES) };
+    staff::moderate(req.store(), &req.user, kind, key(req)?, req.field("hidden") == "yes")?;
+    Ok(req.done(back, &req.text("readers.saved", &[])))
 }
 
-pub fn promote(desk: &Desk) -> Answer {
-    let id = match staff::promote(desk.union(), &desk.user, key(desk)?) {
+pub fn promote(req: &StaffRequest) -> Answer {
+    let id = match staff::promote(req.union(), &req.user, key(req)?) {
         Ok(id) => id,
-        Err(error) => return explain(desk, error, |problem| Ok(desk.not_done(LISTS, problem))),
+        Err(error) => return explain(req, error, |problem| Ok(req.not_done(LISTS, problem))),
     };
-    let workspace = desk.union().workspace();
+    let workspace = req.union().workspace();
     let Some(catalog) = workspace.catalog(&id) else {
-        return Ok(desk.not_done("/staff", &desk.text("readers.staff.not_in_force", &[])));
+        return Ok(req.not_done("/staff", &req.text("readers.staff.not_in_force", &[])));
     };
-    requests::run(desk.store(), &desk.user.name, catalog, false)?;
-    Ok(desk.done(&format!("/staff/catalogs/{id}"), &desk.text("readers.staff.promoted", &[])))
+    requests::run(req.store(), &req.user.name, catalog, false)?;
+    Ok(req.done(&format!("/staff/catalogs/{id}"), &req.text("readers.staff.promoted", &[])))
 }
 
-fn key(desk: &Desk) -> Result<i64, Failure> {
-    desk.field("key").parse().map_err(|_| Failure::not_found())
+fn key(req: &StaffRequest) -> Result<i64, Failure> {
+    req.field("key").parse().map_err(|_| Failure::not_found())
 }

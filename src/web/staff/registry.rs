@@ -4,16 +4,16 @@ use axum::http::StatusCode;
 use minijinja::{Value, context};
 use url::form_urlencoded;
 
-use super::Desk;
+use super::StaffRequest;
 use crate::registry;
 use crate::semantic::{Picks, Relationship, Terms};
 use crate::web::Answer;
 
 const MOST_SHOWN: usize = 100;
 
-pub fn page(desk: &Desk) -> Answer {
-    let registry = registry::fill(&desk.workspace, desk.store(), |id| desk.user.may_touch(id))?;
-    let picks = Picks(form_urlencoded::parse(desk.query.as_bytes()).into_owned().collect());
+pub fn page(req: &StaffRequest) -> Answer {
+    let registry = registry::fill(&req.workspace, req.store(), |id| req.user.may_touch(id))?;
+    let picks = Picks(form_urlencoded::parse(req.query.as_bytes()).into_owned().collect());
     let query = picks.all("q").next().map(str::to_owned).or_else(|| picks.query());
     let (mut found, mistake) = match query.as_deref().map(|query| registry.ask(query)).transpose() {
         Ok(found) => (found, None),
@@ -38,7 +38,7 @@ pub fn page(desk: &Desk) -> Answer {
         content_ids => registry.content().iter().map(|it| it.id.as_str()).collect::<Value>(),
         service_ids => registry.services().iter().map(|it| it.id.as_str()).collect::<Value>(),
     };
-    let mut response = desk.page("staff/registry.html", context)?;
+    let mut response = req.page("staff/registry.html", context)?;
     *response.status_mut() = status;
     Ok(response)
 }

@@ -3,10 +3,11 @@
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::Desk;
-use crate::harvest::{HarvestError, upkeep};
+use super::StaffRequest;
 use crate::model::{Original, Syntax};
 use crate::store::{CatalogKey, Rejection};
+use crate::upkeep;
+use crate::upkeep::UpkeepError;
 use crate::web::{Answer, Failure, downloads};
 
 const MOST_CAUSES: usize = 100;
@@ -15,12 +16,12 @@ const PAGE: usize = 100;
 const MOST_BYTES_SHOWN: usize = 100 << 10;
 
 /// Every cause with a few of its records or, with `?cause=`, one cause with all of them.
-pub fn list(desk: &Desk) -> Answer {
-    let (cause, after) = (desk.parameter("cause"), desk.parameter("after").unwrap_or_default());
+pub fn list(req: &StaffRequest) -> Answer {
+    let (cause, after) = (req.parameter("cause"), req.parameter("after").unwrap_or_default());
     let shown = if cause.is_some() { PAGE } else { EXAMPLES };
     let (mut groups, mut left_out) = (Vec::<Value>::new(), 0);
-    if let Some(key) = stored(desk)? {
-        desk.store().read(|tx| {
+    if let Some(key) = stored(req)? {
+        req.store().read(|tx| {
             let mut all = tx.rejection_groups(key)?;
             all.retain(|group| cause.as_ref().is_none_or(|cause| *cause == group.cause));
             left_out = all.len().saturating_sub(MOST_CAUSES);
@@ -33,52 +34,52 @@ pub fn list(desk: &Desk) -> Answer {
             Ok(())
         })?;
     }
-    desk.page("staff/rejected.html", context! { catalog => desk.part("catalog"), groups, left_out, cause })
+    req.page("staff/rejected.html", context! { catalog => req.part("catalog"), groups, left_out, cause })
 }
 
-pub fn page(desk: &Desk) -> Answer {
-    let rejection = find(desk)?;
+pub fn page(req: &StaffRequest) -> Answer {
+    let rejection = find(req)?;
     let context = context! {
-        catalog => desk.part("catalog"),
+        catalog => req.part("catalog"),
         original => rejection.original.as_ref().map(legible),
         is_cut => rejection.original.as_ref().is_some_and(|original| original.bytes.len() > MOST_BYTES_SHOWN),
         record => Serde(&rejection),
     };
-    desk.page("staff/rejected_record.html", context)
+    req.page("staff/rejected_record.html", context)
 }
 
-pub fn download(desk: &Desk) -> Answer {
-    find(desk)?.original.map(downloads::original).ok_or_else(Failure::not_found)
+pub fn download(req: &StaffRequest) -> Answer {
+    find(req)?.original.map(downloads::original).ok_or_else(Failure::not_found)
 }
 
-pub fn replay(desk: &Desk) -> Answer {
-    let catalog = desk.catalog()?;
+pub fn replay(req: &StaffRequest) -> Answer {
+    let catalog = req.catalog()?;
     let back = format!("/staff/catalogs/{}/rejected", catalog.id);
-    // Whoever has just mended a crosswalk by hand may be quicker than the scheduler's next look.
-    desk.union().reload();
-    if desk.union().mistakes().is_some() {
-        return Ok(desk.not_done(&back, &desk.text("controls.files_broken", &[])));
+    // Whoever has just repaired a crosswalk by hand may be quicker than the scheduler's next look.
+    req.union().reload();
+    if req.union().mistakes().is_some() {
+        return Ok(req.not_done(&back, &req.text("controls.files_broken", &[])));
     }
-    let workspace = desk.union().workspace();
-    let accepted = match upkeep::replay(desk.union(), workspace.catalog(&catalog.id).unwrap_or(catalog)) {
-        Err(HarvestError::Busy(_)) => return Ok(desk.not_done(&back, &desk.text("rejected.busy", &[]))),
+    let workspace = req.union().workspace();
+    let accepted = match upkeep::replay(req.union(), workspace.catalog(&catalog.id).unwrap_or(catalog)) {
+        Err(UpkeepError::Busy(_)) => return Ok(req.not_done(&back, &req.text("rejected.busy", &[]))),
         accepted => accepted?.to_string(),
     };
-    desk.audit("replayed", Some(&catalog.id), &accepted)?;
+    req.audit("replayed", Some(&catalog.id), &accepted)?;
     Ok(match accepted.as_str() {
-        "0" => desk.not_done(&back, &desk.text("rejected.none_accepted", &[])),
-        count => desk.done(&back, &desk.text("rejected.accepted", &[("count", count)])),
+        "0" => req.not_done(&back, &req.text("rejected.none_accepted", &[])),
+        count => req.done(&back, &req.text("rejected.accepted", &[("count", count)])),
     })
 }
 
-fn stored(desk: &Desk) -> Result<Option<CatalogKey>, Failure> {
-    let id = &desk.catalog()?.id;
-    Ok(desk.store().read(|tx| tx.catalog(id))?.map(|stored| stored.key))
+fn stored(req: &StaffRequest) -> Result<Option<CatalogKey>, Failure> {
+    let id = &req.catalog()?.id;
+    Ok(req.store().read(|tx| tx.catalog(id))?.map(|stored| stored.key))
 }
 
-fn find(desk: &Desk) -> Result<Rejection, Failure> {
-    let (key, id) = stored(desk)?.zip(desk.parameter("id")).ok_or_else(Failure::not_found)?;
-    desk.store().read(|tx| tx.rejection(key, &id))?.ok_or_else(Failure::not_found)
+fn find(req: &StaffRequest) -> Result<Rejection, Failure> {
+    let (key, id) = stored(req)?.zip(req.parameter("id")).ok_or_else(Failure::not_found)?;
+    req.store().read(|tx| tx.rejection(key, &id))?.ok_or_else(Failure::not_found)
 }
 
 /// Nothing is parsed, since that is what failed. Control characters, often the culprit, become visible.

@@ -7,7 +7,7 @@ use axum::http::Method;
 use axum::middleware::{Next, from_fn_with_state};
 use axum::routing::{MethodRouter, get, post};
 
-use super::Desk;
+use super::StaffRequest;
 use crate::editing::uploads;
 use crate::web::{Answer, App, Failure, MOST_BODY_BYTES};
 
@@ -28,30 +28,30 @@ pub struct Route {
     handler: MethodRouter<App>,
 }
 
-type Blocking = fn(&Desk) -> Answer;
+type Blocking = fn(&StaffRequest) -> Answer;
 
 impl Route {
     /// A GET, which must change nothing.
     pub fn page(path: &'static str, access: Access, answer: Blocking) -> Self {
-        Self::get(path, access, move |desk: Desk| desk.work(answer))
+        Self::get(path, access, move |req: StaffRequest| req.work(answer))
     }
 
     /// As [`Self::page`], for work that takes long or waits on a member.
     pub fn slow_page(path: &'static str, access: Access, answer: Blocking) -> Self {
-        Self::get(path, access, move |desk: Desk| desk.slow_work(answer))
+        Self::get(path, access, move |req: StaffRequest| req.slow_work(answer))
     }
 
     /// A POST of a URL-encoded form.
     pub fn action(path: &'static str, access: Access, answer: Blocking) -> Self {
-        Self::post(path, access, move |desk: Desk, form: axum::body::Bytes| {
-            desk.with_form(&form).work(answer)
+        Self::post(path, access, move |req: StaffRequest, form: axum::body::Bytes| {
+            req.with_form(&form).work(answer)
         })
     }
 
     /// As [`Self::action`], for work that takes long or waits on a member.
     pub fn slow_action(path: &'static str, access: Access, answer: Blocking) -> Self {
-        Self::post(path, access, move |desk: Desk, form: axum::body::Bytes| {
-            desk.with_form(&form).slow_work(answer)
+        Self::post(path, access, move |req: StaffRequest, form: axum::body::Bytes| {
+            req.with_form(&form).slow_work(answer)
         })
     }
 
@@ -73,8 +73,8 @@ impl Route {
 
     pub(super) fn add_to(self, router: Router<App>, app: &App) -> Router<App> {
         let access = self.access;
-        let check = move |desk: Desk, request: Request, next: Next| async move {
-            allow(&desk, access)?;
+        let check = move |req: StaffRequest, request: Request, next: Next| async move {
+            allow(&req, access)?;
             Answer::Ok(next.run(request).await)
         };
         router.route(self.path, self.handler.route_layer(from_fn_with_state(app.clone(), check)))
@@ -82,11 +82,11 @@ impl Route {
 }
 
 /// A path that names a catalog is closed to other members' staff, whatever its route declares.
-fn allow(desk: &Desk, access: Access) -> Result<(), Failure> {
-    match (access, desk.part("catalog")) {
-        (Access::Administrator, _) | (Access::Catalog, "") => desk.administrator(),
-        (Access::Staff, "") => desk.staff(),
-        (_, catalog) => desk.staff_of(catalog),
+fn allow(req: &StaffRequest, access: Access) -> Result<(), Failure> {
+    match (access, req.part("catalog")) {
+        (Access::Administrator, _) | (Access::Catalog, "") => req.administrator(),
+        (Access::Staff, "") => req.staff(),
+        (_, catalog) => req.staff_of(catalog),
     }
     .map(drop)
 }

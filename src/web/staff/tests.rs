@@ -41,7 +41,7 @@ impl Console {
             );
         }
         let union = Union::open(folder.path()).unwrap();
-        crate::harvest::catch_up(&union).unwrap();
+        crate::followers::catch_up(&union).unwrap();
         Self { router: TowerToHyperService::new(router(App::new(union.clone()))), union, folder }
     }
 

@@ -4,7 +4,7 @@ use axum::http::StatusCode;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::Desk;
+use super::StaffRequest;
 use crate::accounts::{self, Password, Profile, Role, User};
 use crate::web::account::settings;
 use crate::web::session::refusal;
@@ -13,9 +13,9 @@ use crate::web::{Answer, Failure};
 const PATRONS_SHOWN: usize = 25;
 const LIST: &str = "/staff/users";
 
-pub fn list(desk: &Desk) -> Answer {
-    let from = accounts::normal(&desk.parameter("from").unwrap_or_default());
-    let context = desk.store().read(|tx| {
+pub fn list(req: &StaffRequest) -> Answer {
+    let from = accounts::normal(&req.parameter("from").unwrap_or_default());
+    let context = req.store().read(|tx| {
         let all = |role| tx.users(role, "", usize::MAX);
         let mut patrons = tx.users(Role::Patron, &from, PATRONS_SHOWN + 1)?;
         let next = patrons.get(PATRONS_SHOWN).map(|patron| patron.name.clone());
@@ -28,105 +28,104 @@ pub fn list(desk: &Desk) -> Answer {
             next,
         })
     })?;
-    desk.page("staff/users.html", context)
+    req.page("staff/users.html", context)
 }
 
-pub fn blank_form(desk: &Desk) -> Answer {
-    form(desk, None, &Profile::of(Role::Staff), None)
+pub fn blank_form(req: &StaffRequest) -> Answer {
+    form(req, None, &Profile::of(Role::Staff), None)
 }
 
-pub fn add(desk: &Desk) -> Answer {
-    let (profile, password) = (typed_profile(desk, None)?, Password::typed(desk.field("password")));
-    match accounts::create(desk.store(), &desk.user.name, desk.field("name"), &password, profile.clone()) {
-        Ok(user) => done(desk, "users.added", &user),
-        Err(error) => refusal(desk, error, |problem| form(desk, None, &profile, Some(problem))),
+pub fn add(req: &StaffRequest) -> Answer {
+    let (profile, password) = (typed_profile(req, None)?, Password::typed(req.field("password")));
+    match accounts::create(req.store(), &req.user.name, req.field("name"), &password, profile.clone()) {
+        Ok(user) => done(req, "users.added", &user),
+        Err(error) => refusal(req, error, |problem| form(req, None, &profile, Some(problem))),
     }
 }
 
-pub fn page(desk: &Desk) -> Answer {
-    unchanged_form(desk, &named(desk)?, None)
+pub fn page(req: &StaffRequest) -> Answer {
+    unchanged_form(req, &named(req)?, None)
 }
 
-pub fn change(desk: &Desk) -> Answer {
-    let user = named(desk)?;
-    let profile = typed_profile(desk, Some(&user))?;
-    match accounts::update(desk.store(), &desk.user.name, &user.name, profile.clone()) {
-        Ok(user) => done(desk, "users.changed", &user),
-        Err(error) => refusal(desk, error, |problem| form(desk, Some(&user), &profile, Some(problem))),
+pub fn change(req: &StaffRequest) -> Answer {
+    let user = named(req)?;
+    let profile = typed_profile(req, Some(&user))?;
+    match accounts::update(req.store(), &req.user.name, &user.name, profile.clone()) {
+        Ok(user) => done(req, "users.changed", &user),
+        Err(error) => refusal(req, error, |problem| form(req, Some(&user), &profile, Some(problem))),
     }
 }
 
-pub fn set_password(desk: &Desk) -> Answer {
-    let user = named(desk)?;
+pub fn set_password(req: &StaffRequest) -> Answer {
+    let user = named(req)?;
     match accounts::set_password(
-        desk.store(),
-        &desk.user.name,
+        req.store(),
+        &req.user.name,
         &user.name,
-        &Password::typed(desk.field("password")),
+        &Password::typed(req.field("password")),
     ) {
-        Ok(user) => done(desk, "users.password_set", &user),
-        Err(error) => refusal(desk, error, |problem| unchanged_form(desk, &user, Some(problem))),
+        Ok(user) => done(req, "users.password_set", &user),
+        Err(error) => refusal(req, error, |problem| unchanged_form(req, &user, Some(problem))),
     }
 }
 
-pub fn remove(desk: &Desk) -> Answer {
-    let user = named(desk)?;
-    match accounts::remove(desk.store(), &desk.user.name, &user.name) {
-        Ok(()) => done(desk, "users.removed", &user),
-        Err(error) => refusal(desk, error, |problem| unchanged_form(desk, &user, Some(problem))),
+pub fn remove(req: &StaffRequest) -> Answer {
+    let user = named(req)?;
+    match accounts::remove(req.store(), &req.user.name, &user.name) {
+        Ok(()) => done(req, "users.removed", &user),
+        Err(error) => refusal(req, error, |problem| unchanged_form(req, &user, Some(problem))),
     }
 }
 
 /// Staff have the same settings as any reader.
-pub fn to_own_settings(desk: &Desk) -> Answer {
-    Ok(desk.redirect(StatusCode::SEE_OTHER, settings::PATH))
+pub fn to_own_settings(req: &StaffRequest) -> Answer {
+    Ok(req.redirect(StatusCode::SEE_OTHER, settings::PATH))
 }
 
-pub fn set_own_password(desk: &Desk) -> Answer {
-    settings::change_password(desk, desk.field("present"), desk.field("password"))
+pub fn set_own_password(req: &StaffRequest) -> Answer {
+    settings::change_password(req, req.field("present"), req.field("password"))
 }
 
-fn named(desk: &Desk) -> Result<User, Failure> {
-    desk.store().read(|tx| tx.user_named(desk.part("name")))?.ok_or_else(Failure::not_found)
+fn named(req: &StaffRequest) -> Result<User, Failure> {
+    req.store().read(|tx| tx.user_named(req.part("name")))?.ok_or_else(Failure::not_found)
 }
 
 /// The catalogs that an account can be given: the declared ones, and any of its own whose file is away.
-fn choices<'a>(desk: &'a Desk, user: Option<&'a User>) -> Vec<&'a str> {
+fn choices<'a>(req: &'a StaffRequest, user: Option<&'a User>) -> Vec<&'a str> {
     let own =
-        user.into_iter().flat_map(|user| &user.catalogs).filter(|id| desk.workspace.catalog(id).is_none());
-    desk.catalogs().map(|catalog| &catalog.id).chain(own).map(String::as_str).collect()
+        user.into_iter().flat_map(|user| &user.catalogs).filter(|id| req.workspace.catalog(id).is_none());
+    req.catalogs().map(|catalog| &catalog.id).chain(own).map(String::as_str).collect()
 }
 
-fn typed_profile(desk: &Desk, user: Option<&User>) -> Result<Profile, Failure> {
-    let role = Role::named(desk.field("role")).ok_or_else(|| Failure::bad_request("choose a role"))?;
-    let chosen =
-        choices(desk, user).into_iter().filter(|id| desk.fields("catalog").any(|typed| typed == *id));
+fn typed_profile(req: &StaffRequest, user: Option<&User>) -> Result<Profile, Failure> {
+    let role = Role::named(req.field("role")).ok_or_else(|| Failure::bad_request("choose a role"))?;
+    let chosen = choices(req, user).into_iter().filter(|id| req.fields("catalog").any(|typed| typed == *id));
     Ok(Profile {
         role,
         catalogs: chosen.map(str::to_owned).collect(),
-        email: Some(desk.field("email").to_owned()),
+        email: Some(req.field("email").to_owned()),
     })
 }
 
-fn unchanged_form(desk: &Desk, user: &User, problem: Option<&str>) -> Answer {
-    form(desk, Some(user), &Profile::from(user.clone()), problem)
+fn unchanged_form(req: &StaffRequest, user: &User, problem: Option<&str>) -> Answer {
+    form(req, Some(user), &Profile::from(user.clone()), problem)
 }
 
-fn form(desk: &Desk, user: Option<&User>, profile: &Profile, problem: Option<&str>) -> Answer {
+fn form(req: &StaffRequest, user: Option<&User>, profile: &Profile, problem: Option<&str>) -> Answer {
     let context = context! {
         exists => user.is_some(),
-        name => user.map_or(desk.field("name"), |user| &user.name),
+        name => user.map_or(req.field("name"), |user| &user.name),
         email => profile.email.as_deref(),
         role => profile.role.name(),
         chosen => Serde(&profile.catalogs),
-        choices => choices(desk, user).into_iter().collect::<Value>(),
+        choices => choices(req, user).into_iter().collect::<Value>(),
         problem,
     };
-    desk.page("staff/user.html", context)
+    req.page("staff/user.html", context)
 }
 
-fn done(desk: &Desk, key: &str, user: &User) -> Answer {
+fn done(req: &StaffRequest, key: &str, user: &User) -> Answer {
     // Whoever has given up their own rights cannot see the list any more.
-    let path = if user.key == desk.user.key && !user.is_administrator() { "/" } else { LIST };
-    Ok(desk.done(path, &desk.text(key, &[("name", &user.name)])))
+    let path = if user.key == req.user.key && !user.is_administrator() { "/" } else { LIST };
+    Ok(req.done(path, &req.text(key, &[("name", &user.name)])))
 }

@@ -13,7 +13,7 @@ fn a_password_in_an_address_is_a_mistake_and_is_never_shown() {
         (format!("database = \"{address}\""), "PGPASSWORD"),
         ("database = \"postgres://localhost/sheaf?password=hunter2\"".to_owned(), "PGPASSWORD"),
         (format!("database = \"{address}"), "sheaf.toml:1:"),
-        (format!("[site]\ndatabase = \"{address}\""), "sheaf.toml:2: unknown key `database`"),
+        (format!("[site]\ndatabase = \"{address}\""), "sheaf.toml:2:1: unknown key `database`"),
         (format!("database_lease = \"{address}\""), "sheaf.toml:1:"),
     ] {
         workspace.write("sheaf.toml", settings);

@@ -2,9 +2,9 @@
 
 use minijinja::{Value, context};
 
-use crate::editing::{Refusal, collection_file, free_name};
+use crate::editing::{EditorError, collection_file, free_name};
 use crate::query::{Collection, Request};
-use crate::web::staff::Desk;
+use crate::web::staff::StaffRequest;
 use crate::web::{Answer, Failure};
 use crate::workspace::edit;
 
@@ -12,29 +12,33 @@ const TEMPLATE: &str = "staff/curation/collections.html";
 const KEYS: [&str; 4] = ["name", "description", "query", "parent"];
 
 /// The path's collection, if it names one.
-fn chosen(desk: &Desk) -> Result<Option<&Collection>, Failure> {
-    match desk.part("collection") {
+fn chosen(req: &StaffRequest) -> Result<Option<&Collection>, Failure> {
+    match req.part("collection") {
         "" => Ok(None),
-        id => desk.workspace.searching.collections.get(id).ok_or_else(Failure::not_found).map(Some),
+        id => req.workspace.searching.collections.get(id).ok_or_else(Failure::not_found).map(Some),
     }
 }
 
-pub fn page(desk: &Desk) -> Answer {
-    let Some(collection) = chosen(desk)? else {
-        return desk.page(TEMPLATE, view(desk, |_| "", edit::ABSENT)?);
+pub fn page(req: &StaffRequest) -> Answer {
+    let Some(collection) = chosen(req)? else {
+        return req.page(TEMPLATE, view(req, |_| "", edit::ABSENT)?);
     };
-    let opened = desk.editor().open(&collection_file(&collection.id))?;
+    let opened = req.editor().open(&collection_file(&collection.id))?;
     match edit::document(&opened.file) {
         Ok(file) => {
             let value = |key: &str| file.get(key).and_then(toml_edit::Item::as_str).unwrap_or_default();
-            desk.page(TEMPLATE, view(desk, value, &opened.version)?)
+            req.page(TEMPLATE, view(req, value, &opened.version)?)
         }
-        Err(mistakes) => desk.refusing(TEMPLATE, view(desk, |_| "", &opened.version)?, mistakes.into()),
+        Err(mistakes) => req.refusing(TEMPLATE, view(req, |_| "", &opened.version)?, mistakes.into()),
     }
 }
 
-fn view<'v>(desk: &Desk, value: impl Fn(&'static str) -> &'v str, version: &str) -> Result<Value, Failure> {
-    let (collections, searcher) = (&desk.workspace.searching.collections, desk.union().searcher()?);
+fn view<'v>(
+    req: &StaffRequest,
+    value: impl Fn(&'static str) -> &'v str,
+    version: &str,
+) -> Result<Value, Failure> {
+    let (collections, searcher) = (&req.workspace.searching.collections, req.union().searcher()?);
     let mut paths: Vec<_> =
         collections.all().iter().map(|collection| collections.path(&collection.id)).collect();
     paths.sort_by_cached_key(|path| path.iter().map(|step| step.name.clone()).collect::<Vec<_>>());
@@ -47,23 +51,23 @@ fn view<'v>(desk: &Desk, value: impl Fn(&'static str) -> &'v str, version: &str)
     let [name, description, query, parent] = KEYS.map(value);
     Ok(context! {
         rows => rows.collect::<Result<Vec<_>, Failure>>()?,
-        id => desk.part("collection"),
+        id => req.part("collection"),
         form => context! { name, description, query, parent, version },
     })
 }
 
-pub fn save(desk: &Desk) -> Answer {
-    let taken = desk.workspace.searching.collections.all().iter().map(|collection| collection.id.as_str());
+pub fn save(req: &StaffRequest) -> Answer {
+    let taken = req.workspace.searching.collections.all().iter().map(|collection| collection.id.as_str());
     let id =
-        chosen(desk)?.map_or_else(|| free_name(desk.field("name"), "collection", taken), |it| it.id.clone());
-    let (file, version) = (collection_file(&id), desk.field("version"));
-    let keys = KEYS.map(|key| (key, Some(desk.field(key).trim()).filter(|value| !value.is_empty())));
-    let outcome: Result<&str, Refusal> = match desk.field("do") {
-        "remove" => desk.editor().remove(&file, version).map(|()| "collections_editor.removed"),
-        _ => desk.editor().set(&file, &keys, version).map(|()| "editing.saved"),
+        chosen(req)?.map_or_else(|| free_name(req.field("name"), "collection", taken), |it| it.id.clone());
+    let (file, version) = (collection_file(&id), req.field("version"));
+    let keys = KEYS.map(|key| (key, Some(req.field(key).trim()).filter(|value| !value.is_empty())));
+    let outcome: Result<&str, EditorError> = match req.field("do") {
+        "remove" => req.editor().remove(&file, version).map(|()| "collections_editor.removed"),
+        _ => req.editor().set(&file, &keys, version).map(|()| "editing.saved"),
     };
     match outcome {
-        Ok(message) => Ok(desk.done("/staff/collections", &desk.text(message, &[]))),
-        Err(refusal) => desk.refusing(TEMPLATE, view(desk, |key| desk.field(key), version)?, refusal),
+        Ok(message) => Ok(req.done("/staff/collections", &req.text(message, &[]))),
+        Err(refusal) => req.refusing(TEMPLATE, view(req, |key| req.field(key), version)?, refusal),
     }
 }

@@ -4,66 +4,66 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use url::form_urlencoded;
 
-use crate::harvest::matcher::{self, Explanation, Reason, Receipt, Request, RequestError, Subject};
+use crate::matcher::{self, Explanation, Reason, Receipt, Request, RequestError, Subject};
 use crate::matching::{Finding, MERGE_AT, Weight};
 use crate::query;
 use crate::store::publications::{Decision, Ruling};
 use crate::store::{self, Transaction};
-use crate::web::staff::Desk;
+use crate::web::staff::StaffRequest;
 use crate::web::{Answer, Failure};
 
 const PATH: &str = "/staff/duplicates";
 const PAIRS: usize = 10;
 const DECISIONS: usize = 25;
 
-pub fn page(desk: &Desk) -> Answer {
-    let number = |name| desk.parameter(name).and_then(|text| text.parse::<u16>().ok()).map_or(0, usize::from);
+pub fn page(req: &StaffRequest) -> Answer {
+    let number = |name| req.parameter(name).and_then(|text| text.parse::<u16>().ok()).map_or(0, usize::from);
     let (skipped, older) = (number("skip"), number("older"));
-    let picked = form_urlencoded::parse(desk.query.as_bytes()).filter(|pair| pair.0 == "pick");
+    let picked = form_urlencoded::parse(req.query.as_bytes()).filter(|pair| pair.0 == "pick");
     let picked: Vec<Subject> = picked.filter_map(|pair| pair.1.parse().ok()).collect();
     let (pairs, waiting, problem) = match &picked[..] {
-        [a, b] => match matcher::explain(desk.store(), a, b) {
+        [a, b] => match matcher::explain(req.store(), a, b) {
             Ok(pair) => (vec![pair], None, None),
             Err(RequestError::Store(error)) => return Err(error.into()),
             Err(error) => (Vec::new(), None, Some(error.to_string())),
         },
         others => {
-            let queue = matcher::review(desk.store(), skipped + PAIRS)?;
-            let problem = (!others.is_empty()).then(|| desk.text("duplicates.pick_two", &[]));
+            let queue = matcher::review(req.store(), skipped + PAIRS)?;
+            let problem = (!others.is_empty()).then(|| req.text("duplicates.pick_two", &[]));
             (queue.pairs.into_iter().skip(skipped).collect(), Some(queue.total), problem)
         }
     };
-    let mut decisions = desk.store().read(|tx| tx.decisions())?;
+    let mut decisions = req.store().read(|tx| tx.decisions())?;
     decisions.retain(Decision::is_in_force);
-    let words = desk.parameter("q").unwrap_or_default();
+    let words = req.parameter("q").unwrap_or_default();
     let context = context! {
-        pairs => pairs.iter().map(|it| pair(desk, it)).collect::<Value>(),
+        pairs => pairs.iter().map(|it| pair(req, it)).collect::<Value>(),
         waiting,
         problem,
         skip => Some(skipped + PAIRS).filter(|&next| waiting.is_some_and(|total| next < total)),
         older => Some(older + DECISIONS).filter(|&next| next < decisions.len()),
-        decisions => desk.store().read(|tx| decisions.iter().rev().skip(older).take(DECISIONS).map(|it| decision(tx, it)).collect::<store::Result<Value>>())?,
-        found => found(desk, &words)?,
+        decisions => req.store().read(|tx| decisions.iter().rev().skip(older).take(DECISIONS).map(|it| decision(tx, it)).collect::<store::Result<Value>>())?,
+        found => found(req, &words)?,
         words,
     };
-    desk.page("staff/curation/duplicates.html", context)
+    req.page("staff/curation/duplicates.html", context)
 }
 
-fn found(desk: &Desk, words: &str) -> Result<Value, Failure> {
+fn found(req: &StaffRequest, words: &str) -> Result<Value, Failure> {
     if words.trim().is_empty() {
         return Ok(Value::from(()));
     }
     let request = query::Request { q: words.to_owned(), limit: PAIRS, facet_limit: 0, ..Default::default() };
-    Ok(Serde(desk.union().searcher()?.search(&request)?.hits).into())
+    Ok(Serde(req.union().searcher()?.search(&request)?.hits).into())
 }
 
-fn pair(desk: &Desk, pair: &Explanation) -> Value {
+fn pair(req: &StaffRequest, pair: &Explanation) -> Value {
     let sides = pair.records.iter().zip(pair.publications).map(|(stored, publication)| {
         let publication = publication.map(|id| id.to_string());
         context! { catalog => stored.catalog.as_str(), id => stored.id.as_str(), publication }
     });
     let finding = |finding: &Finding| {
-        let translated = desk.workspace.locales.text(&desk.language, &format!("findings.{finding:?}"), None);
+        let translated = req.workspace.locales.text(&req.language, &format!("findings.{finding:?}"), None);
         let points = if let Weight::Points(points) = finding.weight() { Some(points) } else { None };
         context! { text => translated.map_or_else(|| finding.to_string(), str::to_owned), points }
     };
@@ -110,39 +110,38 @@ fn about(ruling: &Ruling) -> String {
     }
 }
 
-pub fn decide(desk: &Desk) -> Answer {
-    let subject = |name| desk.field(name).parse::<Subject>().map_err(Failure::bad_request);
-    let request = match desk.field("do") {
+pub fn decide(req: &StaffRequest) -> Answer {
+    let subject = |name| req.field(name).parse::<Subject>().map_err(Failure::bad_request);
+    let request = match req.field("do") {
         "merge" => Request::Merge(subject("a")?, subject("b")?),
         "keep-apart" => Request::KeepApart(subject("a")?, Some(subject("b")?)),
         "take-out" => Request::KeepApart(subject("a")?, None),
         "hide" => Request::Hide(subject("a")?),
-        _ => return undo(desk, PATH),
+        _ => return undo(req, PATH),
     };
-    carry_out(desk, request, PATH)
+    carry_out(req, request, PATH)
 }
 
-pub(super) fn carry_out(desk: &Desk, request: Request, back: &str) -> Answer {
-    let decided = matcher::decide(desk.store(), request, &desk.user.name, desk.field("note").trim());
-    report(desk, decided, "decision_made", back)
+pub(super) fn carry_out(req: &StaffRequest, request: Request, back: &str) -> Answer {
+    let decided = matcher::decide(req.store(), request, &req.user.name, req.field("note").trim());
+    report(req, decided, "decision_made", back)
 }
 
-pub(super) fn undo(desk: &Desk, back: &str) -> Answer {
-    let number = desk.field("undo").parse().map_err(Failure::bad_request)?;
-    report(desk, matcher::undo(desk.store(), number), "decision_undone", back)
+pub(super) fn undo(req: &StaffRequest, back: &str) -> Answer {
+    let number = req.field("undo").parse().map_err(Failure::bad_request)?;
+    report(req, matcher::undo(req.store(), number), "decision_undone", back)
 }
 
-fn report(desk: &Desk, outcome: Result<Receipt, RequestError>, action: &str, back: &str) -> Answer {
+fn report(req: &StaffRequest, outcome: Result<Receipt, RequestError>, action: &str, back: &str) -> Answer {
     match outcome {
         Ok(Receipt { number, ruling, .. }) => {
-            desk.audit(action, None, &format!("{number} ({}): {}", ruling.kind(), about(&ruling)))?;
-            Ok(desk
-                .done(back, &desk.text(&format!("duplicates.{action}"), &[("number", &number.to_string())])))
+            req.audit(action, None, &format!("{number} ({}): {}", ruling.kind(), about(&ruling)))?;
+            Ok(req.done(back, &req.text(&format!("duplicates.{action}"), &[("number", &number.to_string())])))
         }
         Err(RequestError::Store(error)) => Err(error.into()),
         Err(RequestError::Contradicts(number)) => {
-            Ok(desk.not_done(back, &desk.text("duplicates.contradicts", &[("number", &number.to_string())])))
+            Ok(req.not_done(back, &req.text("duplicates.contradicts", &[("number", &number.to_string())])))
         }
-        Err(error) => Ok(desk.not_done(back, &error.to_string())),
+        Err(error) => Ok(req.not_done(back, &error.to_string())),
     }
 }

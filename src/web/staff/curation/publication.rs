@@ -3,17 +3,17 @@
 use minijinja::{Value, context};
 
 use super::duplicates;
-use crate::harvest::matcher::Request;
+use crate::matcher::Request;
 use crate::matching::Override;
 use crate::model::{Publication, Source};
 use crate::store::publications::{Resolution, Ruling};
 use crate::web::Answer;
-use crate::web::patron::publication::resolve;
-use crate::web::staff::Desk;
+use crate::web::publications::resolve;
+use crate::web::staff::StaffRequest;
 
-pub fn page(desk: &Desk) -> Answer {
-    let Publication { id, merged, members, provenance, .. } = resolve(desk, desk.part("publication"))?;
-    let decisions = desk.store().read(|tx| {
+pub fn page(req: &StaffRequest) -> Answer {
+    let Publication { id, merged, members, provenance, .. } = resolve(req, req.part("publication"))?;
+    let decisions = req.store().read(|tx| {
         let mut own = Vec::new();
         for decision in tx.decisions()?.iter().rev().filter(|decision| decision.is_in_force()) {
             if let Ruling::Override(named, _) = decision.ruling
@@ -45,19 +45,19 @@ pub fn page(desk: &Desk) -> Answer {
         members => members.collect::<Value>(),
         decisions,
     };
-    desk.page("staff/curation/publication.html", context)
+    req.page("staff/curation/publication.html", context)
 }
 
-pub fn correct(desk: &Desk) -> Answer {
+pub fn correct(req: &StaffRequest) -> Answer {
     let (id, field, typed) =
-        (resolve(desk, desk.part("publication"))?.id, desk.field("field"), desk.field("value"));
+        (resolve(req, req.part("publication"))?.id, req.field("field"), req.field("value"));
     let back = format!("/staff/publications/{id}");
     if field.is_empty() {
-        return duplicates::undo(desk, &back);
+        return duplicates::undo(req, &back);
     }
     let lines: Vec<String> = typed.lines().map(str::to_owned).collect();
     match Override::new(field, &if Override::takes_several(field) { lines } else { vec![lines.join(" ")] }) {
-        Ok(value) => duplicates::carry_out(desk, Request::Override(id, value), &back),
-        Err(error) => Ok(desk.not_done(&back, &error.to_string())),
+        Ok(value) => duplicates::carry_out(req, Request::Override(id, value), &back),
+        Err(error) => Ok(req.not_done(&back, &error.to_string())),
     }
 }

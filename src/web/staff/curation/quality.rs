@@ -7,10 +7,10 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use parking_lot::Mutex;
 
-use crate::harvest::quality::{self, Fault};
+use crate::monitoring::quality::{self, Fault};
 use crate::store::{self, Overlap, Store};
 use crate::web::Answer;
-use crate::web::staff::Desk;
+use crate::web::staff::StaffRequest;
 
 /// Shown even where no record has them.
 const USUAL_FIELDS: [&str; 12] = [
@@ -58,13 +58,13 @@ fn percent(part: u64, whole: u64) -> u64 {
     }
 }
 
-pub fn page(desk: &Desk) -> Answer {
-    let catalog = desk.catalog()?;
-    let quality = quality::examine(desk.store(), &desk.workspace, catalog)?;
+pub fn page(req: &StaffRequest) -> Answer {
+    let catalog = req.catalog()?;
+    let quality = quality::examine(req.store(), &req.workspace, catalog)?;
     let others = quality.filled.keys().map(String::as_str).filter(|field| !USUAL_FIELDS.contains(field));
     let fields = USUAL_FIELDS.into_iter().chain(others).map(|field| {
         let count = quality.filled.get(field).copied().unwrap_or(0);
-        let label = desk.field_name(field);
+        let label = req.field_name(field);
         context! { label, count, percent => percent(count, quality.examined) }
     });
     let faults = KINDS_OF_FAULT.into_iter().map(|(kind, fields)| {
@@ -75,7 +75,7 @@ pub fn page(desk: &Desk) -> Answer {
         });
         context! { kind, rows => rows.collect::<Value>(), more => found.len().saturating_sub(MOST_FAULTS) }
     });
-    let overlap = desk.app.overlaps.of(desk.store())?.get(&catalog.id).cloned().unwrap_or_default();
+    let overlap = req.app.overlaps.of(req.store())?.get(&catalog.id).cloned().unwrap_or_default();
     let context = context! {
         catalog => catalog.id.as_str(),
         records => quality.records,
@@ -84,13 +84,13 @@ pub fn page(desk: &Desk) -> Answer {
         faults => faults.collect::<Value>(),
         overlap => row(&catalog.id, &overlap, overlap.shared.keys()),
     };
-    desk.page("staff/curation/quality.html", context)
+    req.page("staff/curation/quality.html", context)
 }
 
-pub fn overlap(desk: &Desk) -> Answer {
-    let overlaps = desk.app.overlaps.of(desk.store())?;
+pub fn overlap(req: &StaffRequest) -> Answer {
+    let overlaps = req.app.overlaps.of(req.store())?;
     let rows: Value = overlaps.iter().map(|(id, overlap)| row(id, overlap, overlaps.keys())).collect();
-    desk.page(
+    req.page(
         "staff/curation/overlap.html",
         context! { rows, ids => Serde(overlaps.keys().collect::<Vec<_>>()) },
     )

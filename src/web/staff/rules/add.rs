@@ -1,46 +1,28 @@
 //! Adding a catalog: an address or a file, then a look at what is there.
 
 use axum::extract::Multipart;
-use minijinja::value::Serde;
-use minijinja::{Value, context};
-use url::Url;
 
-use super::{Desk, label, schedule};
-use crate::editing::Refusal;
-use crate::editing::candidate::{Candidate, Choices};
-use crate::editing::uploads::{MOST_MEBIBYTES, too_large};
+use super::review::{START, address, refuse, show, start};
+use super::{StaffRequest, label};
+use crate::editing::candidate::Choices;
+use crate::editing::uploads::too_large;
+use crate::sources;
 use crate::web::Answer;
 use crate::web::form::Upload;
-use crate::workspace::Source;
 
-const START: &str = "staff/rules/add.html";
-
-fn start(desk: &Desk) -> Value {
-    context! { address => desk.field("address"), most => MOST_MEBIBYTES }
+pub fn page(req: &StaffRequest) -> Answer {
+    req.page(START, start(req))
 }
 
-pub fn page(desk: &Desk) -> Answer {
-    desk.page(START, start(desk))
-}
-
-pub fn look(desk: &Desk) -> Answer {
-    match address(desk).and_then(|url| desk.editor().draft_for_address(&url)).transpose() {
-        Some(draft) => show(desk, draft),
-        None => label::new_site(desk),
+pub fn look(req: &StaffRequest) -> Answer {
+    match address(req).and_then(|url| req.editor().draft_for_address(&url)).transpose() {
+        Some(draft) => show(req, draft),
+        None => label::new_site(req),
     }
 }
 
-/// The form's `address`, which people often paste without its scheme.
-pub(super) fn address(desk: &Desk) -> Result<Url, Refusal> {
-    let typed = desk.field("address").trim();
-    let url = if typed.contains("://") { Url::parse(typed) } else { Url::parse(&format!("https://{typed}")) };
-    url.ok()
-        .filter(|url| matches!(url.scheme(), "http" | "https") && !url.authority().contains('@'))
-        .ok_or_else(|| Refusal::Failed(desk.text("add.not_an_address", &[])))
-}
-
-pub async fn upload(desk: Desk, form: Multipart) -> Answer {
-    let upload = Upload::read(&desk, form, &too_large()).await?;
+pub async fn upload(req: StaffRequest, form: Multipart) -> Answer {
+    let upload = Upload::read(&req, form, &too_large()).await?;
     let title = upload
         .name
         .rsplit(['/', '\\'])
@@ -48,60 +30,30 @@ pub async fn upload(desk: Desk, form: Multipart) -> Answer {
         .and_then(|leaf| leaf.split('.').next())
         .unwrap_or_default()
         .to_owned();
-    desk.slow_work(move |desk| show(desk, desk.editor().draft_for_upload(&title, upload.bytes))).await
+    req.slow_work(move |req| show(req, req.editor().draft_for_upload(&title, upload.bytes))).await
 }
 
 /// Previews the choices made, or adds the catalog with them.
-pub fn review(desk: &Desk) -> Answer {
-    let editor = desk.editor();
+pub fn review(req: &StaffRequest) -> Answer {
+    let editor = req.editor();
     let choices = Choices {
-        name: desk.field("name"),
-        schedule: desk.field("schedule"),
-        format: desk.field("format"),
-        sets: desk.fields("set").collect(),
-        harvests_everything: !desk.field("everything").is_empty(),
-    };
-    let draft = editor.with_choices(desk.field("draft"), &choices);
-    match draft {
-        Ok(draft) if desk.field("do") == "add" => match editor.add_catalog(&draft) {
-            Ok(id) => {
-                let message = desk.text("add.added", &[("name", choices.name)]);
-                Ok(desk.done(&format!("/staff/catalogs/{id}"), &message))
-            }
-            Err(refusal) => refuse(desk, refusal),
+        name: req.field("name"),
+        schedule: req.field("schedule"),
+        source: sources::Choices {
+            format: req.field("format").to_owned(),
+            sets: req.fields("set").map(str::to_owned).collect(),
+            harvests_everything: !req.field("everything").is_empty(),
         },
-        draft => show(desk, draft),
+    };
+    let draft = editor.with_choices(req.field("draft"), &choices);
+    match draft {
+        Ok(draft) if req.field("do") == "add" => match editor.add_catalog(&draft) {
+            Ok(id) => {
+                let message = req.text("add.added", &[("name", choices.name)]);
+                Ok(req.done(&format!("/staff/catalogs/{id}"), &message))
+            }
+            Err(refusal) => refuse(req, refusal),
+        },
+        draft => show(req, draft),
     }
-}
-
-pub(super) fn refuse(desk: &Desk, refusal: Refusal) -> Answer {
-    desk.refusing(START, start(desk), refusal)
-}
-
-pub(super) fn show(desk: &Desk, draft: Result<String, Refusal>) -> Answer {
-    let Candidate { text, catalog, formats, sets, records } =
-        match draft.and_then(|it| desk.editor().candidate(&it)) {
-            Ok(candidate) => candidate,
-            Err(refusal) => return refuse(desk, refusal),
-        };
-    let records = records.into_iter().map(|record| match record {
-        Ok(record) => context! { fields => Serde(record.outline()) },
-        Err(cause) => context! { cause },
-    });
-    let chosen = match &catalog.source {
-        Source::Oai(oai) => Some(context! { format => oai.format.as_str(), sets => oai.sets.clone() }),
-        _ => None,
-    };
-    let context = context! {
-        draft => text,
-        name => catalog.name.as_str(),
-        kind => catalog.source.kind(),
-        is_harvested => catalog.is_harvested(),
-        schedules => schedule::choices(desk, catalog.schedule.as_ref()),
-        formats => Serde(formats),
-        sets => Serde(sets),
-        chosen,
-        records => records.collect::<Value>(),
-    };
-    desk.page("staff/rules/review.html", context)
 }

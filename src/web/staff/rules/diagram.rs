@@ -2,7 +2,7 @@
 
 use minijinja::{Value, context};
 
-use super::Desk;
+use super::StaffRequest;
 use crate::editing::map::{Map, Place};
 use crate::editing::{Editor, crosswalk_file, structure_file};
 use crate::web::Answer;
@@ -15,12 +15,12 @@ const MARGIN: usize = 4;
 /// In the widths of a Latin letter.
 const LONGEST_LINE: usize = 23;
 
-pub fn page(desk: &Desk) -> Answer {
-    let (map, editor) = (Map::draw(desk.store(), &desk.workspace, desk.catalogs())?, desk.editor());
+pub fn page(req: &StaffRequest) -> Answer {
+    let (map, editor) = (Map::draw(req.store(), &req.workspace, req.catalogs())?, req.editor());
     let corners = corners(&map);
     let boxes = map.places.iter().zip(&corners).map(|((place, user), &(x, y))| {
-        let (kind, name) = wording(desk, place);
-        let href = editor_of(desk, &editor, place, user.as_deref()).map(|path| desk.url(&path));
+        let (kind, name) = wording(req, place);
+        let href = editor_of(req, &editor, place, user.as_deref()).map(|path| req.url(&path));
         context! { kind, lines => lines(&name), name, href, x, y }
     });
     let arrows = map.arrows.iter().map(|&(from, to)| {
@@ -37,7 +37,7 @@ pub fn page(desk: &Desk) -> Answer {
         boxes => boxes.collect::<Value>(),
         arrows => arrows.collect::<Value>(),
     };
-    desk.page("staff/rules/diagram.html", context)
+    req.page("staff/rules/diagram.html", context)
 }
 
 fn column(place: &Place) -> usize {
@@ -74,24 +74,24 @@ fn corners(map: &Map) -> Vec<(usize, usize)> {
     map.places.iter().zip(rows).map(corner).collect()
 }
 
-fn wording(desk: &Desk, place: &Place) -> (&'static str, String) {
+fn wording(req: &StaffRequest, place: &Place) -> (&'static str, String) {
     match place {
-        Place::Catalog(id) => ("catalog", desk.library_name(id)),
+        Place::Catalog(id) => ("catalog", req.library_name(id)),
         Place::Structure(name) => ("structure", name.clone()),
         Place::Crosswalk(name) => ("crosswalk", name.clone()),
-        Place::Union => ("union", desk.workspace.settings.site.name.clone()),
+        Place::Union => ("union", req.workspace.settings.site.name.clone()),
         Place::Collection(id) => {
-            ("collection", desk.workspace.searching.collections.get(id).map_or(id, |it| &it.name).clone())
+            ("collection", req.workspace.searching.collections.get(id).map_or(id, |it| &it.name).clone())
         }
         Place::Output { schema, .. } => ("output", schema.clone()),
     }
 }
 
 /// A member's staff who may not edit a shared file are led to where they make one of their own.
-fn editor_of(desk: &Desk, editor: &Editor, place: &Place, user: Option<&str>) -> Option<String> {
-    let is_administrator = desk.user.is_administrator();
+fn editor_of(req: &StaffRequest, editor: &Editor, place: &Place, user: Option<&str>) -> Option<String> {
+    let is_administrator = req.user.is_administrator();
     let base = format!("/staff/catalogs/{}", user.unwrap_or_default());
-    let is_own = |name: &str| desk.workspace.crosswalks.crosswalk(name).is_ok_and(|it| it.is_variant);
+    let is_own = |name: &str| req.workspace.crosswalks.crosswalk(name).is_ok_and(|it| it.is_variant);
     Some(match place {
         Place::Catalog(_) => format!("{base}/settings"),
         Place::Structure(name) if editor.may_edit(&structure_file(name)) => {

@@ -2,35 +2,35 @@
 
 use minijinja::context;
 
-use super::Desk;
-use crate::editing::{self, Refusal};
+use super::StaffRequest;
+use crate::editing::{self, EditorError};
 use crate::web::{Answer, Failure};
 
 const TEMPLATE: &str = "staff/rules/file.html";
 
-fn name(desk: &Desk) -> Result<String, Failure> {
-    let name = format!("{}/{}", desk.part("folder"), desk.part("file"));
-    match desk.editor().may_edit(&name) {
+fn name(req: &StaffRequest) -> Result<String, Failure> {
+    let name = format!("{}/{}", req.part("folder"), req.part("file"));
+    match req.editor().may_edit(&name) {
         true => Ok(name),
         false if !editing::is_editable(&name) => Err(Failure::not_found()),
-        false => Err(Failure::forbidden().detail(Refusal::NotYours(name))),
+        false => Err(Failure::forbidden().detail(EditorError::NotYours(name))),
     }
 }
 
-pub fn page(desk: &Desk) -> Answer {
-    let name = name(desk)?;
-    match desk.editor().open(&name) {
+pub fn page(req: &StaffRequest) -> Answer {
+    let name = name(req)?;
+    match req.editor().open(&name) {
         Ok(opened) => {
-            desk.page(TEMPLATE, context! { name, text => opened.file.text, version => opened.version })
+            req.page(TEMPLATE, context! { name, text => opened.file.text, version => opened.version })
         }
-        Err(refusal) => desk.refusing(TEMPLATE, context! { name }, refusal),
+        Err(refusal) => req.refusing(TEMPLATE, context! { name }, refusal),
     }
 }
 
-pub fn save(desk: &Desk) -> Answer {
-    let (name, text, version) = (name(desk)?, desk.field("text"), desk.field("version"));
-    match desk.editor().save(&name, text, version) {
-        Ok(()) => Ok(desk.done(&desk.path, &desk.text("editing.saved", &[]))),
-        Err(refusal) => desk.refusing(TEMPLATE, context! { name, text, version }, refusal),
+pub fn save(req: &StaffRequest) -> Answer {
+    let (name, text, version) = (name(req)?, req.field("text"), req.field("version"));
+    match req.editor().save(&name, text, version) {
+        Ok(()) => Ok(req.done(&req.path, &req.text("editing.saved", &[]))),
+        Err(refusal) => req.refusing(TEMPLATE, context! { name, text, version }, refusal),
     }
 }

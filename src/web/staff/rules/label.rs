@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::{Desk, add, member_page, mistakes};
-use crate::editing::Refusal;
+use super::{StaffRequest, member_page, mistakes, review};
+use crate::editing::EditorError;
 use crate::editing::labelling::{self, Label, Layout, Pages};
 use crate::extract::{AuxiliaryTable, Extraction, Learned, Structure, Verdict};
-use crate::harvest::drift;
+use crate::harvest::repairs;
 use crate::model::Record;
 use crate::sources::webpac::Fetched;
 use crate::web::{Answer, Failure};
@@ -38,7 +38,7 @@ const MOST_LABELS: usize = 200;
 const MOST_ROWS: usize = 50;
 
 /// A page, and what the form's labels teach about it.
-struct Lesson<'a> {
+struct LabelSession<'a> {
     pages: &'a Pages<'a>,
     page: &'a Fetched,
     layout: Layout,
@@ -47,11 +47,11 @@ struct Lesson<'a> {
     learned: Option<Result<Learned, String>>,
 }
 
-impl<'a> Lesson<'a> {
-    fn new(desk: &Desk, pages: &'a Pages<'a>, page: &'a Fetched, layout: Layout) -> Self {
-        let kept = desk.fields("label").filter(|label| *label != desk.field("remove"));
+impl<'a> LabelSession<'a> {
+    fn new(req: &StaffRequest, pages: &'a Pages<'a>, page: &'a Fetched, layout: Layout) -> Self {
+        let kept = req.fields("label").filter(|label| *label != req.field("remove"));
         let mut labels: Vec<Label> = kept.filter_map(|label| serde_json::from_str(label).ok()).collect();
-        labelling::add_label(&mut labels, layout, desk.field("field"), desk.field("value"));
+        labelling::add_label(&mut labels, layout, req.field("field"), req.field("value"));
         labels.retain(|label| FIELDS.contains(&label.field.as_str()));
         labels.truncate(MOST_LABELS);
         let learn = || labelling::learn(page, &labels).map_err(|error| error.to_string());
@@ -70,12 +70,12 @@ impl<'a> Lesson<'a> {
         })
     }
 
-    fn to_save(&self, desk: &Desk) -> Option<&Structure> {
-        self.ready().filter(|_| desk.field("do") == "save")
+    fn to_save(&self, req: &StaffRequest) -> Option<&Structure> {
+        self.ready().filter(|_| req.field("do") == "save")
     }
 
     /// Until there are labels, the page is read by the structure in force.
-    fn view(&self, desk: &Desk, in_force: Option<&Structure>) -> Value {
+    fn view(&self, req: &StaffRequest, in_force: Option<&Structure>) -> Value {
         let structure =
             self.learned().map(|it| &it.structure).or(in_force.filter(|_| self.labels.is_empty()));
         let read = structure.map(|structure| structure.extract(&self.page.page));
@@ -107,7 +107,7 @@ impl<'a> Lesson<'a> {
             fields => FIELDS.to_vec(),
             labels => self.labels.iter().map(label).collect::<Value>(),
             problems,
-            lacks_value => !desk.field("field").is_empty() && desk.field("value").trim().is_empty(),
+            lacks_value => !req.field("field").is_empty() && req.field("value").trim().is_empty(),
             is_ready => self.ready().is_some(),
             first => read.as_ref().map(records),
             second => second.as_ref().map(records),
@@ -138,70 +138,70 @@ fn records(read: &Extraction) -> Value {
 }
 
 /// For a site that no structure reads, on the way to adding it.
-pub fn new_site(desk: &Desk) -> Answer {
-    let answer = add::address(desk).and_then(|url| {
-        let pages = Pages::at(&desk.workspace, &url)?;
+pub fn new_site(req: &StaffRequest) -> Answer {
+    let answer = review::address(req).and_then(|url| {
+        let pages = Pages::at(&req.workspace, &url)?;
         let page = pages.open(Layout::List, url.as_str())?;
-        let lesson = Lesson::new(desk, &pages, &page, Layout::List);
-        let Some(structure) = lesson.to_save(desk) else {
+        let session = LabelSession::new(req, &pages, &page, Layout::List);
+        let Some(structure) = session.to_save(req) else {
             let about = context! { address => url.as_str(), layout => "list", action => "/staff/add/label" };
-            return Ok(desk.page(TEMPLATE, context! { ..about, ..lesson.view(desk, None) }));
+            return Ok(req.page(TEMPLATE, context! { ..about, ..session.view(req, None) }));
         };
-        desk.editor().save_first_structure(&url, structure)?;
-        let draft = desk.editor().draft_for_address(&url)?;
-        Ok(add::show(desk, draft.ok_or_else(|| Refusal::Failed(desk.text("label.not_read_again", &[])))))
+        req.editor().save_first_structure(&url, structure)?;
+        let draft = req.editor().draft_for_address(&url)?;
+        Ok(review::show(req, draft.ok_or_else(|| EditorError::Failed(req.text("label.not_read_again", &[])))))
     });
-    answer.unwrap_or_else(|refusal| add::refuse(desk, refusal))
+    answer.unwrap_or_else(|refusal| review::refuse(req, refusal))
 }
 
-pub fn page(desk: &Desk) -> Answer {
-    let catalog = desk.catalog()?;
-    let is_record = desk.field("layout") == "record" || desk.parameter("layout").as_deref() == Some("record");
+pub fn page(req: &StaffRequest) -> Answer {
+    let catalog = req.catalog()?;
+    let is_record = req.field("layout") == "record" || req.parameter("layout").as_deref() == Some("record");
     let layout = if is_record { Layout::Record } else { Layout::List };
     let about = context! {
         catalog => catalog.id.as_str(),
-        address => desk.field("address"),
+        address => req.field("address"),
         layout => layout.name(),
-        action => desk.path.as_str(),
-        redesigns => redesigns(desk, catalog),
+        action => req.path.as_str(),
+        redesigns => redesigns(req, catalog),
     };
-    let answer = Pages::of(&desk.workspace, catalog).and_then(|pages| {
-        let page = pages.open(layout, desk.field("address"))?;
-        let lesson = Lesson::new(desk, &pages, &page, layout);
-        let saved = lesson.to_save(desk).map(|it| desk.editor().save_structure(catalog, layout, it));
-        let in_force = layout.structure(catalog).and_then(|name| desk.workspace.structures.get(name));
-        let context = || context! { ..about.clone(), ..lesson.view(desk, in_force) };
+    let answer = Pages::of(&req.workspace, catalog).and_then(|pages| {
+        let page = pages.open(layout, req.field("address"))?;
+        let session = LabelSession::new(req, &pages, &page, layout);
+        let saved = session.to_save(req).map(|it| req.editor().save_structure(catalog, layout, it));
+        let in_force = layout.structure(catalog).and_then(|name| req.workspace.structures.get(name));
+        let context = || context! { ..about.clone(), ..session.view(req, in_force) };
         Ok(match saved {
-            None => desk.page(TEMPLATE, context()),
-            Some(Ok(())) => Ok(saved_for(desk, catalog)),
-            Some(Err(refusal)) => desk.refusing(TEMPLATE, context(), refusal),
+            None => req.page(TEMPLATE, context()),
+            Some(Ok(())) => Ok(saved_for(req, catalog)),
+            Some(Err(refusal)) => req.refusing(TEMPLATE, context(), refusal),
         })
     });
     // A repair can be accepted while the member's site is down.
-    answer.unwrap_or_else(|refusal| desk.page(TEMPLATE, context! { mistakes => mistakes(refusal)?, ..about }))
+    answer.unwrap_or_else(|refusal| req.page(TEMPLATE, context! { mistakes => mistakes(refusal)?, ..about }))
 }
 
-fn saved_for(desk: &Desk, catalog: &Catalog) -> axum::response::Response {
-    desk.done(&format!("/staff/catalogs/{}", catalog.id), &desk.text("label.saved", &[]))
+fn saved_for(req: &StaffRequest, catalog: &Catalog) -> axum::response::Response {
+    req.done(&format!("/staff/catalogs/{}", catalog.id), &req.text("label.saved", &[]))
 }
 
-fn redesigns(desk: &Desk, catalog: &Catalog) -> Vec<Value> {
+fn redesigns(req: &StaffRequest, catalog: &Catalog) -> Vec<Value> {
     let view = |name: &str| {
-        let (page, repair) = drift::redesign(&desk.workspace, &catalog.id, name)?;
+        let (page, repair) = repairs::redesign(&req.workspace, &catalog.id, name)?;
         let read = repair.map(|repair| records(&repair.extract(&page)));
         Some(context! { structure => name, read })
     };
     catalog.source.structures().into_iter().filter_map(view).collect()
 }
 
-pub fn accept_repair(desk: &Desk) -> Answer {
-    let catalog = desk.catalog()?;
-    match desk.editor().accept_repair(catalog, desk.field("structure")) {
-        Ok(()) => Ok(saved_for(desk, catalog)),
-        Err(refusal @ Refusal::NotYours(_)) => Err(Failure::forbidden().detail(refusal)),
-        Err(Refusal::Store(error)) => Err(error.into()),
+pub fn accept_repair(req: &StaffRequest) -> Answer {
+    let catalog = req.catalog()?;
+    match req.editor().accept_repair(catalog, req.field("structure")) {
+        Ok(()) => Ok(saved_for(req, catalog)),
+        Err(refusal @ EditorError::NotYours(_)) => Err(Failure::forbidden().detail(refusal)),
+        Err(EditorError::Store(error)) => Err(error.into()),
         Err(refusal) => {
-            Ok(desk.not_done(&format!("/staff/catalogs/{}/label", catalog.id), &refusal.to_string()))
+            Ok(req.not_done(&format!("/staff/catalogs/{}/label", catalog.id), &refusal.to_string()))
         }
     }
 }

@@ -6,25 +6,26 @@ pub mod diagram;
 pub mod files;
 pub mod label;
 mod member_page;
+mod review;
 pub mod schedule;
 pub mod settings;
 
 use axum::http::StatusCode;
 use minijinja::{Value, context};
 
-use super::Desk;
-use crate::editing::{Editor, Refusal};
+use super::StaffRequest;
+use crate::editing::{Editor, EditorError};
 use crate::model::Mistake;
 use crate::web::{Answer, Failure};
 
-impl Desk {
+impl StaffRequest {
     pub(super) fn editor(&self) -> Editor<'_> {
         Editor::new(self.union(), &self.user)
     }
 
     /// A page that says, in `mistakes`, why its form was refused.
-    pub(super) fn refusing(&self, template: &str, context: Value, refusal: Refusal) -> Answer {
-        let is_forbidden = matches!(refusal, Refusal::NotYours(_));
+    pub(super) fn refusing(&self, template: &str, context: Value, refusal: EditorError) -> Answer {
+        let is_forbidden = matches!(refusal, EditorError::NotYours(_));
         let mut response = self.page(template, context! { mistakes => mistakes(refusal)?, ..context })?;
         *response.status_mut() =
             if is_forbidden { StatusCode::FORBIDDEN } else { StatusCode::UNPROCESSABLE_ENTITY };
@@ -32,11 +33,11 @@ impl Desk {
     }
 }
 
-fn mistakes(refusal: Refusal) -> Result<Vec<Value>, Failure> {
+fn mistakes(refusal: EditorError) -> Result<Vec<Value>, Failure> {
     const MOST_SHOWN: usize = 20;
     match refusal {
-        Refusal::Store(error) => Err(error.into()),
-        Refusal::Mistakes(mistakes) => Ok(mistakes.0.into_iter().take(MOST_SHOWN).map(mistake).collect()),
+        EditorError::Store(error) => Err(error.into()),
+        EditorError::Mistakes(mistakes) => Ok(mistakes.0.into_iter().take(MOST_SHOWN).map(mistake).collect()),
         other => Ok(vec![context! { message => other.to_string() }]),
     }
 }

@@ -2,13 +2,13 @@
 
 use minijinja::{Value, context};
 
-use crate::web::Visit;
+use crate::web::RequestContext;
 use crate::workspace::{Rhythm, Schedule};
 
 const USUAL: [&str; 5] = ["0 * * * *", "0 2 * * *", "0 22 * * *", "0 3 * * 0", "0 3 1 * *"];
 
 /// The usual schedules and the current one, for a list to choose from.
-pub fn choices(visit: &Visit, current: Option<&Schedule>) -> Vec<Value> {
+pub fn choices(ctx: &RequestContext, current: Option<&Schedule>) -> Vec<Value> {
     let mut schedules: Vec<_> =
         USUAL.iter().filter_map(|text| Schedule::try_from((*text).to_owned()).ok()).collect();
     if let Some(current) = current {
@@ -16,23 +16,23 @@ pub fn choices(visit: &Visit, current: Option<&Schedule>) -> Vec<Value> {
         schedules.insert(0, current.clone());
     }
     let choice = |schedule: Option<&Schedule>| {
-        let words = schedule.map_or_else(|| visit.text("schedule.never", &[]), |it| in_words(visit, it));
+        let words = schedule.map_or_else(|| ctx.text("schedule.never", &[]), |it| in_words(ctx, it));
         context! { text => schedule.map_or("", Schedule::text), words, is_current => schedule == current }
     };
     schedules.iter().map(Some).chain([None]).map(choice).collect()
 }
 
-pub fn in_words(visit: &Visit, schedule: &Schedule) -> String {
+pub fn in_words(ctx: &RequestContext, schedule: &Schedule) -> String {
     let Some((rhythm, hour, minute)) = schedule.rhythm() else {
-        return visit.text("schedule.custom", &[("text", schedule.text())]);
+        return ctx.text("schedule.custom", &[("text", schedule.text())]);
     };
     let (key, day) = match rhythm {
         Rhythm::Hourly => ("schedule.hourly", String::new()),
         Rhythm::Daily => ("schedule.daily", String::new()),
-        Rhythm::Weekly(day) => ("schedule.weekly", visit.term("schedule.days", day)),
+        Rhythm::Weekly(day) => ("schedule.weekly", ctx.term("schedule.days", day)),
         Rhythm::Monthly(day) => ("schedule.monthly", day.to_string()),
     };
     let (time, minute) = (format!("{hour:02}:{minute:02}"), format!("{minute:02}"));
-    let zone = visit.workspace.settings.time_zone.name();
-    visit.text(key, &[("day", &day), ("time", &time), ("minute", &minute), ("zone", zone)])
+    let zone = ctx.workspace.settings.time_zone.name();
+    ctx.text(key, &[("day", &day), ("time", &time), ("minute", &minute), ("zone", zone)])
 }

@@ -3,56 +3,56 @@
 use axum::extract::Multipart;
 use minijinja::context;
 
-use super::{Desk, schedule};
+use super::{StaffRequest, schedule};
 use crate::editing::uploads::{MOST_MEBIBYTES, too_large};
-use crate::editing::{Refusal, structure_file};
+use crate::editing::{EditorError, structure_file};
 use crate::web::Answer;
 use crate::web::form::Upload;
 use crate::workspace::Catalog;
 
-pub fn page(desk: &Desk) -> Answer {
-    show(desk, None)
+pub fn page(req: &StaffRequest) -> Answer {
+    show(req, None)
 }
 
-fn show(desk: &Desk, refusal: Option<Refusal>) -> Answer {
-    let (catalog, editor) = (desk.catalog()?, desk.editor());
+fn show(req: &StaffRequest, refusal: Option<EditorError>) -> Answer {
+    let (catalog, editor) = (req.catalog()?, req.editor());
     let file = Catalog::file_name(&catalog.id);
     let opened = editor.open(&file);
     let structures = catalog.source.structures().into_iter().map(structure_file);
     let context = context! {
         catalog => catalog.id.as_str(),
         version => opened.as_ref().ok().map(|opened| opened.version.clone()),
-        schedules => schedule::choices(desk, catalog.schedule.as_ref()),
+        schedules => schedule::choices(req, catalog.schedule.as_ref()),
         takes_uploads => !catalog.source.paths().is_empty(),
         most => MOST_MEBIBYTES,
         files => [file].into_iter().chain(structures).filter(|name| editor.may_edit(name)).collect::<Vec<_>>(),
     };
     match refusal.or(opened.err()) {
-        Some(refusal) => desk.refusing("staff/rules/settings.html", context, refusal),
-        None => desk.page("staff/rules/settings.html", context),
+        Some(refusal) => req.refusing("staff/rules/settings.html", context, refusal),
+        None => req.page("staff/rules/settings.html", context),
     }
 }
 
-pub fn save(desk: &Desk) -> Answer {
-    let id = &desk.catalog()?.id;
-    let schedule = Some(desk.field("schedule")).filter(|text| !text.is_empty());
-    let keys = [("name", Some(desk.field("name").trim())), ("schedule", schedule)];
-    match desk.editor().set(&Catalog::file_name(id), &keys, desk.field("version")) {
-        Ok(()) => Ok(desk.done(&format!("/staff/catalogs/{id}/settings"), &desk.text("editing.saved", &[]))),
-        Err(refusal) => show(desk, Some(refusal)),
+pub fn save(req: &StaffRequest) -> Answer {
+    let id = &req.catalog()?.id;
+    let schedule = Some(req.field("schedule")).filter(|text| !text.is_empty());
+    let keys = [("name", Some(req.field("name").trim())), ("schedule", schedule)];
+    match req.editor().set(&Catalog::file_name(id), &keys, req.field("version")) {
+        Ok(()) => Ok(req.done(&format!("/staff/catalogs/{id}/settings"), &req.text("editing.saved", &[]))),
+        Err(refusal) => show(req, Some(refusal)),
     }
 }
 
-pub async fn upload(desk: Desk, form: Multipart) -> Answer {
-    let upload = Upload::read(&desk, form, &too_large()).await?;
-    let replace =
-        move |desk: &Desk| {
-            let catalog = desk.catalog()?;
-            match desk.editor().replace_files(catalog, upload.bytes) {
-                Ok(()) => Ok(desk
-                    .done(&format!("/staff/catalogs/{}", catalog.id), &desk.text("settings.uploaded", &[]))),
-                Err(refusal) => show(desk, Some(refusal)),
+pub async fn upload(req: StaffRequest, form: Multipart) -> Answer {
+    let upload = Upload::read(&req, form, &too_large()).await?;
+    let replace = move |req: &StaffRequest| {
+        let catalog = req.catalog()?;
+        match req.editor().replace_files(catalog, upload.bytes) {
+            Ok(()) => {
+                Ok(req.done(&format!("/staff/catalogs/{}", catalog.id), &req.text("settings.uploaded", &[])))
             }
-        };
-    desk.slow_work(replace).await
+            Err(refusal) => show(req, Some(refusal)),
+        }
+    };
+    req.slow_work(replace).await
 }

@@ -1,0 +1,33 @@
+//! The lists that run from A to Z.
+
+use std::collections::HashMap;
+
+use super::engine::{self, HeadingPage, Label};
+use super::{Result, Searcher};
+use crate::query::{Browse, BrowsePage, Heading, QueryError, Request};
+
+impl Searcher<'_> {
+    /// A page of a list, from some typed text or from a place that another page gave.
+    pub fn browse(&self, list: Browse, from: &str, limit: usize) -> Result<BrowsePage> {
+        QueryError::past(Request::MOST_HITS, limit, "headings a page")?;
+        let HeadingPage { headings, previous, next } = self.engine.browse(list, from, limit)?;
+        Ok(BrowsePage { headings: self.labelled(headings)?, previous, next })
+    }
+
+    /// Fills in the titles from the store.
+    pub(super) fn labelled(&self, headings: Vec<engine::Heading>) -> Result<Vec<Heading>> {
+        let ids = Vec::from_iter(headings.iter().filter_map(|heading| match heading.label {
+            Label::TitleOf(id) => Some(id),
+            Label::Text(_) => None,
+        }));
+        let mut titles: HashMap<_, _> =
+            self.publications(&ids)?.into_iter().map(|it| (it.id, it.merged.title)).collect();
+        let labelled = |engine::Heading { label, count }| match label {
+            Label::Text(value) => Some(Heading { value, count, publication: None }),
+            Label::TitleOf(id) => {
+                Some(Heading { value: titles.remove(&id)?, count, publication: (count == 1).then_some(id) })
+            }
+        };
+        Ok(headings.into_iter().filter_map(labelled).collect())
+    }
+}

@@ -1,0 +1,161 @@
+//! Corrects the spelling of a query that finds nothing. The catalog is the dictionary.
+
+use std::cmp::Reverse;
+
+use super::{Engine, Result};
+use crate::query::{Field, Query};
+use crate::text::search::{Word, inflections, is_stop_word, words};
+
+/// These bound the work that one hopeless query causes.
+const MOST_UNKNOWN_WORDS: usize = 3;
+const MOST_SUSPECTS: usize = 12;
+const MOST_TRIES: usize = 40;
+const REPLACEMENTS_A_WORD: usize = 12;
+/// The likeliest replacements that find something are compared by what they find.
+const MOST_COMPARED: usize = 4;
+
+const FEWEST_LETTERS: usize = 3;
+const FEWEST_LETTERS_FOR_TWO_TYPOS: usize = 7;
+
+#[derive(Clone)]
+struct Replacement {
+    /// The folded word or pair of words to be replaced.
+    wrong: Vec<String>,
+    right: String,
+    typos: usize,
+    frequency: u64,
+}
+
+/// `merit` says how well a text is answered, or `None` if it finds nothing.
+pub fn correct(
+    engine: &dyn Engine,
+    text: &str,
+    query: &Query,
+    merit: impl Fn(&str) -> Result<Option<f32>>,
+) -> Result<Option<String>> {
+    let terms =
+        query.wanted().into_iter().filter(|term| !matches!(term, Query::Prefix(..))).filter_map(Query::text);
+    let terms = terms.filter(|(field, _)| !matches!(field, Field::Identifier | Field::CallNumber));
+    let typed: Vec<Word> = terms.flat_map(|(_, text)| words(text)).collect();
+    let mut best: Option<(usize, f32, String)> = None;
+    let mut compared = 0;
+    for replacements in tries(engine, &typed)?.into_iter().take(MOST_TRIES) {
+        let typos = typos(&replacements);
+        if compared == MOST_COMPARED || best.as_ref().is_some_and(|best| best.0 < typos) {
+            break;
+        }
+        let corrected = apply(text, &replacements);
+        let Some(merit) = merit(&corrected)? else { continue };
+        compared += 1;
+        if best.as_ref().is_none_or(|best| merit > best.1) {
+            best = Some((typos, merit, corrected));
+        }
+    }
+    Ok(best.map(|(.., corrected)| corrected))
+}
+
+fn typos(replacements: &[Replacement]) -> usize {
+    replacements.iter().map(|replacement| replacement.typos).sum()
+}
+
+/// Sets of replacements, the likeliest first.
+fn tries(engine: &dyn Engine, typed: &[Word]) -> Result<Vec<Vec<Replacement>>> {
+    let mut suspects = Vec::new();
+    for word in typed.iter().filter(|word| is_spelt(&word.form) && !is_stop_word(&word.form)) {
+        let forms = word.spellings().map(str::to_owned).chain(inflections(&word.form));
+        let frequency: Result<u64> = forms.map(|form| engine.frequency(&form)).sum();
+        suspects.push((frequency?, word.form.as_str()));
+    }
+    suspects.sort_unstable();
+    suspects.dedup();
+    let unknown = &suspects[..suspects.partition_point(|(frequency, _)| *frequency == 0)];
+    let mut tries: Vec<Vec<Replacement>> = Vec::new();
+    match unknown.len() {
+        // A typo may have made another real word, most likely a rare one.
+        0 => {
+            for (_, word) in suspects.iter().take(MOST_SUSPECTS) {
+                tries.extend(replacements(engine, word, 1)?.into_iter().map(|replacement| vec![replacement]));
+            }
+        }
+        1..=MOST_UNKNOWN_WORDS => {
+            tries.push(Vec::new());
+            for (_, word) in unknown {
+                let most_typos = if word.chars().count() < FEWEST_LETTERS_FOR_TWO_TYPOS { 1 } else { 2 };
+                let replacements = replacements(engine, word, most_typos)?;
+                let longer = |earlier: &Vec<Replacement>| -> Vec<Vec<Replacement>> {
+                    replacements
+                        .iter()
+                        .map(|replacement| earlier.iter().chain([replacement]).cloned().collect())
+                        .collect()
+                };
+                tries = tries.iter().flat_map(longer).collect();
+            }
+            tries.sort_by_key(|replacements| {
+                Reverse(replacements.iter().map(|replacement| replacement.frequency.ilog2()).sum::<u32>())
+            });
+        }
+        _ => return Ok(tries),
+    }
+    for pair in typed.windows(2) {
+        let wrong: Vec<String> = pair.iter().map(|word| word.form.clone()).collect();
+        let (right, typos) = (wrong.concat(), 1);
+        let frequency = engine.frequency(&right)?;
+        if frequency > 0 && right.chars().all(char::is_alphabetic) {
+            tries.insert(0, vec![Replacement { wrong, right, typos, frequency }]);
+        }
+    }
+    tries.sort_by_key(|replacements| typos(replacements));
+    Ok(tries)
+}
+
+/// Numbers and codes are never corrected: one digit off is another item.
+fn is_spelt(form: &str) -> bool {
+    form.chars().all(char::is_alphabetic) && form.chars().count() >= FEWEST_LETTERS
+}
+
+/// The catalog's words within some typos of this one, and its splits into two words, the likeliest first.
+fn replacements(engine: &dyn Engine, word: &str, most_typos: u8) -> Result<Vec<Replacement>> {
+    let mut near = engine.words_near(word, most_typos)?;
+    near.retain(|term, _| term != word && is_spelt(term));
+    for (first, second) in word.char_indices().map(|(at, _)| word.split_at(at)) {
+        if [first, second].iter().all(|half| is_spelt(half) || is_stop_word(half) && half.len() > 1) {
+            let frequency = engine.frequency(first)?.min(engine.frequency(second)?);
+            near.extend((frequency > 0).then(|| (format!("{first} {second}"), frequency)));
+        }
+    }
+    let replacement = |(right, frequency): (String, u64)| {
+        // Two short words are found together by chance more often than one long word is.
+        let typos = strsim::osa_distance(word, &right) + usize::from(right.contains(' '));
+        Replacement { wrong: vec![word.to_owned()], right, typos, frequency }
+    };
+    let mut replacements: Vec<Replacement> = near.into_iter().map(replacement).collect();
+    replacements.sort_by_cached_key(|replacement| {
+        (replacement.typos, Reverse(replacement.frequency), replacement.right.clone())
+    });
+    replacements.truncate(REPLACEMENTS_A_WORD);
+    Ok(replacements)
+}
+
+/// Everything else stays as it was typed, and a capital stays a capital.
+fn apply(text: &str, replacements: &[Replacement]) -> String {
+    let words = words(text);
+    let (mut corrected, mut done) = (String::new(), 0);
+    for at in 0..words.len() {
+        let wrong = replacements.iter().find_map(|replacement| {
+            let found = words.get(at..at + replacement.wrong.len())?;
+            let span = found.first()?.span.start..found.last()?.span.end;
+            (span.start >= done && found.iter().map(|word| &word.form).eq(&replacement.wrong))
+                .then_some((span, replacement))
+        });
+        if let Some((span, replacement)) = wrong {
+            corrected.push_str(&text[done..span.start]);
+            let mut letters = replacement.right.chars();
+            if text[span.start..].starts_with(char::is_uppercase) {
+                corrected.extend(letters.next().into_iter().flat_map(char::to_uppercase));
+            }
+            corrected.extend(letters);
+            done = span.end;
+        }
+    }
+    corrected + &text[done..]
+}

@@ -1,0 +1,51 @@
+//! Shows a catalog that is about to be added, or why it cannot be.
+
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+use url::Url;
+
+use super::{StaffRequest, schedule};
+use crate::editing::EditorError;
+use crate::editing::candidate::Candidate;
+use crate::editing::uploads::MOST_MEBIBYTES;
+use crate::web::Answer;
+
+pub(super) const START: &str = "staff/rules/add.html";
+
+pub(super) fn start(req: &StaffRequest) -> Value {
+    context! { address => req.field("address"), most => MOST_MEBIBYTES }
+}
+
+/// The form's `address`, which people often paste without its scheme.
+pub(super) fn address(req: &StaffRequest) -> Result<Url, EditorError> {
+    let typed = req.field("address").trim();
+    let url = if typed.contains("://") { Url::parse(typed) } else { Url::parse(&format!("https://{typed}")) };
+    url.ok()
+        .filter(|url| matches!(url.scheme(), "http" | "https") && !url.authority().contains('@'))
+        .ok_or_else(|| EditorError::Failed(req.text("add.not_an_address", &[])))
+}
+
+pub(super) fn show(req: &StaffRequest, draft: Result<String, EditorError>) -> Answer {
+    let Candidate { text, catalog, offer, records } = match draft.and_then(|it| req.editor().candidate(&it)) {
+        Ok(candidate) => candidate,
+        Err(refusal) => return refuse(req, refusal),
+    };
+    let records = records.into_iter().map(|record| match record {
+        Ok(record) => context! { fields => Serde(record.outline()) },
+        Err(cause) => context! { cause },
+    });
+    let context = context! {
+        draft => text,
+        name => catalog.name.as_str(),
+        kind => catalog.source.kind(),
+        is_harvested => catalog.is_harvested(),
+        schedules => schedule::choices(req, catalog.schedule.as_ref()),
+        records => records.collect::<Value>(),
+        ..Value::from(Serde(offer))
+    };
+    req.page("staff/rules/review.html", context)
+}
+
+pub(super) fn refuse(req: &StaffRequest, refusal: EditorError) -> Answer {
+    req.refusing(START, start(req), refusal)
+}
