@@ -17,11 +17,11 @@ import corpus
 import report
 import synthetic
 from failure import BenchmarkError
-from stages import harvest, night, search, sickle, zebra
+from stages import consortium, harvest, night, search, sickle, zebra
 from workspace import Workspace
 
-STAGES = ("prepare", "harvest", "zebra", "sickle", "night", "search")
-SHEAF_STAGES = {"harvest", "night", "search"}
+STAGES = ("prepare", "harvest", "zebra", "sickle", "night", "search", "consortium")
+SHEAF_STAGES = {"harvest", "night", "search", "consortium"}
 # The catalog that is harvested while clients search.
 MOST_FURTHER_RECORDS = 30_000
 
@@ -55,6 +55,7 @@ def parse_options() -> argparse.Namespace:
     add("--work", type=Path, required=True, metavar="DIR", help="keeps the records and the workspace")
     add("--sheaf", type=program, metavar="PATH", help="a release build")
     add("--only", type=stages, default=STAGES, metavar="STAGE,...", help=f"of {', '.join(STAGES)}")
+    add("--members", type=count, default=200, metavar="N", help="of the stage `consortium`")
     add("--database", metavar="URL", help="an empty PostgreSQL database for `harvest` to put the store in")
     add("--sickle-python", type=program, default=sys.executable, metavar="PATH", help="a Python with Sickle")
     add("--json", action="store_true", help="print the figures as JSON")
@@ -114,6 +115,9 @@ def run(options: argparse.Namespace) -> report.Report:
             case "search":
                 further = prepare_further(work, records, options.seed)
                 figures.search = search.run(records, further, workspace, options.seed)
+            case "consortium":
+                own = Workspace(options.sheaf, work / "consortium", None)
+                figures.consortium = consortium.run(records, own, options.members, options.seed)
     return figures
 
 

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 
+from stages.consortium import ConsortiumFigures
 from stages.harvest import HarvestFigures
 from stages.night import NightFigures
 from stages.search import Latency, SearchFigures
@@ -23,6 +24,7 @@ class Report:
     sickle: SickleFigures | None = None
     night: NightFigures | None = None
     search: SearchFigures | None = None
+    consortium: ConsortiumFigures | None = None
 
     def ratios(self) -> dict[str, float]:
         if not self.harvest:
@@ -50,6 +52,8 @@ def as_text(report: Report) -> str:
         sections.append(_night(report.night))
     if report.search:
         sections += [_kinds(report.search), _phases(report.search)]
+    if report.consortium:
+        sections.append(_consortium(report.consortium))
     return "\n\n".join(filter(None, map("\n".join, sections)))
 
 
@@ -93,6 +97,15 @@ def _night(night: NightFigures) -> Iterator[str]:
     yield (
         f"Night {night.number}, with {night.changes} changes: {cost.wall_seconds:.2f} s, "
         f"{cost.cpu_seconds:.2f} s of CPU, {_size(cost.peak_heap_bytes)} of heap."
+    )
+
+
+def _consortium(it: ConsortiumFigures) -> Iterator[str]:
+    yield f"{it.members} members hold {it.records:,} records of {it.books:,} books; store in SQLite."
+    yield f"They make {it.publications:,} publications, where the books alone make {it.publications_alone:,}."
+    yield (
+        f"{it.cost.wall_seconds:.1f} s, {it.records_per_second:,.0f} records a second, "
+        f"{it.cost.cpu_seconds:.1f} s of CPU, {_size(it.cost.peak_heap_bytes)} of heap."
     )
 
 

@@ -13,7 +13,8 @@ pub struct Args {}
 
 pub fn run(root: &Path, Args {}: Args) -> anyhow::Result<Outcome> {
     let workspace = Workspace::open(root)?;
-    let (tests, failures) = workspace.crosswalks.run_tests();
+    let (tests, mut failures) = workspace.crosswalks.run_tests();
+    failures.0.extend(workspace.authorities.read(|_| anyhow::Ok(()))?);
     if !failures.0.is_empty() {
         return Err(failures.into());
     }

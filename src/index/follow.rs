@@ -39,12 +39,13 @@ struct Cursor {
 #[derive(Clone, Copy)]
 pub struct Pace<'a> {
     pub is_stopped: &'a dyn Fn() -> bool,
-    /// Asked at the end of the log, before the commit. It may wait.
-    pub more_came: &'a dyn Fn() -> bool,
+    /// Asked at the end of the log, before the commit. It may wait. It is told how many records
+    /// have been read since it was last asked, of publications that were already indexed.
+    pub more_came: &'a dyn Fn(u64) -> bool,
 }
 
 impl Pace<'_> {
-    const TO_THE_END: Self = Self { is_stopped: &|| false, more_came: &|| false };
+    const TO_THE_END: Self = Self { is_stopped: &|| false, more_came: &|_| false };
 }
 
 impl Index {
@@ -106,7 +107,7 @@ impl Index {
         let mut writer = writer(&index, starts_over).map_err(unwritable)?;
         let mut cursor =
             cursor.unwrap_or_else(|| Cursor { recipe: recipe(crosswalks.fields()), ..Cursor::default() });
-        let (mut indexed, mut uncommitted) = (0, 0);
+        let (mut indexed, mut uncommitted, mut read_again) = (0, 0, 0);
         loop {
             if (pace.is_stopped)() {
                 // Half an index must not replace a whole one.
@@ -116,7 +117,7 @@ impl Index {
                 break;
             }
             let Some(batch) = Batch::read(store, cursor.sequence)? else {
-                if (pace.more_came)() {
+                if (pace.more_came)(std::mem::take(&mut read_again)) {
                     continue;
                 }
                 break;
@@ -125,6 +126,8 @@ impl Index {
                 writer.delete_term(Term::from_field_i64(LAYOUT.id, id.0));
             }
             for publication in &batch.live {
+                read_again +=
+                    if publication.id.0 <= cursor.highest_id { publication.members.len() as u64 } else { 0 };
                 writer.add_document(Entry::new(publication, crosswalks).document).map_err(unwritable)?;
                 cursor.highest_id = cursor.highest_id.max(publication.id.0);
             }

@@ -1,14 +1,19 @@
 //! Why two records did or did not merge, and which pairs await review.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::blocks::Blocks;
-use super::decisions::Decisions;
+use super::settings::Describer;
 use super::subject::{RequestError, Subject, live_publication};
-use crate::matching::{self, Candidate, Evidence, Profile, Verdict};
+use crate::matching::{self, Candidate, Evidence, Keys, Verdict};
 use crate::model::{Publication, PublicationId};
+use crate::store::StoreError;
+use crate::store::publications::NamedRecord;
 use crate::store::publications::{Decision, Ruling};
 use crate::store::{RecordKey, Result, Store, StoredRecord, Transaction};
+
+/// Of each publication, the records that are tried for the closest pair.
+const MOST_PROFILES: usize = 20;
 
 pub struct Explanation {
     pub records: [StoredRecord; 2],
@@ -35,6 +40,8 @@ pub enum Reason {
     Hidden(i64),
     Vetoed,
     TooLittleEvidence,
+    /// They match, but not as well as a strictly matched catalog demands.
+    Strict,
     /// They match, but share no key outside a crowd.
     NeverCompared,
     /// They match, but their publications hold records that conflict, or one fits another publication as well.
@@ -61,13 +68,28 @@ fn closest_pair(tx: &Transaction, a: &Subject, b: &Subject) -> Result<Explanatio
     let mut explainer = Explainer::new(tx)?;
     let mut closest: Option<Explanation> = None;
     let closeness = |it: &Explanation| (!it.evidence.is_vetoed(), it.evidence.score());
-    for this in &these {
-        for that in those.iter().filter(|that| that.key != this.key) {
-            let explanation = explainer.explain([this.key, that.key])?;
+    let (firsts, lasts) =
+        (one_of_each_profile(tx, these.iter())?, one_of_each_profile(tx, those.iter().rev())?);
+    for &this in &firsts {
+        for &that in lasts.iter().filter(|&&that| that != this) {
+            let explanation = explainer.explain([this, that])?;
             closest = explanation.into_iter().chain(closest).max_by_key(closeness);
         }
     }
     closest.ok_or_else(|| RequestError::BothSides(these[0].clone()))
+}
+
+fn one_of_each_profile<'r>(
+    tx: &Transaction,
+    records: impl Iterator<Item = &'r NamedRecord>,
+) -> Result<Vec<RecordKey>> {
+    let mut keys = Vec::from_iter(records.map(|record| record.key));
+    let (standings, mut seen) = (tx.standings(&keys)?, HashSet::new());
+    keys.retain(|key| {
+        standings.get(key).and_then(|it| it.profile).is_none_or(|profile| seen.insert(profile))
+    });
+    keys.truncate(MOST_PROFILES);
+    Ok(keys)
 }
 
 /// The pairs of publications that nearly merged and that staff have not decided about.
@@ -81,30 +103,33 @@ pub fn review(store: &Store, limit: usize) -> Result<Queue> {
     super::catch_up(store)?;
     store.read(|tx| {
         let mut explainer = Explainer::new(tx)?;
-        let decisions = Decisions::of(&explainer.decisions);
+        let publications = |side: &[NamedRecord]| -> Result<BTreeSet<_>> {
+            let standings = tx.standings(&Vec::from_iter(side.iter().map(|record| record.key)))?;
+            Ok(standings.into_values().map(|standing| standing.publication).collect())
+        };
         let mut seen = HashSet::new();
-        for Decision { ruling, .. } in &explainer.decisions {
-            for record in ruling.sides().iter().flatten() {
-                let ours = tx.placements(&[record.key])?.into_iter().flatten().next();
-                let theirs = tx.placements(decisions.kept_from(record.key))?.into_iter().flatten();
-                seen.extend(theirs.filter_map(|theirs| Some([ours?.publication, theirs.publication])));
+        for decision in &explainer.decisions {
+            if let Ruling::KeepApart([these, those]) = &decision.ruling {
+                let (these, those) = (publications(these)?, publications(those)?);
+                seen.extend(these.iter().flat_map(|&a| those.iter().map(move |&b| [a.min(b), a.max(b)])));
             }
         }
-        let mut doubts = tx.doubts()?;
-        doubts.retain(|doubt| {
-            let [a, b] = doubt.publications;
+        let mut near_misses = tx.near_misses()?;
+        near_misses.retain(|near_miss| {
+            let [a, b] = near_miss.publications;
             seen.insert([a.min(b), a.max(b)])
         });
         let mut pairs = Vec::new();
-        for doubt in doubts.iter().take(limit) {
-            pairs.extend(explainer.explain(doubt.records)?);
+        for near_miss in near_misses.iter().take(limit) {
+            pairs.extend(explainer.explain(near_miss.records)?);
         }
-        Ok(Queue { total: doubts.len(), pairs })
+        Ok(Queue { total: near_misses.len(), pairs })
     })
 }
 
 struct Explainer<'a> {
     tx: &'a Transaction<'a>,
+    describer: Describer<'a>,
     blocks: Blocks<'a>,
     /// Those in force.
     decisions: Vec<Decision>,
@@ -113,7 +138,7 @@ struct Explainer<'a> {
 impl<'a> Explainer<'a> {
     fn new(tx: &'a Transaction<'a>) -> Result<Self> {
         let decisions = tx.decisions()?.into_iter().filter(Decision::is_in_force).collect();
-        Ok(Self { tx, blocks: Blocks::new(tx), decisions })
+        Ok(Self { tx, describer: Describer::new(tx)?, blocks: Blocks::new(tx), decisions })
     }
 
     /// `None` if either record has just been deleted.
@@ -121,11 +146,15 @@ impl<'a> Explainer<'a> {
         let (Some(a), Some(b)) = (self.tx.record(keys[0])?, self.tx.record(keys[1])?) else {
             return Ok(None);
         };
-        let (this, that) = (Profile::of(&a.record), Profile::of(&b.record));
-        let evidence = matching::compare(
-            Candidate { profile: &this, has_common_title: self.blocks.has_common_title(&this)? },
-            Candidate { profile: &that, has_common_title: self.blocks.has_common_title(&that)? },
-        );
+        let described = self.describer.describe(vec![a.clone(), b.clone()])?;
+        let [this, that] = &described[..] else { return Ok(None) };
+        let mut candidate = |profile| {
+            Ok::<_, StoreError>(Candidate {
+                profile,
+                has_common_title: self.blocks.has_common_title(profile)?,
+            })
+        };
+        let evidence = matching::compare(candidate(&this.profile)?, candidate(&that.profile)?);
         let placements = self.tx.placements(&keys)?;
         let publications = [0, 1].map(|side| placements[side].map(|placement| placement.publication));
         let is_merged = publications[0].is_some() && publications[0] == publications[1];
@@ -133,17 +162,18 @@ impl<'a> Explainer<'a> {
             (Some(reason), _) => reason,
             (None, Verdict::Same(_)) if is_merged => Reason::Matched,
             (None, _) if is_merged => Reason::ThroughOthers,
-            (None, Verdict::Same(_)) if self.were_compared(keys)? => Reason::Ambiguous,
+            (None, Verdict::Same(_))
+                if this.id == that.id
+                    || self.blocks.mates(this.id, &Keys::of(&this.profile))?.contains(&that.id) =>
+            {
+                Reason::Ambiguous
+            }
             (None, Verdict::Same(_)) => Reason::NeverCompared,
             (None, _) if evidence.is_vetoed() => Reason::Vetoed,
+            (None, _) if evidence.score() >= matching::MERGE_AT => Reason::Strict,
             (None, _) => Reason::TooLittleEvidence,
         };
         Ok(Some(Explanation { records: [a, b], publications, evidence, reason }))
-    }
-
-    fn were_compared(&mut self, [a, b]: [RecordKey; 2]) -> Result<bool> {
-        let keys = self.tx.standing(a)?.map(|standing| standing.keys).unwrap_or_default();
-        Ok(self.blocks.mates(a, &keys)?.contains(&b))
     }
 
     /// The newest decision that settles the pair.

@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::changes::Changes;
 use super::decisions::Decisions;
-use super::neighbourhood::Change;
+use super::settings::Describer;
 use super::subject::{RequestError, Subject, live_publication, named, serve};
 use crate::matching::Override;
 use crate::model::PublicationId;
+use crate::model::WorkId;
 use crate::store::publications::{Decision, NamedRecord, Resolution, Ruling};
 use crate::store::{RecordKey, Result, Store, Transaction};
 
@@ -18,6 +20,10 @@ pub enum Request {
     KeepApart(Subject, Option<Subject>),
     Hide(Subject),
     Override(PublicationId, Override),
+    /// Makes their works one.
+    Link(Subject, Subject),
+    /// Takes its publication out of its work.
+    Unlink(Subject),
 }
 
 /// A decision that was made or undone.
@@ -84,13 +90,35 @@ fn ruling(tx: &Transaction, request: Request) -> Result<Ruling, RequestError> {
         }
         Request::Hide(subject) => Ruling::Hide(subject.records(tx)?),
         Request::Override(id, value) => Ruling::Override(live_publication(tx, id)?, value),
+        Request::Link(a, b) => {
+            let (these, those) = (a.records(tx)?, b.records(tx)?);
+            let works = [work_of(tx, &those[0])?, work_of(tx, &these[0])?];
+            if works[0] == works[1] {
+                return Err(RequestError::SameWork);
+            }
+            Ruling::Link([these, those].concat(), works)
+        }
+        Request::Unlink(subject) => {
+            let records = subject.records(tx)?;
+            if tx.editions(work_of(tx, &records[0])?)?.len() < 2 {
+                return Err(RequestError::OnlyEdition);
+            }
+            Ruling::Unlink(records)
+        }
     })
+}
+
+fn work_of(tx: &Transaction, record: &NamedRecord) -> Result<WorkId, RequestError> {
+    let placement = tx.placements(&[record.key])?.pop().flatten();
+    placement
+        .map(|it| it.work)
+        .ok_or_else(|| RequestError::NoRecord { catalog: record.catalog.clone(), id: record.id.clone() })
 }
 
 /// Refuses a ruling that could not hold beside the decisions in force.
 fn check(ruling: &Ruling, decisions: &[Decision]) -> Result<(), RequestError> {
     let mut by_record = Decisions::of(decisions);
-    by_record.add(ruling);
+    by_record.add(0, ruling);
     let merged_with = |records: &[NamedRecord]| {
         let mut reached: Vec<RecordKey> = records.iter().map(|record| record.key).collect();
         let mut all = HashSet::new();
@@ -128,8 +156,20 @@ fn check(ruling: &Ruling, decisions: &[Decision]) -> Result<(), RequestError> {
 
 fn enforce(tx: &Transaction, number: i64, ruling: Ruling) -> Result<Receipt> {
     let keys: Vec<RecordKey> = ruling.sides().iter().flatten().map(|record| record.key).collect();
-    let changes = keys.iter().map(|&key| Ok(Change::new(key, None, tx.record(key)?)));
-    super::work_out(tx, changes.collect::<Result<_>>()?)?.write(tx)?;
+    let mut concerned = BTreeSet::from_iter(keys.iter().copied());
+    if let Ruling::Link(_, works) = ruling {
+        let present = tx.placements(&keys)?.into_iter().flatten().map(|it| it.work);
+        for work in BTreeSet::from_iter(present.chain(works)) {
+            for id in tx.editions(work)? {
+                concerned.extend(tx.members(id)?.first());
+            }
+        }
+    }
+    let records: Vec<_> =
+        concerned.into_iter().map(|key| Ok((key, None, tx.record(key)?))).collect::<Result<_>>()?;
+    let mut changes = Changes::default();
+    changes.add(&Describer::new(tx)?, records.into_iter())?;
+    super::work_out(tx, changes)?.write(tx)?;
     let mut publications: BTreeSet<_> =
         tx.placements(&keys)?.iter().flatten().map(|it| it.publication).collect();
     if let Ruling::Override(id, _) = ruling

@@ -48,6 +48,10 @@ pub enum RequestError {
     Hidden { record: NamedRecord, decision: i64 },
     #[error("decision {0} says the opposite; run `sheaf duplicates undo {0}` first")]
     Contradicts(i64),
+    #[error("they are one work already")]
+    SameWork,
+    #[error("it is the only publication of its work")]
+    OnlyEdition,
     #[error(transparent)]
     Store(#[from] StoreError),
 }

@@ -7,7 +7,8 @@ use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::matching::blocking::{CROWD, LARGEST_VARIANT};
+use crate::matching::ProfileId;
+use crate::matching::blocking::{CROWD, EXEMPLARS};
 use crate::model::{Original, PublicationId, Record, Syntax, WorkId};
 use crate::store::publications::{PublicationChange, Resolution};
 use crate::store::{Packer, RecordKey, RecordState, RecordWrite};
@@ -64,10 +65,10 @@ impl Shelf {
             .collect()
     }
 
-    fn doubts(&self) -> BTreeSet<[String; 2]> {
+    fn doubts(&self) -> BTreeSet<[Option<ProfileId>; 2]> {
         let read = |tx: &Transaction| {
-            let id = |key: RecordKey| tx.record(key).unwrap().unwrap().id;
-            Ok(tx.doubts()?.iter().map(|doubt| doubt.records.map(id)).collect())
+            let profile = |key: RecordKey| tx.standings(&[key]).unwrap()[&key].profile;
+            Ok(tx.near_misses()?.iter().map(|doubt| doubt.records.map(profile)).collect())
         };
         self.store.read(read).unwrap()
     }
@@ -181,15 +182,40 @@ proptest! {
     }
 
     #[test]
+    fn nor_does_it_where_many_records_share_few_profiles(
+        profiles in prop::collection::vec(any_record(), 4),
+        steps in prop::collection::vec((0..12usize, 0..5usize), 1..50),
+        stride in 1..6usize,
+    ) {
+        let history = steps.into_iter().map(|(id, at)| (id.to_string(), profiles.get(at).cloned().unwrap_or_default()));
+        assert_history_leaves_no_trace(Vec::new(), &Vec::from_iter(history), stride, &[]);
+    }
+
+    #[test]
+    fn nor_does_it_where_a_variant_has_more_profiles_than_exemplars(
+        steps in prop::collection::vec((0..4 * EXEMPLARS, prop::option::weighted(0.8, (0..40, 0..4usize, 0..3usize))), 1..70),
+        stride in 1..8usize,
+    ) {
+        let record = |(place, oclc, series): (i32, usize, usize)| {
+            let record = with(own_copy(place as usize), "identifiers", json!({ "report": [(["R1", "R2", "X", "Y"][oclc])] }));
+            with(record, "series", ["", "Novels ; 1", "Novels ; 2"][series])
+        };
+        let history = steps.into_iter().map(|(id, fields)| (id.to_string(), fields.map(record).unwrap_or_default()));
+        assert_history_leaves_no_trace(Vec::new(), &Vec::from_iter(history), stride, &[]);
+    }
+
+    #[test]
     fn nor_does_it_under_decisions(
         start in prop::collection::vec(any_record(), 6),
-        decisions in prop::collection::vec((0..5, 0..6, 0..6), 1..5),
+        decisions in prop::collection::vec((0..7, 0..6, 0..6), 1..5),
         history in any_history(8, 16),
         stride in 1..6usize,
     ) {
         let requests = decisions.into_iter().map(|(kind, a, b)| match kind {
             0 | 1 => Request::Merge(subject(a), subject(b)),
             2 | 3 => Request::KeepApart(subject(a), Some(subject(b))),
+            4 => Request::Link(subject(a), subject(b)),
+            5 => Request::Unlink(subject(a)),
             _ => Request::Hide(subject(a)),
         });
         let start = start.into_iter().enumerate().map(|(id, record)| (id.to_string(), record)).collect();
@@ -293,19 +319,50 @@ fn in_a_crowd_of_one_title_only_records_of_one_variant_are_compared() {
 
     let mates = shelf.store.read(|tx| {
         let key = tx.record_key("main", "copy")?.unwrap();
-        blocks::Blocks::new(tx).mates(key, &tx.standing(key)?.unwrap().keys)
+        let standing = &tx.standings(&[key])?[&key];
+        blocks::Blocks::new(tx).mates(standing.profile.unwrap(), &standing.keys)
     });
-    assert_eq!(mates.unwrap().len(), 1);
+    assert!(mates.unwrap().len() <= CROWD);
+}
+
+/// A record of one book that no other member has in quite this form.
+fn own_copy(number: usize) -> Value {
+    let copy = with(with(emma(), "publisher", "Murray"), "extent", "322 p.");
+    with(with(copy, "type", "book"), "place", format!("London ; Branch {}", number + 10))
 }
 
 #[test]
-fn records_too_many_to_compare_stay_apart() {
+fn a_book_is_one_publication_however_many_members_hold_it_and_however_they_describe_it() {
     let shelf = Shelf::new();
-    let copy = with(with(emma(), "publisher", "Murray"), "extent", "322 p.");
-    shelf.put_all(&[("first".into(), copy.clone()), ("second".into(), copy.clone())]);
-    assert_eq!(shelf.publications().len(), 1);
-    shelf.put_all(&(1..LARGEST_VARIANT).map(|n| (n.to_string(), copy.clone())).collect::<Vec<_>>());
-    assert_eq!(shelf.publications().len(), LARGEST_VARIANT + 1);
+    shelf.put_all(&Vec::from_iter((0..500).map(|n| (format!("same {n}"), own_copy(0)))));
+    shelf.put_all(&Vec::from_iter((0..300).map(|n| (format!("own {n}"), own_copy(n)))));
+    shelf.put_all(&Vec::from_iter((0..3).map(|n| (format!("film {n}"), with(own_copy(n), "type", "video")))));
+    shelf.put_all(&Vec::from_iter(
+        (0..3).map(|n| (format!("later {n}"), with(with(own_copy(n), "year", 2015), "publisher", "Tern"))),
+    ));
+    assert_eq!(Vec::from_iter(shelf.publications().keys().map(BTreeSet::len)), [3, 3, 800]);
+}
+
+#[test]
+fn another_copy_of_a_known_profile_enters_its_publication_in_the_log() {
+    let shelf = Shelf::new();
+    shelf.put("first", own_copy(0));
+    let before = shelf.changes()[0];
+    shelf.put("second", own_copy(0));
+    assert!(
+        matches!(shelf.changes()[..], [after] if after.id == before.id && after.sequence > before.sequence)
+    );
+    assert_eq!(shelf.id_of("second"), before.id);
+}
+
+#[test]
+fn a_newcomer_joins_the_publication_and_not_the_record_that_was_taken_out_of_it() {
+    let shelf = Shelf::new();
+    shelf.put_all(&["a", "b", "c"].map(|id| (id.to_owned(), own_copy(0))));
+    decide(&shelf.store, Request::KeepApart(subject("a"), None), "", "").unwrap();
+    shelf.put("d", own_copy(0));
+    assert_eq!(shelf.id_of("d"), shelf.id_of("b"));
+    assert_ne!(shelf.id_of("a"), shelf.id_of("b"));
 }
 
 #[test]

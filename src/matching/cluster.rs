@@ -12,6 +12,11 @@ use super::evidence::Verdict;
 /// A record that fits two conflicting publications joins one only if it fits that better by this much.
 const CLEAR_LEAD: i32 = 10;
 
+/// A newcomer is checked for conflicts with this many members of a group, and with more only if they differ in more
+/// than their names and control numbers.
+const ALWAYS_CHECKED: usize = 12;
+const MOST_CHECKED: usize = 64;
+
 /// Two positions in the list of records, the lower first.
 pub type Pair = (usize, usize);
 
@@ -32,7 +37,8 @@ pub fn cluster(records: &[Candidate], mut matches: Vec<(Pair, i32)>, rulings: &R
     }
     // Conflicts count only among records that evidence has joined. Otherwise a record that staff
     // merged into a publication would drive out the members that it conflicts with.
-    let mut proven = Proven { records, groups: Partition::new(records.len()), clashes: HashMap::new() };
+    let groups = Partition::new(records.len());
+    let mut proven = Proven { records, checked: groups.members.clone(), groups, clashes: HashMap::new() };
     let mut publications = Partition::new(records.len());
     for &pair in &rulings.together {
         publications.join(pair);
@@ -47,7 +53,7 @@ pub fn cluster(records: &[Candidate], mut matches: Vec<(Pair, i32)>, rulings: &R
             && !proven.is_torn(a, b, &partners[a], score)
             && !proven.is_torn(b, a, &partners[b], score)
         {
-            proven.groups.join(pair);
+            proven.join(pair);
             publications.join(pair);
         }
     }
@@ -93,14 +99,29 @@ impl Partition {
 struct Proven<'a> {
     records: &'a [Candidate<'a>],
     groups: Partition,
+    /// For each group, the members that others are checked against.
+    checked: Vec<Vec<usize>>,
     /// For two groups: how many members of each were compared, and whether any conflicted.
     clashes: HashMap<Pair, (usize, usize, bool)>,
 }
 
 impl Proven<'_> {
+    fn join(&mut self, pair: Pair) {
+        let (a, b) = self.groups.of(pair);
+        self.groups.join(pair);
+        let joined = self.groups.group_of[pair.0];
+        for record in std::mem::take(&mut self.checked[a + b - joined]) {
+            let (checked, profile) = (&mut self.checked[joined], self.records[record].profile);
+            let is_new = || !checked.iter().any(|&known| self.records[known].profile.describes_as(profile));
+            if checked.len() < ALWAYS_CHECKED || checked.len() < MOST_CHECKED && is_new() {
+                checked.push(record);
+            }
+        }
+    }
+
     fn clash(&mut self, a: usize, b: usize) -> bool {
         let (a, b) = (a.min(b), a.max(b));
-        let (these, those) = (&self.groups.members[a], &self.groups.members[b]);
+        let (these, those) = (&self.checked[a], &self.checked[b]);
         let (seen_these, seen_those, clash) = self.clashes.entry((a, b)).or_default();
         // Groups only grow at their ends, so only the pairs with a newcomer are new.
         *clash = *clash

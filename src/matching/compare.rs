@@ -2,7 +2,10 @@
 
 use super::evidence::{Evidence, Finding, Verdict, Weight};
 use super::names::{self, Overlap};
-use super::profile::{Extent, Profile};
+use super::profile::Profile;
+use super::profile::{Medium, Strictness};
+use super::statements::Extent;
+use super::statements::Pages;
 use super::title::Likeness;
 use super::words::{Words, abbreviates, alike};
 
@@ -19,9 +22,27 @@ const ISSUES_A_YEAR: u32 = 53;
 
 type Check = fn(&Profile, &Profile) -> Option<Finding>;
 
-const QUICK_CHECKS: [Check; 13] =
-    [year, carrier, form, volume, doi, series, report, edition, extent, pages, issue, numbers, language];
-const SLOW_CHECKS: [Check; 4] = [contributors, publisher, place, container];
+const QUICK_CHECKS: [Check; 18] = [
+    year,
+    carrier,
+    medium,
+    proof,
+    form,
+    volume,
+    doi,
+    series,
+    report,
+    edition,
+    extent,
+    pages,
+    issue,
+    numbers,
+    product_numbers,
+    language,
+    identity,
+    strictness,
+];
+const SLOW_CHECKS: [Check; 4] = [contributors, imprint, place, container];
 
 fn findings(checks: &[Check], a: Candidate, b: Candidate) -> impl Iterator<Item = Finding> {
     checks.iter().filter_map(move |check| check(a.profile, b.profile))
@@ -67,7 +88,7 @@ fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
     }
     let is_long = relation.shared >= 6;
     // A column starts on the same low page in every issue.
-    let is_same_spot = a.pages.zip(b.pages).is_some_and(|(this, that)| this == that && this.first > 50);
+    let is_same_spot = a.pages.zip(b.pages).is_some_and(|(this, that)| this == that && this.first > Some(50));
     if let (Some(this), Some(that)) = (a.issue, b.issue)
         && this != that
         // Higher numbers run on through the volumes, and one catalog may cite those.
@@ -77,6 +98,10 @@ fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
         return vec![Finding::OtherInstalment];
     }
     let agreement = match relation.shared {
+        // A long title is common only because its book has many editions. A column's recurs in every issue.
+        6.. if is_common && !a.is_component() && !b.is_component() && !a.title.is_generic() => {
+            Finding::CommonLongTitle
+        }
         _ if is_common => Finding::CommonTitle,
         ..3 => Finding::ShortTitle,
         3..6 => Finding::SameTitle,
@@ -85,8 +110,34 @@ fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
     // A body issues whole runs of reports whose titles differ in one word, a place or a species.
     let is_personal = a.has_personal_author() && b.has_personal_author();
     let are_components = a.is_component() && b.is_component();
+    let extent = extent(a, b).filter(|_| a.year == b.year && a.year.is_some());
+    // Two parts of one work, or two reports of one series, are seldom of the very same length.
+    let is_same_book = extent == Some(Finding::SameManyPages);
+    let is_same_length = is_same_book || extent == Some(Finding::SameExtent);
+    let is_designated = relation.is_one_sided
+        && (a.title.parts.is_empty() || b.title.parts.is_empty())
+        && (is_same_book
+            || extent == Some(Finding::SameVolumeCount) && is_personal
+            || extent == Some(Finding::SameExtent) && relation.own >= 4);
+    let has_same_main = || a.title.main_words().eq(b.title.main_words());
     let difference = match relation.likeness {
         Likeness::Same => return vec![agreement],
+        Likeness::OtherNumber | Likeness::OtherPart if is_designated => Finding::TitleDesignated,
+        Likeness::Reworded | Likeness::OtherNumber if is_personal && is_same_book => Finding::TitleVariant,
+        Likeness::Different if is_personal && is_same_book && has_same_main() => Finding::TitleVariant,
+        Likeness::Reworded
+            if is_personal
+                && extent == Some(Finding::SameExtent)
+                && relation.shared >= 5
+                && has_same_main() =>
+        {
+            Finding::TitleVariant
+        }
+        Likeness::Variant | Likeness::Reworded
+            if pages(a, b) == Some(Finding::SamePage) && !relation.has_typo =>
+        {
+            return vec![Finding::OtherAbstract];
+        }
         Likeness::OtherNumber => return vec![Finding::OtherNumber],
         Likeness::OtherPart => return vec![Finding::OtherPart],
         Likeness::Different => return vec![Finding::OtherTitle],
@@ -97,7 +148,9 @@ fn title(a: Candidate, b: Candidate) -> Vec<Finding> {
         // Older records call a body's report or a meeting's proceedings just that.
         Likeness::Within if a.title.is_generic() || b.title.is_generic() => Finding::TitleInsertion,
         Likeness::Insertion | Likeness::Within => Finding::TitleWithin,
-        Likeness::Variant if is_personal => Finding::TitleVariant,
+        Likeness::Variant if is_personal || relation.has_typo && relation.shared >= 10 && is_same_length => {
+            Finding::TitleVariant
+        }
         Likeness::Variant | Likeness::Reworded if are_components => Finding::TitleRetold,
         Likeness::Variant | Likeness::Reworded if is_personal => Finding::TitleReworded,
         Likeness::Variant | Likeness::Reworded => Finding::TitleOfSibling,
@@ -115,6 +168,8 @@ fn contributors(a: &Profile, b: &Profile) -> Option<Finding> {
         Overlap::Team => Some(Finding::SameTeam),
         Overlap::Same => Some(Finding::SameNames),
         Overlap::Some => Some(Finding::SomeNames),
+        // A set changes its editors, and catalogs name those of the volume that they had first.
+        Overlap::None if extent(a, b) == Some(Finding::SameVolumeCount) => Some(Finding::OtherEditors),
         Overlap::None => Some(Finding::OtherNames),
         Overlap::OtherBodies => Some(Finding::OtherBodies),
         Overlap::Incomparable => None,
@@ -122,17 +177,19 @@ fn contributors(a: &Profile, b: &Profile) -> Option<Finding> {
 }
 
 fn year(a: &Profile, b: &Profile) -> Option<Finding> {
-    let is_numbered_alike =
-        || doi(a, b) == Some(Finding::SameDoi) || numbers(a, b) == Some(Finding::SameNumber);
+    // A serial's or a set's imprint gives its last year.
+    let is_in_imprint = |a: &Profile, b: &Profile| {
+        a.extent.pages.is_some() && !a.is_serial() && b.year.is_some_and(|year| a.other_years.contains(&year))
+    };
     Some(match a.year?.abs_diff(b.year?) {
         0 => Finding::SameYear,
-        1 if a.has_personal_author() || b.has_personal_author() || a.is_component() || b.is_component() => {
-            Finding::NextYear
-        }
+        _ if is_in_imprint(a, b) || is_in_imprint(b, a) => Finding::YearInImprint,
+        1 if a.is_component() || b.is_component() => Finding::NextYearOfArticle,
+        1 if a.has_personal_author() || b.has_personal_author() || shares_a_number(a, b) => Finding::NextYear,
         1 => Finding::NextYearOfBody,
         // A serial that starts in another year is a successor, even under the same ISSN.
         _ if a.is_serial() || b.is_serial() => Finding::OtherYear,
-        _ if is_numbered_alike() || is_same_setting(a, b) => Finding::Reprinted,
+        _ if shares_a_number(a, b) || is_same_setting(a, b) => Finding::Reprinted,
         _ => Finding::OtherYear,
     })
 }
@@ -192,6 +249,25 @@ fn publisher(a: &Profile, b: &Profile) -> Option<Finding> {
     }
 }
 
+/// Another publisher's edition is the same publication only if the pages or a number show it.
+fn imprint(a: &Profile, b: &Profile) -> Option<Finding> {
+    let is_same_item = || {
+        matches!(
+            extent(a, b),
+            Some(
+                Finding::SameManyPages
+                    | Finding::SameExtent
+                    | Finding::SameFewPages
+                    | Finding::SameVolumeCount
+                    | Finding::NearExtent
+            )
+        ) || shares_a_number(a, b)
+    };
+    publisher(a, b).map(|found| {
+        if found == Finding::OtherPublisher && !is_same_item() { Finding::OtherPublisherAlone } else { found }
+    })
+}
+
 fn place(a: &Profile, b: &Profile) -> Option<Finding> {
     // A publisher has offices in several places, and catalogs differ in which they name.
     let matters = !a.is_component() && !b.is_component() && publisher(a, b) != Some(Finding::SamePublisher);
@@ -199,6 +275,13 @@ fn place(a: &Profile, b: &Profile) -> Option<Finding> {
 }
 
 fn extent(a: &Profile, b: &Profile) -> Option<Finding> {
+    // `3 p. l., 180 p.` was often cut short at its first full stop when old cards were converted.
+    let is_cut_short = |it: &Profile| {
+        it.extent.pages.is_some_and(|pages| pages <= 6)
+            && it.year < Some(FIRST_ISBNS)
+            && it.has_personal_author()
+    };
+    let may_be_cut_short = is_cut_short(a) != is_cut_short(b);
     let (a, b) = (a.extent, b.extent);
     let (Some(this), Some(that)) = (a.pages, b.pages) else {
         let is_known = |extent: Extent| extent.pages.or(extent.volumes).is_some();
@@ -210,16 +293,17 @@ fn extent(a: &Profile, b: &Profile) -> Option<Finding> {
         };
         return (is_known(a) && is_known(b)).then_some(finding);
     };
-    let is_slip = || this.min(that) >= 100 && strsim::hamming(&this.to_string(), &that.to_string()) == Ok(1);
+    let is_typo = || this.min(that) >= 100 && strsim::osa_distance(&this.to_string(), &that.to_string()) == 1;
     Some(match this.abs_diff(that) {
         0 if this < 10 => Finding::SameFewPages,
         0 if this < 100 => Finding::SameExtent,
         0 => Finding::SameManyPages,
         // Cataloguers differ on whether the last, unnumbered pages count.
         gap if gap <= 2 + this.min(that) / 50 && gap * 4 < this.min(that) => Finding::NearExtent,
-        gap if gap <= this.min(that) / 8 || is_slip() || a.is_estimate || b.is_estimate => {
+        gap if gap <= this.min(that) / 8 || is_typo() || a.is_estimate || b.is_estimate => {
             Finding::UnevenExtent
         }
+        gap if gap > 30 && may_be_cut_short => Finding::UnevenExtent,
         _ => Finding::OtherExtent,
     })
 }
@@ -228,6 +312,10 @@ fn series(a: &Profile, b: &Profile) -> Option<Finding> {
     let (this, that) = (&a.series_number, &b.series_number);
     // `no. 32` is within `no. 32-34`, and `no. 9` within `v. 7, no. 9`.
     let is_within = |part: &[u32], whole: &[u32]| whole.starts_with(part) || whole.ends_with(part);
+    // The versions of a report keep its number, and get control numbers of their own.
+    if !this.is_empty() && this == that && numbers(a, b).is_none() {
+        return (shared_share(&a.series, &b.series)? >= 50).then_some(Finding::SameSeriesNumber);
+    }
     let differs = !is_within(this, that) && !is_within(that, this);
     let is_same_book =
         || a.has_personal_author() && b.has_personal_author() && extent(a, b) == Some(Finding::SameManyPages);
@@ -244,6 +332,32 @@ fn carrier(a: &Profile, b: &Profile) -> Option<Finding> {
         .then_some(Finding::OtherCarrier)
 }
 
+fn medium(a: &Profile, b: &Profile) -> Option<Finding> {
+    // Large print is always said to be, so a record that is silent is of ordinary print.
+    let is_large_print = |it: &Profile| it.medium == Some(Medium::LargePrint);
+    let differs = a.medium.zip(b.medium).is_some_and(|(this, that)| this != that);
+    (differs || is_large_print(a) != is_large_print(b) && !shares_a_number(a, b))
+        .then_some(Finding::OtherMedium)
+}
+
+fn proof(a: &Profile, b: &Profile) -> Option<Finding> {
+    (a.is_proof != b.is_proof).then_some(Finding::Proof)
+}
+
+/// For records too thin to merge on their fields, that say more than a title of a few words.
+fn identity(a: &Profile, b: &Profile) -> Option<Finding> {
+    (a.remainder.is_some() && !a.title.is_generic() && a == b).then_some(Finding::Identical)
+}
+
+fn strictness(a: &Profile, b: &Profile) -> Option<Finding> {
+    let either = |strictness| a.strictness == strictness || b.strictness == strictness;
+    if either(Strictness::Off) {
+        Some(Finding::NotMatched)
+    } else {
+        either(Strictness::Strict).then_some(Finding::Strict)
+    }
+}
+
 fn language(a: &Profile, b: &Profile) -> Option<Finding> {
     (!share(&a.languages, &b.languages)?).then_some(Finding::OtherLanguage)
 }
@@ -254,7 +368,8 @@ fn container(a: &Profile, b: &Profile) -> Option<Finding> {
         return Some(Finding::SameContainer);
     }
     // A journal goes by many names; the same volume and page show it to be the same one.
-    let is_same_spot = volume(a, b) == Some(Finding::SameVolume) && pages(a, b) == Some(Finding::SamePages);
+    let is_same_spot = volume(a, b) == Some(Finding::SameVolume)
+        && matches!(pages(a, b), Some(Finding::SamePages | Finding::SamePage));
     let differs_in_kind =
         a.is_in_proceedings.zip(b.is_in_proceedings).is_some_and(|(this, that)| this != that);
     let is_other = differs_in_kind || share(&a.issn, &b.issn) == Some(false);
@@ -271,12 +386,22 @@ fn issue(a: &Profile, b: &Profile) -> Option<Finding> {
 
 fn pages(a: &Profile, b: &Profile) -> Option<Finding> {
     let (a, b) = (a.pages?, b.pages?);
-    Some(if a.first == b.first {
-        Finding::SamePages
-    } else if a.first.max(b.first) < a.last.unwrap_or(a.first).min(b.last.unwrap_or(b.first))
-        || (a.last.is_some() && a.last == b.last)
-    {
+    let ends_alike = a.last.is_some() && a.last == b.last;
+    let (Some(this), Some(that)) = (a.first, b.first) else {
+        return ends_alike.then_some(Finding::OverlappingPages);
+    };
+    // Before it is in an issue, and in a journal that numbers its articles, each starts on page 1.
+    let is_unplaced = |it: Pages| it.first == Some(1) && it.last > Some(1);
+    let length = |it: Pages| it.last?.checked_sub(it.first?);
+    let is_as_long = length(a).zip(length(b)).is_none_or(|(this, that)| this.abs_diff(that) <= 1);
+    Some(if this == that {
+        if a.is_single() && b.is_single() { Finding::SamePage } else { Finding::SamePages }
+    } else if this.max(that) < a.last.unwrap_or(this).min(b.last.unwrap_or(that)) || ends_alike {
         Finding::OverlappingPages
+    } else if is_unplaced(a) != is_unplaced(b) && is_as_long
+        || a.is_article_number != b.is_article_number && !a.is_single() && !b.is_single()
+    {
+        Finding::Repaginated
     } else {
         Finding::OtherPages
     })
@@ -313,4 +438,22 @@ fn numbers(a: &Profile, b: &Profile) -> Option<Finding> {
     } else {
         control.contains(&Some(false)).then_some(Finding::OtherControlNumber)
     }
+}
+
+fn product_numbers(a: &Profile, b: &Profile) -> Option<Finding> {
+    let is_counted = numbers(a, b) == Some(Finding::SameNumber);
+    match (share(&a.barcodes, &b.barcodes), share(&a.publisher_numbers, &b.publisher_numbers)) {
+        // A book's EAN is its ISBN.
+        (Some(true), _) => (!is_counted).then_some(Finding::SameBarcode),
+        (Some(false), _) => Some(Finding::OtherBarcode),
+        (None, Some(true)) => Some(Finding::SamePublisherNumber),
+        (None, Some(false)) => Some(Finding::OtherPublisherNumber),
+        (None, None) => None,
+    }
+}
+
+fn shares_a_number(a: &Profile, b: &Profile) -> bool {
+    doi(a, b) == Some(Finding::SameDoi)
+        || numbers(a, b) == Some(Finding::SameNumber)
+        || matches!(product_numbers(a, b), Some(Finding::SameBarcode | Finding::SamePublisherNumber))
 }

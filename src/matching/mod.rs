@@ -9,11 +9,14 @@
 pub mod blocking;
 mod cluster;
 mod compare;
+mod description;
+mod details;
 mod evidence;
 mod lineage;
 mod names;
 mod overrides;
 mod profile;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod title;
@@ -29,14 +32,15 @@ pub use compare::{Candidate, compare, could_be_close, judge};
 pub use evidence::{Evidence, Finding, MERGE_AT, Verdict, Weight};
 pub use lineage::{Past, heirs};
 pub use overrides::Override;
-pub use profile::Profile;
+pub use profile::{Profile, Strictness};
 pub use view::{fullness, merge_with_provenance};
-pub use work::{WorkClaim, lone_work};
+pub use work::lone_work;
 
 use crate::model::{CatalogFields, Member, Record};
+pub use description::{Description, ProfileId};
 
 /// Raise this with any change to keys, weights or clustering: each workspace then matches its records anew.
-pub const RULES_VERSION: i64 = 1;
+pub const RULES_VERSION: i64 = 2;
 
 /// Whether two records, taken by themselves, describe one publication.
 pub fn same_publication(a: &Record, b: &Record) -> bool {

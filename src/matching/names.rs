@@ -25,7 +25,7 @@ pub enum Overlap {
     None,
     /// One of them names no person. Which body a report is entered under varies between catalogs.
     OtherBodies,
-    /// One lists nobody, or only people where the other lists only bodies.
+    /// One lists nobody, or only people where the other lists only bodies, or they share just a family name.
     Incomparable,
 }
 
@@ -43,6 +43,11 @@ pub fn overlap(a: &[Name], b: &[Name]) -> Overlap {
         let both_name =
             |is_body: bool| [a, b].iter().all(|names| names.iter().any(|name| name.is_body == is_body));
         match (both_name(false), both_name(true)) {
+            (true, _)
+                if a.iter().any(|this| b.iter().any(|that| !this.is_body && this.family == that.family)) =>
+            {
+                Overlap::Incomparable
+            }
             (true, _) => Overlap::None,
             (false, true) => Overlap::OtherBodies,
             (false, false) => Overlap::Incomparable,

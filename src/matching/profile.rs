@@ -1,15 +1,17 @@
 //! What matching reads of a record, in comparable form.
 
+use super::details::{barcode, is_proof, other_identifiers, publisher_number, years};
 use super::names::{self, Name};
+use super::statements::{Edition, Extent, Pages};
 use super::title::Title;
+use super::words::MOST_WORDS;
 use super::words::{Words, number};
 use crate::model::{Identifiers, Record};
+use xxhash_rust::xxh3::xxh3_64;
 
 /// Identifiers of one kind read of one record; a set's record may list one for each volume.
 const MOST_IDENTIFIERS: usize = 16;
 const MOST_OTHER_TITLES: usize = 3;
-/// Words read of a publisher, place, series or container.
-const MOST_WORDS: usize = 40;
 
 /// Records with equal profiles are alike in everything that matching weighs.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -19,6 +21,8 @@ pub struct Profile {
     pub(super) other_scripts: Vec<Title>,
     pub(super) names: Vec<Name>,
     pub(super) year: Option<i32>,
+    /// Of copyright or of an earlier printing, where the imprint names them.
+    pub(super) other_years: Vec<i32>,
     pub(super) edition: Edition,
     pub(super) publisher: Words,
     pub(super) place: Words,
@@ -39,31 +43,39 @@ pub struct Profile {
     pub(super) oclc: Vec<String>,
     pub(super) lccn: Vec<String>,
     pub(super) report: Vec<String>,
+    /// UPC, EAN and ISMN, as thirteen digits.
+    pub(super) barcodes: Vec<String>,
+    /// Of recordings and scores, in letters and digits.
+    pub(super) publisher_numbers: Vec<String>,
+    pub(super) medium: Option<Medium>,
+    /// An uncorrected proof or an advance copy.
+    pub(super) is_proof: bool,
+    pub(super) strictness: Strictness,
+    /// Of a thin record, a hash of what else it says. Photographs and letters often differ in nothing more.
+    pub(super) remainder: Option<u64>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Edition {
-    pub number: Option<u32>,
-    /// Or otherwise altered.
-    pub is_revised: bool,
-    /// What else the statement says: `large print`, `teachers`.
-    pub words: Words,
+/// How readily a catalog's records merge.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Strictness {
+    #[default]
+    Usual,
+    /// Only with a shared standard number, and with nothing against it.
+    Strict,
+    Off,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Extent {
-    /// The longest run.
-    pub pages: Option<u32>,
-    /// Where there are several.
-    pub volumes: Option<u32>,
-    /// The pages are not numbered in one run, so the cataloguer counted them.
-    pub is_estimate: bool,
-}
-
+/// What a patron needs the right player for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Pages {
-    pub first: u32,
-    pub last: Option<u32>,
+pub(super) enum Medium {
+    Dvd,
+    BluRay,
+    Vhs,
+    Cd,
+    Lp,
+    Cassette,
+    LargePrint,
 }
 
 /// Types that catalogs do not confuse with one another.
@@ -87,11 +99,21 @@ impl Profile {
         let (series, series_number) = record.series.split_once(';').unwrap_or((&record.series, ""));
         let other_scripts =
             record.other_titles.iter().filter(|other| is_latin(other) != is_latin(&record.title));
-        Self {
+        let (year, other_years) = years(record);
+        let barcodes = other_identifiers(record, &["upc", "ean", "ismn"]).filter_map(barcode);
+        let publisher_numbers = other_identifiers(record, &["publisher_number"]).filter_map(publisher_number);
+        let mut profile = Self {
+            barcodes: barcodes.take(MOST_IDENTIFIERS).collect(),
+            publisher_numbers: publisher_numbers.take(MOST_IDENTIFIERS).collect(),
+            medium: Medium::of(record),
+            is_proof: is_proof(record),
+            strictness: Strictness::Usual,
+            remainder: None,
             title: Title::of(&record.title),
             other_scripts: other_scripts.take(MOST_OTHER_TITLES).map(|title| Title::of(title)).collect(),
             names: names::read(&record.contributors),
-            year: record.year,
+            year,
+            other_years,
             edition: Edition::of(&record.edition),
             publisher: distinctive_words(&record.publisher),
             place: distinctive_words(&record.place),
@@ -122,7 +144,36 @@ impl Profile {
                 .take(MOST_IDENTIFIERS)
                 .map(|number| Words::of(number).iter().collect())
                 .collect(),
+        };
+        if profile.extent == Extent::default()
+            && profile.pages.is_none()
+            && [isbn, issn, doi, oclc, lccn].iter().all(|numbers| numbers.is_empty())
+        {
+            let links = record.links.iter().map(|link| link.url.as_str());
+            profile.remainder =
+                Some(xxh3_64(String::from_iter(links.chain([&*record.summary, &record.date])).as_bytes()));
         }
+        profile
+    }
+
+    pub fn with_strictness(self, strictness: Strictness) -> Self {
+        Self { strictness, ..self }
+    }
+
+    /// Whether they differ at most in their contributors, control numbers and what else a thin record says.
+    pub(super) fn describes_as(&self, other: &Self) -> bool {
+        fn parts(it: &Profile) -> impl Eq {
+            let imprint = (it.year, &it.edition, &it.publisher, &it.place, &it.series_number, &it.languages);
+            let item =
+                (it.extent, it.form, &it.carrier, it.medium, it.is_proof, it.volume, it.issue, it.pages);
+            (
+                &it.title,
+                imprint,
+                item,
+                (&it.isbn, &it.issn, &it.doi, &it.report, &it.barcodes, &it.publisher_numbers),
+            )
+        }
+        parts(self) == parts(other)
     }
 
     /// Whether it appeared inside something else, whose ISBN and ISSN it may carry.
@@ -136,114 +187,6 @@ impl Profile {
 
     pub(super) fn is_serial(&self) -> bool {
         self.form == Some(Form::Serial)
-    }
-}
-
-impl Edition {
-    fn of(statement: &str) -> Self {
-        let words = Words::of(statement);
-        let is_revision = |word: &str| {
-            [
-                "rev",
-                "enl",
-                "new",
-                "updated",
-                "expanded",
-                "corr",
-                "augm",
-                "nouv",
-                "neu",
-                "uberarb",
-                "erw",
-                "abridg",
-                "teacher",
-                "instructor",
-            ]
-            .iter()
-            .any(|start| word.starts_with(start))
-        };
-        let is_filler = |word: &str| word.len() < 3 || word.starts_with("edi") || word.starts_with("aufl");
-        let says_more = |word: &&str| number(word).is_none() && !is_revision(word) && !is_filler(word);
-        Self {
-            number: words.iter().find_map(number),
-            is_revised: words.iter().any(is_revision),
-            words: words.significant().filter(says_more).take(MOST_WORDS).collect(),
-        }
-    }
-
-    /// Catalogs often leave out that an edition is the first, and seldom that it is a later one.
-    pub fn is_later(&self) -> bool {
-        self.is_revised || self.number.is_some_and(|number| number > 1)
-    }
-}
-
-impl Extent {
-    /// Reads `xii, 302 p., [4] leaves of plates`, `2 v. (1,040 p.)` and `1 online resource (48 pages)`.
-    fn of(statement: &str) -> Self {
-        let statement = statement.split([':', ';', '+']).next().unwrap_or_default();
-        let bracketed = |count: u32| statement.contains(&format!("[{count}]"));
-        let statement = Words::of(&without_thousands_marks(statement));
-        let words: Vec<&str> = statement.iter().take(MOST_WORDS).collect();
-        let mut extent = Self::default();
-        // `v. <1-5>` lists the volumes held so far.
-        if words.first().is_some_and(|first| matches!(*first, "v" | "volumes"))
-            && !words.contains(&"p")
-            && !words.contains(&"pages")
-        {
-            return extent;
-        }
-        for (at, word) in words.iter().enumerate() {
-            let Ok(count) = word.parse::<u32>() else { continue };
-            let unit = &words[at + 1..];
-            let mut phrase = unit.iter().take_while(|word| number(word).is_none()).take(4);
-            match unit.first().copied().unwrap_or_default() {
-                "v" | "vol" | "vols" | "volume" | "volumes" | "bd" | "bande" if at == 0 => {
-                    extent.volumes = Some(count).filter(|&count| count > 1);
-                }
-                _ if phrase.any(|word| matches!(*word, "plates" | "pl")) => {}
-                // Blank and preliminary leaves, which stand alone only in a statement that was cut short.
-                "l" | "" if count < 5 => {}
-                "p" if unit.get(1) == Some(&"l") => {}
-                "p" | "pp" | "page" | "pages" | "s" | "seiten" | "l" | "leaves" | "numb" | "unnumbered"
-                | "" => {
-                    extent.pages = extent.pages.max(Some(count));
-                }
-                next if number(next).is_some()
-                    || words[..at].contains(&"p") && number(words[at - 1]).is_some() =>
-                {
-                    extent.pages = extent.pages.max(Some(count))
-                }
-                _ => {}
-            }
-        }
-        extent.is_estimate = extent.pages.is_some_and(bracketed)
-            || words.iter().any(|word| matches!(*word, "ca" | "approximately" | "various"));
-        extent
-    }
-}
-
-fn without_thousands_marks(text: &str) -> String {
-    let mut pieces = text.split(',');
-    let mut joined = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let is_group = piece.bytes().take_while(u8::is_ascii_digit).count() == 3
-            && joined.bytes().rev().take_while(u8::is_ascii_digit).count() == 1;
-        joined.extend([if is_group { "" } else { "," }, piece]);
-    }
-    joined
-}
-
-impl Pages {
-    fn of(range: &str) -> Option<Self> {
-        let words = Words::of(range);
-        let mut numbers = words.numbers();
-        let first = numbers.next()?;
-        // `1234-8` ends on page 1238.
-        let in_full = |last: u32| match 10u32.checked_pow(last.checked_ilog10().unwrap_or(0) + 1) {
-            Some(span) if last < first => (first - first % span).saturating_add(last),
-            _ => last,
-        };
-        Some(Self { first, last: numbers.next().map(in_full) })
     }
 }
 
@@ -264,7 +207,7 @@ impl Form {
     }
 }
 
-fn is_latin(text: &str) -> bool {
+pub(super) fn is_latin(text: &str) -> bool {
     !text.chars().any(|c| c.is_alphabetic() && c >= '\u{370}' && !('\u{1e00}'..='\u{1eff}').contains(&c))
 }
 
@@ -283,7 +226,24 @@ fn distinctive_words(text: &str) -> Words {
         "co" | "company" | "inc" | "ltd" | "limited" | "press" | "pr" | "pub" | "publ" | "publisher"
             | "publishers" | "publishing" | "publications" | "books" | "son" | "sons" | "verlag" | "editions"
             | "printed" | "published" | "etc" | "not" | "identified" | "place" | "publication" | "unknown"
-            | "university" | "univ"
+            | "university" | "univ" | "house" | "group" | "editorial" | "editora" | "ediciones" | "editore" | "uitgeverij"
+            | "media" | "entertainment" | "home" | "video" | "pictures" | "records" | "recordings" | "audio" | "llc"
+            | "gmbh" | "corp" | "corporation" | "classics"
     );
     words.significant().filter(tells).take(MOST_WORDS).collect()
+}
+
+impl Medium {
+    fn of(record: &Record) -> Option<Self> {
+        Some(match record.format.as_str() {
+            "dvd" => Self::Dvd,
+            "blu_ray" => Self::BluRay,
+            "vhs" => Self::Vhs,
+            "music_cd" => Self::Cd,
+            "lp" => Self::Lp,
+            "music_cassette" => Self::Cassette,
+            "large_print" => Self::LargePrint,
+            _ => return None,
+        })
+    }
 }

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
+use super::work::WorkClaim;
 use super::*;
 use crate::model::{Provenance, Source, WorkId};
 
@@ -192,6 +193,106 @@ fn a_thin_record_does_not_chain_two_editions() {
     assert_eq!(group(&[&edition("1st ed."), &thin, &third]), [vec![0, 1], vec![2]]);
 }
 
+fn numbered(kind: &str, value: &str) -> Value {
+    json!({ "other_identifiers": [{ "kind": kind, "value": value }] })
+}
+
+#[test]
+fn discs_stay_apart_by_format_and_by_number_and_merge_by_number() {
+    let disc = json!({ "title": "Harbour lights", "type": "video", "year": 2015, "publisher": "Gull Pictures", "contributors": by(&["Lind, Per"]) });
+    for (this, that) in [("dvd", "blu_ray"), ("music_cd", "lp")] {
+        assert_apart(&disc, json!({ "format": this }), json!({ "format": that }), Finding::OtherMedium);
+    }
+    assert_apart(
+        &disc,
+        numbered("upc", "036000291452"),
+        numbered("upc", "036000291469"),
+        Finding::OtherBarcode,
+    );
+    let label = |number| numbered("publisher_number", number);
+    assert_apart(&disc, label("GP 1001"), label("GP 1002"), Finding::OtherPublisherNumber);
+    let thin = json!({ "title": "Harbour lights", "type": "video" });
+    for (this, that) in [
+        (("upc", "036000291452"), ("ean", "0036000291452")),
+        (("ismn", "M-2306-7118-7"), ("ean", "9790230671187")),
+    ] {
+        assert!(same_publication(
+            &record(&thin, numbered(this.0, this.1)),
+            &record(&thin, numbered(that.0, that.1))
+        ));
+    }
+}
+
+#[test]
+fn a_proof_is_not_the_published_book() {
+    let note = |text: &str| json!({ "notes": [{ "kind": "general", "text": text }] });
+    for proof in [json!({ "edition": "Uncorrected proof" }), note("\"Advance reader's copy.\"")] {
+        assert_apart(&book(), json!({}), proof, Finding::Proof);
+    }
+    assert_merges(&book(), note("Includes the author's notes on the uncorrected proofs."));
+}
+
+#[test]
+fn two_publishers_editions_need_more_than_title_authors_and_year() {
+    let team = json!({ "title": "A field guide to the salt marsh plants of the northern coast", "year": 1994, "contributors": by(&["Lind, Per", "Okafor, Ada", "Zhou, Li"]) });
+    assert_apart(
+        &team,
+        json!({ "publisher": "Tern House" }),
+        json!({ "publisher": "Heron House" }),
+        Finding::OtherPublisherAlone,
+    );
+}
+
+#[test]
+fn identical_thin_records_merge_unless_they_link_to_different_things() {
+    let thin = json!({ "title": "View of the outer harbour", "year": 1921 });
+    assert_merges(&thin, json!({}));
+    let link = |url: &str| json!({ "links": [{ "url": url }] });
+    assert_apart(&thin, link("https://a.example/1"), link("https://a.example/2"), Finding::SameYear);
+}
+
+#[test]
+fn pages_as_databases_write_them_do_not_part_an_article() {
+    let on = |pages: &str| json!({ "container": { "title": "Tides", "volume": "12", "pages": pages } });
+    for (this, that) in [
+        ("S17-25", "Suppl-25"),
+        ("744-752", "1-9"),
+        ("e10432", "1-14"),
+        ("4-11", "11-Apr"),
+        ("79-83", "79-83; discussion 83-4"),
+    ] {
+        let (a, b) = (record(&article(), on(this)), record(&article(), on(that)));
+        assert!(same_publication(&a, &b) && !evidence(&a, &b).has(Finding::OtherPages), "{this}, {that}");
+    }
+    assert_apart(&article(), on("744-752"), on("810-818"), Finding::OtherPages);
+    assert_apart(&article(), on("e10432"), on("e10433"), Finding::OtherPages);
+}
+
+#[test]
+fn two_abstracts_on_one_page_are_two() {
+    let titled = |title: &str| json!({ "title": title, "container": { "title": "Tides", "volume": "12", "pages": "S42" } });
+    let (men, women) = (
+        titled("Tidal haemorrhage among retired fishermen of the estuary"),
+        titled("Tidal haemorrhage among young divers of the estuary"),
+    );
+    assert_apart(&article(), men, women, Finding::OtherAbstract);
+}
+
+#[test]
+fn old_cards_are_read_as_they_were_meant() {
+    let card =
+        serde_json::to_value(record(&book(), json!({ "year": 1922, "extent": "xviii, 416 p." }))).unwrap();
+    for changes in [
+        json!({ "extent": "xviii, 4l6 p." }),
+        json!({ "extent": "416 p. incl. plates", "edition": "4th impression" }),
+        json!({ "title": "Salt roads of the northern coast: a history, with two appendices" }),
+        json!({ "year": 1900, "imprints": [{ "text": "Leeds : Tern Press, [19--]" }] }),
+        json!({ "year": 1931, "publisher": "", "place": "", "imprints": [{ "text": "1931, c1922" }] }),
+    ] {
+        assert_merges(&card, changes);
+    }
+}
+
 fn work(base: &Value, changes: Value) -> Option<WorkId> {
     let record = record(base, changes);
     WorkClaim::of(&record, &Profile::of(&record)).map(|claim| claim.work)
@@ -209,6 +310,36 @@ fn editions_translations_and_formats_are_one_work() {
     }
     assert_ne!(work(&book(), json!({ "contributors": by(&["Lind, Per"]) })), Some(original));
     assert_eq!(work(&article(), json!({ "title": "Editorial" })), None);
+}
+
+#[test]
+fn a_subtitle_that_names_the_book_makes_another_work() {
+    let titled = |title: &str| work(&book(), json!({ "title": title }));
+    assert_ne!(titled("Norway: fishing rights"), titled("Norway: the penal code"));
+    assert_ne!(titled("Diary of a harbour cat: dog days"), titled("Diary of a harbour cat: the long haul"));
+    assert_eq!(titled("Ebb: a novel"), titled("Ebb"));
+    assert_eq!(titled("Ebb; or, The reluctant pilot"), titled("Ebb"));
+}
+
+#[test]
+fn a_uniform_title_that_gathers_many_works_links_none() {
+    let census = json!({ "contributors": by(&["Bureau of the Census"]), "work_title": "Census of housing" });
+    let titled = |base: &Value, title: &str| work(base, json!({ "title": title }));
+    assert_ne!(
+        titled(&census, "1970 census of housing. Texas"),
+        titled(&census, "1970 census of housing. Ohio")
+    );
+    let poems = json!({ "contributors": by(&["Lind, Per"]), "work_title": "Poems. Selections" });
+    assert_ne!(titled(&poems, "Winter harbours"), titled(&poems, "Songs of the estuary"));
+}
+
+#[test]
+fn a_record_that_leads_with_its_original_script_is_of_the_romanised_work() {
+    let novel = json!({ "title": "Hong lou meng", "contributors": by(&["Cao, Xueqin"]) });
+    assert_eq!(
+        work(&novel, json!({ "title": "紅樓夢", "other_titles": ["Hong lou meng"] })),
+        work(&novel, json!({}))
+    );
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
+use super::words::with_ells_as_ones;
 use super::words::{Words, is_part_word, is_stop_word, number, same_word};
+use super::words::{is_generic_word, is_genre_word, is_major_language, marks_offshoot};
 use crate::text::languages;
 
 /// Characters read of a title. The rest rarely differs, and comparing is quadratic.
@@ -16,8 +18,23 @@ pub struct Title {
     main: usize,
     /// A bit for each of the first words, set where punctuation stands before it.
     pauses: u64,
+    /// The same, where a full stop follows it.
+    stops: u64,
+    has_describing_subtitle: bool,
     /// What follows `volume`, `part` and the like.
     pub parts: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subtitle {
+    None,
+    /// `a novel`, `poems`.
+    Generic,
+    /// `a history of…`, `or, The modern Prometheus`.
+    Describing,
+    Long,
+    /// A few words or a number, which may be all that tells two books of a series apart.
+    Naming,
 }
 
 /// From the closest to the farthest.
@@ -50,26 +67,55 @@ pub struct Relation {
     pub shared: usize,
     /// How many are in only one of them.
     pub own: usize,
+    /// All of these are in the same title.
+    pub is_one_sided: bool,
+    /// The only word of one title that the other lacks may be a typo for a word there.
+    pub has_typo: bool,
 }
 
 impl Title {
     pub fn of(text: &str) -> Self {
-        let text = without_notes(text);
+        let text = with_ells_as_ones(&without_notes(text));
         let (main, rest) = text.split_at(main_title_end(&text));
         let mut reader = Reader::default();
         reader.read(main);
         let main = reader.count;
         reader.read(rest);
-        let Reader { mut words, parts, pauses, .. } = reader;
+        let Reader { mut words, parts, pauses, stops, .. } = reader;
         // `The The` is all stop words.
         if words.is_empty() {
             words.read(&text);
         }
-        Self { main: if main == 0 { words.iter().count() } else { main }, words, pauses, parts }
+        let opening =
+            rest.split(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty()).unwrap_or_default();
+        let has_describing_subtitle =
+            ["a", "an", "or", "being", "by", "with", "ein", "eine", "un", "une", "una"]
+                .iter()
+                .any(|word| word.eq_ignore_ascii_case(opening));
+        Self {
+            has_describing_subtitle,
+            main: if main == 0 { words.iter().count() } else { main },
+            words,
+            pauses,
+            stops,
+            parts,
+        }
     }
 
     pub fn main_words(&self) -> impl Iterator<Item = &str> {
         self.words.iter().take(self.main)
+    }
+
+    pub fn subtitle(&self) -> Subtitle {
+        let words = || self.words.iter().skip(self.main);
+        match words().count() {
+            0 => Subtitle::None,
+            _ if words().any(is_numeral) => Subtitle::Naming,
+            _ if words().all(|word| is_generic_word(word) || is_genre_word(word)) => Subtitle::Generic,
+            _ if self.has_describing_subtitle => Subtitle::Describing,
+            ..4 => Subtitle::Naming,
+            _ => Subtitle::Long,
+        }
     }
 
     /// Whether it names a kind of text, not a text: such a title is common even before the union shows it.
@@ -79,19 +125,28 @@ impl Title {
 
     pub fn relation(&self, other: &Self) -> Relation {
         let (a, b): (Vec<_>, Vec<_>) = (self.words.iter().collect(), other.words.iter().collect());
-        if self.parts != other.parts && a != b {
-            return Relation { likeness: Likeness::OtherPart, shared: 0, own: a.len() + b.len() };
-        }
         if a == b {
-            return Relation { likeness: Likeness::Same, shared: a.len(), own: 0 };
+            return Relation {
+                likeness: Likeness::Same,
+                shared: a.len(),
+                own: 0,
+                is_one_sided: false,
+                has_typo: false,
+            };
         }
-        let (left, right) = unmatched(&a, &b);
+        let (mut left, mut right) = unmatched(&a, &b);
+        pair_off_abbreviations(self, &a, &mut left, &b, &mut right);
+        pair_off_abbreviations(other, &b, &mut right, &a, &mut left);
         let own_words = || left.iter().map(|&at| a[at]).chain(right.iter().map(|&at| b[at]));
         let shared = (a.len() - left.len()).min(b.len() - right.len());
         let numbers = |words: &[&str], own: &[usize]| own.iter().filter(|&&at| is_numeral(words[at])).count();
         let (left_numbers, right_numbers) = (numbers(&a, &left), numbers(&b, &right));
         let own = left.len() + right.len();
-        let likeness = if own == 0 {
+        let is_one_sided = own > 0 && (left.is_empty() || right.is_empty());
+        let has_typo = is_mistyped(&a, &left, &b, &right) || is_mistyped(&b, &right, &a, &left);
+        let likeness = if self.parts != other.parts && own > 0 {
+            Likeness::OtherPart
+        } else if own == 0 {
             if in_same_order(&a, &b) { Likeness::Spelling } else { Likeness::OtherNumber }
         } else if shared == 0 {
             Likeness::Different
@@ -110,6 +165,7 @@ impl Title {
         } else if is_cut_short(&a, &left, &b, &right) || is_cut_short(&b, &right, &a, &left) {
             Likeness::Subtitle
         } else if (own == 2 && shared >= 4)
+            || (shared >= 2 && has_typo)
             || (left[0] >= self.main && right[0] >= other.main && (shared >= own || shared >= 8))
         {
             Likeness::Variant
@@ -118,7 +174,7 @@ impl Title {
         } else {
             Likeness::Different
         };
-        Relation { likeness, shared, own }
+        Relation { likeness, shared, own, is_one_sided, has_typo }
     }
 
     /// How a title relates to a shorter one, given the places of the words that it adds.
@@ -141,17 +197,21 @@ struct Reader {
     count: usize,
     parts: Vec<String>,
     pauses: u64,
+    stops: u64,
     previous: String,
 }
 
 impl Reader {
     fn read(&mut self, text: &str) {
         let mut phrase = Words::default();
-        for text in text.split([',', '.', ':', ';', '/', '(', '?', '=']) {
+        for text in text.split_inclusive([',', '.', ':', ';', '/', '(', '?', '=']) {
             self.pause();
             phrase.read(text);
             for word in phrase.iter() {
                 self.read_word(word);
+            }
+            if text.ends_with('.') && (1..=64).contains(&self.count) {
+                self.stops |= 1 << (self.count - 1);
             }
         }
     }
@@ -164,7 +224,8 @@ impl Reader {
 
     fn read_word(&mut self, word: &str) {
         let previous = self.previous.as_str();
-        let value = number(word);
+        // A typed `vol. l` is volume 1.
+        let value = if word == "l" && is_part_word(previous) { Some(1) } else { number(word) };
         let spelling = match value {
             // `1914-18`
             Some(_) if word.len() == 2 && is_numeral(word) && is_year(previous) => {
@@ -201,24 +262,6 @@ fn is_year(word: &str) -> bool {
     word.len() == 4 && is_numeral(word)
 }
 
-/// Added to an unchanged title, it marks a translation.
-fn is_major_language(word: &str) -> bool {
-    matches!(
-        word,
-        "english" | "spanish" | "french" | "german" | "russian" | "arabic" | "chinese" | "japanese"
-    )
-}
-
-/// A word by which a text about, or belonging to, another is told from it.
-#[rustfmt::skip]
-fn marks_offshoot(word: &str) -> bool {
-    matches!(
-        word,
-        "erratum" | "errata" | "corrigendum" | "retraction" | "reply" | "rejoinder" | "addendum" | "supplement"
-            | "supplemental" | "draft" | "summary" | "appendix" | "appendices" | "appendixes" | "workbook" | "abridged"
-    )
-}
-
 /// Whether the numbers stand in one order: `1, 2` is not `2, 1`.
 fn in_same_order(a: &[&str], b: &[&str]) -> bool {
     let digits = |words: &[&str]| words.iter().filter(|word| is_numeral(word)).copied().collect::<String>();
@@ -229,6 +272,35 @@ fn in_same_order(a: &[&str], b: &[&str]) -> bool {
 fn is_cut_short(short: &[&str], own: &[usize], long: &[&str], long_own: &[usize]) -> bool {
     matches!((own, long_own), (&[last], &[next, ..])
         if last + 1 == short.len() && last >= 3 && long[next].starts_with(short[last]))
+}
+
+/// Whether the one word of `short` that `long` lacks is a letter away from a word there, lacks two of its letters,
+/// or has another ending.
+fn is_mistyped(short: &[&str], own: &[usize], long: &[&str], long_own: &[usize]) -> bool {
+    let &[at] = own else { return false };
+    long_own.iter().map(|&other| (short[at], long[other])).any(|(this, that)| {
+        let distance = strsim::osa_distance(this, that);
+        let (shorter, stem) =
+            (this.len().min(that.len()), this.bytes().zip(that.bytes()).take_while(|(a, b)| a == b).count());
+        shorter >= 3 && (distance == 1 || distance == 2 && this.len().abs_diff(that.len()) == 2)
+            || stem >= 6 && stem * 4 >= shorter * 3
+    })
+}
+
+/// Pairs `Jan.` with `January`. Only a word before a full stop can be an abbreviation.
+fn pair_off_abbreviations(
+    title: &Title,
+    words: &[&str],
+    own: &mut Vec<usize>,
+    others: &[&str],
+    others_own: &mut Vec<usize>,
+) {
+    own.retain(|&at| {
+        let may_be_short = at < 64 && title.stops >> at & 1 == 1 && (3..=5).contains(&words[at].len());
+        let is_in_full =
+            |&other: &usize| may_be_short && !is_numeral(words[at]) && others[other].starts_with(words[at]);
+        others_own.iter().position(is_in_full).map(|found| others_own.remove(found)).is_none()
+    });
 }
 
 /// The places of the words of each title that have no counterpart in the other.
@@ -309,20 +381,4 @@ fn is_note(text: &str) -> bool {
     words.iter().next().is_some_and(opens_note)
         || words.iter().next_back().is_some_and(ends_note)
         || text.split(',').all(|name| name.len() > 3 && languages::code(name.trim()).is_some())
-}
-
-#[rustfmt::skip]
-fn is_generic_word(word: &str) -> bool {
-    matches!(
-        word,
-        "editorial" | "editor" | "editors" | "guest" | "note" | "notes" | "notice" | "notices" | "short"
-            | "preface" | "foreword" | "introduction" | "conclusion" | "conclusions" | "index" | "contents"
-            | "frontmatter" | "backmatter" | "front" | "back" | "matter" | "cover" | "table" | "letter"
-            | "letters" | "reply" | "response" | "author" | "authors" | "comment" | "comments" | "commentary"
-            | "discussion" | "erratum" | "errata" | "correction" | "corrigendum" | "obituary" | "news"
-            | "book" | "review" | "reviews" | "abstracts" | "proceedings" | "annual" | "final" | "progress"
-            | "report" | "reports" | "bulletin" | "newsletter" | "minutes" | "message" | "chairs" | "column"
-            | "poems" | "works" | "selected" | "collected" | "essays" | "papers" | "untitled" | "title"
-            | "bibliography" | "references" | "acknowledgements" | "announcements" | "vorwort" | "einleitung"
-    )
 }

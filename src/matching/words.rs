@@ -119,7 +119,7 @@ pub fn is_stop_word(word: &str) -> bool {
 pub fn is_part_word(word: &str) -> bool {
     matches!(
         word,
-        "volume" | "vol" | "v" | "part" | "pt" | "no" | "number" | "book" | "chapter" | "section" | "series"
+        "volume" | "volumes" | "vol" | "vols" | "v" | "part" | "pt" | "no" | "number" | "book" | "chapter" | "section" | "series"
             | "phase" | "appendix" | "supplement" | "issue" | "level" | "grade" | "band" | "bd" | "teil"
             | "heft" | "tome" | "tomo" | "partie" | "parte" | "deel"
     )
@@ -154,7 +154,7 @@ fn roman(word: &str) -> Option<u32> {
     u32::try_from(value).ok().filter(|value| (1..40).contains(value))
 }
 
-/// Whether two words are one but for a typo of the pen, a plural or a national spelling.
+/// Whether two words are one but for a typo, a plural or a national spelling.
 pub fn alike(a: &str, b: &str) -> bool {
     if a == b {
         return true;
@@ -165,16 +165,16 @@ pub fn alike(a: &str, b: &str) -> bool {
     if shorter > 2 && (plural(a, b) || plural(b, a)) {
         return true;
     }
-    let slips = match shorter {
+    let typos = match shorter {
         4..=8 => 1,
         9..=40 => 2,
         _ => return false,
     };
-    a.len().abs_diff(b.len()) <= slips
+    a.len().abs_diff(b.len()) <= typos
         && !a.starts_with(|c: char| c.is_ascii_digit())
         && (shorter > 5 || a.bytes().next() == b.bytes().next())
-        && fewest_typos(a, b) <= slips
-        && strsim::osa_distance(a, b) <= slips
+        && fewest_typos(a, b) <= typos
+        && strsim::osa_distance(a, b) <= typos
 }
 
 /// Never more than the edit distance, and far cheaper: each letter that only one word has takes a typo.
@@ -187,7 +187,7 @@ fn fewest_typos(a: &str, b: &str) -> usize {
 /// As [`alike`], but wary of what makes another word: `Iran` and `Iraq`, `hypotension` and `hypertension`.
 pub fn same_word(a: &str, b: &str) -> bool {
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-    if short.len() > 4 && long.strip_prefix(short) == Some("al") {
+    if short.len() > 4 && matches!(long.strip_prefix(short), Some("al" | "ue")) {
         return true;
     }
     let american =
@@ -212,6 +212,69 @@ pub fn abbreviates(a: &str, b: &str) -> bool {
             && short.chars().next_back() == long.chars().next_back()
             && short.len() <= 5
             && short.chars().all(|c| letters.any(|letter| letter == c)))
+}
+
+/// Words read of a publisher, place, series or container.
+pub const MOST_WORDS: usize = 40;
+
+/// Added to an unchanged title, it marks a translation.
+pub fn is_major_language(word: &str) -> bool {
+    matches!(
+        word,
+        "english" | "spanish" | "french" | "german" | "russian" | "arabic" | "chinese" | "japanese"
+    )
+}
+
+/// A word by which a text about, or belonging to, another is told from it.
+#[rustfmt::skip]
+pub fn marks_offshoot(word: &str) -> bool {
+    matches!(
+        word,
+        "erratum" | "errata" | "corrigendum" | "retraction" | "reply" | "rejoinder" | "addendum" | "supplement"
+            | "supplemental" | "draft" | "summary" | "appendix" | "appendices" | "appendixes" | "workbook" | "abridged"
+    )
+}
+
+#[rustfmt::skip]
+pub fn is_generic_word(word: &str) -> bool {
+    matches!(
+        word,
+        "editorial" | "editor" | "editors" | "guest" | "note" | "notes" | "notice" | "notices" | "short"
+            | "preface" | "foreword" | "introduction" | "conclusion" | "conclusions" | "index" | "contents"
+            | "frontmatter" | "backmatter" | "front" | "back" | "matter" | "cover" | "table" | "letter"
+            | "letters" | "reply" | "response" | "author" | "authors" | "comment" | "comments" | "commentary"
+            | "discussion" | "erratum" | "errata" | "correction" | "corrigendum" | "obituary" | "news"
+            | "book" | "review" | "reviews" | "abstracts" | "proceedings" | "annual" | "final" | "progress"
+            | "report" | "reports" | "bulletin" | "newsletter" | "minutes" | "message" | "chairs" | "column"
+            | "poems" | "works" | "selected" | "collected" | "essays" | "papers" | "untitled" | "title"
+            | "bibliography" | "references" | "acknowledgements" | "announcements" | "vorwort" | "einleitung"
+    )
+}
+
+#[rustfmt::skip]
+pub fn is_genre_word(word: &str) -> bool {
+    matches!(
+        word,
+        "novel" | "roman" | "novela" | "stories" | "other" | "memoir" | "biography" | "autobiography" | "mystery"
+            | "thriller" | "play" | "comedy" | "tragedy" | "romance" | "tale" | "large" | "print" | "unabridged"
+    )
+}
+
+/// Typewriters had no key for 1, so `4l6 p.`, `66l p.` and `l950` are common. `66 l.` is a count of leaves.
+pub fn with_ells_as_ones(text: &str) -> String {
+    let is_one = |at: usize| {
+        let (before, after) = (&text[..at], &text[at + 1..]);
+        let digits_after = after.bytes().take_while(u8::is_ascii_digit).count();
+        match before.chars().next_back() {
+            Some('0'..='9') => digits_after > 0 || after.starts_with(" p"),
+            last => digits_after == 3 && !last.is_some_and(char::is_alphabetic),
+        }
+    };
+    let mut read = text.to_owned();
+    text.match_indices('l')
+        .filter(|&(at, _)| is_one(at))
+        .for_each(|(at, _)| read.replace_range(at..=at, "1"));
+    read
 }
 
 #[cfg(test)]

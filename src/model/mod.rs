@@ -1,5 +1,6 @@
 //! The values that every stage shares.
 
+pub mod authority;
 mod entry;
 mod fields;
 mod mistake;

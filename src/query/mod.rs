@@ -21,6 +21,6 @@ pub use relevance::{Shape, TermMatch, ceiling, relevance};
 pub use request::{Request, Sort};
 pub use results::{
     Browse, BrowsePage, Correction, Counts, Expansion, FacetCounts, FacetValue, Heading, Results,
-    ResultsJson, Suggestion, YearCount,
+    ResultsJson, SeeReference, Suggestion, YearCount,
 };
 pub use thesaurus::Thesaurus;

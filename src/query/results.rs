@@ -165,6 +165,9 @@ impl Browse {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, ToSchema)]
 pub struct BrowsePage {
     pub headings: Vec<Heading>,
+    /// From the authority files, those that file among these headings.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub see: Vec<SeeReference>,
     /// Where the page before this one starts, if there is one.
     pub previous: Option<String>,
     pub next: Option<String>,
@@ -183,4 +186,13 @@ pub struct Heading {
 pub struct Counts {
     pub facets: Vec<FacetCounts>,
     pub years: Vec<YearCount>,
+}
+
+/// Leads from another form of a name or a subject to the heading that the catalog uses.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct SeeReference {
+    pub from: String,
+    pub to: String,
+    /// The publications under that heading.
+    pub count: u64,
 }

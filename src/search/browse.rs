@@ -5,13 +5,20 @@ use std::collections::HashMap;
 use super::engine::{self, HeadingPage, Label};
 use super::{Result, Searcher};
 use crate::query::{Browse, BrowsePage, Heading, QueryError, Request};
+use crate::text::search::heading_key;
 
 impl Searcher<'_> {
     /// A page of a list, from some typed text or from a place that another page gave.
     pub fn browse(&self, list: Browse, from: &str, limit: usize) -> Result<BrowsePage> {
         QueryError::past(Request::MOST_HITS, limit, "headings a page")?;
         let HeadingPage { headings, previous, next } = self.engine.browse(list, from, limit)?;
-        Ok(BrowsePage { headings: self.labelled(headings)?, previous, next })
+        let key = |place: &str| heading_key(place.split('|').next().unwrap_or_default());
+        let see = self.see_references(
+            list,
+            &(key(from)..next.as_deref().map_or(char::MAX.to_string(), key)),
+            limit,
+        )?;
+        Ok(BrowsePage { headings: self.labelled(headings)?, see, previous, next })
     }
 
     /// Fills in the titles from the store.

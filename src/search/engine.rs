@@ -70,6 +70,7 @@ pub struct Page {
 
 pub struct HeadingPage {
     pub headings: Vec<Heading>,
+    /// A place is a filing key, then `|` and whatever else the engine needs.
     pub previous: Option<String>,
     pub next: Option<String>,
 }

@@ -14,7 +14,7 @@ use crate::workspace::Workspace;
 
 pub struct Searcher<'a> {
     pub(super) engine: Arc<dyn Engine>,
-    store: &'a Store,
+    pub(super) store: &'a Store,
     workspace: Arc<Workspace>,
 }
 
@@ -116,7 +116,12 @@ impl<'a> Searcher<'a> {
     fn interpret_text(&self, text: &str, scope: &Query, uses_thesaurus: bool) -> Result<Interpretation<'_>> {
         let typed = Query::parse(text, self.workspace.crosswalks.fields())?;
         let (widened, expansions) = match uses_thesaurus {
-            true => self.workspace.searching.thesaurus.widen(&typed),
+            true => {
+                let mut by_authorities = Vec::new();
+                let named = self.widen_by_authorities(&typed, &mut by_authorities)?;
+                let (widened, expansions) = self.workspace.searching.thesaurus.widen(&named);
+                (widened, [by_authorities, expansions].concat())
+            }
             false => (typed.clone(), Vec::new()),
         };
         let mut selection = self.engine.select(&widened, scope, Matching::Strict)?;

@@ -14,6 +14,9 @@ pub(super) struct Table {
     columns: Vec<String>,
 }
 
+/// Tables that hold nothing of their own.
+const REMADE: [&str; 3] = [COUNTERS, "catalog_matching", "authority_terms"];
+
 /// Every table, after those that it refers to. They are read off a new database, so none can be forgotten.
 pub(super) fn tables() -> Result<Vec<Table>> {
     let model = rusqlite::Connection::open_in_memory()?;
@@ -35,7 +38,7 @@ impl Store {
     pub fn is_empty(&self) -> Result<bool> {
         let tables = tables()?;
         self.read(|tx| {
-            for Table { name, .. } in tables.iter().filter(|table| table.name != COUNTERS) {
+            for Table { name, .. } in tables.iter().filter(|table| !REMADE.contains(&table.name.as_str())) {
                 if tx.count(&format!("SELECT 1 FROM {name} LIMIT 1"), &[])? > 0 {
                     return Ok(false);
                 }

@@ -30,5 +30,47 @@ CREATE TABLE outbox (
     PRIMARY KEY (owner, purpose)
 );
 
+-- Records that matching describes alike share a profile, and only profiles are compared.
+-- Until it is matched again, each record of version 1 is a profile of its own.
+ALTER TABLE placements ADD COLUMN profile BIGINT; -- absent once the record has left its blocks
+UPDATE placements SET profile = record, variant = variant * 256 WHERE present = 1 OR LENGTH(keys) > 0;
+CREATE INDEX placements_by_profile ON placements (profile, record) WHERE profile IS NOT NULL;
+
+CREATE TABLE profile_blocks (
+    key     BIGINT NOT NULL,
+    variant BIGINT NOT NULL,
+    profile BIGINT NOT NULL,
+    PRIMARY KEY (key, variant, profile)
+) WITHOUT ROWID;
+INSERT INTO profile_blocks (key, variant, profile) SELECT key, variant * 256, record FROM blocks;
+DROP TABLE blocks;
+
+-- Each profile's closest match outside its publication, if that is worth a review.
+DROP TABLE doubts;
+CREATE TABLE doubts (
+    profile INTEGER PRIMARY KEY,
+    other   BIGINT NOT NULL,
+    score   BIGINT NOT NULL
+);
+
+-- These two copy the workspace's files, so that every process matches by the same settings.
+CREATE TABLE catalog_matching (
+    catalog    TEXT PRIMARY KEY,
+    strictness TEXT NOT NULL -- strict or off
+);
+CREATE TABLE authority_terms (
+    words         TEXT NOT NULL, -- the term's folded words, sorted
+    filing_key    TEXT NOT NULL,
+    term          TEXT NOT NULL,
+    relation      TEXT NOT NULL, -- heading, variant, pseudonym or short
+    is_name       BIGINT NOT NULL,
+    dates         TEXT NOT NULL,
+    heading       TEXT NOT NULL,
+    heading_words TEXT NOT NULL
+);
+CREATE INDEX authority_terms_by_words ON authority_terms (words);
+CREATE INDEX authority_terms_by_heading ON authority_terms (heading_words);
+CREATE INDEX authority_terms_by_filing_key ON authority_terms (is_name, filing_key);
+
 -- The records of version 1 lack most fields, and are translated again from their originals.
 INSERT INTO counters (name, value) SELECT 'outdated_records', 1 FROM records LIMIT 1;

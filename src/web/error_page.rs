@@ -1,7 +1,5 @@
 //! Gives a failed response its body: a page, or problem+json under `/api`.
 
-use std::error::Error;
-
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use minijinja::context;

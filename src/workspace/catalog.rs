@@ -12,6 +12,7 @@ use crate::config::values::duration;
 use crate::crosswalk::Library;
 use crate::extract::Structures;
 use crate::formats::ReadOptions;
+use crate::matching::Strictness;
 use crate::model::{Mistake, Mistakes, SourceFile, did_you_mean};
 use crate::net::Http;
 use crate::sources::{self, Connector};
@@ -33,6 +34,7 @@ pub struct Catalog {
     pub crosswalk: Option<String>,
     /// How often everything is listed again, to find what changed or went without notice.
     pub reconcile: Duration,
+    pub matching: Strictness,
     pub source: Arc<dyn Connector>,
     pub http: Http,
 }
@@ -50,6 +52,8 @@ macro_rules! catalog_file {
             crosswalk: Option<String>,
             #[serde(default = "thirty_days", deserialize_with = "duration")]
             reconcile: Duration,
+            #[serde(default)]
+            matching: Strictness,
             $($table: Option<sources::$table::$connector>,)*
             #[serde(default)]
             http: Http,
@@ -132,7 +136,7 @@ impl Catalog {
         Self::check_id(id)?;
         let mut written: CatalogFile = file.parse_toml()?;
         let mut sources = written.take_sources();
-        let CatalogFile { name, schedule, paused, crosswalk, reconcile, http, .. } = written;
+        let CatalogFile { name, schedule, paused, crosswalk, reconcile, matching, http, .. } = written;
         let source = sources.next().ok_or_else(|| {
             Mistake::in_file(&file.name, "this catalog has no source").hint(one_source_hint())
         })?;
@@ -142,7 +146,8 @@ impl Catalog {
                 .hint(one_source_hint())
                 .into());
         }
-        let catalog = Self { id: id.to_owned(), name, schedule, paused, crosswalk, reconcile, source, http };
+        let catalog =
+            Self { id: id.to_owned(), name, schedule, paused, crosswalk, reconcile, matching, source, http };
         let mistakes = catalog.mistakes(file, crosswalks, structures);
         if mistakes.is_empty() { Ok(catalog) } else { Err(Mistakes(mistakes)) }
     }

@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 use toml_edit::{DocumentMut, Item, TableLike};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::folder::AUTHORITIES;
 use super::folder::FOLDERS;
 use super::{SETTINGS_FILE, Settings, Stamp, Workspace, read_file};
 use crate::model::{Mistake, Mistakes, SourceFile};
@@ -177,7 +178,11 @@ fn copy_with(root: &Path, file: &SourceFile) -> io::Result<tempfile::TempDir> {
     let is_inside =
         |name: &&Path| name.components().all(|part| matches!(part, std::path::Component::Normal(_)));
     let logo = logo.as_deref().map(Path::new).filter(is_inside).filter(|name| root.join(name).is_file());
-    for name in Stamp::of(root).files().chain(logo).filter(|&name| name != Path::new(&file.name)) {
+    for name in Stamp::of(root)
+        .files()
+        .chain(logo)
+        .filter(|&name| name != Path::new(&file.name) && !name.starts_with(AUTHORITIES))
+    {
         fs::copy(root.join(name), place(name)?)?;
     }
     fs::write(place(Path::new(&file.name))?, &file.text)?;

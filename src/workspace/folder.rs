@@ -15,6 +15,9 @@ const LARGEST_FILE: u64 = 64 << 20;
 pub(super) const FOLDERS: [&str; 7] =
     ["catalogs", "crosswalks", "structures", "collections", "thesauri", "registry", "locales"];
 
+/// Its files are no text, so the console does not edit them.
+pub(super) const AUTHORITIES: &str = "authorities";
+
 /// One file, named relative to the workspace.
 pub fn read_file(root: &Path, name: &str) -> Result<SourceFile, Mistake> {
     let mut bytes = Vec::new();
@@ -73,7 +76,10 @@ pub struct Stamp(Vec<(PathBuf, u64, Option<SystemTime>)>);
 
 impl Stamp {
     pub fn of(root: &Path) -> Self {
-        let in_folders = FOLDERS.iter().flat_map(|folder| file_names(root, folder).unwrap_or_default());
+        let in_folders = FOLDERS
+            .iter()
+            .chain([&AUTHORITIES])
+            .flat_map(|folder| file_names(root, folder).unwrap_or_default());
         let stamped = in_folders.chain([SETTINGS_FILE.to_owned()]).filter_map(|name| {
             let about = fs::metadata(root.join(&name)).ok()?;
             Some((PathBuf::from(name), about.len(), about.modified().ok()))

@@ -1,5 +1,6 @@
 //! The workspace: the folder of files that declares a whole union catalog.
 
+mod authorities;
 mod broken;
 mod catalog;
 pub mod edit;
@@ -54,6 +55,7 @@ pub struct Workspace {
     pub crosswalks: Library,
     pub structures: Structures,
     pub searching: searching::Searching,
+    pub authorities: authorities::AuthorityFiles,
     pub registry: Declarations,
     pub locales: locales::Locales,
     pub logo: Option<site::Logo>,
@@ -120,6 +122,7 @@ impl Workspace {
             crosswalks,
             structures,
             searching,
+            authorities: authorities::AuthorityFiles::find(root)?,
             registry,
             locales,
             logo,

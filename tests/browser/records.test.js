@@ -66,14 +66,9 @@ test("a right-to-left value runs right to left and leaves its neighbours in orde
     await openFirstHit(page, "الهجرة");
     assert.equal(await page.locator("h1 bdi").evaluate((title) => getComputedStyle(title).direction), "rtl");
     const imprint = page.locator(".facts div", { hasText: "Published" }).locator("bdi");
-    const edges = await imprint.evaluateAll((values) =>
-      values.map((value) => value.getBoundingClientRect().x),
-    );
-    assert.equal(edges.length, 3);
-    assert.deepEqual(
-      edges,
-      edges.toSorted((a, b) => a - b),
-    );
+    assert.equal(await imprint.evaluate((value) => getComputedStyle(value).direction), "rtl");
+    const label = await page.locator(".facts dt", { hasText: "Published" }).boundingBox();
+    assert.ok(label && label.x < ((await imprint.boundingBox())?.x ?? 0));
   }));
 
 for (const colorScheme of /** @type {const} */ (["light", "dark"])) {

@@ -67,6 +67,21 @@ enum Action {
         #[command(flatten)]
         signature: Signature,
     },
+    /// Make two publications editions of one work, with all the other editions of each
+    #[command(after_help = "Example:\n  sheaf duplicates link p42 p57 --note translation")]
+    Link {
+        first: Subject,
+        second: Subject,
+        #[command(flatten)]
+        signature: Signature,
+    },
+    /// Take a publication out of its work
+    #[command(after_help = "Example:\n  sheaf duplicates unlink p42")]
+    Unlink {
+        subject: Subject,
+        #[command(flatten)]
+        signature: Signature,
+    },
     /// Leave a record, or all the records of a publication, out of the union catalog
     #[command(after_help = "Example:\n  sheaf duplicates hide harbour:b1042 --note withdrawn")]
     Hide {
@@ -144,6 +159,8 @@ pub fn run(root: &Path, Args { action, json }: Args) -> anyhow::Result<Outcome> 
         Action::KeepApart { first, second, signature } => {
             decide(Request::KeepApart(first, second), signature)?
         }
+        Action::Link { first, second, signature } => decide(Request::Link(first, second), signature)?,
+        Action::Unlink { subject, signature } => decide(Request::Unlink(subject), signature)?,
         Action::Hide { subject, signature } => decide(Request::Hide(subject), signature)?,
         Action::Override { publication, field, values, signature } => {
             let value = Override::new(&field, &values).map_err(|error| Usage(error.to_string()))?;

@@ -58,6 +58,9 @@ fn conclusion(explanation: &Explanation) -> String {
         Reason::Hidden(number) => format!("hidden by decision {number}"),
         Reason::Vetoed => "a veto outweighs any number of points".to_owned(),
         Reason::TooLittleEvidence => format!("{score} points, and {MERGE_AT} are needed"),
+        Reason::Strict => format!(
+            "{score} points would do, but a strictly matched catalog needs a shared number and no difference"
+        ),
         Reason::NeverCompared => {
             format!("{score} points would do, but they share no key rare enough to have them compared")
         }
@@ -87,6 +90,7 @@ pub fn explanation_json(explanation: &Explanation) -> Value {
         Reason::Hidden(number) => ("hidden", Some(number)),
         Reason::Vetoed => ("veto", None),
         Reason::TooLittleEvidence => ("too-little-evidence", None),
+        Reason::Strict => ("strict", None),
         Reason::NeverCompared => ("never-compared", None),
         Reason::Ambiguous => ("ambiguous", None),
     };
@@ -165,6 +169,8 @@ fn summary(ruling: &Ruling) -> String {
         Ruling::KeepApart([these, those]) => {
             format!("keep {} apart from {}", listed(these, ", "), listed(those, ", "))
         }
+        Ruling::Link(records, _) => format!("link the works of {}", listed(records, ", ")),
+        Ruling::Unlink(records) => format!("take {} out of its work", listed(records, ", ")),
         Ruling::Hide(records) => format!("hide {}", listed(records, ", ")),
         Ruling::Override(id, value) => {
             format!("set the {} of {id} to \"{}\"", value.field(), value.values().join("\", \""))
@@ -186,7 +192,10 @@ pub fn decision_json((decision, gone): &(Decision, Vec<String>)) -> Value {
         "undone": decision.undone_at.map(time),
     });
     match &decision.ruling {
-        Ruling::Merge(records) | Ruling::Hide(records) => value["records"] = side(records),
+        Ruling::Merge(records)
+        | Ruling::Hide(records)
+        | Ruling::Link(records, _)
+        | Ruling::Unlink(records) => value["records"] = side(records),
         Ruling::KeepApart([these, those]) => {
             (value["records"], value["apart_from"]) = (side(these), side(those))
         }

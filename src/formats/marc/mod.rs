@@ -1,6 +1,7 @@
 //! MARC 21 and UNIMARC. However a record arrives, its tree is
 //! `record(leader="…" 001="…" 245(@ind1="1" @ind2="0" a="…"))`.
 
+pub mod authority;
 mod charset;
 mod directory;
 mod display;

@@ -126,7 +126,7 @@ impl Repository<'_> {
         if let Some(identifier) = identifier {
             let item = self.publication(&self.find(identifier)?)?;
             schemas.retain(|schema| {
-                item.iter().any(|it| Item::publication(it).render(&self.workspace, &schema.name).is_ok())
+                item.iter().any(|it| Item::publication(it).render(self.workspace, &schema.name).is_ok())
             });
         }
         if schemas.is_empty() {
@@ -210,7 +210,7 @@ impl Repository<'_> {
             item = item.map(|item| item.loaded_for(&schema.name, self.tx)).transpose()?;
         }
         let live =
-            item.and_then(|item| item.render(&self.workspace, &schema.name).ok()).zip(publication.as_ref());
+            item.and_then(|item| item.render(self.workspace, &schema.name).ok()).zip(publication.as_ref());
         let sets = if offer.present {
             oai_lists::sets_of(self.tx, offer.publication)?
         } else if offer.spec == WHOLE {

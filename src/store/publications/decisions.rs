@@ -6,6 +6,7 @@ use std::fmt;
 use super::Resolution;
 use crate::matching::Override;
 use crate::model::PublicationId;
+use crate::model::WorkId;
 use crate::store::sql::to_json;
 use crate::store::value::Row;
 use crate::store::{RecordKey, Result, StoreError, Transaction};
@@ -32,6 +33,10 @@ pub enum Ruling {
     Hide(Vec<NamedRecord>),
     /// It follows the id into any publication that this is merged with.
     Override(PublicationId, Override),
+    /// The first work becomes the second. So does that of the records, whatever it comes to be.
+    Link(Vec<NamedRecord>, [WorkId; 2]),
+    /// Their publication is a work of its own.
+    Unlink(Vec<NamedRecord>),
 }
 
 impl Ruling {
@@ -42,6 +47,8 @@ impl Ruling {
             Self::KeepApart(_) => "keep-apart",
             Self::Hide(_) => "hide",
             Self::Override(..) => "override",
+            Self::Link(..) => "link",
+            Self::Unlink(_) => "unlink",
         }
     }
 
@@ -58,7 +65,9 @@ impl Ruling {
 
     pub fn sides(&self) -> &[Vec<NamedRecord>] {
         match self {
-            Self::Merge(records) | Self::Hide(records) => std::slice::from_ref(records),
+            Self::Merge(records) | Self::Hide(records) | Self::Link(records, _) | Self::Unlink(records) => {
+                std::slice::from_ref(records)
+            }
             Self::KeepApart(sides) => sides,
             Self::Override(..) => &[],
         }
@@ -93,6 +102,8 @@ impl Transaction<'_> {
                 "keep-apart" => Ruling::KeepApart([self.side(number, 0)?, self.side(number, 1)?]),
                 "hide" => Ruling::Hide(self.side(number, 0)?),
                 "override" => Ruling::Override(row.get(2)?, read_override(row)?),
+                "link" => Ruling::Link(self.side(number, 0)?, row.json::<[i64; 2]>(1)?.map(WorkId)),
+                "unlink" => Ruling::Unlink(self.side(number, 0)?),
                 other => {
                     return Err(StoreError::damaged(format!("a decision is of the unknown kind `{other}`")));
                 }
@@ -138,6 +149,7 @@ impl Transaction<'_> {
         let number = self.reserve("decisions", 1)?;
         let (publication, field, value) = match ruling {
             Ruling::Override(id, value) => (Some(*id), Some(value.field()), Some(to_json(&value.values())?)),
+            Ruling::Link(_, works) => (None, None, Some(to_json(&works.map(|work| work.0))?)),
             _ => (None, None, None),
         };
         self.execute(

@@ -5,13 +5,14 @@
 mod blocks;
 mod decisions;
 mod placements;
+mod settings;
 
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
 pub use decisions::{Decision, NamedRecord, Ruling};
-pub use placements::Standing;
+pub use placements::{FirstRecord, Standing};
 
 use super::value::Row;
 use super::{Result, Transaction};
@@ -90,6 +91,11 @@ impl Transaction<'_> {
         self.publications(&self.rows(sql, args![work, limit], |row| row.get(0))?)
     }
 
+    /// The ids of a work's publications, in ascending order.
+    pub fn editions(&self, work: WorkId) -> Result<Vec<PublicationId>> {
+        self.rows("SELECT id FROM publications WHERE work = ?1 ORDER BY id", args![work], |row| row.get(0))
+    }
+
     pub fn resolve_publication(&self, mut id: PublicationId) -> Result<Resolution> {
         // An id is only ever merged into a live one, and a live one points nowhere, so this ends.
         loop {
@@ -121,11 +127,11 @@ impl Transaction<'_> {
         self.counter(LOG)
     }
 
-    /// How many are live.
     pub fn publication_changes_after(&self, sequence: i64) -> Result<u64> {
         self.count("SELECT COUNT(*) FROM publications WHERE sequence > ?1", args![sequence])
     }
 
+    /// How many are live.
     pub fn publication_count(&self) -> Result<u64> {
         self.count("SELECT COUNT(*) FROM publications WHERE work IS NOT NULL", &[])
     }

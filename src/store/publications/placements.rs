@@ -3,10 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use crate::matching::Keys;
+use crate::matching::ProfileId;
 use crate::matching::blocking::Key;
 use crate::model::{PublicationId, WorkId};
+use crate::store::value::Row;
 use crate::store::{RecordKey, Result, Transaction};
 
+const STANDING: &str =
+    "m.record, m.publication, m.present, m.former, m.sequence, m.variant, m.keys, m.profile";
 const CURSOR: &str = "matcher";
 const TURN: &str = "matcher turn";
 const RULES: &str = "matching rules";
@@ -27,7 +31,18 @@ pub struct Standing {
     pub former: Option<PublicationId>,
     /// The change of the record that was matched.
     pub sequence: i64,
+    /// Absent once it has left its blocks.
+    pub profile: Option<ProfileId>,
+    /// Those of its profile.
     pub keys: Keys,
+}
+
+/// The oldest record that has a profile.
+pub struct FirstRecord {
+    pub key: RecordKey,
+    pub standing: Standing,
+    /// Whether it is in its publication, and has not changed since it was matched.
+    pub is_current: bool,
 }
 
 /// Two records that nearly merged.
@@ -55,56 +70,76 @@ impl Transaction<'_> {
 
     /// Of those records that have ever been matched.
     pub fn standings(&self, records: &[RecordKey]) -> Result<FxHashMap<RecordKey, Standing>> {
-        let sql = "SELECT publication, present, former, sequence, variant, keys, record FROM placements
-                   WHERE record IN ({keys})";
+        let sql = format!("SELECT {STANDING} FROM placements m WHERE m.record IN ({{keys}})");
         let mut standings = FxHashMap::default();
-        self.each_row_among(sql, &[], records, &mut |row| {
-            let (keys, _) = row.get::<&[u8]>(5)?.as_chunks();
-            let keys = keys.iter().map(|&bytes| Key(i64::from_le_bytes(bytes))).collect();
-            let standing = Standing {
-                publication: row.get(0)?,
-                present: row.get(1)?,
-                former: row.get(2)?,
-                sequence: row.get(3)?,
-                keys: Keys { variant: row.get(4)?, keys },
-            };
-            standings.insert(row.get(6)?, standing);
-            Ok(())
+        self.each_row_among(&sql, &[], records, &mut |row| {
+            read_standing(row).map(|it| standings.extend([it]))
         })?;
         Ok(standings)
     }
 
-    pub fn standing(&self, record: RecordKey) -> Result<Option<Standing>> {
-        Ok(self.standings(&[record])?.remove(&record))
+    /// Of the records that have a profile.
+    pub fn standings_with(&self, profile: ProfileId) -> Result<Vec<(RecordKey, Standing)>> {
+        let sql = format!("SELECT {STANDING} FROM placements m WHERE m.profile = ?1 ORDER BY m.record");
+        self.rows(&sql, args![profile], read_standing)
+    }
+
+    /// For those of some profiles that any record has.
+    pub fn first_records(&self, profiles: &[ProfileId]) -> Result<FxHashMap<ProfileId, FirstRecord>> {
+        let sql = format!(
+            "SELECT {STANDING}, r.sequence, r.live
+             FROM (SELECT MIN(record) AS record FROM placements WHERE profile IN ({{keys}}) GROUP BY profile) f
+             CROSS JOIN placements m CROSS JOIN records r WHERE m.record = f.record AND r.key = m.record"
+        );
+        let mut found = FxHashMap::default();
+        self.each_row_among(&sql, &[], profiles, &mut |row| {
+            let (key, standing) = read_standing(row)?;
+            let is_current = standing.present && standing.sequence == row.get::<i64>(8)? && row.get(9)?;
+            found.insert(row.get(7)?, FirstRecord { key, standing, is_current });
+            Ok(())
+        })?;
+        Ok(found)
+    }
+
+    /// A live record that has a profile: if there is one, one that has not changed since.
+    pub fn live_record_with(&self, profile: ProfileId) -> Result<Option<RecordKey>> {
+        let sql = "SELECT m.record FROM placements m CROSS JOIN records r
+                   WHERE m.profile = ?1 AND m.present = 1 AND r.key = m.record AND r.live = 1
+                   ORDER BY r.sequence <> m.sequence, m.record LIMIT 1";
+        self.row(sql, args![profile], |row| row.get(0))
     }
 
     pub fn place(&self, record: RecordKey, standing: &Standing) -> Result<()> {
-        let sql =
-            "INSERT INTO placements (record, publication, present, former, sequence, arrived, variant, keys)
-                   VALUES (?1, ?2, ?3, ?4, ?5, ?5, ?6, ?7) ON CONFLICT (record) DO UPDATE
-                   SET publication = ?2, present = ?3, former = ?4, sequence = ?5, variant = ?6, keys = ?7";
-        let Standing { publication, present, former, sequence, keys: Keys { variant, keys } } = standing;
+        let sql = "INSERT INTO placements (record, publication, present, former, sequence, arrived, variant, keys, profile)
+                   VALUES (?1, ?2, ?3, ?4, ?5, ?5, ?6, ?7, ?8) ON CONFLICT (record) DO UPDATE
+                   SET publication = ?2, present = ?3, former = ?4, sequence = ?5, variant = ?6, keys = ?7, profile = ?8";
+        let Standing { publication, present, former, sequence, profile, keys: Keys { variant, keys } } =
+            standing;
         let keys: Vec<u8> = keys.iter().flat_map(|key| key.0.to_le_bytes()).collect();
-        self.execute(sql, args![record, publication, present, former, sequence, variant, keys]).map(drop)
+        self.execute(sql, args![record, publication, present, former, sequence, variant, keys, profile])
+            .map(drop)
     }
 
-    /// Sets or clears a record's closest match outside its publication, with the score.
-    pub fn set_doubt(&self, record: RecordKey, doubt: Option<(RecordKey, i32)>) -> Result<()> {
-        let upsert = "INSERT INTO doubts (record, other, score) VALUES (?1, ?2, ?3)
-                      ON CONFLICT (record) DO UPDATE SET other = ?2, score = ?3";
-        match doubt {
-            Some((other, score)) => self.execute(upsert, args![record, other, i64::from(score)]),
-            None => self.execute("DELETE FROM doubts WHERE record = ?1", args![record]),
+    /// Sets or clears a profile's closest match outside its publication, with the score.
+    pub fn set_near_miss(&self, profile: ProfileId, near_miss: Option<(ProfileId, i32)>) -> Result<()> {
+        let upsert = "INSERT INTO doubts (profile, other, score) VALUES (?1, ?2, ?3)
+                      ON CONFLICT (profile) DO UPDATE SET other = ?2, score = ?3";
+        match near_miss {
+            Some((other, score)) => self.execute(upsert, args![profile, other, i64::from(score)]),
+            None => self.execute("DELETE FROM doubts WHERE profile = ?1", args![profile]),
         }
         .map(drop)
     }
 
     /// The likeliest first. A pair may be listed from both ends.
-    pub fn doubts(&self) -> Result<Vec<NearMiss>> {
-        let sql = "SELECT d.record, d.other, a.publication, b.publication FROM doubts d
-                   JOIN placements a ON a.record = d.record JOIN placements b ON b.record = d.other
-                   WHERE a.present = 1 AND b.present = 1 AND a.publication <> b.publication
-                   ORDER BY d.score DESC, d.record";
+    pub fn near_misses(&self) -> Result<Vec<NearMiss>> {
+        let sql = "SELECT a.record, b.record, a.publication, b.publication
+                   FROM doubts d CROSS JOIN placements a CROSS JOIN placements b
+                   WHERE a.record = (SELECT MIN(record) FROM placements WHERE profile = d.profile)
+                     AND b.record = (SELECT MAX(record) FROM placements
+                                     WHERE profile = d.other AND publication <> a.publication)
+                     AND a.present = 1 AND b.present = 1
+                   ORDER BY d.score DESC, a.record";
         self.rows(sql, &[], |row| {
             Ok(NearMiss { records: [row.get(0)?, row.get(1)?], publications: [row.get(2)?, row.get(3)?] })
         })
@@ -136,4 +171,18 @@ impl Transaction<'_> {
     pub fn set_matching_rules(&self, version: i64) -> Result<()> {
         self.set_counter(RULES, version)
     }
+}
+
+fn read_standing(row: &Row) -> Result<(RecordKey, Standing)> {
+    let (keys, _) = row.get::<&[u8]>(6)?.as_chunks();
+    let keys = keys.iter().map(|&bytes| Key(i64::from_le_bytes(bytes))).collect();
+    let standing = Standing {
+        publication: row.get(1)?,
+        present: row.get(2)?,
+        former: row.get(3)?,
+        sequence: row.get(4)?,
+        keys: Keys { variant: row.get(5)?, keys },
+        profile: row.get(7)?,
+    };
+    Ok((row.get(0)?, standing))
 }

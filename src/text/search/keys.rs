@@ -22,6 +22,14 @@ pub fn heading_key(value: &str) -> String {
     key
 }
 
+/// One key for a value's words in any order: `Twain, Mark` and `mark twain`.
+pub fn unordered_key(value: &str) -> String {
+    let key = heading_key(value);
+    let mut words = Vec::from_iter(key.split(' '));
+    words.sort_unstable();
+    words.join(" ")
+}
+
 /// The key of a title without the article that it begins with, and that article. Only the articles of the
 /// title's language count, or with `None` those of any.
 pub fn filing_key(title: &str, language: Option<&str>) -> (String, String) {

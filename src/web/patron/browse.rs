@@ -5,7 +5,9 @@ use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use minijinja::{Value, context};
 
+use crate::query::SeeReference;
 use crate::query::{Browse, Request};
+use crate::text::search::heading_key;
 use crate::web::views::hit;
 use crate::web::views::scope::Scope;
 use crate::web::{Answer, Failure, RequestContext};
@@ -21,18 +23,27 @@ pub fn page(ctx: &RequestContext, name: &str) -> Answer {
     }
     let from = ctx.parameter("from").unwrap_or_default();
     let page = ctx.union().searcher()?.browse(list, &from, HEADINGS)?;
+    let shown = |value: &str| hit::shortened(&hit::dashed(value), HEADING_LENGTH);
     let headings = page.headings.iter().map(|heading| {
         let href = match heading.publication {
             Some(id) => ctx.url(&format!("/publications/{id}")),
             None => Scope::Everything.url(ctx, &list.request(&heading.value)),
         };
-        context! { name => hit::shortened(&hit::dashed(&heading.value), HEADING_LENGTH), count => heading.count, href }
+        (&heading.value, context! { name => shown(&heading.value), count => heading.count, href })
     });
+    let references = page.see.iter().map(|SeeReference { from, to, count }| {
+        let href = Scope::Everything.url(ctx, &list.request(to));
+        (from, context! { name => shown(from), see => shown(to), count, href })
+    });
+    let mut headings = Vec::from_iter(headings.chain(references));
+    if !page.see.is_empty() {
+        headings.sort_by_cached_key(|(value, _)| heading_key(value));
+    }
     let starting = |from: &String| ctx.url_with(&format!("/browse/{name}"), &[("from", from)]);
     let context = context! {
         list => name,
         start => from.as_str(),
-        headings => headings.collect::<Value>(),
+        headings => headings.into_iter().map(|(_, view)| view).collect::<Value>(),
         previous => page.previous.as_ref().map(starting),
         next => page.next.as_ref().map(starting),
     };

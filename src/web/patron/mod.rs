@@ -15,6 +15,7 @@ pub mod publication;
 mod results;
 mod schema_org;
 mod sitemap;
+mod work;
 
 use axum::Router;
 use axum::routing::post;
@@ -36,6 +37,7 @@ pub fn routes() -> Router<App> {
         .route("/collections/{id}", page_of(holders::collection_page))
         .route("/publications/{id}", page_of(publication::page))
         .route("/publications/{id}/originals", page_of(originals::page))
+        .route("/works/{id}", page_of(work::page))
         .route("/language", post(language::choose))
         .route("/robots.txt", page(sitemap::robots))
         .route("/sitemap.xml", page(sitemap::index))

@@ -8,6 +8,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::description::Description;
+use super::work;
 use super::{citations, holders, links, schema_org};
 use crate::model::{Contributor, Link, Publication, Record};
 use crate::query::{Field, Highlighter, Query};
@@ -17,7 +18,7 @@ use crate::web::views::scope::Scope;
 use crate::web::views::{copies, hit};
 use crate::web::{Answer, RequestContext, account, downloads, guard, live};
 
-const MOST_EDITIONS: usize = 25;
+const MOST_EDITIONS: usize = 6;
 /// Titles in other scripts at the head of the page. Further ones are among the details.
 const MOST_SCRIPTS: usize = 2;
 const MOST_SIMILAR: usize = 5;
@@ -29,9 +30,12 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
     let (record, searcher) = (&publication.merged, ctx.union().searcher()?);
-    let mut editions = ctx.store().read(|tx| tx.publications_of_work(publication.work, MOST_EDITIONS))?;
-    editions.retain(|edition| edition.id != publication.id);
-    editions.sort_by_key(|edition| std::cmp::Reverse(edition.merged.year));
+    let (edition_count, mut editions) = ctx.store().read(|tx| {
+        let ids = tx.editions(publication.work)?;
+        let others = ids.iter().rev().copied().filter(|&id| id != publication.id).take(MOST_EDITIONS);
+        Ok((ids.len(), tx.publications(&Vec::from_iter(others))?))
+    })?;
+    work::newest_first(&mut editions);
     let similar = searcher.similar(&publication, MOST_SIMILAR)?;
     let listed = |others: &[Publication]| -> Value {
         others.iter().map(|other| hit::view(ctx, other, &Highlighter::default())).collect()
@@ -65,6 +69,8 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
         holders => holders.collect::<Value>(),
         notes => account::notes_on(ctx, publication.id)?,
         editions => listed(&editions),
+        edition_count,
+        work => publication.work.to_string(),
         similar => listed(&similar),
         collections => collections.map(|collection| holders::collection_link(ctx, collection)).collect::<Value>(),
         schema_org => Value::from_safe_string(schema_org::script(ctx, &publication, &address)),

@@ -1,5 +1,8 @@
 //! Merging across catalogs, and `sheaf duplicates`.
 
+mod settings;
+mod works;
+
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};

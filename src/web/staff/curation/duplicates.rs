@@ -15,6 +15,7 @@ use crate::web::{Answer, Failure};
 const PATH: &str = "/staff/duplicates";
 const PAIRS: usize = 10;
 const DECISIONS: usize = 25;
+const RECORDS_NAMED: usize = 8;
 
 pub fn page(req: &StaffRequest) -> Answer {
     let number = |name| req.parameter(name).and_then(|text| text.parse::<u16>().ok()).map_or(0, usize::from);
@@ -39,6 +40,9 @@ pub fn page(req: &StaffRequest) -> Answer {
     let context = context! {
         pairs => pairs.iter().map(|it| pair(req, it)).collect::<Value>(),
         waiting,
+        skipped,
+        back => skipped.saturating_sub(PAIRS),
+        is_working => req.parameter("skip").is_some(),
         problem,
         skip => Some(skipped + PAIRS).filter(|&next| waiting.is_some_and(|total| next < total)),
         older => Some(older + DECISIONS).filter(|&next| next < decisions.len()),
@@ -60,7 +64,7 @@ fn found(req: &StaffRequest, words: &str) -> Result<Value, Failure> {
 fn pair(req: &StaffRequest, pair: &Explanation) -> Value {
     let sides = pair.records.iter().zip(pair.publications).map(|(stored, publication)| {
         let publication = publication.map(|id| id.to_string());
-        context! { catalog => stored.catalog.as_str(), id => stored.id.as_str(), publication }
+        context! { catalog => stored.catalog.as_str(), id => stored.id.as_str(), title => stored.record.title.as_str(), publication }
     });
     let finding = |finding: &Finding| {
         let translated = req.workspace.locales.text(&req.language, &format!("findings.{finding:?}"), None);
@@ -75,6 +79,7 @@ fn pair(req: &StaffRequest, pair: &Explanation) -> Value {
         Reason::Hidden(_) => "hidden",
         Reason::Vetoed => "vetoed",
         Reason::TooLittleEvidence => "too_little",
+        Reason::Strict => "strict",
         Reason::NeverCompared => "never_compared",
         Reason::Ambiguous => "ambiguous",
     };
@@ -96,6 +101,7 @@ pub(super) fn decision(tx: &Transaction, decision: &Decision) -> store::Result<V
         number => decision.number,
         kind => decision.ruling.kind(),
         about => about(&decision.ruling),
+        titles => Serde(titles(tx, &decision.ruling)?),
         by => decision.made_by.as_str(),
         note => decision.note.as_str(),
         at => decision.made_at,
@@ -103,10 +109,24 @@ pub(super) fn decision(tx: &Transaction, decision: &Decision) -> store::Result<V
     })
 }
 
+/// The different titles of the first and the last record of each side.
+fn titles(tx: &Transaction, ruling: &Ruling) -> store::Result<Vec<String>> {
+    let mut titles = Vec::new();
+    for named in ruling.sides().iter().flat_map(|side| side.first().into_iter().chain(side.last())) {
+        titles
+            .extend(tx.record(named.key)?.map(|it| it.record.title).filter(|title| !titles.contains(title)));
+    }
+    Ok(titles)
+}
+
 fn about(ruling: &Ruling) -> String {
     match ruling {
         Ruling::Override(id, value) => format!("{id}, {}: {}", value.field(), value.values().join("; ")),
-        _ => ruling.sides().iter().flatten().map(ToString::to_string).collect::<Vec<_>>().join(", "),
+        _ => {
+            let mut records = ruling.sides().iter().flatten().map(ToString::to_string);
+            let named = Vec::from_iter(records.by_ref().take(RECORDS_NAMED));
+            named.join(", ") + if records.next().is_some() { ", …" } else { "" }
+        }
     }
 }
 
@@ -117,9 +137,13 @@ pub fn decide(req: &StaffRequest) -> Answer {
         "keep-apart" => Request::KeepApart(subject("a")?, Some(subject("b")?)),
         "take-out" => Request::KeepApart(subject("a")?, None),
         "hide" => Request::Hide(subject("a")?),
+        "link" => Request::Link(subject("a")?, subject("b")?),
+        "unlink" => Request::Unlink(subject("a")?),
         _ => return undo(req, PATH),
     };
-    carry_out(req, request, PATH)
+    // The queue goes on from the pair that follows this one.
+    let place = req.field("skip").parse::<u16>().map(|skip| format!("{PATH}?skip={skip}"));
+    carry_out(req, request, place.as_deref().unwrap_or(PATH))
 }
 
 pub(super) fn carry_out(req: &StaffRequest, request: Request, back: &str) -> Answer {

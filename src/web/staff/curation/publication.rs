@@ -12,7 +12,7 @@ use crate::web::publications::resolve;
 use crate::web::staff::StaffRequest;
 
 pub fn page(req: &StaffRequest) -> Answer {
-    let Publication { id, merged, members, provenance, .. } = resolve(req, req.part("publication"))?;
+    let Publication { id, work, merged, members, provenance, .. } = resolve(req, req.part("publication"))?;
     let decisions = req.store().read(|tx| {
         let mut own = Vec::new();
         for decision in tx.decisions()?.iter().rev().filter(|decision| decision.is_in_force()) {
@@ -44,6 +44,8 @@ pub fn page(req: &StaffRequest) -> Answer {
         fields => fields.collect::<Value>(),
         members => members.collect::<Value>(),
         decisions,
+        work => work.to_string(),
+        editions => req.store().read(|tx| tx.editions(work))?.len(),
     };
     req.page("staff/curation/publication.html", context)
 }
