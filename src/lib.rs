@@ -28,6 +28,7 @@ mod upkeep;
 // I/O
 mod index;
 mod matcher;
+mod meaning;
 mod net;
 mod search;
 mod sources;

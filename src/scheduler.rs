@@ -44,6 +44,9 @@ pub fn run(union: &Union, duty: Duty, stop: &Stop) {
             scope.spawn(|| every(TICK, stop, || followers::catch_up_until(union, stop)));
             scope.spawn(move || every(TICK, stop, list));
         }
+        scope.spawn(|| {
+            every(TICK, stop, || followers::embed_in_background(union, duty == Duty::Follow, stop))
+        });
         scope
             .spawn(|| every(FOLLOWER_CHECKS, stop, || notify::review_followers(union, FOLLOWER_GRACE, stop)));
         scope.spawn(|| {

@@ -15,6 +15,15 @@ pub fn print(out: &mut impl Write, results: &Results, offset: usize) -> io::Resu
             correction.typed, correction.corrected
         )?;
     }
+    if let Some(spelling) = &results.did_you_mean {
+        writeln!(out, "Did you mean {spelling:?}?")?;
+    }
+    if let Some(approximation) = &results.approximate {
+        approximation.read_as.iter().try_for_each(|query| writeln!(out, "Also read as: {}", plain(query)))?;
+        if approximation.near_matches || approximation.by_meaning {
+            writeln!(out, "{} with every word; the others are near matches.", approximation.exact_total)?;
+        }
+    }
     for expansion in &results.expansions {
         writeln!(out, "For {:?}, also searched: {}.", expansion.term, plain(&expansion.also.join(", ")))?;
     }
@@ -25,6 +34,13 @@ pub fn print(out: &mut impl Write, results: &Results, offset: usize) -> io::Resu
     }
     for (at, hit) in results.hits.iter().enumerate() {
         print_hit(out, &format!("{}.", offset + at + 1), hit)?;
+        match results.notes.get(&hit.id) {
+            Some(notes) if notes.by_meaning => writeln!(out, "     Found by meaning")?,
+            Some(notes) if !notes.missing_words.is_empty() => {
+                writeln!(out, "     Missing: {}", plain(&notes.missing_words.join(", ")))?
+            }
+            _ => {}
+        }
     }
     Ok(())
 }

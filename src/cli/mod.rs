@@ -6,6 +6,7 @@ mod check;
 mod crosswalk;
 mod demo;
 mod duplicates;
+mod embed;
 mod export;
 mod harvest;
 mod hits;
@@ -66,6 +67,7 @@ enum Command {
     Harvest(harvest::Args),
     Status(status::Args),
     Search(search::Args),
+    Embed(embed::Args),
     Ask(ask::Args),
     Serve(serve::Args),
     Worker(worker::Args),
@@ -122,6 +124,7 @@ pub fn run() -> ExitCode {
         Command::Rejected(args) => rejected::run(&root, args),
         Command::Withdrawn(args) => withdrawn::run(&root, args),
         Command::Search(args) => search::run(&root, args),
+        Command::Embed(args) => embed::run(&root, args),
         Command::Ask(args) => ask::run(&root, args),
         Command::Serve(args) => serve::run(&root, args),
         Command::Worker(args) => worker::run(&root, args),

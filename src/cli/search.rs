@@ -39,7 +39,7 @@ pub struct Args {
     /// Do not widen the query with the thesauri
     #[arg(long)]
     no_thesaurus: bool,
-    /// Do not correct a query that finds nothing
+    /// Match the words exactly: no correction, near matches or search by meaning
     #[arg(long)]
     no_spelling: bool,
     /// Also ask the WebPAC and SRU members now

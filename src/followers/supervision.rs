@@ -22,6 +22,7 @@ pub enum Follower {
     Matcher,
     Index,
     OaiLists,
+    Vectors,
 }
 
 impl From<Follower> for &str {
@@ -30,6 +31,7 @@ impl From<Follower> for &str {
             Follower::Matcher => "matcher",
             Follower::Index => "index",
             Follower::OaiLists => "oai_lists",
+            Follower::Vectors => "vectors",
         }
     }
 }
@@ -40,6 +42,7 @@ impl Follower {
             Self::Matcher => "The merging of duplicates",
             Self::Index => "The search index",
             Self::OaiLists => "The OAI-PMH provider",
+            Self::Vectors => "Search by meaning",
         }
     }
 
@@ -97,18 +100,22 @@ pub fn statuses(union: &Union) -> store::Result<Vec<FollowerStatus>> {
     let lags = union.store().read(|tx| {
         // Only a server keeps these lists, and there may be none.
         let listed = Some(tx.oai_lists_cursor()?).filter(|&cursor| cursor > 0).unwrap_or(i64::MAX);
-        Ok([
+        let mut lags = vec![
             (Follower::Matcher, tx.record_changes_after(tx.matcher_cursor()?)?),
             (Follower::Index, tx.publication_changes_after(indexed)?),
             (Follower::OaiLists, tx.publication_changes_after(listed)?),
-        ])
+        ];
+        if union.workspace().settings.meaning.is_some() {
+            lags.push((Follower::Vectors, tx.publication_changes_after(tx.vector_state()?.cursor)?));
+        }
+        Ok(lags)
     })?;
     let status = |(name, behind): (Follower, u64)| {
         let fault = union.follower_faults().get(name.into());
         let failing_since = fault.cause.as_ref().and(DateTime::from_timestamp_secs(fault.since));
         FollowerStatus { name, behind, failing_since, problem: fault.cause }
     };
-    Ok(lags.map(status).into())
+    Ok(lags.into_iter().map(status).collect())
 }
 
 /// Repeats `work`. A failure or a panic is logged, and tried again soon at first and then ever later.

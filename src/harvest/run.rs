@@ -260,7 +260,8 @@ fn problem_kind(error: &ListingError) -> ProblemKind {
             NetError::Status(_)
             | NetError::Unusable(_)
             | NetError::TooManyRedirects(_)
-            | NetError::TooLarge(_) => ProblemKind::BadAnswer,
+            | NetError::TooLarge(_)
+            | NetError::FileTooLarge(_) => ProblemKind::BadAnswer,
             NetError::Untrusted { .. } | NetError::Refused { .. } | NetError::Setup(_) => {
                 ProblemKind::Settings
             }

@@ -8,7 +8,7 @@ use super::snapshot::{Segment, Snapshot};
 use super::{Result, headings};
 use crate::model::PublicationId;
 use crate::query::{Browse, Facet};
-use crate::search::{Heading, HeadingPage, Label};
+use crate::search::{Heading, HeadingPage};
 use crate::text::search::filing_key;
 
 /// Parts a key from a title's article in [`HeadingPage::next`], and marks it as no text that was typed.
@@ -49,11 +49,21 @@ pub fn starting(
 }
 
 fn labelled(snapshot: &Snapshot, list: Browse, listed: Listed) -> Result<Vec<(String, Heading)>> {
-    if list == Browse::Title {
-        return titles(snapshot, listed);
-    }
-    let heading = |found: Spellings| Heading { count: found.count, label: Label::Text(found.usual.1) };
-    Ok(listed.into_iter().map(|(key, found)| (key, heading(found))).collect())
+    let firsts = match list {
+        Browse::Title | Browse::CallNumber => first_publications(snapshot, &list.facet(), &listed)?,
+        _ => BTreeMap::new(),
+    };
+    let heading = |(place, found): (String, Spellings)| {
+        let label = (list != Browse::Title).then_some(found.usual.1);
+        let heading = Heading { count: found.count, label, first: firsts.get(&place).copied() };
+        (place, heading)
+    };
+    Ok(listed.into_iter().map(heading).collect())
+}
+
+/// Where an entry's heading begins. A title's article is part of its heading.
+fn place_of(facet: &Facet, entry: &str) -> String {
+    if *facet == Facet::Title { entry.to_owned() } else { format!("{}\0", headings::split(entry).0) }
 }
 
 /// The first headings of a stretch, or the last.
@@ -78,31 +88,30 @@ fn listed(
     Ok(listed)
 }
 
-/// The index has only a title's key, so each label is taken from the oldest publication that bears it.
-fn titles(snapshot: &Snapshot, listed: Listed) -> Result<Vec<(String, Heading)>> {
-    let (Some(first), Some(last)) = (listed.keys().next(), listed.keys().next_back()) else {
-        return Ok(Vec::new());
-    };
+/// For each heading, the oldest publication that has it.
+fn first_publications(
+    snapshot: &Snapshot,
+    facet: &Facet,
+    listed: &Listed,
+) -> Result<BTreeMap<String, PublicationId>> {
     let mut bearers = BTreeMap::new();
+    let (Some(first), Some(last)) = (listed.keys().next(), listed.keys().next_back()) else {
+        return Ok(bearers);
+    };
     for segment in &snapshot.segments {
-        let titles = segment.headings(&Facet::Title);
-        let ordinals: Vec<u64> = titles.ordinals(&(first.clone()..format!("{last}\0")))?.collect();
+        let column = segment.headings(facet);
+        let ordinals: Vec<u64> = column.ordinals(&(first.clone()..format!("{last}{}", char::MAX)))?.collect();
         let (Some(&low), Some(&high)) = (ordinals.first(), ordinals.last()) else { continue };
-        let entries = titles.entries(&ordinals)?;
-        for doc in with_ordinal(segment, &titles.table, low..high + 1, None) {
-            for entry in
-                titles.column.term_ords(doc).filter_map(|ordinal| entries.get((ordinal - low) as usize))
-            {
-                let oldest = bearers.entry(entry.clone()).or_insert(segment.id(doc));
+        let entries = column.entries(&ordinals)?;
+        for doc in with_ordinal(segment, &column.table, low..high + 1, None) {
+            let own = column.column.term_ords(doc).filter_map(|ordinal| ordinal.checked_sub(low));
+            for entry in own.filter_map(|place| entries.get(place as usize)) {
+                let oldest = bearers.entry(place_of(facet, entry)).or_insert(segment.id(doc));
                 *oldest = segment.id(doc).min(*oldest);
             }
         }
     }
-    let heading = |(key, id): (String, PublicationId)| {
-        let count = listed.get(&key)?.count;
-        Some((key, Heading { label: Label::TitleOf(id), count }))
-    };
-    Ok(bearers.into_iter().filter_map(heading).collect())
+    Ok(bearers)
 }
 
 /// Reads on until one heading more than wanted has begun, so that those wanted have all their spellings.
@@ -126,10 +135,8 @@ fn listed_in(
         }
         ordinals.sort_unstable();
         for (entry, ordinal) in column.entries(&ordinals)?.into_iter().zip(ordinals) {
-            let (key, label) = headings::split(&entry);
-            let found = listed
-                .entry(if *facet == Facet::Title { entry.clone() } else { format!("{key}\0") })
-                .or_default();
+            let (found, (_, label)) =
+                (listed.entry(place_of(facet, &entry)).or_default(), headings::split(&entry));
             found.count += u64::from(total(ordinal));
             found.usual = std::mem::take(&mut found.usual).max((total(ordinal), label.to_owned()));
         }

@@ -10,7 +10,7 @@ use super::headings::{self, HeadingId, Headings};
 use super::ordering::{Matches, TopK};
 use super::plan::{Plan, Planner};
 use super::snapshot::{Segment, Snapshot};
-use crate::query::{Counts, Facet, FacetCounts, FacetValue, Query, Request, YearCount};
+use crate::query::{Counts, Facet, FacetCounts, FacetValue, Request, YearCount};
 
 /// The choices in each facet of a request. The years come under `None`.
 pub struct Filters(Vec<(Option<Facet>, Plan)>);
@@ -18,16 +18,10 @@ pub struct Filters(Vec<(Option<Facet>, Plan)>);
 impl Filters {
     pub fn new(snapshot: &Snapshot, request: &Request) -> Result<Self> {
         let planner = Planner::new(snapshot);
-        let mut filters = Vec::new();
-        for (facet, _) in &request.filters {
-            if filters.iter().all(|(known, _)| Some(facet) != Option::as_ref(known)) {
-                let choices = request.chosen(facet).map(|value| Query::Is(facet.clone(), value.to_owned()));
-                filters.push((Some(facet.clone()), planner.plan(&Query::or(choices))?));
-            }
-        }
-        if !request.years.is_open() {
-            filters.push((None, planner.plan(&Query::Years(request.years))?));
-        }
+        let plan = |(facet, query)| Ok((facet, planner.plan(&query)?));
+        let mut filters: Vec<_> = request.filter_queries().into_iter().map(plan).collect::<Result<_>>()?;
+        // It stands under a facet that is never counted, so that it is never set aside.
+        filters.extend(request.work.map(|work| (Some(Facet::Title), Plan::Work(work))));
         Ok(Self(filters))
     }
 

@@ -5,13 +5,15 @@ use tantivy::TantivyDocument;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::headings;
-use super::layout::{LAYOUT, OTHER_IDENTIFIER, label};
+use super::layout::{LAYOUT, OTHER_IDENTIFIER, WHOLE_CALL_NUMBER, label};
 use super::token_buffer::TokenBuffer;
+use super::topic::StemBuffer;
 use crate::crosswalk::Library;
 use crate::model::schema::{self, SearchedAs};
 use crate::model::{CatalogFields, Node, Publication};
 use crate::query::{Facet, Field, Shape};
 use crate::text::search::{each_word, is_article, plain_identifier};
+use crate::text::shelf;
 
 pub struct Entry {
     pub document: TantivyDocument,
@@ -44,7 +46,8 @@ impl Entry {
     }
 
     fn add_words(&mut self, buffers: TokenBuffers) {
-        let TokenBuffers { words, title, shapes, author, subject, high_weight, labelled, seen: _ } = buffers;
+        let TokenBuffers { words, title, shapes, author, subject, high_weight, stems, labelled, seen: _ } =
+            buffers;
         shapes.into_iter().for_each(|shape| self.document.add_u64(LAYOUT.shapes, shape.pack()));
         for (field, buffer) in [
             (LAYOUT.words, words),
@@ -52,6 +55,7 @@ impl Entry {
             (LAYOUT.author, author),
             (LAYOUT.subject, subject),
             (LAYOUT.high_weight, high_weight),
+            (LAYOUT.stems, stems.tokens),
             (LAYOUT.labelled, labelled),
         ] {
             self.absorb(buffer.text.as_bytes());
@@ -64,7 +68,7 @@ impl Entry {
         if !title.starts_with('\0') {
             self.add_heading(&Facet::Title, &title);
         }
-        for facet in Facet::all(fields) {
+        for facet in Facet::all(fields).chain([Facet::Series, Facet::CallNumber]) {
             for heading in headings::entries(&facet, &facet.values(publication)) {
                 self.add_heading(&facet, &heading);
             }
@@ -85,6 +89,7 @@ struct TokenBuffers {
     author: TokenBuffer,
     subject: TokenBuffer,
     high_weight: TokenBuffer,
+    stems: StemBuffer,
     labelled: TokenBuffer,
     /// A hash of each value with its label, so that what several members or fields give is indexed once.
     seen: FxHashSet<u64>,
@@ -95,6 +100,7 @@ impl TokenBuffers {
     /// only some members say, but for the fields that staff have corrected.
     fn of(publication: &Publication, crosswalks: &Library) -> Self {
         let (mut buffers, fields) = (Self::default(), crosswalks.fields());
+        buffers.stems = StemBuffer::new(publication.merged.languages.first().map_or("", String::as_str));
         let refining = |name| fields.refining(name).map(|field| field.name.as_str());
         let corrected: Vec<&str> = publication.overridden().flat_map(|it| refining(it).chain([it])).collect();
         buffers.add_record(crosswalks.tree_of(&publication.merged).root(), fields, &[]);
@@ -139,6 +145,10 @@ impl TokenBuffers {
                 self.labelled.spelling(OTHER_IDENTIFIER, &plain_identifier(text));
                 self.add_text(&Field::Any, "", text, is_high);
             }
+            SearchedAs::CallNumber => {
+                self.labelled.spelling(WHOLE_CALL_NUMBER, &shelf::lookup_key(text));
+                self.add_text(&target, &label, text, is_high);
+            }
             _ => self.add_text(&target, &label, text, is_high),
         }
     }
@@ -152,6 +162,7 @@ impl TokenBuffers {
         };
         each_word(text, |word| {
             self.words.push("", word);
+            self.stems.push(word, field);
             if has_high_weight {
                 self.high_weight.push("", word);
             }
@@ -174,6 +185,7 @@ impl TokenBuffers {
             shape.main_length += u32::from(word.span.start < main_end);
             word.accented.iter().for_each(|accented| self.title.spelling("", accented));
             self.title.push("", word);
+            self.stems.push(word, &Field::Title);
             self.words.push("", word);
         });
         if shape.length > 0 {

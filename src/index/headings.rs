@@ -18,8 +18,9 @@ use super::table::Table;
 use crate::model::Record;
 use crate::query::Facet;
 use crate::text::search::{MOST_NONFILING, filing_key, heading_key, stated_filing_key};
+use crate::text::shelf;
 
-pub const COLUMNS: [&str; 10] = [
+pub const COLUMNS: [&str; 12] = [
     "library",
     "type",
     "language",
@@ -30,6 +31,8 @@ pub const COLUMNS: [&str; 10] = [
     "title",
     "format",
     "declared",
+    "series",
+    "call_number",
 ];
 
 /// In bytes.
@@ -47,6 +50,8 @@ pub fn column_of(facet: &Facet) -> usize {
         Facet::Title => 7,
         Facet::Format => 8,
         Facet::Declared(_) | Facet::Extra(_) => 9,
+        Facet::Series => 10,
+        Facet::CallNumber => 11,
     }
 }
 
@@ -59,6 +64,8 @@ pub fn stem(facet: &Facet) -> String {
 pub fn key(facet: &Facet, value: &str) -> String {
     match facet {
         Facet::Subject | Facet::Contributor | Facet::Title => heading_key(value),
+        Facet::Series => filing_key(value, Some("eng")).0,
+        Facet::CallNumber => shelf::filing_text(value),
         Facet::Declared(_) | Facet::Extra(_) => stem(facet) + &heading_key(value),
         _ => label(value).trim().to_lowercase().replace('\0', ""),
     }

@@ -9,7 +9,7 @@ use super::token_buffer;
 use crate::query;
 
 /// Raise it with any change to the fields or to the analysis of text: each index then rebuilds itself.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 pub static LAYOUT: LazyLock<Layout> = LazyLock::new(Layout::new);
 
@@ -29,6 +29,8 @@ pub struct Layout {
     pub subject: Field,
     /// The words of the other fields that the schema gives a high weight.
     pub high_weight: Field,
+    /// The stems of every word, with the length that BM25 needs.
+    pub stems: Field,
     /// The lesser fields, each word behind its field's [`label`].
     pub labelled: Field,
     pub headings: [Field; COLUMNS.len()],
@@ -43,6 +45,9 @@ impl Layout {
         let text = || TextOptions::default().set_indexing_options(indexing.clone());
         let without_positions = TextOptions::default()
             .set_indexing_options(indexing.clone().set_index_option(IndexRecordOption::WithFreqs));
+        let with_lengths = TextOptions::default().set_indexing_options(
+            indexing.clone().set_index_option(IndexRecordOption::WithFreqs).set_fieldnorms(true),
+        );
         let mut schema = Schema::builder();
         Self {
             id: schema.add_i64_field("id", INDEXED | FAST),
@@ -55,6 +60,7 @@ impl Layout {
             author: schema.add_text_field("author_words", text()),
             subject: schema.add_text_field("subject_words", text()),
             high_weight: schema.add_text_field("high_weight_words", without_positions),
+            stems: schema.add_text_field("stems", with_lengths),
             labelled: schema.add_text_field("labelled_words", text()),
             headings: COLUMNS.map(|name| schema.add_bytes_field(name, FAST)),
             schema: schema.build(),
@@ -74,6 +80,9 @@ impl Layout {
 
 /// What goes before a cancelled number, or that of another edition.
 pub const OTHER_IDENTIFIER: &str = "o:";
+
+/// What goes before a whole call number.
+pub const WHOLE_CALL_NUMBER: &str = "w:";
 
 /// What goes before each word of a field that shares [`Layout::labelled`].
 pub fn label(field: &query::Field) -> String {

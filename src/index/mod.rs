@@ -14,16 +14,17 @@ mod counting;
 mod engine;
 mod entry;
 mod follow;
+mod grouping;
 mod headings;
 mod layout;
 mod ordering;
 mod plan;
 mod postings;
 mod ranking;
-mod similar;
 mod snapshot;
 mod table;
 mod token_buffer;
+mod topic;
 mod verify;
 
 use std::path::{Path, PathBuf};

@@ -4,9 +4,8 @@ use tantivy::DocId;
 
 use super::Result;
 use super::ranking::Ranking;
-use super::snapshot::{Segment, Snapshot};
-use crate::model::PublicationId;
-use crate::query::Facet;
+use super::snapshot::{Place, Segment, Snapshot};
+use crate::query::{Facet, Relevance};
 
 /// Keeps the least of the items offered, without sorting the rest.
 pub struct TopK<T> {
@@ -55,53 +54,65 @@ impl<'a> Matches<'a> {
         self.snapshot.segments.iter().zip(self.docs).map(|(segment, docs)| (&**segment, docs.as_slice()))
     }
 
-    pub fn most_relevant(self, ranking: &Ranking, wanted: usize) -> Result<Vec<PublicationId>> {
+    pub fn contains(self, place: Place) -> bool {
+        self.docs[place.segment].binary_search(&place.doc).is_ok()
+    }
+
+    pub fn most_relevant(self, ranking: &Ranking, wanted: usize) -> Result<Vec<(Place, Relevance)>> {
         let mut top = TopK::new(wanted);
         let mut floor = 0.0;
-        for (segment, docs) in self.by_segment() {
-            ranking.score(segment, docs, floor, |doc, score| {
+        for (at, (segment, docs)) in self.by_segment().enumerate() {
+            ranking.score(segment, docs, floor, |doc, Relevance { score, is_known_item }| {
                 // The bits of positive floats are ordered as the floats are.
-                top.offer((!score.to_bits(), segment.id(doc)));
-                floor = top.bar.map_or(0.0, |(bits, _)| f32::from_bits(!bits));
+                top.offer((!score.to_bits(), Place { id: segment.id(doc), segment: at, doc }, is_known_item));
+                floor = top.bar.map_or(0.0, |(bits, ..)| f32::from_bits(!bits));
                 floor
             })?;
         }
-        Ok(ids(top))
+        let scored = |(bits, place, is_known_item): (u32, Place, bool)| {
+            (place, Relevance { score: f32::from_bits(!bits), is_known_item })
+        };
+        Ok(top.into_sorted().into_iter().map(scored).collect())
     }
 
     /// Those whose key is `None` are left out.
-    pub fn first_by(self, key: impl Fn(&Segment, DocId) -> Option<i64>, wanted: usize) -> Vec<PublicationId> {
+    pub fn first_by(self, key: impl Fn(&Segment, DocId) -> Option<i64>, wanted: usize) -> Vec<Place> {
         let mut top = TopK::new(wanted);
-        for (segment, docs) in self.by_segment() {
-            let keyed = docs.iter().filter_map(|&doc| Some((key(segment, doc)?, segment.id(doc))));
-            keyed.for_each(|item| top.offer(item));
+        for (at, (segment, docs)) in self.by_segment().enumerate() {
+            let place = |doc| Place { id: segment.id(doc), segment: at, doc };
+            docs.iter()
+                .filter_map(|&doc| Some((key(segment, doc)?, place(doc))))
+                .for_each(|item| top.offer(item));
         }
-        ids(top)
+        places(top)
     }
 
     /// By each publication's first heading. Those without one come last.
-    pub fn first_by_heading(self, facet: &Facet, wanted: usize) -> Result<Vec<PublicationId>> {
+    pub fn first_by_heading(self, facet: &Facet, wanted: usize) -> Result<Vec<Place>> {
         let mut top = TopK::new(wanted);
-        for (segment, docs) in self.by_segment() {
+        for (at, (segment, docs)) in self.by_segment().enumerate() {
             let headings = segment.headings(facet);
             let mut here = TopK::new(wanted);
             for &doc in docs {
-                here.offer((headings.column.ords().first(doc).unwrap_or(u64::MAX), segment.id(doc)));
+                here.offer((
+                    headings.column.ords().first(doc).unwrap_or(u64::MAX),
+                    Place { id: segment.id(doc), segment: at, doc },
+                ));
             }
             let here = here.into_sorted();
             let mut ordinals: Vec<u64> =
                 here.iter().map(|item| item.0).filter(|&ordinal| ordinal < u64::MAX).collect();
             ordinals.dedup();
             let entries = headings.entries(&ordinals)?;
-            for (ordinal, id) in here {
+            for (ordinal, place) in here {
                 let entry = ordinals.binary_search(&ordinal).ok().and_then(|at| entries.get(at).cloned());
-                top.offer(((entry.is_none(), entry), id));
+                top.offer(((entry.is_none(), entry), place));
             }
         }
-        Ok(ids(top))
+        Ok(places(top))
     }
 }
 
-fn ids<K: Ord>(top: TopK<(K, PublicationId)>) -> Vec<PublicationId> {
-    top.into_sorted().into_iter().map(|(_, id)| id).collect()
+fn places<K: Ord>(top: TopK<(K, Place)>) -> Vec<Place> {
+    top.into_sorted().into_iter().map(|(_, place)| place).collect()
 }

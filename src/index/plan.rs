@@ -5,15 +5,16 @@ use std::ops::{Range, RangeInclusive};
 use tantivy::DocId;
 use tantivy::schema::Field as IndexField;
 
-use super::layout::{LAYOUT, OTHER_IDENTIFIER, label};
+use super::layout::{LAYOUT, OTHER_IDENTIFIER, WHOLE_CALL_NUMBER, label};
 use super::postings::DocFilter;
 use super::snapshot::{Segment, Snapshot};
 use super::{Result, headings, postings};
+use crate::model::WorkId;
 use crate::query::{Facet, Field, Query};
-use crate::text::languages;
 use crate::text::search::{
     Word, identifier_keys, inflections, is_article, is_stop_word, plain_identifier, words,
 };
+use crate::text::{languages, shelf};
 
 pub enum Plan {
     /// Any of these terms, and how many publications have one.
@@ -23,6 +24,7 @@ pub enum Plan {
     Phrase(IndexField, Vec<Vec<String>>),
     Heading(Facet, Range<String>),
     Years(RangeInclusive<i64>),
+    Work(WorkId),
     /// The most selective part first. With no parts it matches everything.
     And(Vec<Plan>),
     Or(Vec<Plan>),
@@ -44,7 +46,7 @@ impl Plan {
         match self {
             Self::Terms(.., frequency) => *frequency,
             Self::Prefix(..) => MANY,
-            Self::Heading(..) | Self::Years(_) => 2 * MANY,
+            Self::Heading(..) | Self::Years(_) | Self::Work(_) => 2 * MANY,
             Self::Phrase(..) | Self::Not(_) => 3 * MANY,
             Self::And(parts) => parts.first().map_or(3 * MANY, Self::cost),
             Self::Or(parts) => parts.iter().map(Self::cost).sum(),
@@ -64,7 +66,8 @@ impl Plan {
             Self::Terms(field, terms, _) => postings::with_terms(segment, *field, terms, among),
             Self::Prefix(field, prefix) => postings::with_prefix(segment, *field, prefix, among),
             Self::Phrase(field, slots) => postings::with_phrase(segment, *field, slots, among),
-            Self::Years(years) => Ok(postings::with_year(segment, years.clone(), among)),
+            Self::Years(years) => Ok(postings::with_value(segment, &segment.years, years.clone(), among)),
+            Self::Work(work) => Ok(postings::with_value(segment, &segment.works, work.0..=work.0, among)),
             Self::Heading(facet, stretch) => {
                 let headings = segment.headings(facet);
                 Ok(postings::with_ordinal(segment, &headings.table, headings.ordinals(stretch)?, among))
@@ -122,6 +125,9 @@ impl<'a> Planner<'a> {
             }
             Query::Prefix(Field::Identifier, text) => {
                 Plan::Prefix(LAYOUT.labelled, label(&Field::Identifier) + &plain_identifier(text))
+            }
+            Query::Words(field @ Field::CallNumber, text) => {
+                Plan::Or(vec![self.words(field, &words(text))?, call_number(text)])
             }
             Query::Words(field, text) => self.words(field, &words(text))?,
             Query::Phrase(field, text) => self.phrase(field, &words(text))?,
@@ -195,6 +201,14 @@ impl<'a> Planner<'a> {
             total += frequency;
         }
         Ok(Plan::Terms(field, terms, total))
+    }
+}
+
+/// The call numbers that begin with this one, however either is spaced.
+fn call_number(text: &str) -> Plan {
+    match shelf::lookup_key(text) {
+        key if key.is_empty() => Plan::Or(Vec::new()),
+        key => Plan::Prefix(LAYOUT.labelled, format!("{WHOLE_CALL_NUMBER}{key}")),
     }
 }
 

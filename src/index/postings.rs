@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use tantivy::columnar::Column;
 use tantivy::postings::{Postings, SegmentPostings, TermInfo};
 use tantivy::query::BitSetDocSet;
 use tantivy::schema::{Field, IndexRecordOption};
@@ -124,8 +125,12 @@ pub fn with_ordinal(segment: &Segment, table: &Table, ordinals: Range<u64>, amon
     found
 }
 
-pub fn with_year(segment: &Segment, range: RangeInclusive<i64>, among: DocFilter) -> Vec<DocId> {
-    let column = &segment.years;
+pub fn with_value(
+    segment: &Segment,
+    column: &Column<i64>,
+    range: RangeInclusive<i64>,
+    among: DocFilter,
+) -> Vec<DocId> {
     if let Some(docs) = among.filter(|docs| docs.len() < segment.reader.num_docs() as usize) {
         return kept(docs, |doc| column.values_for_doc(doc).any(|value| range.contains(&value)));
     }

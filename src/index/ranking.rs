@@ -10,7 +10,8 @@ use super::layout::LAYOUT;
 use super::plan::{Plan, Planner};
 use super::postings::{Cursor, each_completion};
 use super::snapshot::{Segment, Snapshot};
-use crate::query::{Expansion, Field, Query, Shape, TermMatch, ceiling, relevance};
+use super::topic::Topic;
+use crate::query::{Expansion, Field, Query, Relevance, Shape, TermMatch, ceiling, relevance};
 use crate::text::search::{Word, inflections, is_stop_word, words};
 
 /// How closely each kind of form stands for the word typed.
@@ -20,7 +21,7 @@ const COMPLETED: f32 = 0.9;
 const INFLECTED: f32 = 0.7;
 
 /// More than any match of words can score.
-const HAS_IDENTIFIER: f32 = 100.0;
+const HAS_IDENTIFIER: Relevance = Relevance { score: 100.0, is_known_item: true };
 /// Bound the work on each match. Further words must match, but add nothing to the score.
 const TYPED_WORDS_WEIGHED: usize = 64;
 const RELATED_WORDS_WEIGHED: usize = 32;
@@ -40,12 +41,16 @@ pub struct Ranking {
     related: Vec<SearchTerm>,
     has_accents: bool,
     identifiers: Vec<Plan>,
+    topic: Topic,
 }
 
 impl Ranking {
     pub fn new(snapshot: &Snapshot, query: &Query, expansions: &[Expansion]) -> Result<Self> {
         let related = expansions.iter().flat_map(|expansion| &expansion.also).flat_map(|label| words(label));
-        let mut ranking = Self::by_association(snapshot, &related.collect::<Vec<_>>())?;
+        let related = related.filter(|word| !is_stop_word(&word.form)).take(RELATED_WORDS_WEIGHED);
+        let related = related.map(|word| SearchTerm::new(snapshot, &Field::Any, &word, false));
+        let mut ranking = Self { related: related.collect::<Result<_>>()?, ..Self::default() };
+        let mut texts = Vec::new();
         for term in query.wanted() {
             match term.text() {
                 Some((Field::Identifier, text)) => {
@@ -58,6 +63,7 @@ impl Ranking {
                     });
                 }
                 Some((field @ (Field::Any | Field::Title | Field::Author | Field::Subject), text)) => {
+                    texts.push(text);
                     let words = words(text);
                     for (at, word) in words.iter().enumerate().take(TYPED_WORDS_WEIGHED - ranking.typed.len())
                     {
@@ -69,15 +75,8 @@ impl Ranking {
                 _ => {}
             }
         }
+        ranking.topic = Topic::new(snapshot, &texts.join(" "))?;
         Ok(ranking)
-    }
-
-    /// Ranks by how many of the words a publication has, in any order.
-    pub fn by_association(snapshot: &Snapshot, words: &[Word]) -> Result<Self> {
-        let words = words.iter().filter(|word| !is_stop_word(&word.form)).take(RELATED_WORDS_WEIGHED);
-        let related =
-            words.map(|word| SearchTerm::new(snapshot, &Field::Any, word, false)).collect::<Result<_>>()?;
-        Ok(Self { related, ..Self::default() })
     }
 
     /// Gives each of the publications with its score, but may pass over those that score under `floor`.
@@ -87,7 +86,7 @@ impl Ranking {
         segment: &Segment,
         docs: &[DocId],
         mut floor: f32,
-        mut visit: impl FnMut(DocId, f32) -> f32,
+        mut visit: impl FnMut(DocId, Relevance) -> f32,
     ) -> Result<()> {
         if docs.is_empty() {
             return Ok(());
@@ -97,7 +96,7 @@ impl Ranking {
         let mut term_matches: Vec<TermMatch> = sought().map(|word| word.unseen.clone()).collect();
         let identified = self.identifiers.iter().map(|plan| plan.narrow(segment, Some(docs)));
         let identified = identified.collect::<Result<Vec<_>>>()?;
-        let typed = self.typed.len();
+        let (typed, mut topic) = (self.typed.len(), self.topic.scorer(segment)?);
         for &doc in docs {
             if identified.iter().any(|docs| docs.binary_search(&doc).is_ok()) {
                 floor = visit(doc, HAS_IDENTIFIER);
@@ -116,7 +115,8 @@ impl Ranking {
                     .iter_mut()
                     .zip(&mut *typed)
                     .for_each(|(trail, term_match)| trail.locate(doc, term_match));
-                floor = visit(doc, relevance(typed, related, self.has_accents, titles()));
+                floor =
+                    visit(doc, relevance(typed, related, self.has_accents, titles(), || topic.share(doc)));
             }
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use tantivy::columnar::Column;
@@ -14,14 +14,16 @@ use super::headings::{COLUMNS, Headings, column_of};
 use super::layout::LAYOUT;
 use crate::model::PublicationId;
 use crate::query::{Counts, Facet};
-use crate::search::IndexError;
+use crate::search::{IndexError, Works};
+use crate::text::search::Stemming;
 
 #[derive(Default)]
 pub struct Snapshot {
     pub manifest: Vec<u8>,
     pub segments: Vec<Arc<Segment>>,
     pub counts: Cache<Counts>,
-    pub pages: Cache<Vec<PublicationId>>,
+    pub pages: Cache<(Vec<PublicationId>, Option<Works>)>,
+    stemmings: OnceLock<Vec<Stemming>>,
 }
 
 impl Snapshot {
@@ -51,14 +53,32 @@ impl Snapshot {
         self.segments.iter().map(|segment| u64::from(segment.reader.num_docs())).sum()
     }
 
-    pub fn find(&self, id: PublicationId) -> Result<Option<(&Segment, DocId)>> {
-        for segment in &self.segments {
+    /// The languages that have terms here, and always English.
+    pub fn stemmings(&self) -> Result<&[Stemming]> {
+        if let Some(stemmings) = self.stemmings.get() {
+            return Ok(stemmings);
+        }
+        let mut used = vec![Stemming::of("eng")];
+        for stemming in Stemming::all().filter(|it| it.mark() != Stemming::of("eng").mark()) {
+            let mut is_used = false;
+            for segment in &self.segments {
+                let (reader, mark) = (segment.terms(LAYOUT.stems)?, stemming.mark());
+                let range = reader.terms().range().ge(mark.to_string()).lt(format!("{mark}{}", char::MAX));
+                is_used |= range.into_stream()?.advance();
+            }
+            used.extend(is_used.then_some(stemming));
+        }
+        Ok(self.stemmings.get_or_init(|| used))
+    }
+
+    pub fn find(&self, id: PublicationId) -> Result<Option<Place>> {
+        for (place, segment) in self.segments.iter().enumerate() {
             let term = Term::from_field_i64(LAYOUT.id, id.0);
             let entries = segment.terms(LAYOUT.id)?.read_block_postings(&term, IndexRecordOption::Basic)?;
             let Some(mut entries) = entries else { continue };
             while !entries.docs().is_empty() {
                 if let Some(&doc) = entries.docs().iter().find(|&&doc| !segment.reader.is_deleted(doc)) {
-                    return Ok(Some((segment, doc)));
+                    return Ok(Some(Place { id, segment: place, doc }));
                 }
                 entries.advance();
             }
@@ -73,6 +93,14 @@ impl Snapshot {
         };
         self.segments.iter().map(in_segment).sum()
     }
+}
+
+/// Where a publication is in a snapshot. Places are ordered by id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub id: PublicationId,
+    pub segment: usize,
+    pub doc: DocId,
 }
 
 pub struct Segment {

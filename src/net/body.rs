@@ -1,11 +1,49 @@
-//! Inflates an answer by what its bytes are, whatever its headers say.
+//! Receives an answer within its limit, and inflates it by what its bytes are, whatever its headers say.
 
-use std::io::{self, Read};
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
 
 use super::NetError;
 
 /// The most that an answer may hold, as sent and as inflated.
 pub(super) const LARGEST_BODY: usize = 256 << 20;
+
+pub(super) async fn read(
+    answer: &mut reqwest::Response,
+    explain: impl Fn(reqwest::Error) -> NetError,
+) -> Result<Vec<u8>, NetError> {
+    let too_large = Err(NetError::TooLarge(LARGEST_BODY));
+    let promised = answer.content_length().unwrap_or(0);
+    if promised > LARGEST_BODY as u64 {
+        return too_large;
+    }
+    let mut body = Vec::with_capacity(promised as usize);
+    while let Some(chunk) = answer.chunk().await.map_err(&explain)? {
+        if body.len() + chunk.len() > LARGEST_BODY {
+            return too_large;
+        }
+        body.extend_from_slice(&chunk);
+    }
+    Ok(body)
+}
+
+pub(super) async fn save(
+    answer: &mut reqwest::Response,
+    mut file: &File,
+    most: u64,
+    explain: impl Fn(reqwest::Error) -> NetError,
+) -> Result<(), NetError> {
+    let (mut written, promised) = (0, answer.content_length().unwrap_or(0));
+    file.set_len(0).and_then(|()| file.rewind()).map_err(NetError::unsaved)?;
+    while let Some(chunk) = answer.chunk().await.map_err(&explain)? {
+        written += chunk.len() as u64;
+        if promised.max(written) > most {
+            return Err(NetError::FileTooLarge(most));
+        }
+        file.write_all(&chunk).map_err(NetError::unsaved)?;
+    }
+    file.sync_data().map_err(NetError::unsaved)
+}
 
 pub(super) fn inflate(mut body: Vec<u8>, limit: usize) -> Result<Vec<u8>, NetError> {
     // A proxy may compress what the server has compressed already.

@@ -17,6 +17,7 @@ const MOST_REDIRECTS: usize = 10;
 const LONGEST_CONNECT: Duration = Duration::from_secs(30);
 /// An answer that trickles in gets this many silences in all.
 const TIMEOUTS_IN_ALL: u32 = 10;
+const LONGEST_DOWNLOAD: Duration = Duration::from_secs(12 * 3600);
 /// A server that asks for a longer wait is left for a later run.
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
 /// Waits that the server asks for are flow control, and do not count as retries.
@@ -207,7 +208,8 @@ impl Client {
                 self.hold_off(&target, wait)?;
             }
             moved = Some(moved.unwrap_or(true) && matches!(response.status, 301 | 308));
-            request = Request { url: target, body: request.body.filter(|_| response.status >= 307) };
+            request =
+                Request { url: target, body: request.body.filter(|_| response.status >= 307), ..request };
         }
         Err(NetError::TooManyRedirects(MOST_REDIRECTS))
     }
@@ -229,25 +231,21 @@ impl Client {
         };
         builder = builder.header(
             header::ACCEPT_ENCODING,
-            if compress.load(Ordering::Relaxed) { "gzip" } else { "identity" },
+            if compress.load(Ordering::Relaxed) && request.file.is_none() { "gzip" } else { "identity" },
         );
+        builder = request.headers.iter().fold(builder, |builder, (name, value)| builder.header(*name, value));
+        if request.file.is_some() {
+            builder = builder.timeout(LONGEST_DOWNLOAD);
+        }
         if guard::is_on_site(&access.home, &request.url) {
             builder = builder.headers(credentials.clone());
         }
         let explain = |error| self.explain(&request.url, &error);
         let mut answer = builder.send().await.map_err(explain)?;
-        let too_large = Err(NetError::TooLarge(body::LARGEST_BODY));
-        let promised = answer.content_length().unwrap_or(0);
-        if promised > body::LARGEST_BODY as u64 {
-            return too_large;
-        }
-        let mut body = Vec::with_capacity(promised as usize);
-        while let Some(chunk) = answer.chunk().await.map_err(explain)? {
-            if body.len() + chunk.len() > body::LARGEST_BODY {
-                return too_large;
-            }
-            body.extend_from_slice(&chunk);
-        }
+        let body = match request.file.as_ref().filter(|_| answer.status() == 200) {
+            Some((file, most)) => body::save(&mut answer, file, *most, explain).await.map(|()| Vec::new())?,
+            None => body::read(&mut answer, explain).await?,
+        };
         let (status, headers) = (answer.status().as_u16(), std::mem::take(answer.headers_mut()));
         Ok(Response { url: request.url.clone(), status, body, moved: false, resent: false, headers })
     }

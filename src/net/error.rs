@@ -42,6 +42,8 @@ pub enum NetError {
     Refused { url: String, why: &'static str },
     #[error("the answer is larger than {} MiB; ask the member for smaller pages", .0 >> 20)]
     TooLarge(usize),
+    #[error("the file is larger than {} GiB; ask for it in parts", .0 >> 30)]
+    FileTooLarge(u64),
     #[error("{0}")]
     Setup(String),
     #[error("stopped on request")]
@@ -49,6 +51,10 @@ pub enum NetError {
 }
 
 impl NetError {
+    pub fn unsaved(error: std::io::Error) -> Self {
+        Self::Setup(format!("cannot save the download ({error}); see that the data folder's disk has room"))
+    }
+
     /// The same request may well work a little later.
     pub fn may_pass(&self) -> bool {
         match self {

@@ -1,5 +1,8 @@
 //! Requests and their answers.
 
+use std::fs::File;
+use std::sync::Arc;
+
 use reqwest::header::HeaderMap;
 use url::Url;
 
@@ -8,20 +11,28 @@ pub struct Request {
     pub url: Url,
     /// The media type and bytes of a POST.
     pub(super) body: Option<(&'static str, Vec<u8>)>,
+    pub(super) headers: Vec<(&'static str, String)>,
+    /// Takes a successful answer in place of memory, up to so many bytes.
+    pub(super) file: Option<(Arc<File>, u64)>,
 }
 
 impl Request {
     pub fn get(url: Url) -> Self {
-        Self { url, body: None }
+        Self { url, body: None, headers: Vec::new(), file: None }
     }
 
     /// `form` is already percent-encoded, because only the caller knows the member's encoding.
     pub fn post_form(url: Url, form: impl Into<Vec<u8>>) -> Self {
-        Self { url, body: Some(("application/x-www-form-urlencoded", form.into())) }
+        Self { body: Some(("application/x-www-form-urlencoded", form.into())), ..Self::get(url) }
     }
 
     pub fn post_json(url: Url, json: &serde_json::Value) -> Self {
-        Self { url, body: Some(("application/json", json.to_string().into_bytes())) }
+        Self { body: Some(("application/json", json.to_string().into_bytes())), ..Self::get(url) }
+    }
+
+    /// The answer replaces what the file holds, byte for byte as it was sent.
+    pub fn download(url: Url, file: Arc<File>, most_bytes: u64) -> Self {
+        Self { file: Some((file, most_bytes)), ..Self::get(url) }
     }
 }
 

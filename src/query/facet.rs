@@ -28,6 +28,10 @@ pub enum Facet {
     Available,
     /// Narrows a search to one heading of the title list. It is never counted.
     Title,
+    /// As `Title`, for the list of series.
+    Series,
+    /// As `Title`, for the list of call numbers.
+    CallNumber,
     /// A facet that the shipped schema declares.
     Declared(String),
     /// A facet that the workspace's schema adds.
@@ -46,6 +50,9 @@ impl Facet {
         Self::Online,
         Self::Available,
     ];
+
+    /// Those that only serve a list to browse.
+    pub const LISTED: [Self; 3] = [Self::Title, Self::Series, Self::CallNumber];
 
     /// The facet of a field that the schema marks with `facet`.
     pub fn of(field: &Field) -> Self {
@@ -73,6 +80,8 @@ impl Facet {
             Self::Online => "online",
             Self::Available => "available",
             Self::Title => "title",
+            Self::Series => "series_title",
+            Self::CallNumber => "shelf_mark",
             Self::Declared(name) | Self::Extra(name) => name,
         }
     }
@@ -96,7 +105,7 @@ impl Facet {
 
     /// The built-in facet of this name.
     pub fn named(name: &str) -> Option<Self> {
-        Self::COUNTED.into_iter().chain([Self::Title]).find(|facet| facet.name() == name)
+        Self::COUNTED.into_iter().chain(Self::LISTED).find(|facet| facet.name() == name)
     }
 
     /// A publication's values, which may repeat.
@@ -114,6 +123,23 @@ impl Facet {
             Self::Online => yes_if(record.carrier == "online" || record.links.iter().any(Link::is_access)),
             Self::Available => yes_if(record.holdings.iter().any(|holding| is_available(&holding.status))),
             Self::Title => vec![&record.title],
+            Self::Series => {
+                let entries = record.declared.get("series_entries").into_iter().flat_map(Value::items);
+                let titles = entries.filter_map(|entry| match entry {
+                    Value::Tuple(parts) => parts.get("title")?.texts().next(),
+                    _ => None,
+                });
+                titles
+                    .chain(
+                        record
+                            .series
+                            .split(" ; ")
+                            .next()
+                            .filter(|_| record.declared.get("series_entries").is_none()),
+                    )
+                    .collect()
+            }
+            Self::CallNumber => record.holdings.iter().map(|holding| holding.call_number.as_str()).collect(),
             Self::Declared(name) => record.declared.get(name).into_iter().flat_map(Value::texts).collect(),
             Self::Extra(name) => record.extra.get(name).map(|values| each(values)).unwrap_or_default(),
         }

@@ -11,16 +11,18 @@ mod relevance;
 mod request;
 mod results;
 mod thesaurus;
+mod wording;
 
 pub use collection::{Collection, Collections};
 pub use error::QueryError;
 pub use facet::{Facet, YES, is_available};
 pub use highlight::{Fragment, Highlighter};
 pub use model::{Field, Query, Years};
-pub use relevance::{Shape, TermMatch, ceiling, relevance};
+pub use relevance::{Relevance, Shape, TermMatch, ceiling, relevance};
 pub use request::{Request, Sort};
 pub use results::{
-    Browse, BrowsePage, Correction, Counts, Expansion, FacetCounts, FacetValue, Heading, Results,
-    ResultsJson, SeeReference, Suggestion, YearCount,
+    Approximation, Browse, BrowsePage, Correction, Counts, Editions, Expansion, FacetCounts, FacetValue,
+    Heading, HitNotes, Results, ResultsJson, SeeReference, Suggestion, YearCount,
 };
 pub use thesaurus::Thesaurus;
+pub use wording::Wording;

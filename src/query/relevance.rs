@@ -27,6 +27,16 @@ const AS_TYPED: f32 = 0.05;
 /// The share of these gains that a variant title earns.
 const OTHER_TITLE: f32 = 0.6;
 
+/// The most that BM25 adds. A known item has it all, so that counts of words never reorder those.
+const ON_TOPIC: f32 = 1.5;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Relevance {
+    pub score: f32,
+    /// The query begins its title or names its author, and has no word left over.
+    pub is_known_item: bool,
+}
+
 /// Where one of a publication's titles lies among its title words.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Shape {
@@ -111,23 +121,50 @@ impl TermMatch {
 }
 
 /// `typed` holds the query's words in order, and `related` those that are only associated with them.
+/// `on_topic` gives the BM25 score, as a share of the most that it could be.
 pub fn relevance(
     typed: &mut [TermMatch],
     related: &[TermMatch],
     has_accents: bool,
     titles: impl Iterator<Item = Shape>,
-) -> f32 {
-    let mut score = words_score(typed, related, typed.iter().any(|word| word.begins_first_author));
+    on_topic: impl FnOnce() -> f32,
+) -> Relevance {
+    let begins_first_author = typed.iter().any(|word| word.begins_first_author);
+    let mut score = words_score(typed, related, begins_first_author);
+    let mut is_known_item = names_author(typed, begins_first_author);
     if typed.iter().any(|word| word.in_title > 0.0) {
-        score += titles.map(|title| title_gain(typed, has_accents, title)).fold(0.0, f32::max);
+        let gains = titles.map(|title| title_gain(typed, has_accents, title));
+        let gain = gains.fold(Gain::default(), Gain::or);
+        score += gain.score;
+        is_known_item |= gain.is_whole_query;
     }
-    score
+    Relevance { score: score + ON_TOPIC * if is_known_item { 1.0 } else { on_topic() }, is_known_item }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Gain {
+    score: f32,
+    /// The title's opening and the authors account for every word.
+    is_whole_query: bool,
+}
+
+impl Gain {
+    fn or(self, other: Self) -> Self {
+        Self {
+            score: self.score.max(other.score),
+            is_whole_query: self.is_whole_query || other.is_whole_query,
+        }
+    }
+}
+
+fn names_author(typed: &[TermMatch], begins_first_author: bool) -> bool {
+    begins_first_author && typed.iter().all(|word| word.in_author > 0.0)
 }
 
 /// The most that [`relevance`] can be, wherever in their fields the words stand.
 pub fn ceiling(typed: &[TermMatch], related: &[TermMatch], titles: impl Iterator<Item = Shape>) -> f32 {
     const ROUNDING: f32 = 1e-4;
-    let score = words_score(typed, related, true) + ROUNDING;
+    let score = words_score(typed, related, true) + ON_TOPIC + ROUNDING;
     let times: u32 = typed.iter().map(|word| word.times_in_title).sum();
     if times == 0 {
         return score;
@@ -145,7 +182,7 @@ pub fn ceiling(typed: &[TermMatch], related: &[TermMatch], titles: impl Iterator
 fn words_score(typed: &[TermMatch], related: &[TermMatch], begins_first_author: bool) -> f32 {
     let mut score =
         RELATED * share(related, TermMatch::worth) + share(typed, |word| word.worth().max(ELSEWHERE));
-    if begins_first_author && typed.iter().all(|word| word.in_author > 0.0) {
+    if names_author(typed, begins_first_author) {
         score += BY_THAT_AUTHOR * share(typed, |word| word.in_author);
     }
     score
@@ -163,31 +200,33 @@ fn share(words: &[TermMatch], measure: impl Fn(&TermMatch) -> f32) -> f32 {
     if weights > 0.0 { sum / weights } else { 0.0 }
 }
 
-fn title_gain(words: &mut [TermMatch], has_accents: bool, title: Shape) -> f32 {
+fn title_gain(words: &mut [TermMatch], has_accents: bool, title: Shape) -> Gain {
     for word in words.iter_mut() {
         let places = word.title_positions.iter().filter_map(|position| position.checked_sub(title.start));
         word.places = places.filter(|&place| place < title.length).fold(0, |bits, place| bits | 1 << place);
     }
     let covered = words.iter().fold(0, |bits, word| bits | word.places);
     if covered == 0 {
-        return 0.0;
+        return Gain::default();
     }
     let accounted_for = share(words, |word| if word.places == 0 { word.in_author } else { word.in_title });
     let coverage = (covered | u64::from(title.has_article)).count_ones() as f32 / title.length as f32;
     let neighbours = words.windows(2).filter(|pair| pair[0].places << 1 & pair[1].places != 0).count();
     let order = neighbours as f32 / (words.len() - 1).max(1) as f32;
     let as_typed = u8::from(covered & 1 == 1) + u8::from(has_accents || !title.has_accents);
-    let opening = (0..words.len()).map(|first| opening_gain(words, first, title)).fold(0.0, f32::max);
-    title.weight() * (opening + accounted_for * likeness(coverage, order, as_typed))
+    let opening =
+        (0..words.len()).map(|first| opening_gain(words, first, title)).fold(Gain::default(), Gain::or);
+    let score = title.weight() * (opening.score + accounted_for * likeness(coverage, order, as_typed));
+    Gain { score, ..opening }
 }
 
 /// The gain if the query, from its word `first`, follows the title from its start.
-fn opening_gain(words: &[TermMatch], first: usize, title: Shape) -> f32 {
+fn opening_gain(words: &[TermMatch], first: usize, title: Shape) -> Gain {
     // A word typed as one may be two in the title (`groundwater`), and two typed may be one (`children s`).
     let spread = |places: u64, word: &TermMatch| places | places << 1 & word.places;
     let mut reached = spread(words[first].places & if title.has_article { 0b11 } else { 0b1 }, &words[first]);
     if reached == 0 {
-        return 0.0;
+        return Gain::default();
     }
     let mut end = first + 1;
     for word in &words[first + 1..] {
@@ -198,13 +237,15 @@ fn opening_gain(words: &[TermMatch], first: usize, title: Shape) -> f32 {
         }
         end += 1;
     }
-    let (mut accounted_for, mut weights) = (0.0, 0.0);
+    let (mut accounted_for, mut weights, mut is_whole_query) = (0.0, 0.0, true);
     for (at, word) in words.iter().enumerate() {
-        accounted_for +=
-            word.weight * if (first..end).contains(&at) { word.in_title } else { word.in_author };
+        let closeness = if (first..end).contains(&at) { word.in_title } else { word.in_author };
+        accounted_for += word.weight * closeness;
         weights += word.weight;
+        is_whole_query &= closeness > 0.0 || word.is_stop_word;
     }
-    title.opening(u64::BITS - reached.leading_zeros()) * (accounted_for / weights).powi(2)
+    let score = title.opening(u64::BITS - reached.leading_zeros()) * (accounted_for / weights).powi(2);
+    Gain { score, is_whole_query }
 }
 
 #[cfg(test)]
@@ -244,7 +285,7 @@ mod tests {
             let title = Shape { length, main_length: main_length.min(length), has_article, ..Shape::default() };
             let titles = [title, Shape { start: length + 1, ..title }];
             let most = ceiling(&typed, &related, titles.into_iter());
-            prop_assert!(relevance(&mut typed, &related, false, titles.into_iter()) <= most);
+            prop_assert!(relevance(&mut typed, &related, false, titles.into_iter(), || 1.0).score <= most);
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::error::QueryError;
 use super::{Facet, Field, Query, Years};
-use crate::model::{PublicationId, did_you_mean};
+use crate::model::{PublicationId, WorkId, did_you_mean};
+use crate::text::search::is_stop_word;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sort {
@@ -40,6 +41,10 @@ pub struct Request {
     pub filters: Vec<(Facet, String)>,
     pub years: Years,
     pub collection: Option<String>,
+    /// Only the editions of this work.
+    pub work: Option<WorkId>,
+    /// Whether a work's editions are one hit. Unless it is said, pages group them and the API does not.
+    pub group: Option<bool>,
     pub sort: Sort,
     pub offset: usize,
     pub limit: usize,
@@ -48,7 +53,7 @@ pub struct Request {
     /// How many values of each facet to give. With 0, nothing is counted.
     pub facet_limit: usize,
     pub thesaurus: bool,
-    /// Whether a query that finds nothing is corrected.
+    /// Whether a query may be corrected, read loosely, or matched in part or by meaning.
     pub spelling: bool,
 }
 
@@ -59,6 +64,8 @@ impl Default for Request {
             filters: Vec::new(),
             years: Years::default(),
             collection: None,
+            work: None,
+            group: None,
             sort: Sort::default(),
             offset: 0,
             limit: 20,
@@ -123,6 +130,8 @@ impl Request {
             "limit" => self.limit = number()?,
             "facet_limit" => self.facet_limit = number()?,
             "after" => self.after = Some(value.parse().map_err(|_| refuse("give an id, or `p0` to start"))?),
+            "work" => self.work = Some(value.parse().map_err(|_| refuse("give a work's id, such as `w42`"))?),
+            "group" => self.group = Some(switch()?),
             "thesaurus" => self.thesaurus = switch()?,
             "spelling" => self.spelling = switch()?,
             "sort" => {
@@ -159,6 +168,8 @@ impl Request {
             ("collection", self.collection.clone()),
             ("year_from", self.years.from.map(|year| year.to_string())),
             ("year_to", self.years.to.map(|year| year.to_string())),
+            ("work", self.work.map(|id| id.to_string())),
+            ("group", self.group.map(|on| if on { "on" } else { "off" }.to_owned())),
             ("sort", (self.sort != usual.sort).then(|| self.sort.name().to_owned())),
             ("thesaurus", off(self.thesaurus)),
             ("spelling", off(self.spelling)),
@@ -182,6 +193,19 @@ impl Request {
 
     pub fn chosen(&self, facet: &Facet) -> impl Iterator<Item = &str> {
         self.filters.iter().filter(move |(chosen, _)| chosen == facet).map(|(_, value)| value.as_str())
+    }
+
+    /// For each facet with a choice, the query that its choices make. The years come under `None`.
+    pub fn filter_queries(&self) -> Vec<(Option<Facet>, Query)> {
+        let mut queries: Vec<(Option<Facet>, Query)> = Vec::new();
+        for (facet, _) in &self.filters {
+            if queries.iter().all(|(known, _)| known.as_ref() != Some(facet)) {
+                let choices = self.chosen(facet).map(|value| Query::Is(facet.clone(), value.to_owned()));
+                queries.push((Some(facet.clone()), Query::or(choices)));
+            }
+        }
+        queries.extend((!self.years.is_open()).then_some((None, Query::Years(self.years))));
+        queries
     }
 
     /// The first page of this search with a facet's value chosen, or no longer chosen.
@@ -229,13 +253,13 @@ impl Form {
             Field::named(&field).unwrap_or(Field::Declared(field))
         };
         let row = match matching.as_str() {
-            "" | "all" if text.ends_with('*') => Query::Prefix(field, text.to_owned()),
-            "" | "all" => Query::Words(field, text.to_owned()),
-            "any" => {
-                Query::or(text.split_whitespace().map(|word| Query::Words(field.clone(), word.to_owned())))
-            }
+            "" | "all" if !text.contains('*') => Query::Words(field, text.to_owned()),
+            "" | "all" => Query::and(telling_words(text).map(|word| term(&field, word))),
+            "any" => Query::or(telling_words(text).map(|word| term(&field, word))),
             "phrase" => Query::Phrase(field, text.to_owned()),
-            "prefix" => Query::Prefix(field, text.to_owned()),
+            "prefix" => {
+                Query::and(telling_words(text).map(|word| Query::Prefix(field.clone(), word.to_owned())))
+            }
             other => {
                 return Err(QueryError::parameter(
                     "match",
@@ -252,6 +276,21 @@ impl Form {
             other => return Err(QueryError::parameter("op", other, "choose `and`, `or` or `not`")),
         });
         Ok(())
+    }
+}
+
+/// Without stop words, unless there are no others. One that ends in `*` begins other words, and stays.
+fn telling_words(text: &str) -> impl Iterator<Item = &str> {
+    let all = || text.split_whitespace().filter(|word| word.chars().any(char::is_alphanumeric));
+    let is_telling = |word: &&str| !is_stop_word(&word.to_lowercase());
+    let has_others = all().any(|word| is_telling(&word));
+    all().filter(move |word| !has_others || is_telling(word))
+}
+
+fn term(field: &Field, word: &str) -> Query {
+    match word.strip_suffix('*') {
+        Some(prefix) => Query::Prefix(field.clone(), prefix.to_owned()),
+        None => Query::Words(field.clone(), word.to_owned()),
     }
 }
 
@@ -277,6 +316,14 @@ mod tests {
             Request::from_query_string(rows).unwrap().q,
             "(title:(war or peace) OR author:\"Leo Tolstoy\") AND NOT (film OR opera)"
         );
+    }
+
+    #[test]
+    fn each_way_of_matching_applies_to_every_word() {
+        let query = |row| Request::from_query_string(row).unwrap().q;
+        assert_eq!(query("match=prefix&text=hist+of+astron"), "hist* AND astron*");
+        assert_eq!(query("match=any&text=the+sea+whal*"), "sea OR whal*");
+        assert_eq!(query("match=all&text=whal*+songs"), "whal* AND songs");
     }
 
     #[test]

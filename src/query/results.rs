@@ -1,6 +1,6 @@
 //! The answers to a search, a browse and a half-typed query.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
@@ -19,8 +19,47 @@ pub struct Results {
     pub years: Vec<YearCount>,
     /// Set when the query found nothing and these are the results of another.
     pub correction: Option<Correction>,
+    /// A spelling that finds far more than the query did.
+    pub did_you_mean: Option<String>,
     pub expansions: Vec<Expansion>,
+    pub approximate: Option<Approximation>,
+    /// Set where hits are grouped: how many works the `total` publications are.
+    pub works: Option<u64>,
+    pub notes: HashMap<PublicationId, HitNotes>,
     pub highlighter: Highlighter,
+}
+
+/// Says that the hits are not only those with every word typed, and why.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, ToSchema)]
+pub struct Approximation {
+    /// How many of the total match the query as it stands.
+    pub exact_total: u64,
+    /// The other queries that the words were taken for.
+    pub read_as: Vec<String>,
+    pub near_matches: bool,
+    pub by_meaning: bool,
+}
+
+/// What there is to say of one hit beside its description.
+#[derive(Clone, Debug, Default, Serialize, ToSchema)]
+pub struct HitNotes {
+    /// The words of the query that a near match lacks.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub missing_words: Vec<String>,
+    /// It was found by its meaning alone.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    pub by_meaning: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub editions: Option<Editions>,
+}
+
+/// The hits that are editions of one work.
+#[derive(Clone, Debug, Default, Serialize, ToSchema)]
+pub struct Editions {
+    pub count: u64,
+    /// How many there are in each format.
+    pub formats: BTreeMap<String, u64>,
 }
 
 /// The answer of `sheaf search --json` and of the API.
@@ -30,9 +69,12 @@ impl Serialize for Results {
         let years = (!self.facets.is_empty()).then(|| ("year".to_owned(), json!(self.years)));
         let answer = ResultsJson {
             total: self.total,
-            hits: self.hits.iter().map(|publication| Hit::new(publication, &self.highlighter)).collect(),
+            hits: self.hits.iter().map(|publication| Hit::new(publication, self)).collect(),
             facets: facets.chain(years).collect(),
             correction: self.correction.as_ref(),
+            did_you_mean: self.did_you_mean.as_deref(),
+            approximate: self.approximate.as_ref(),
+            works: self.works,
             expansions: &self.expansions,
         };
         answer.serialize(serializer)
@@ -49,6 +91,13 @@ pub struct ResultsJson<'a> {
     facets: Map<String, Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     correction: Option<&'a Correction>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    did_you_mean: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    approximate: Option<&'a Approximation>,
+    /// With `group=on`, how many works there are to page through.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    works: Option<u64>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     #[schema(value_type = Vec<Expansion>)]
     expansions: &'a [Expansion],
@@ -60,18 +109,20 @@ struct Hit<'a> {
     publication: &'a Publication,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     highlights: BTreeMap<&'static str, Vec<Fragment>>,
+    #[serde(flatten)]
+    notes: HitNotes,
 }
 
 impl<'a> Hit<'a> {
     const EXCERPT_LENGTH: usize = 240;
 
-    fn new(publication: &'a Publication, highlighter: &Highlighter) -> Self {
+    fn new(publication: &'a Publication, Results { highlighter, notes, .. }: &Results) -> Self {
         let mut highlights = BTreeMap::from([
             ("title", highlighter.mark(&publication.merged.title)),
             ("summary", highlighter.excerpt(&publication.merged.summary, Self::EXCERPT_LENGTH)),
         ]);
         highlights.retain(|_, fragments| fragments.iter().any(|fragment| fragment.marked));
-        Self { publication, highlights }
+        Self { publication, highlights, notes: notes.get(&publication.id).cloned().unwrap_or_default() }
     }
 }
 
@@ -123,16 +174,19 @@ pub struct Suggestion {
 
 /// A list that runs from A to Z.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub enum Browse {
     Author,
     Subject,
     Title,
     Library,
+    Series,
+    CallNumber,
 }
 
 impl Browse {
-    pub const ALL: [Self; 4] = [Self::Author, Self::Subject, Self::Title, Self::Library];
+    pub const ALL: [Self; 6] =
+        [Self::Author, Self::Subject, Self::Title, Self::Library, Self::Series, Self::CallNumber];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -140,6 +194,8 @@ impl Browse {
             Self::Subject => "subject",
             Self::Title => "title",
             Self::Library => "library",
+            Self::Series => "series",
+            Self::CallNumber => "call_number",
         }
     }
 
@@ -153,6 +209,8 @@ impl Browse {
             Self::Subject => Facet::Subject,
             Self::Title => Facet::Title,
             Self::Library => Facet::Library,
+            Self::Series => Facet::Series,
+            Self::CallNumber => Facet::CallNumber,
         }
     }
 
@@ -177,9 +235,12 @@ pub struct BrowsePage {
 pub struct Heading {
     pub value: String,
     pub count: u64,
-    /// Set for a title that only one publication bears.
+    /// Set for a title or a call number that only one publication bears.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub publication: Option<PublicationId>,
+    /// Of the first publication under a call number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
 }
 
 #[derive(Clone, Default)]

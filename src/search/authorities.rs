@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::engine::Matching;
+use super::engine::Criteria;
 use super::{Result, Searcher};
 use crate::model::authority::Relation;
 use crate::query::{Browse, Expansion, Field, Query, SeeReference};
@@ -53,12 +53,12 @@ impl Searcher<'_> {
         let is_name = match list {
             Browse::Author => true,
             Browse::Subject => false,
-            Browse::Title | Browse::Library => return Ok(Vec::new()),
+            Browse::Title | Browse::Library | Browse::Series | Browse::CallNumber => return Ok(Vec::new()),
         };
         let mut references: Vec<SeeReference> = Vec::new();
         for term in self.store.read(|tx| tx.see_references(is_name, keys, MOST_REFERENCES_TRIED))? {
             let query = Query::Is(list.facet(), term.heading.clone());
-            let count = self.engine.select(&query, &Query::All, Matching::Strict)?.size() as u64;
+            let count = self.engine.select(Criteria::of(&query))?.size() as u64;
             let reference = SeeReference { from: term.term, to: term.heading, count };
             if count > 0 && references.len() < limit && references.last() != Some(&reference) {
                 references.push(reference);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::engine::{self, HeadingPage, Label};
+use super::engine::{self, HeadingPage};
 use super::{Result, Searcher};
 use crate::query::{Browse, BrowsePage, Heading, QueryError, Request};
 use crate::text::search::heading_key;
@@ -23,17 +23,15 @@ impl Searcher<'_> {
 
     /// Fills in the titles from the store.
     pub(super) fn labelled(&self, headings: Vec<engine::Heading>) -> Result<Vec<Heading>> {
-        let ids = Vec::from_iter(headings.iter().filter_map(|heading| match heading.label {
-            Label::TitleOf(id) => Some(id),
-            Label::Text(_) => None,
-        }));
-        let mut titles: HashMap<_, _> =
+        let mut ids = Vec::from_iter(headings.iter().filter_map(|heading| heading.first));
+        ids.sort_unstable();
+        ids.dedup();
+        let titles: HashMap<_, _> =
             self.publications(&ids)?.into_iter().map(|it| (it.id, it.merged.title)).collect();
-        let labelled = |engine::Heading { label, count }| match label {
-            Label::Text(value) => Some(Heading { value, count, publication: None }),
-            Label::TitleOf(id) => {
-                Some(Heading { value: titles.remove(&id)?, count, publication: (count == 1).then_some(id) })
-            }
+        let labelled = |engine::Heading { label, count, first }| {
+            let mut title = first.and_then(|id| titles.get(&id)).cloned();
+            let value = label.or_else(|| title.take())?;
+            Some(Heading { value, count, publication: first.filter(|_| count == 1), title })
         };
         Ok(headings.into_iter().filter_map(labelled).collect())
     }

@@ -3,16 +3,21 @@
 use std::collections::HashMap;
 
 use super::Result;
-use crate::model::{Publication, PublicationId};
-use crate::query::{Browse, Counts, Expansion, Facet, Query, Request};
+use crate::model::PublicationId;
+use crate::query::{Browse, Counts, Editions, Expansion, Facet, Query, Relevance, Request};
 
 /// One unchanging state of an index. Facet counts are exact, and ties break by publication id.
 pub trait Engine: Send + Sync {
     /// The last change that it has taken in, and its recipe. Engines that agree on these find the same.
     fn version(&self) -> Result<(i64, String)>;
 
-    /// The publications that match both queries. `scope` is always matched strictly.
-    fn select(&self, query: &Query, scope: &Query, matching: Matching) -> Result<Box<dyn Selection + '_>>;
+    fn select(&self, criteria: Criteria) -> Result<Box<dyn Selection + '_>>;
+
+    /// The publications within `scope` that have the most of a text's stems, by BM25.
+    fn near_matches(&self, text: &str, scope: &Query, limit: usize) -> Result<NearMatches>;
+
+    /// How many publications it holds.
+    fn size(&self) -> u64;
 
     fn matches(&self, id: PublicationId, query: &Query) -> Result<bool>;
 
@@ -27,12 +32,25 @@ pub trait Engine: Send + Sync {
 
     /// The first headings whose keys start with a prefix, each after its key.
     fn headings_starting(&self, list: Browse, prefix: &str, limit: usize) -> Result<Vec<(String, Heading)>>;
-
-    /// Publications of other works, the most alike first.
-    fn similar(&self, publication: &Publication, limit: usize) -> Result<Vec<PublicationId>>;
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Selects the publications within `scope` that match `query`, or are named in `also`.
+#[derive(Clone, Copy, Debug)]
+pub struct Criteria<'a> {
+    pub query: &'a Query,
+    /// How `query` is matched. `scope` is always matched strictly.
+    pub matching: Matching,
+    pub also: &'a [PublicationId],
+    pub scope: &'a Query,
+}
+
+impl<'a> Criteria<'a> {
+    pub fn of(query: &'a Query) -> Self {
+        Self { query, matching: Matching::Strict, also: &[], scope: &Query::All }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Matching {
     Strict,
     /// Stop words may be missing.
@@ -45,6 +63,9 @@ pub trait Selection {
 
     /// The highest score among a sample of the matches.
     fn best_score(&self, typed: &Query) -> Result<f32>;
+
+    /// The most relevant, whatever the filters.
+    fn best(&self, ranked: Ranked, limit: usize) -> Result<Vec<Scored>>;
 
     /// How many pass the request's filters.
     fn count(&self, request: &Request) -> Result<usize>;
@@ -60,12 +81,51 @@ pub trait Selection {
 pub struct Ranked<'a> {
     pub typed: &'a Query,
     pub expansions: &'a [Expansion],
+    /// These come first, in this order.
+    pub leading: &'a [PublicationId],
+}
+
+impl<'a> Ranked<'a> {
+    pub fn by(typed: &'a Query) -> Self {
+        Self { typed, expansions: &[], leading: &[] }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Scored {
+    pub id: PublicationId,
+    pub relevance: Relevance,
+}
+
+#[derive(Default)]
+pub struct NearMatches {
+    /// The best first.
+    pub hits: Vec<NearMatch>,
+    /// The share of the text, by weight, that any publication has at all. It is low for a foreign language.
+    pub known_share: f32,
+}
+
+pub struct NearMatch {
+    pub id: PublicationId,
+    /// As a share of the best hit's.
+    pub score: f32,
+    /// As they were typed.
+    pub missing_words: Vec<String>,
 }
 
 pub struct Page {
     pub total: usize,
     pub ids: Vec<PublicationId>,
     pub counts: Counts,
+    /// Set where the request groups by work.
+    pub works: Option<Works>,
+}
+
+#[derive(Clone)]
+pub struct Works {
+    pub total: u64,
+    /// For each id of the page.
+    pub editions: Vec<Editions>,
 }
 
 pub struct HeadingPage {
@@ -76,12 +136,9 @@ pub struct HeadingPage {
 }
 
 pub struct Heading {
-    pub label: Label,
+    /// `None` for a title, of which an engine has only the key.
+    pub label: Option<String>,
     pub count: u64,
-}
-
-pub enum Label {
-    Text(String),
-    /// An engine has only a title's key.
-    TitleOf(PublicationId),
+    /// For a title or a call number, the oldest publication that has it.
+    pub first: Option<PublicationId>,
 }

@@ -1,4 +1,4 @@
-//! Corrects the spelling of a query that finds nothing. The catalog is the dictionary.
+//! Corrects the spelling of a query that finds little or nothing. The catalog is the dictionary.
 
 use std::cmp::Reverse;
 
@@ -26,20 +26,44 @@ struct Replacement {
     frequency: u64,
 }
 
-/// `merit` says how well a text is answered, or `None` if it finds nothing.
-pub fn correct(
-    engine: &dyn Engine,
-    text: &str,
-    query: &Query,
-    merit: impl Fn(&str) -> Result<Option<f32>>,
-) -> Result<Option<String>> {
+/// Says how well a text is answered, or `None` if not well enough.
+type Merit<'a> = &'a dyn Fn(&str) -> Result<Option<f32>>;
+
+/// For a query that finds nothing.
+pub fn correct(engine: &dyn Engine, text: &str, query: &Query, merit: Merit) -> Result<Option<String>> {
+    best(text, tries(engine, &typed_words(query))?, merit)
+}
+
+/// For a query that finds a few records, which may share its slip: it tries far commoner words for rare ones.
+pub fn commoner(engine: &dyn Engine, text: &str, query: &Query, merit: Merit) -> Result<Option<String>> {
+    /// A longer query that finds anything has been copied, not recalled.
+    const MOST_WORDS: usize = 5;
+    const RAREST_WORDS: usize = 2;
+    const TIMES_COMMONER: u64 = 3;
+    let mut suspects = suspects(engine, &typed_words(query))?;
+    suspects.truncate(if suspects.len() > MOST_WORDS { 0 } else { RAREST_WORDS });
+    let mut tries = Vec::new();
+    for (frequency, word) in &suspects {
+        let forms = inflections(word);
+        let is_likelier =
+            |it: &Replacement| it.frequency >= TIMES_COMMONER * frequency && !forms.contains(&it.right);
+        tries.extend(replacements(engine, word, 1)?.into_iter().filter(is_likelier).map(|it| vec![it]));
+    }
+    tries.sort_by_key(|replacements| typos(replacements));
+    best(text, tries, merit)
+}
+
+fn typed_words(query: &Query) -> Vec<Word> {
     let terms =
         query.wanted().into_iter().filter(|term| !matches!(term, Query::Prefix(..))).filter_map(Query::text);
     let terms = terms.filter(|(field, _)| !matches!(field, Field::Identifier | Field::CallNumber));
-    let typed: Vec<Word> = terms.flat_map(|(_, text)| words(text)).collect();
+    terms.flat_map(|(_, text)| words(text)).collect()
+}
+
+fn best(text: &str, tries: Vec<Vec<Replacement>>, merit: Merit) -> Result<Option<String>> {
     let mut best: Option<(usize, f32, String)> = None;
     let mut compared = 0;
-    for replacements in tries(engine, &typed)?.into_iter().take(MOST_TRIES) {
+    for replacements in tries.into_iter().take(MOST_TRIES) {
         let typos = typos(&replacements);
         if compared == MOST_COMPARED || best.as_ref().is_some_and(|best| best.0 < typos) {
             break;
@@ -58,16 +82,22 @@ fn typos(replacements: &[Replacement]) -> usize {
     replacements.iter().map(|replacement| replacement.typos).sum()
 }
 
-/// Sets of replacements, the likeliest first.
-fn tries(engine: &dyn Engine, typed: &[Word]) -> Result<Vec<Vec<Replacement>>> {
+/// The words that could be misspelt, each after its frequency, the rarest first.
+fn suspects(engine: &dyn Engine, typed: &[Word]) -> Result<Vec<(u64, String)>> {
     let mut suspects = Vec::new();
     for word in typed.iter().filter(|word| is_spelt(&word.form) && !is_stop_word(&word.form)) {
         let forms = word.spellings().map(str::to_owned).chain(inflections(&word.form));
         let frequency: Result<u64> = forms.map(|form| engine.frequency(&form)).sum();
-        suspects.push((frequency?, word.form.as_str()));
+        suspects.push((frequency?, word.form.clone()));
     }
     suspects.sort_unstable();
     suspects.dedup();
+    Ok(suspects)
+}
+
+/// Sets of replacements, the likeliest first.
+fn tries(engine: &dyn Engine, typed: &[Word]) -> Result<Vec<Vec<Replacement>>> {
+    let suspects = suspects(engine, typed)?;
     let unknown = &suspects[..suspects.partition_point(|(frequency, _)| *frequency == 0)];
     let mut tries: Vec<Vec<Replacement>> = Vec::new();
     match unknown.len() {
@@ -117,6 +147,12 @@ fn is_spelt(form: &str) -> bool {
 fn replacements(engine: &dyn Engine, word: &str, most_typos: u8) -> Result<Vec<Replacement>> {
     let mut near = engine.words_near(word, most_typos)?;
     near.retain(|term, _| term != word && is_spelt(term));
+    if most_typos < 2 {
+        for other in sounding_alike(word) {
+            let frequency = engine.frequency(&other)?;
+            near.extend((frequency > 0).then_some((other, frequency)));
+        }
+    }
     for (first, second) in word.char_indices().map(|(at, _)| word.split_at(at)) {
         if [first, second].iter().all(|half| is_spelt(half) || is_stop_word(half) && half.len() > 1) {
             let frequency = engine.frequency(first)?.min(engine.frequency(second)?);
@@ -125,7 +161,8 @@ fn replacements(engine: &dyn Engine, word: &str, most_typos: u8) -> Result<Vec<R
     }
     let replacement = |(right, frequency): (String, u64)| {
         // Two short words are found together by chance more often than one long word is.
-        let typos = strsim::osa_distance(word, &right) + usize::from(right.contains(' '));
+        let typos =
+            strsim::osa_distance(word, &right).min(most_typos.into()) + usize::from(right.contains(' '));
         Replacement { wrong: vec![word.to_owned()], right, typos, frequency }
     };
     let mut replacements: Vec<Replacement> = near.into_iter().map(replacement).collect();
@@ -134,6 +171,40 @@ fn replacements(engine: &dyn Engine, word: &str, most_typos: u8) -> Result<Vec<R
     });
     replacements.truncate(REPLACEMENTS_A_WORD);
     Ok(replacements)
+}
+
+/// English spellings of the same sounds that are more than one typo away: `great` for `grate`.
+fn sounding_alike(word: &str) -> Vec<String> {
+    /// A vowel that a final `e` makes long, and its other spellings.
+    const LONG_VOWELS: [(char, &[&str]); 4] =
+        [('a', &["ea", "ai", "eigh"]), ('e', &["ea", "ee", "ie"]), ('i', &["igh"]), ('o', &["oa", "ou"])];
+    const SOUNDS: [(&str, &str); 4] = [("f", "ph"), ("k", "ch"), ("shun", "tion"), ("eace", "iece")];
+    let mut others = Vec::new();
+    for (vowel, spellings) in LONG_VOWELS {
+        let Some((stem, last)) = word
+            .strip_suffix('e')
+            .unwrap_or(word)
+            .char_indices()
+            .last()
+            .map(|(at, last)| (&word[..at], last))
+        else {
+            continue;
+        };
+        for spelling in spellings {
+            match word.ends_with('e') {
+                true => {
+                    others.extend(stem.strip_suffix(vowel).map(|start| format!("{start}{spelling}{last}")))
+                }
+                false => {
+                    others.extend(stem.strip_suffix(spelling).map(|start| format!("{start}{vowel}{last}e")))
+                }
+            }
+        }
+    }
+    for (from, to) in SOUNDS.into_iter().flat_map(|(one, other)| [(one, other), (other, one)]) {
+        others.extend(word.contains(from).then(|| word.replace(from, to)));
+    }
+    others
 }
 
 /// Everything else stays as it was typed, and a capital stays a capital.

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Matching, Ranked, Result, Searcher};
+use super::{Criteria, Ranked, Result, Searcher};
 use crate::query::{Browse, Field, Query, QueryError, Request, Suggestion};
 use crate::text::search::{filing_key, heading_key};
 
@@ -44,7 +44,7 @@ impl Searcher<'_> {
 
     fn likeliest_titles(&self, typed: &str, limit: usize) -> Result<Vec<String>> {
         let query = Query::Prefix(Field::Title, typed.to_owned());
-        let selection = self.engine.select(&query, &Query::All, Matching::Strict)?;
+        let selection = self.engine.select(Criteria::of(&query))?;
         if selection.size() > MOST_TITLES_RANKED {
             let listed =
                 self.engine.headings_starting(Browse::Title, &filing_key(typed, Some("eng")).0, limit)?;
@@ -53,7 +53,7 @@ impl Searcher<'_> {
         }
         // Editions share a title, so more are fetched than are wanted.
         let request = Request { limit: 3 * limit, facet_limit: 0, ..Request::default() };
-        let ids = selection.page(&request, Ranked { typed: &query, expansions: &[] }, &[])?.ids;
+        let ids = selection.page(&request, Ranked::by(&query), &[])?.ids;
         let mut seen = std::collections::HashSet::new();
         let titles = self.publications(&ids)?.into_iter().map(|publication| publication.merged.title);
         Ok(titles.filter(|title| !title.is_empty() && seen.insert(heading_key(title))).collect())

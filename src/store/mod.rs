@@ -49,6 +49,7 @@ mod tests;
 mod transfer;
 mod upkeep;
 mod value;
+mod vectors;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -70,6 +71,7 @@ pub use runs::{Note, ProblemKind, Run, RunStatus};
 pub use sql::Transaction;
 pub use statistics::Overlap;
 pub use transfer::Tally;
+pub use vectors::VectorState;
 
 use self::lock::LockHandle;
 use self::postgres::Postgres;

@@ -72,5 +72,14 @@ CREATE INDEX authority_terms_by_words ON authority_terms (words);
 CREATE INDEX authority_terms_by_heading ON authority_terms (heading_words);
 CREATE INDEX authority_terms_by_filing_key ON authority_terms (is_name, filing_key);
 
+-- For search by meaning. They are kept here because they take long to make, and every node needs them.
+CREATE TABLE vectors (
+    publication INTEGER PRIMARY KEY,
+    sequence    BIGINT NOT NULL,
+    digest      BIGINT NOT NULL, -- of the text that was embedded
+    vector      BLOB NOT NULL -- empty once the publication is gone
+);
+CREATE INDEX vectors_by_sequence ON vectors (sequence);
+
 -- The records of version 1 lack most fields, and are translated again from their originals.
 INSERT INTO counters (name, value) SELECT 'outdated_records', 1 FROM records LIMIT 1;

@@ -2,6 +2,10 @@
 
 use super::fold::fold;
 
+/// Call numbers that agree for this long are filed together.
+const MOST_PIECES: usize = 16;
+const LONGEST_PIECE: usize = 32;
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Piece {
     /// Without leading zeros, after its length.
@@ -29,6 +33,7 @@ pub fn shelf_key(text: &str) -> Vec<Piece> {
             [_, .., Piece::Letters(letters)] => gap.is_empty() && letters.len() == 1,
             _ => false,
         };
+        let piece = &piece[..piece.floor_char_boundary(LONGEST_PIECE)];
         let number = piece.trim_start_matches('0');
         pieces.push(match (is_digits, is_fraction) {
             (false, _) => Piece::Letters(piece.to_owned()),
@@ -37,6 +42,24 @@ pub fn shelf_key(text: &str) -> Vec<Piece> {
         });
     }
     pieces
+}
+
+/// A text that sorts as [`shelf_key`] does.
+pub fn filing_text(call_number: &str) -> String {
+    let written = |piece| match piece {
+        Piece::Number(length, digits) => format!("1{}{digits} ", char::from(b'a' + length.min(25) as u8)),
+        Piece::Letters(letters) => format!("2{letters} "),
+        Piece::Fraction(digits) => format!("3{digits} "),
+    };
+    shelf_key(call_number).into_iter().take(MOST_PIECES).map(written).collect()
+}
+
+/// The same however a call number is spaced: `lb.2368.4.h.39.`. That of a class begins those of its books.
+pub fn lookup_key(call_number: &str) -> String {
+    let written = |piece| match piece {
+        Piece::Number(_, text) | Piece::Letters(text) | Piece::Fraction(text) => text + ".",
+    };
+    shelf_key(call_number).into_iter().take(MOST_PIECES).map(written).collect()
 }
 
 #[cfg(test)]
@@ -56,5 +79,7 @@ mod tests {
             "QB1",
         ];
         assert!(shelf.map(shelf_key).is_sorted_by(|a, b| a < b));
+        assert!(shelf.map(filing_text).is_sorted_by(|a, b| a < b));
+        assert_eq!(lookup_key("LB 2368.4 H 39"), lookup_key("lb2368.4 .h39"));
     }
 }

@@ -36,6 +36,7 @@ pub struct Settings {
     pub readers: Readers,
     pub notify: Notify,
     pub mail: Option<Mail>,
+    pub meaning: Option<Meaning>,
 }
 
 impl Default for Settings {
@@ -51,8 +52,29 @@ impl Default for Settings {
             readers: Readers::default(),
             notify: Notify::default(),
             mail: None,
+            meaning: None,
         }
     }
+}
+
+/// Turns on search by meaning.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Meaning {
+    /// A folder, or a name on Hugging Face.
+    pub model: String,
+    /// The least cosine of a hit that has only the meaning of a query.
+    #[serde(default = "usual_similarity", deserialize_with = "similarity")]
+    pub least_similarity: f32,
+}
+
+fn usual_similarity() -> f32 {
+    0.4
+}
+
+fn similarity<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f32, D::Error> {
+    let number = Some(f32::deserialize(deserializer)?).filter(|number| (0.0..=1.0).contains(number));
+    number.ok_or_else(|| Error::custom("a similarity is from 0 to 1, such as 0.4"))
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]

@@ -1,7 +1,7 @@
 //! Reads the search box. Whatever is typed means something: broken syntax is read as plain words.
 
 use super::model::is_quote;
-use super::{Facet, Field, Query, QueryError, Years};
+use super::{Facet, Field, Query, QueryError, Wording, Years};
 use crate::model::{CatalogFields, did_you_mean};
 use crate::text::search::{identifier_keys, words};
 
@@ -52,6 +52,32 @@ impl Query {
         Ok(if parts.is_empty() && !text.trim().is_empty() { Self::or([]) } else { Self::and(parts) })
     }
 
+    /// `None` unless the text is plain words, a sentence or a citation, which may be read loosely.
+    pub fn wording(text: &str, fields: &CatalogFields) -> Option<Wording> {
+        /// Among so many words, quotation marks and colons are punctuation.
+        const WORDS_OF_A_SENTENCE: usize = 8;
+        let (tokens, is_citation) = (tokens(text, fields), is_citation(text));
+        let bare = tokens.iter().filter(|token| matches!(token, Token::Bare(_))).count();
+        let is_sentence = is_citation || bare >= WORDS_OF_A_SENTENCE;
+        let (mut phrases, mut identifiers) = (Vec::new(), Vec::new());
+        for token in &tokens {
+            match (token, is_sentence) {
+                (Token::Bare(word), _) => match leaf(&Scope::Text(Field::Any), word, false) {
+                    Some(Self::All | Self::Prefix(..) | Self::Years(_)) => return None,
+                    _ if identifier_keys(word).is_empty() => {}
+                    _ => identifiers.push(Self::Words(Field::Identifier, (*word).to_owned())),
+                },
+                (Token::Open | Token::Close, _) | (Token::Label { spaced: true, .. }, true) => {}
+                (Token::Quoted(_) | Token::Label { scope: Scope::Text(Field::Identifier), .. }, _)
+                    if is_citation => {}
+                (Token::Quoted(phrase), true) => phrases.extend(leaf(&Scope::Text(Field::Any), phrase, true)),
+                _ => return None,
+            }
+        }
+        let is_a_number = !identifier_keys(text).is_empty() || !identifiers.is_empty() && !is_sentence;
+        (!is_a_number && !words(text).is_empty()).then(|| Wording::new(text, Self::and(phrases), identifiers))
+    }
+
     /// For a query that staff keep in a file, where a typo must not pass as words. Gives a message and a hint.
     pub fn parse_strictly(text: &str, fields: &CatalogFields) -> Result<Self, (String, String)> {
         let query =
@@ -85,6 +111,19 @@ impl Query {
     }
 }
 
+/// Every common style has a year, and parts the authors, title and source with marks.
+fn is_citation(text: &str) -> bool {
+    const FEWEST_WORDS: usize = 6;
+    const FEWEST_MARKS: usize = 3;
+    let words = words(text);
+    let is_year = |form: &str| {
+        form.trim_end_matches(['a', 'b']).parse().is_ok_and(|year: u16| (1450..2200).contains(&year))
+    };
+    words.len() >= FEWEST_WORDS
+        && words.iter().any(|word| is_year(&word.form))
+        && text.matches([',', '.', ';', '，', '。']).count() >= FEWEST_MARKS
+}
+
 fn scope(name: &str, mark: char, fields: &CatalogFields) -> Option<Scope> {
     let name = name.to_lowercase();
     let searchable =
@@ -96,7 +135,10 @@ fn scope(name: &str, mark: char, fields: &CatalogFields) -> Option<Scope> {
         "author" => Some(Facet::Contributor),
         "catalog" => Some(Facet::Library),
         "lang" => Some(Facet::Language),
-        "format" if fields.named("format").is_some_and(|field| field.is_added) => counted,
+        // A workspace may have had a field of such a name before Sheaf had the facet.
+        "format" | "series_title" | "shelf_mark" if fields.named(&name).is_some_and(|it| it.is_added) => {
+            counted
+        }
         name => Facet::named(name).or(counted),
     };
     let facet = facet.map(Scope::Facet);
@@ -148,7 +190,7 @@ fn token<'a>(text: &'a str, previous: Option<&Token>, fields: &CatalogFields) ->
         }
     }
     let (word, rest) = text.split_at(word_length(text));
-    for mark in [':', '='] {
+    for mark in [':', '：', '='] {
         if let Some((typed, rest)) = text.split_once(mark).filter(|(name, _)| name.len() < word.len())
             && let Some(scope) = scope(typed, mark, fields).filter(|_| label.is_none())
         {

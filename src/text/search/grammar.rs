@@ -5,6 +5,24 @@ pub fn is_stop_word(word: &str) -> bool {
     matches!(word, "the" | "a" | "an" | "and" | "of" | "in" | "on" | "to" | "for" | "by")
 }
 
+/// An English word that holds a sentence together, and says nothing of its topic.
+#[rustfmt::skip]
+pub fn is_function_word(word: &str) -> bool {
+    is_stop_word(word) || matches!(word,
+        "about" | "above" | "after" | "again" | "all" | "also" | "am" | "any" | "anyone" | "anything" | "are"
+        | "as" | "at" | "be" | "because" | "been" | "before" | "being" | "below" | "between" | "both" | "but"
+        | "can" | "could" | "did" | "do" | "does" | "doing" | "done" | "during" | "each" | "either" | "else"
+        | "few" | "find" | "from" | "further" | "get" | "give" | "given" | "had" | "has" | "have" | "having"
+        | "he" | "her" | "here" | "him" | "his" | "how" | "however" | "i" | "if" | "into" | "is" | "it"
+        | "its" | "itself" | "just" | "may" | "me" | "might" | "more" | "most" | "much" | "must" | "my"
+        | "no" | "nor" | "not" | "off" | "once" | "only" | "or" | "other" | "our" | "out" | "over" | "own"
+        | "same" | "shall" | "she" | "should" | "so" | "some" | "such" | "than" | "that" | "their" | "them"
+        | "then" | "there" | "these" | "they" | "this" | "those" | "through" | "too" | "under" | "until"
+        | "up" | "upon" | "very" | "was" | "we" | "were" | "what" | "when" | "where" | "whether" | "which"
+        | "while" | "who" | "whom" | "whose" | "why" | "will" | "with" | "within" | "without" | "would"
+        | "you" | "your")
+}
+
 /// Whether the word is an article in the language with this MARC code, or with `None` in any.
 pub fn is_article(word: &str, language: Option<&str>) -> bool {
     const ARTICLES: [(&str, &[&str]); 8] = [

@@ -110,7 +110,9 @@ fn searching(endpoint: Endpoint) -> Endpoint {
         .query("after", id('p'), "Pages by id, to any depth: `p0`, and then the last hit's id")
         .query("facet_limit", up_to(Request::MOST_FACET_VALUES), "Values of each facet")
         .query("thesaurus", switch(), "Whether the query is widened")
-        .query("spelling", switch(), "Whether a query that finds nothing is corrected")
+        .query("spelling", switch(), "Whether plain words may be corrected, or matched in part or by meaning")
+        .query("group", switch(), "Whether the editions of a work are one hit; off unless asked for")
+        .query("work", id('w'), "Only the editions of this work")
         .failing(404, "There is no such collection");
     Facet::COUNTED.iter().fold(endpoint, |endpoint, facet| match facet {
         Facet::Online | Facet::Available => endpoint.query(facet.name(), switch(), "Only such hits"),

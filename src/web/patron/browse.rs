@@ -29,7 +29,7 @@ pub fn page(ctx: &RequestContext, name: &str) -> Answer {
             Some(id) => ctx.url(&format!("/publications/{id}")),
             None => Scope::Everything.url(ctx, &list.request(&heading.value)),
         };
-        (&heading.value, context! { name => shown(&heading.value), count => heading.count, href })
+        (&heading.value, context! { name => shown(&heading.value), title => heading.title.as_deref().map(shown), count => heading.count, href })
     });
     let references = page.see.iter().map(|SeeReference { from, to, count }| {
         let href = Scope::Everything.url(ctx, &list.request(to));

@@ -52,7 +52,14 @@ impl FacetPanel<'_> {
             let without = Request { collection: None, ..start.clone() };
             chip(ctx.text("facets.collection", &[]), collection.name.clone(), without)
         });
-        collection.into_iter().chain(filters).chain(years).collect()
+        let work = start.work.map(|_| {
+            chip(
+                ctx.text("facets.work", &[]),
+                ctx.text("facets.one_work", &[]),
+                Request { work: None, ..start.clone() },
+            )
+        });
+        collection.into_iter().chain(work).chain(filters).chain(years).collect()
     }
 
     fn url(&self, request: &Request) -> String {

@@ -1,11 +1,14 @@
 //! A page of results: for the whole catalog, a library or a collection.
 
+use std::cmp::Reverse;
+
 use axum::response::{IntoResponse, Redirect};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::facets::FacetPanel;
-use crate::query::{Request, Sort};
+use crate::model::Publication;
+use crate::query::{Facet, HitNotes, Request, Sort};
 use crate::web::views::hit;
 use crate::web::views::scope::Scope;
 use crate::web::{Answer, RequestContext, account, downloads, live};
@@ -26,9 +29,10 @@ pub fn scoped_page(ctx: &RequestContext, scope: Scope, heading: Value) -> Answer
     asked.limit = asked.limit.clamp(1, MOST_HITS);
     asked.after = None;
     let request = scope.narrow(Request { facet_limit: asked.facet_limit.max(FACET_VALUES), ..asked.clone() });
-    let results = ctx.union().searcher()?.search(&request)?;
+    let is_grouped = asked.group.unwrap_or(asked.work.is_none());
+    let results = ctx.union().searcher()?.search(&Request { group: Some(is_grouped), ..request.clone() })?;
 
-    let total = usize::try_from(results.total).unwrap_or(usize::MAX);
+    let total = usize::try_from(results.works.unwrap_or(results.total)).unwrap_or(usize::MAX);
     let at_page =
         |number: usize| scope.url(ctx, &Request { offset: (number - 1) * asked.limit, ..asked.clone() });
     let (current, last) = (asked.offset.min(total) / asked.limit + 1, total.div_ceil(asked.limit));
@@ -48,8 +52,15 @@ pub fn scoped_page(ctx: &RequestContext, scope: Scope, heading: Value) -> Answer
         context! { name => sort.name(), href, current => sort == asked.sort }
     });
     let refiner = FacetPanel { ctx, scope, start: &start };
-    let hits = results.hits.iter().map(|publication| hit::view(ctx, publication, &results.highlighter));
-    let whole = scope.narrow(Request { sort: Sort::default(), ..start.clone() }).parameters();
+    let hits = results.hits.iter().map(|publication| {
+        let notes = results
+            .notes
+            .get(&publication.id)
+            .map(|notes| notes_view(ctx, scope, &start, publication, notes));
+        context! { notes, ..hit::view(ctx, publication, &results.highlighter) }
+    });
+    let whole = scope.narrow(Request { sort: Sort::default(), group: None, ..start.clone() }).parameters();
+    let next_search = Request { q: String::new(), work: None, spelling: true, ..start.clone() };
     let context = context! {
         feed => ctx.url_with("/feed", &whole),
         search_fields => Serde(&whole),
@@ -58,13 +69,24 @@ pub fn scoped_page(ctx: &RequestContext, scope: Scope, heading: Value) -> Answer
         path => scope.path(),
         typed => asked.q.as_str(),
         query => q.as_str(),
-        total => results.total,
+        kept => Serde(next_search.parameters()),
+        total,
+        publications => results.total,
+        grouped => is_grouped,
+        group_switch => asked.work.is_none().then(|| scope.url(ctx, &Request { group: is_grouped.then_some(false), ..start.clone() })),
+        approximate => Serde(&results.approximate),
+        exact => scope.url(ctx, &Request { spelling: false, ..start.clone() }),
+        loose => (!asked.spelling && !q.is_empty()).then(|| scope.url(ctx, &Request { spelling: true, ..start.clone() })),
+        did_you_mean => results.did_you_mean.as_ref().map(|q| {
+            context! { text => q, href => scope.url(ctx, &Request { q: q.clone(), ..start.clone() }) }
+        }),
         first => asked.offset.saturating_add(1),
         hits => hits.collect::<Value>(),
         sorts => sorts.collect::<Value>(),
         facets => refiner.facets(&results),
         chosen => refiner.chosen(),
         unfiltered => scope.url(ctx, &Request { sort: asked.sort, ..Request::new(q) }),
+        as_typed => scope.url(ctx, &Request { spelling: false, ..asked.clone() }),
         corrected => results.correction.is_some(),
         expansions => results.expansions.iter().flat_map(|expansion| &expansion.also).collect::<Value>(),
         thesaurus => asked.thesaurus,
@@ -72,10 +94,32 @@ pub fn scoped_page(ctx: &RequestContext, scope: Scope, heading: Value) -> Answer
         pages => pages.collect::<Value>(),
         previous => (current > 1).then(|| at_page(current - 1)),
         next => (current < last).then(|| at_page(current + 1)),
-        alert => account::alert_link(ctx, Request { q: q.clone(), ..request.clone() }),
+        alert => account::alert_link(ctx, Request { q: q.clone(), group: None, ..request.clone() }),
         live => live::results_panel(ctx, &request),
     };
     ctx.page("patron/results.html", context)
+}
+
+/// Each link to some of a work's editions keeps the search, so that it leads to as many as it says.
+fn notes_view(
+    ctx: &RequestContext,
+    scope: Scope,
+    start: &Request,
+    hit: &Publication,
+    notes: &HitNotes,
+) -> Value {
+    let of_work = Request { work: Some(hit.work), group: None, ..start.clone() };
+    let editions = notes.editions.as_ref().filter(|editions| editions.count > 1).map(|editions| {
+        let mut formats = Vec::from_iter(&editions.formats);
+        formats.sort_by_key(|(_, count)| Reverse(**count));
+        let formats = formats.into_iter().map(|(format, count)| {
+            let mut request = of_work.clone();
+            request.filters.retain(|(facet, _)| *facet != Facet::Format);
+            context! { name => hit::format_name(ctx, format), count, href => scope.url(ctx, &request.toggled(&Facet::Format, format)) }
+        });
+        context! { count => editions.count, href => scope.url(ctx, &of_work), formats => formats.collect::<Value>() }
+    });
+    context! { missing => Serde(&notes.missing_words), by_meaning => notes.by_meaning, editions }
 }
 
 /// The first page and those around the current one, with `None` where some are left out.

@@ -21,6 +21,7 @@ pub fn view<'a>(ctx: &RequestContext, catalog: &str, records: impl Iterator<Item
         context! {
             location => copy.location.as_str(),
             call_number => copy.call_number.as_str(),
+            shelf => ctx.url_with("/browse/call_number", &[("from", &copy.call_number)]),
             volumes => [&copy.volume].into_iter().filter(|it| !it.is_empty()).chain(&copy.volumes_held).collect::<Value>(),
             note => copy.note.as_str(),
             status => status(ctx, &copy.status),

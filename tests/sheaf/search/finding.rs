@@ -146,7 +146,7 @@ fn a_misspelt_query_shows_corrected_results_and_says_so() {
             .starts_with("Nothing matches \"wuthring\". Showing results for \"wuthering\".")
     );
     assert_eq!(workspace.json(&["search", "--json", "--no-spelling", "wuthring"])["total"], 0);
-    assert_eq!(workspace.search("report 1235")["total"], 0);
+    assert_eq!(workspace.search("report 1235").get("correction"), None);
     assert_eq!(workspace.search("horse").get("correction"), None);
 }
 

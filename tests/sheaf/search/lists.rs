@@ -75,9 +75,9 @@ fn suggestions_complete_titles_names_and_subjects_with_queries_that_find_them() 
 }
 
 #[test]
-fn similar_items_share_subjects_and_authors() {
+fn similar_items_share_subjects_and_not_only_an_author() {
     let workspace = novels();
     let emma = workspace.search("emma")["hits"][0]["publication"].as_str().unwrap().to_owned();
     let similar = workspace.serve().get(&format!("/api/v1/publications/{emma}/similar")).json();
-    assert_eq!(titles(&similar), ["Persuasion", "Mansfield Park", "The mill on the Floss"]);
+    assert_eq!(titles(&similar), ["Persuasion", "The mill on the Floss"]);
 }

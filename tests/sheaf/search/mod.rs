@@ -3,6 +3,8 @@
 mod facets;
 mod finding;
 mod lists;
+mod loose;
+mod meaning;
 mod scopes;
 mod upkeep;
 
