@@ -11,7 +11,7 @@ use chrono_tz::Tz;
 
 use crate::crosswalk::{Library, write_models};
 use crate::extract::{self, Example, Page, Sample, Structure, Structures};
-use crate::formats::{self, ReadOptions, Records, oai, sru, xml};
+use crate::formats::{self, ReadOptions, Records, oai, sru, xml, z3950};
 use crate::model::{Content, Entry, SourceFile};
 use crate::query::{Highlighter, Query, cql};
 use crate::semantic::{Declarations, Registry};
@@ -23,6 +23,9 @@ type Target = fn(&[u8]) -> Option<()>;
 fn target(name: &str) -> Target {
     match name {
         "iso2709" | "xml" | "json" | "csv" | "ris" | "bibtex" | "mrk" => file,
+        "aleph" | "line" | "medline" | "refer" | "wos" | "tar" | "zip" | "xlsx" => file,
+        "z3950" => z3950,
+        "pqf" => prefix_query,
         "oai" => |bytes| entries(oai::parse(bytes, None).ok()?.entries),
         "sru" => |bytes| entries(sru::parse(bytes, Some("latin1")).ok()?.entries),
         "box" => search_box,
@@ -74,9 +77,33 @@ fn entries(entries: impl IntoIterator<Item = Entry>) -> Option<()> {
     (translated.count() > 0).then_some(())
 }
 
+/// A request, and then a response.
+fn z3950(bytes: &[u8]) -> Option<()> {
+    let (request, response) = bytes.split_at(shown(z3950::message_length(bytes, bytes.len()))??);
+    shown(z3950::Request::decode(request))?;
+    let z3950::Response::Present { records, .. } = shown(z3950::Response::decode(response))? else {
+        return None;
+    };
+    let entry = |content| Entry {
+        id: String::new(),
+        place: String::new(),
+        datestamp: None,
+        sets: Vec::new(),
+        content,
+    };
+    entries(shown(records)?.iter().map(|record| entry(record.content(&ReadOptions::default()))))
+}
+
+fn prefix_query(bytes: &[u8]) -> Option<()> {
+    let query: z3950::Rpn = shown(str::from_utf8(bytes).ok()?.parse())?;
+    assert_eq!(query.to_string().parse().as_ref(), Ok(&query));
+    shown(z3950::Request::decode(&z3950::Request::search(&[], &query, encoding_rs::UTF_8))).map(drop)
+}
+
 fn search_box(bytes: &[u8]) -> Option<()> {
     let text = str::from_utf8(bytes).ok()?;
     let query = shown(Query::parse(text, &Default::default()))?;
+    let _readings = Query::wording(text, &Default::default()).map(|wording| wording.readings());
     Highlighter::new(&query).excerpt(text, 40);
     shown(Query::parse(&query.to_string(), &Default::default()));
     Query::parse_strictly(text, &Default::default()).ok().map(drop)

@@ -13,12 +13,12 @@ use crate::workspace::{Catalog, Workspace, create_file};
 /// Probe an address or files, and write the catalog file for them
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  sheaf add northfield https://repository.example.edu/oai\n  sheaf add harbour 'exports/*.mrc'"
+    after_help = "Examples:\n  sheaf add northfield https://repository.example.edu/oai\n  sheaf add harbour 'exports/*.mrc'\n  sheaf add college z39.50s://opac.example.edu:210/Main"
 )]
 pub struct Args {
     /// A short name for the catalog, such as `harbour`
     name: String,
-    /// An OAI-PMH, SRU or WebPAC address, or files of records
+    /// An OAI-PMH, SRU, Z39.50 or WebPAC address, or files of records, here or at a web or SFTP address
     #[arg(required = true, value_name = "URL-OR-PATH")]
     source: Vec<String>,
 }
@@ -55,6 +55,9 @@ pub fn run(root: &Path, Args { name, source }: Args) -> anyhow::Result<Outcome> 
     eprintln!("Wrote {} for {}.", file.name, terminal::plain(&draft.description));
     if draft.name.is_empty() {
         eprintln!("Patrons will see it as \"{name}\" until you change `name` in that file.");
+    }
+    for warning in draft.warnings(&workspace) {
+        eprintln!("In its first records: {}", terminal::plain(&warning));
     }
     match draft.obstacle(&workspace) {
         Some(cause) => eprintln!("Its first records would be rejected: {}", terminal::plain(&cause)),

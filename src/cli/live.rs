@@ -11,8 +11,10 @@ use crate::union::Union;
 
 /// Adds the members' answers to the union's own `results`.
 pub fn run(union: &Union, request: &Request, results: Results, json: bool) -> anyhow::Result<Outcome> {
-    let live_query =
-        Live::default().search(&union.workspace(), request).map_err(|refusal| Usage(refusal.to_string()))?;
+    let corrected = results.correction.as_ref().map(|correction| correction.corrected.as_str());
+    let live_query = Live::default()
+        .search(&union.workspace(), request, corrected)
+        .map_err(|refusal| Usage(refusal.to_string()))?;
     let mut out = io::stdout().lock();
     if !json {
         print(&mut out, &results, request.offset)?;

@@ -42,7 +42,7 @@ pub struct Args {
     /// Match the words exactly: no correction, near matches or search by meaning
     #[arg(long)]
     no_spelling: bool,
-    /// Also ask the WebPAC and SRU members now
+    /// Also ask the WebPAC, SRU and Z39.50 members now
     #[arg(long, conflicts_with = "offset")]
     live: bool,
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use encoding_rs::Encoding;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 use url::Url;
@@ -76,4 +77,11 @@ pub fn secret(variable: &str) -> Result<String, MissingSecret> {
         .ok()
         .filter(|value| !value.is_empty())
         .ok_or_else(|| MissingSecret(variable.to_owned()))
+}
+
+pub fn encoding<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<&'static Encoding>, D::Error> {
+    let label = String::deserialize(deserializer)?;
+    let unknown =
+        || Error::custom(format!("\"{label}\" is not an encoding such as \"windows-1251\" or \"big5\""));
+    Encoding::for_label_no_replacement(label.as_bytes()).map(Some).ok_or_else(unknown)
 }

@@ -167,7 +167,18 @@ fn compile_all(
         let name = written.name.clone();
         crosswalks.insert(
             name.clone(),
-            Arc::new(Crosswalk { name, from, to, cost, is_variant, program, changes, written, digest }),
+            Arc::new(Crosswalk {
+                columns: Default::default(),
+                name,
+                from,
+                to,
+                cost,
+                is_variant,
+                program,
+                changes,
+                written,
+                digest,
+            }),
         );
     }
     Ok(crosswalks)

@@ -41,7 +41,9 @@ mod value;
 mod write;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashSet;
 
 pub use canonical::{Identity, MemberName};
 pub use changes::Changes;
@@ -81,6 +83,8 @@ pub struct Crosswalk {
     pub changes: Changes,
     program: Arc<Program>,
     written: CrosswalkFile,
+    /// The keys of the source's fields that its rules read, worked out on first use.
+    columns: OnceLock<FxHashSet<u64>>,
     /// Changes with anything that may change its results.
     digest: u64,
 }
@@ -124,6 +128,12 @@ impl Library {
         let outcome = last.run(between.as_ref().unwrap_or(tree), None, &mut warnings)?;
         if outcome.elements.is_empty() {
             warnings.push(format!("no rule of the crosswalk `{}` finds anything in the record", last.name));
+        } else if tree.root().name() == "row" {
+            let unread = tree
+                .root()
+                .children()
+                .filter(|cell| !earlier.first().unwrap_or(last).reads_column(cell.name()));
+            warnings.extend(unread.map(|cell| format!("no rule reads the column `{}`", cell.name())));
         }
         let mut record = canonical::to_record(outcome.elements);
         if let [Some(formats), Some(roles)] = self.implying_tables() {
@@ -300,6 +310,16 @@ impl Crosswalk {
     /// follow authors.
     pub fn main_sources(&self, field: &str) -> &[String] {
         self.program.block.first_rule(&field.split('.').collect::<Vec<_>>()).map_or(&[], |rule| &rule.reads)
+    }
+
+    /// The columns that identify a row count as read.
+    fn reads_column(&self, name: &str) -> bool {
+        let key = |name: &str| program::name_key(name, self.program.loose_names);
+        let read = self.columns.get_or_init(|| {
+            let paths = self.sources().into_iter().flat_map(|(_, paths)| paths).chain(["id", "record_id"]);
+            paths.map(|path| key(path.split('.').next().unwrap_or(path))).collect()
+        });
+        read.contains(&key(name))
     }
 
     fn run<'a>(

@@ -70,7 +70,7 @@ impl Library {
         to: &str,
     ) -> Result<(&Schema, Cow<'_, Route>), Untranslatable> {
         let (root, namespace) = (tree.root().name(), tree.namespace());
-        let recognised = self.recognise(root, namespace);
+        let recognised = self.recognise(tree);
         let Some(from) = from else {
             let unknown =
                 || Untranslatable::NoCrosswalk { root: root.to_owned(), namespace: namespace.to_owned() };
@@ -128,20 +128,21 @@ impl Library {
     }
 
     /// A schema that names the namespace goes before one that takes any; then the workspace's goes first.
-    fn recognise(&self, name: &str, namespace: &str) -> Option<&Schema> {
+    fn recognise(&self, tree: &Tree) -> Option<&Schema> {
+        let (name, namespace) = (tree.root().name(), tree.namespace());
+        let is_marked = |root: &Root| root.marks.iter().any(|mark| tree.root().child(mark).is_some());
         let fit = |root: &Root| match &root.namespace {
-            _ if root.name != name => None,
+            _ if root.name != name || !root.marks.is_empty() && !is_marked(root) => None,
             Some(known) => (known.trim_end_matches('/') == namespace.trim_end_matches('/')).then_some(2),
             None => Some(1),
         };
         let is_own = |schema: &Schema| {
             self.schema_files.get(&schema.name).is_some_and(|it| it.0 == Provenance::Workspace)
         };
+        let rank = |schema: &Schema| (is_own(schema), schema.roots.iter().any(is_marked));
         let fitting =
             self.schemas().filter_map(|schema| Some((schema.roots.iter().filter_map(fit).max()?, schema)));
-        fitting
-            .max_by(|a, b| a.0.cmp(&b.0).then_with(|| is_own(a.1).cmp(&is_own(b.1))))
-            .map(|(_, schema)| schema)
+        fitting.max_by(|a, b| a.0.cmp(&b.0).then_with(|| rank(a.1).cmp(&rank(b.1)))).map(|(_, schema)| schema)
     }
 
     /// The schemas that a schema extends, the nearest first.

@@ -1,5 +1,6 @@
 //! Looks at an address or at files, and drafts the catalog file for what is there.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use toml::Value;
@@ -18,7 +19,7 @@ pub enum AddError {
     #[error("{url}: {cause}")]
     Net { url: String, cause: NetError },
     #[error(
-        "{url} is no OAI-PMH repository ({cause}), SRU server or known kind of WebPAC; check the address. \
+        "{url} is no OAI-PMH repository ({cause}), SRU server, file of records or known kind of WebPAC; check the address. \
          For a WebPAC, give a page that lists records; teach Sheaf new kinds of page under \"Add a catalog\" \
          in the console, or with `sheaf structure learn`"
     )]
@@ -35,6 +36,15 @@ impl Draft {
             "name = {name}\nschedule = \"{NIGHTLY}\"  # minute, hour, day, month, weekday\n\n{}",
             self.table
         )
+    }
+
+    /// What the crosswalks warn of in the sample, such as columns that no rule reads.
+    pub fn warnings(&self, workspace: &Workspace) -> BTreeSet<String> {
+        let translated = self.sample.iter().filter_map(|entry| match &entry.content {
+            Content::Live { tree, .. } => workspace.crosswalks.translate(tree, None).ok(),
+            _ => None,
+        });
+        translated.flat_map(|translation| translation.warnings).collect()
     }
 
     /// Why the sample's records would be rejected, if all of them would be.

@@ -9,7 +9,7 @@ use url::Url;
 use super::secrets;
 use crate::model::{Mistake, SourceFile};
 use crate::net::Http;
-use crate::sources::files::{Files, matching_paths};
+use crate::sources::files::matching_paths;
 use crate::workspace::{Catalog, DATA_FOLDER, SETTINGS_FILE};
 
 const ASK: &str = "ask an administrator to make this change";
@@ -36,7 +36,7 @@ impl Change<'_> {
     ) -> Result<Verdict, Mistake> {
         let usual = Http::default();
         let (old, new) = (self.old.map_or(&usual, |old| &old.http), &self.new.http);
-        let known_paths = self.old.map_or(&[][..], |old| old.source.paths());
+        let known_paths = self.old.map(|old| old.source.paths()).unwrap_or_default();
         for path in self.new.source.paths().iter().filter(|path| !known_paths.contains(path)) {
             if !is_administrator {
                 let mistake = self.file.mistake_at("paths", "only an administrator may name files");
@@ -90,6 +90,7 @@ impl Change<'_> {
 fn changed_access(old: &Http, new: &Http) -> Option<&'static str> {
     let keys = [
         ("password_env", old.password_env != new.password_env),
+        ("ssh_key_env", old.ssh_key_env != new.ssh_key_env),
         ("headers_env", old.headers_env != new.headers_env),
         ("username", old.username != new.username),
         ("headers", old.headers != new.headers),
@@ -103,6 +104,8 @@ fn changed_access(old: &Http, new: &Http) -> Option<&'static str> {
 /// These would follow the catalog to its new address.
 fn carries_access(http: &Http) -> bool {
     http.username.is_some()
+        || http.password_env.is_some()
+        || http.ssh_key_env.is_some()
         || http.proxy.is_some()
         || !http.headers.is_empty()
         || !http.headers_env.is_empty()
@@ -121,9 +124,8 @@ fn is_plain(pattern: &str) -> bool {
 /// Through a link on its way, or among the files that it matches.
 fn leads_out(root: &Path, pattern: &str) -> bool {
     let Ok(home) = root.canonicalize() else { return true };
-    let files = Files { paths: vec![pattern.to_owned()], encoding: None, id_field: None };
     let folders = Path::new(pattern).ancestors().map(|part| root.join(part));
-    let reached = matching_paths(root, &files).unwrap_or_default().into_iter().chain(folders);
+    let reached = matching_paths(root, pattern).unwrap_or_default().into_iter().chain(folders);
     reached.filter_map(|path| path.canonicalize().ok()).any(|path| !path.starts_with(&home))
 }
 

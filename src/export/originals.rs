@@ -52,7 +52,7 @@ impl OriginalsFile<'_> {
         match original.syntax {
             Syntax::Iso2709 => self.out.write_all(bytes),
             Syntax::Json => self.line(bytes, "\n"),
-            Syntax::Ris | Syntax::Bibtex => self.line(bytes, "\n\n"),
+            Syntax::Ris | Syntax::Tagged | Syntax::Bibtex => self.line(bytes, "\n\n"),
             Syntax::Csv => {
                 let (header, row) = formats::header_and_row(bytes);
                 if header != self.header {

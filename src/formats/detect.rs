@@ -2,7 +2,7 @@
 
 use super::lines::unindented;
 use super::xml::Markup;
-use super::{FileError, bibtex, marc, ris};
+use super::{FileError, bibtex, id_list, marc, ris, tagged};
 
 pub enum Format {
     Iso2709,
@@ -11,16 +11,20 @@ pub enum Format {
     Ris,
     Bibtex,
     Mnemonic,
+    Aleph,
+    LineMarc,
+    Tagged,
+    IdList,
     /// What is left, if it proves to be a table.
     Csv,
 }
 
-const UNPACK: &str = "unpack it, or compress it with gzip instead";
+const UNPACK: &str = "unpack it, or pack it with gzip or ZIP instead";
 
 /// Files that staff are likely to try: their first bytes, what they are, and what to do.
 const UNSUPPORTED: [(&[u8], &str, &str); 9] = [
-    (b"PK\x03\x04", "a ZIP archive or a workbook", "unpack it, or save the sheet as CSV UTF-8"),
-    (b"\xD0\xCF\x11\xE0", "an Excel or Word document", "save the sheet as CSV UTF-8"),
+    (b"PK\x03\x04", "a ZIP archive or a workbook that is packed again", "unpack it once"),
+    (b"\xD0\xCF\x11\xE0", "a workbook that is packed again", "unpack it once"),
     (b"%PDF", "a PDF document", "export the records as MARC, XML or CSV"),
     (b"BZh9", "compressed with bzip2", UNPACK),
     (b"\xFD7zXZ", "compressed with xz", UNPACK),
@@ -30,15 +34,20 @@ const UNSUPPORTED: [(&[u8], &str, &str); 9] = [
     (b"\0\0\xFE\xFF", "UTF-32 text", "save it again as UTF-8"),
 ];
 
-pub fn detect(beginning: &[u8]) -> Result<Format, FileError> {
+/// `may_list_ids` is for a file of changes, which may also be empty.
+pub fn detect(beginning: &[u8], may_list_ids: bool) -> Result<Format, FileError> {
     if let Some(&(_, kind, advice)) = UNSUPPORTED.iter().find(|(magic, ..)| beginning.starts_with(magic)) {
         return Err(FileError::Unsupported { kind, advice });
     } else if beginning.get(257..262) == Some(b"ustar") {
-        return Err(FileError::Unsupported { kind: "a tar archive", advice: UNPACK });
+        return Err(FileError::Unsupported {
+            kind: "a tar archive that is packed again",
+            advice: "unpack it once",
+        });
     }
     let head = &beginning[..beginning.len().min(4096)];
     let holds = |text: &str| memchr::memmem::find(head, text.as_bytes()).is_some();
     Ok(match unindented(beginning) {
+        text if may_list_ids && id_list::is_id_list(text) => Format::IdList,
         [] => return Err(FileError::Empty),
         [b'<', ..] if is_web_page(head) && !holds("OAI-PMH xmlns") => {
             let advice = "save the export itself, or read catalog pages with `sheaf structure`";
@@ -49,6 +58,9 @@ pub fn detect(beginning: &[u8]) -> Result<Format, FileError> {
         _ if is_binary(head) => return Err(FileError::UnknownFormat),
         _ if is_json(head) => Format::Json,
         _ if marc::mnemonic::is_mnemonic(head) => Format::Mnemonic,
+        _ if marc::aleph::is_aleph(head) => Format::Aleph,
+        _ if marc::line_mode::is_line_mode(head) => Format::LineMarc,
+        _ if tagged::is_tagged(head) => Format::Tagged,
         _ if is_table(beginning) => Format::Csv,
         _ if ris::is_ris(beginning) => Format::Ris,
         _ if bibtex::is_bibtex(beginning) => Format::Bibtex,

@@ -1,6 +1,8 @@
 //! Why a record, or the rest of a file, cannot be read.
 
-use super::limits::{ABBREVIATED_KILOBYTES, COLUMNS, DEPTH, INFLATION, RECORD_MEGABYTES};
+use super::limits::{
+    ABBREVIATED_KILOBYTES, ARCHIVED_FILES, COLUMNS, DEPTH, INFLATION, RECORD_MEGABYTES, WORKBOOK_MEGABYTES,
+};
 
 /// Why one record cannot be read. The words fit many records, so that rejections can be grouped.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -47,6 +49,10 @@ pub enum ReadError {
         "the entry's @string abbreviations come to more than {ABBREVIATED_KILOBYTES} kB; write their text out"
     )]
     Overabbreviated,
+    #[error(
+        "the sheet has no row that names its columns, such as Title and Author; add one if it holds records"
+    )]
+    NoTable,
 }
 
 /// Why a file cannot be read any further.
@@ -56,8 +62,18 @@ pub enum FileError {
     Io(std::io::Error),
     #[error("the gzip data is damaged or cut off ({0}); copy or export the file again")]
     Gzip(std::io::Error),
-    #[error("the gzip data grows more than {INFLATION} times; if it does hold records, unpack it first")]
+    #[error("the packed data grows more than {INFLATION} times; if it does hold records, unpack it first")]
     Inflated,
+    #[error("the archive is damaged, cut off or locked ({0}); pack it again, without a password")]
+    Archive(String),
+    #[error("the archive holds more than {ARCHIVED_FILES} files; put more records in each")]
+    ManyFiles,
+    #[error("the file is no workbook that can be read ({0}); save it again as .xlsx, without a password")]
+    Workbook(String),
+    #[error("the workbook or archive is larger than {WORKBOOK_MEGABYTES} MB; save it as CSV, or unpack it")]
+    LargeWorkbook,
+    #[error("{0}: {1}")]
+    InArchive(String, Box<FileError>),
     #[error("the file is empty; export it again")]
     Empty,
     #[error("the file is cut off; copy or export it again")]
@@ -68,7 +84,9 @@ pub enum FileError {
     TooDeep,
     #[error("the file is {kind}; {advice}")]
     Unsupported { kind: &'static str, advice: &'static str },
-    #[error("the file is not MARC, XML, JSON, CSV, RIS or BibTeX; export the records in one of these")]
+    #[error(
+        "the file is not MARC, XML, JSON, CSV, RIS or BibTeX, or another format that Sheaf knows; export the records in one of these"
+    )]
     UnknownFormat,
     #[error("the file is {0}, and holds no records")]
     NoRecords(String),

@@ -10,10 +10,12 @@
 //! - Valid UTF-8 beats any label, and every guess is recorded as a repair.
 //! - A document whose end is missing is an error, never a short list.
 
+mod archive;
 mod bibtex;
 mod csv;
 mod detect;
 mod error;
+mod id_list;
 mod identifier;
 mod input;
 mod json;
@@ -25,16 +27,19 @@ mod records;
 mod repair;
 mod ris;
 pub mod sru;
+mod tagged;
 #[cfg(test)]
 mod tests;
+mod workbook;
 pub mod write;
 pub mod xml;
+pub mod z3950;
 
 use encoding_rs::Encoding;
 
 pub use self::csv::header_and_row;
 pub use error::{FileError, ReadError};
-pub use records::Records;
+pub use records::{Purpose, Records};
 
 use crate::model::{Content, Entry, Original, Syntax, Tree};
 use lines::uncoloured;
@@ -65,6 +70,7 @@ fn read_noting(original: &Original, options: &ReadOptions, repairs: &mut Repairs
         Syntax::Json => json::read(bytes, repairs),
         Syntax::Csv => csv::read(&uncoloured(bytes, repairs)),
         Syntax::Bibtex => bibtex::read(&uncoloured(bytes, repairs)),
+        Syntax::Tagged => Ok(tagged::read(&uncoloured(bytes, repairs))),
         Syntax::Ris => Ok(ris::read(&uncoloured(bytes, repairs))),
     }
 }
@@ -75,6 +81,12 @@ fn content(original: Original, options: &ReadOptions, mut repairs: Repairs) -> C
         Ok(tree) => Content::Live { original, tree, repairs: repairs.into_words() },
         Err(error) => unreadable(Some(original), &error),
     }
+}
+
+/// For a record that was put together from parts, or whose own syntax is not kept.
+fn content_as_xml(tree: &Tree, repairs: Repairs) -> Content {
+    let bytes = xml::write(tree.root(), tree.namespace()).into_bytes();
+    content(Original { syntax: Syntax::Xml, bytes }, &ReadOptions::default(), repairs)
 }
 
 fn unreadable(original: Option<Original>, error: &ReadError) -> Content {

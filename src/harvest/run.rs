@@ -256,15 +256,19 @@ fn problem_kind(error: &ListingError) -> ProblemKind {
             NetError::Unreachable { .. } | NetError::TimedOut(_) | NetError::BrokeOff(_) => {
                 ProblemKind::Unreachable
             }
-            NetError::Status(401 | 403) | NetError::BotWall(_) | NetError::Login => ProblemKind::AccessDenied,
+            NetError::Status(401 | 403)
+            | NetError::BotWall(_)
+            | NetError::Login
+            | NetError::LoginRefused(_) => ProblemKind::AccessDenied,
             NetError::Status(_)
             | NetError::Unusable(_)
             | NetError::TooManyRedirects(_)
             | NetError::TooLarge(_)
             | NetError::FileTooLarge(_) => ProblemKind::BadAnswer,
-            NetError::Untrusted { .. } | NetError::Refused { .. } | NetError::Setup(_) => {
-                ProblemKind::Settings
-            }
+            NetError::Untrusted { .. }
+            | NetError::UnknownHostKey { .. }
+            | NetError::Refused { .. }
+            | NetError::Setup(_) => ProblemKind::Settings,
             NetError::ComeBackAt(_) => ProblemKind::AskedToWait,
             NetError::Stopped => ProblemKind::Interrupted,
         },

@@ -104,6 +104,7 @@ impl TokenBuffers {
         let refining = |name| fields.refining(name).map(|field| field.name.as_str());
         let corrected: Vec<&str> = publication.overridden().flat_map(|it| refining(it).chain([it])).collect();
         buffers.add_record(crosswalks.tree_of(&publication.merged).root(), fields, &[]);
+        buffers.labelled.spelling(&label(&Field::Identifier), &publication.id.to_string());
         for member in &publication.members {
             if publication.members.len() > 1 {
                 buffers.add_record(crosswalks.tree_of(&member.record).root(), fields, &corrected);

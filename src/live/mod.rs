@@ -19,9 +19,10 @@ use serde::{Serialize, Serializer};
 pub use merge::{Hit, UNHELD, merge};
 
 use crate::model::Member;
-use crate::query::{Facet, Query, QueryError, Request, Years};
+use crate::query::{Facet, Field, Query, QueryError, Request, Years};
 use crate::sources::live::LiveSearch;
 use crate::sources::phrasing::{self, QueryTranslator, SearchFields};
+use crate::text::identifiers;
 use crate::workspace::{Catalog, Workspace};
 use request::{LiveRequest, live_source};
 use throttle::{Admission, MemberThrottle, Question};
@@ -104,20 +105,34 @@ impl Live {
         searched(workspace, request).next().is_some()
     }
 
-    pub fn search(&self, workspace: &Arc<Workspace>, request: &Request) -> Result<LiveQuery, QueryError> {
+    /// `corrected` is the union's spelling of the query. The typed one goes only to members that have nothing for it.
+    pub fn search(
+        &self,
+        workspace: &Arc<Workspace>,
+        request: &Request,
+        corrected: Option<&str>,
+    ) -> Result<LiveQuery, QueryError> {
         // Few members can search by year, so their answers are sifted here.
         let mut years = Vec::from_iter(Some(request.years).filter(|years| !years.is_open()));
-        let typed = Query::parse(&request.q, workspace.crosswalks.fields())?;
-        let query = Query::and(phrasing::parts(&typed).iter().filter_map(|part| match part {
-            Query::Years(range) => {
-                years.push(*range);
-                None
-            }
-            part => Some(part.clone()),
-        }));
+        let mut wordings = Vec::new();
+        for text in corrected.into_iter().chain([request.q.as_str()]) {
+            let typed = Query::parse(text, workspace.crosswalks.fields())?;
+            wordings.push(in_each_isbn_length(Query::and(phrasing::parts(&typed).iter().filter_map(
+                |part| match part {
+                    Query::Years(range) => {
+                        years.push(*range);
+                        None
+                    }
+                    part => Some(part.clone()),
+                },
+            ))));
+        }
         let asked = searched(workspace, request).map(|(catalog, source, fields)| {
             let mut phrasing = QueryTranslator::new(fields, &workspace.registry.search_terms);
-            let live_request = source.phrase(&query, &mut phrasing).map(LiveRequest::Search);
+            let phrased = wordings
+                .iter()
+                .map(|queries| queries.iter().map(|it| source.phrase(it, &mut phrasing)).collect());
+            let live_request = phrased.collect::<Option<_>>().map(LiveRequest::Search);
             let question = live_request
                 .ok_or(State::Unasked)
                 .and_then(|live_request| self.put(workspace, catalog, live_request));
@@ -172,6 +187,23 @@ impl Live {
         std::thread::Builder::new().name("live".into()).spawn(work).map_err(|_| State::Busy)?;
         Ok(question)
     }
+}
+
+/// Members index an ISBN without its hyphens, in whichever length their record has it.
+fn in_each_isbn_length(query: Query) -> Vec<Query> {
+    let with = |length: fn(String) -> String| {
+        let number = |part: &Query| match part.wanted().as_slice() {
+            [Query::Words(Field::Identifier, text)]
+            | [Query::Words(Field::Identifier, text), Query::Words(Field::Any, _)] => {
+                identifiers::isbn(text).map(|isbn| Query::Words(Field::Identifier, length(isbn)))
+            }
+            _ => None,
+        };
+        Query::and(phrasing::parts(&query).iter().map(|part| number(part).unwrap_or_else(|| part.clone())))
+    };
+    let mut queries = vec![with(|isbn| isbn), with(|isbn| identifiers::short_isbn(&isbn).unwrap_or(isbn))];
+    queries.dedup();
+    queries
 }
 
 /// The members that a search goes to, with their search fields.

@@ -18,7 +18,8 @@ pub fn live_source(catalog: &Catalog) -> Option<&dyn LiveSearch> {
 }
 
 pub enum LiveRequest {
-    Search(MemberQuery),
+    /// Each wording is asked only if those before it found nothing. The queries of one wording add up.
+    Search(Vec<Vec<MemberQuery>>),
     /// Reads the page of a stored record again.
     Refresh(Url, Box<Member>),
 }
@@ -27,7 +28,7 @@ impl LiveRequest {
     /// Equal for requests that get the same answer.
     pub fn key(&self) -> String {
         match self {
-            Self::Search(MemberQuery { field, text }) => format!("search {field:?} {text}"),
+            Self::Search(wordings) => format!("search {wordings:?}"),
             Self::Refresh(_, member) => format!("record {}", member.id),
         }
     }
@@ -68,7 +69,21 @@ impl LiveRequest {
         translate: impl Fn(LiveHits) -> Result<Answer, LiveError>,
     ) -> Result<Answer, LiveError> {
         match self {
-            Self::Search(words) => translate(source.search(call, words)?),
+            Self::Search(wordings) => {
+                let mut found = LiveHits { records: Vec::new(), more: false };
+                for queries in wordings {
+                    for query in queries {
+                        let LiveHits { mut records, more } = source.search(call, query)?;
+                        records.retain(|(id, _)| found.records.iter().all(|(known, _)| known != id));
+                        found.records.extend(records);
+                        found.more |= more;
+                    }
+                    if !found.records.is_empty() {
+                        break;
+                    }
+                }
+                translate(found)
+            }
             Self::Refresh(page, stored) => {
                 let Some(pages) = source.record_pages() else { return Ok(State::Unasked.into()) };
                 let records = Vec::from_iter(pages.read(call, page)?.map(|tree| (stored.id.clone(), tree)));

@@ -11,10 +11,13 @@ pub enum Syntax {
     Csv,
     Bibtex,
     Ris,
+    /// PubMed's, EndNote's or Web of Science's tagged text.
+    Tagged,
 }
 
 impl Syntax {
-    pub const ALL: [Self; 6] = [Self::Xml, Self::Iso2709, Self::Json, Self::Csv, Self::Bibtex, Self::Ris];
+    pub const ALL: [Self; 7] =
+        [Self::Xml, Self::Iso2709, Self::Json, Self::Csv, Self::Bibtex, Self::Ris, Self::Tagged];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -24,6 +27,7 @@ impl Syntax {
             Self::Csv => "csv",
             Self::Bibtex => "bibtex",
             Self::Ris => "ris",
+            Self::Tagged => "tagged",
         }
     }
 

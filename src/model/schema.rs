@@ -37,6 +37,8 @@ pub struct Root {
     pub prefix: Option<String>,
     /// `None` accepts any namespace.
     pub namespace: Option<String>,
+    /// A record has one of these fields. It tells apart formats that share a root.
+    pub marks: Vec<String>,
 }
 
 /// A value or, where it has fields of its own, a tuple. One that may occur more than once is a set.

@@ -36,6 +36,13 @@ pub enum NetError {
          or with `headers_env` under [http]"
     )]
     Login,
+    #[error("the server refuses the login of `{0}`; check `username`, and the secret in the environment")]
+    LoginRefused(String),
+    #[error(
+        "{host} shows the key {key}, which the catalog's file does not name; ask the member whether it is theirs, \
+         and only then give it as `host_key` under [files]"
+    )]
+    UnknownHostKey { host: String, key: String },
     #[error("the server redirects more than {0} times, so it is probably in a loop; check the address")]
     TooManyRedirects(usize),
     #[error("refused to go to {url}: {why}")]

@@ -81,6 +81,18 @@ impl PinnedResolver {
             }
         }
     }
+
+    /// Those that [`admit`](Self::admit) has judged.
+    pub(super) fn addresses(&self, url: &Url, port: u16) -> Vec<SocketAddr> {
+        match url.host() {
+            Some(Host::Ipv4(address)) => vec![(address, port).into()],
+            Some(Host::Ipv6(address)) => vec![(address, port).into()],
+            Some(Host::Domain(name)) => {
+                self.0.lock().get(name).into_iter().flatten().map(|it| (it.ip(), port).into()).collect()
+            }
+            None => Vec::new(),
+        }
+    }
 }
 
 async fn look_up(name: &str) -> std::io::Result<Vec<SocketAddr>> {

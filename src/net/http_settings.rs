@@ -24,6 +24,8 @@ pub struct Http {
     pub delay: Option<Duration>,
     pub username: Option<String>,
     pub password_env: Option<String>,
+    /// The variable that holds a private key, for SFTP. `password_env` is then its passphrase.
+    pub ssh_key_env: Option<String>,
     pub headers: BTreeMap<String, String>,
     /// Headers whose values are in the environment variables named.
     pub headers_env: BTreeMap<String, String>,
@@ -44,6 +46,7 @@ impl Default for Http {
             delay: None,
             username: None,
             password_env: None,
+            ssh_key_env: None,
             headers: BTreeMap::new(),
             headers_env: BTreeMap::new(),
             proxy: None,

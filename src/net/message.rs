@@ -34,6 +34,11 @@ impl Request {
     pub fn download(url: Url, file: Arc<File>, most_bytes: u64) -> Self {
         Self { file: Some((file, most_bytes)), ..Self::get(url) }
     }
+
+    pub fn with_header(mut self, name: &'static str, value: impl Into<String>) -> Self {
+        self.headers.push((name, value.into()));
+        self
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -62,7 +67,7 @@ impl Response {
         charsets.next().map(|(_, charset)| charset.trim().trim_matches('"'))
     }
 
-    pub(super) fn header(&self, name: &str) -> Option<&str> {
+    pub fn header(&self, name: &str) -> Option<&str> {
         self.headers.get(name)?.to_str().ok()
     }
 }

@@ -1,7 +1,7 @@
-//! Everything that leaves this machine: one HTTP client for all sources, and mail.
+//! Everything that leaves this machine: one HTTP client for all sources, plain connections, SFTP and mail.
 //!
 //! - Every request to a member goes through `Client`, hop by hop, so each redirect meets the address guard,
-//!   the pacing and the rule for credentials.
+//!   the pacing and the rule for credentials. Other protocols go through `Host`, which has the same guard and pacing.
 
 mod access;
 mod body;
@@ -16,6 +16,8 @@ mod message;
 mod pacing;
 mod retry;
 mod runtime;
+pub mod sftp;
+mod tcp;
 
 pub use client::Client;
 pub use error::NetError;
@@ -24,3 +26,4 @@ pub use http_settings::Http;
 pub use identity::Caller;
 pub use message::{Request, Response};
 pub use runtime::{Stop, pause, stop_on_signal};
+pub use tcp::{Connection, Host};

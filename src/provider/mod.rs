@@ -6,6 +6,7 @@
 pub mod oai;
 pub mod oai_lists;
 pub mod sru;
+pub mod z3950;
 
 /// A request's arguments, decoded, in order and with any repeats.
 pub type Arguments = [(String, String)];

@@ -51,7 +51,7 @@ const MOST_WORDS_OF_A_CALL_NUMBER: usize = 8;
 pub struct Wording {
     /// Without filler.
     pub topic: String,
-    /// The phrases that a sentence quotes, which every hit must have.
+    /// The phrases that a sentence quotes and the words that it excludes, which hold for every hit.
     pub required: Query,
     /// The formats that a word at either end asks for.
     pub formats: &'static [&'static str],

@@ -33,6 +33,13 @@ impl Searcher<'_> {
         })
     }
 
+    /// How many hits there are, and the request's page of them, without loading any.
+    pub fn page_of_ids(&self, request: &Request) -> Result<(u64, Vec<PublicationId>)> {
+        let found = self.interpret(request)?;
+        let page = found.selection.page(request, found.ranked(), &[])?;
+        Ok((page.total as u64, page.ids))
+    }
+
     pub fn count(&self, request: &Request) -> Result<u64> {
         Ok(self.interpret(request)?.selection.count(request)? as u64)
     }

@@ -18,7 +18,7 @@ const MOST_REREAD: usize = 30;
 const TITLE_QUOTED: f32 = 0.8;
 const IN_FORMAT: f32 = 0.3;
 /// What the best match of words is worth beside a cosine.
-const WORDS_BESIDE_MEANING: f32 = 0.35;
+const WORDS_BESIDE_MEANING: f32 = 0.6;
 
 #[derive(Default)]
 pub(super) struct Near {

@@ -13,6 +13,7 @@ mod preview;
 mod probe;
 pub mod sru;
 pub mod webpac;
+pub mod z3950;
 
 pub use connector::{Connector, Context, Ids, Protocol};
 pub use listing::{BatchStats, Drift, ListRequest, Listed, ListingError, Sink};
@@ -26,6 +27,7 @@ macro_rules! with_protocols {
         $apply! {
             oai: Oai,
             sru: Sru,
+            z3950: Z3950,
             webpac: Webpac,
             files: Files,
         }
@@ -43,8 +45,10 @@ with_protocols!(list_protocols);
 /// Drafts a catalog for the first protocol that answers at an address.
 pub fn probe(url: &url::Url, context: &Context) -> Result<Draft, ProbeError> {
     let mut first_refusal = None;
-    let probes = PROTOCOLS.iter().filter(|protocol| protocol.schemes.contains(&url.scheme()));
-    for probe in probes.filter_map(|protocol| protocol.probe) {
+    let mut probes =
+        Vec::from_iter(PROTOCOLS.iter().filter(|protocol| protocol.schemes.contains(&url.scheme())));
+    probes.sort_by_key(|protocol| !(protocol.claims)(url));
+    for probe in probes.iter().filter_map(|protocol| protocol.probe) {
         match probe(url, context) {
             Err(ProbeError::Unrecognised(cause)) => first_refusal = first_refusal.or(cause),
             outcome => return outcome,

@@ -94,7 +94,8 @@ impl<'m> QueryTranslator<'m> {
         grouped(terms.iter().map(|term| format!("{index}\"{term}\"")).collect(), " and ")
     }
 
-    fn field(&mut self, field: &Field, text: &str) -> Option<&'m str> {
+    /// The member's name for the field in which a text is to be sought.
+    pub fn field(&mut self, field: &Field, text: &str) -> Option<&'m str> {
         let (name, broader) = member_field(field, text, self.fields, self.terms)?;
         if let Some(term) = broader {
             self.broaden(field, term);

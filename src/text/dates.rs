@@ -32,6 +32,15 @@ pub fn year(text: &str) -> Option<Cow<'_, str>> {
     written.or_else(|| era_year(text).or_else(|| roman_year(text)).map(|year| year.to_string().into()))
 }
 
+/// The date that a spreadsheet counts as so many days. Under 10,000, which is 1927, the number could be a year.
+pub fn spreadsheet_date(text: &str) -> Option<String> {
+    let days =
+        text.trim().split(['.', ',']).next()?.parse().ok().filter(|days| (10_000..=73_050).contains(days))?;
+    Some(
+        chrono::NaiveDate::from_ymd_opt(1899, 12, 30)?.checked_add_days(chrono::Days::new(days))?.to_string(),
+    )
+}
+
 fn numbers(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty())
 }

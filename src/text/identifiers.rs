@@ -16,6 +16,14 @@ pub fn isbn(text: &str) -> Option<String> {
     Some(body.into_iter().map(|digit| char::from(b'0' + digit)).collect())
 }
 
+/// The ten-digit form of a thirteen-digit ISBN, if it has one.
+pub fn short_isbn(isbn: &str) -> Option<String> {
+    let body = isbn.strip_prefix("978")?.get(..9)?;
+    let sum: u32 =
+        body.chars().zip(1..).filter_map(|(digit, weight)| Some(digit.to_digit(10)? * weight)).sum();
+    Some(format!("{body}{}", char::from_digit(sum % 11, 10).unwrap_or('X')))
+}
+
 fn is_isbn(digits: &[u8]) -> bool {
     match digits {
         [body @ .., _] if digits.len() == 10 => {

@@ -72,7 +72,11 @@ async fn wait_while(longest: Duration, holds: impl Fn() -> bool) {
 async fn results(ctx: RequestContext, Extension(live): Extension<Live>, shown: Rendering) -> Answer {
     let request = Request::from_query_string(&ctx.query).map_err(Failure::bad_request)?;
     let request = Request { offset: 0, facet_limit: 0, ..request };
-    let live_query = live.search(&ctx.workspace, &request).map_err(Failure::bad_request)?;
+    let counted = Request { limit: 0, ..request.clone() };
+    let correction =
+        ctx.clone().work(move |ctx| Ok(ctx.union().searcher()?.search(&counted)?.correction)).await?;
+    let corrected = correction.as_ref().map(|correction| correction.corrected.as_str());
+    let live_query = live.search(&ctx.workspace, &request, corrected).map_err(Failure::bad_request)?;
     // `waiting` is how many members had yet to answer in what the patron already sees.
     let seen = ctx.parameter("waiting").and_then(|count| count.parse().ok());
     let seen = seen.unwrap_or(if shown == Rendering::AsPage { live_query.reports().len() } else { 0 });

@@ -136,7 +136,16 @@ impl Workspace {
 
     pub fn source_context(&self, http: Http, stop: &Stop) -> sources::Context<'_> {
         let Self { root, crosswalks, structures, .. } = self;
-        sources::Context { root, crosswalks, structures, caller: self.caller(), http, stop: stop.clone() }
+        let downloads = self.node_dir().join("downloads");
+        sources::Context {
+            root,
+            downloads,
+            crosswalks,
+            structures,
+            caller: self.caller(),
+            http,
+            stop: stop.clone(),
+        }
     }
 
     pub fn local_time(&self, time: DateTime<Utc>) -> String {

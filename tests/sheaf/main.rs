@@ -1,6 +1,7 @@
 //! Tests that drive the built binary. They share one executable, because linking is slow.
 
 mod crosswalks;
+mod deliveries;
 mod demo;
 mod docs;
 mod formats;

@@ -21,6 +21,7 @@ pub const FUNCTIONS: &[Function] = &[
     change("credit_for", Text, |text, with| responsibility::credit(text, &with.text).map(Cow::from)),
     change("year", Nothing, |text, _| dates::year(text)),
     change("date", Nothing, |text, _| dates::date(text)),
+    change("spreadsheet_date", Nothing, |text, _| dates::spreadsheet_date(text).map(Cow::from)),
     change("isbn", Nothing, |text, _| identifiers::isbn(text).map(Cow::from)),
     change("issn", Nothing, |text, _| identifiers::issn(text).map(Cow::from)),
     change("doi", Nothing, |text, _| identifiers::doi(text).map(Cow::from)),

@@ -54,7 +54,10 @@ impl Cursor<'_> {
             "root" => {
                 let (prefix, name) = self.prefixed_name()?;
                 let namespace = self.keyword("in").then(|| self.text("a namespace")).transpose()?;
+                let marks =
+                    self.keyword("with").then(|| self.separated(|it| Ok(it.text("a field's name")?.text)));
                 schema.roots.push(Root {
+                    marks: marks.transpose()?.unwrap_or_default(),
                     name: name.text,
                     prefix,
                     namespace: namespace.map(|word| word.text),

@@ -1,20 +1,28 @@
 //! BibTeX entries: `bibtex(@type="book" @key="austen1815" title="…" author="Austen, Jane")`.
-//! An original is the entry, after the `@string` definitions that it uses.
+//! An original is the entry, after the `@string` definitions that it uses and a `@comment` with the fields that it
+//! inherits by `crossref`.
 
+mod crossref;
 mod latex;
 mod names;
 mod syntax;
+
+use std::collections::VecDeque;
 
 use super::lines::{TextFile, lines, unindented};
 use super::repair::Repairs;
 use super::{FileError, ReadError, limits, unreadable};
 use crate::model::{Entry, Syntax, Tree, TreeBuilder};
+use crossref::References;
 use syntax::{RawEntry, Strings};
+
+/// An entry that is referred to usually stands at the end of its file.
+const MOST_READ_AHEAD: usize = 200_000;
 
 pub const PEOPLE: [&str; 4] = ["author", "editor", "editora", "translator"];
 
 /// Fields in which `~` and `--` are themselves.
-pub const ADDRESSES: [&str; 6] = ["url", "doi", "eprint", "file", "pdf", "ee"];
+pub const ADDRESSES: [&str; 7] = ["crossref", "url", "doi", "eprint", "file", "pdf", "ee"];
 
 pub fn is_bibtex(beginning: &[u8]) -> bool {
     // A title in a list may look like the start of an entry, but no `field =` follows it.
@@ -38,14 +46,46 @@ pub struct BibtexFile {
     strings: Strings,
     /// The size of all the abbreviations, which can be defined in terms of each other.
     strings_bytes: usize,
+    references: References,
+    /// Read ahead in search of an entry that an earlier one refers to.
+    waiting: VecDeque<Entry>,
+    failure: Option<FileError>,
 }
 
 impl BibtexFile {
     pub fn new(file: TextFile) -> Self {
-        Self { file, strings: Strings::new(), strings_bytes: 0 }
+        Self {
+            file,
+            strings: Strings::new(),
+            strings_bytes: 0,
+            references: References::default(),
+            waiting: VecDeque::new(),
+            failure: None,
+        }
     }
 
     pub fn next(&mut self) -> Result<Option<Entry>, FileError> {
+        let Some(entry) = self
+            .waiting
+            .pop_front()
+            .map_or_else(|| self.failure.take().map_or_else(|| self.read(), Err), |it| Ok(Some(it)))?
+        else {
+            return Ok(None);
+        };
+        while self.references.is_awaited_by(&entry)
+            && self.waiting.len() < MOST_READ_AHEAD
+            && self.failure.is_none()
+        {
+            match self.read() {
+                Ok(Some(later)) => self.waiting.push_back(later),
+                Ok(None) => break,
+                Err(error) => self.failure = Some(error),
+            }
+        }
+        Ok(Some(self.references.complete(entry)))
+    }
+
+    fn read(&mut self) -> Result<Option<Entry>, FileError> {
         while let Some(start) = self.file.scan(|bytes, _| entry_start(bytes))? {
             self.file.input.consume(start);
             let length = self.file.scan(entry_length)?.ok_or(FileError::Truncated)?;
@@ -70,6 +110,7 @@ impl BibtexFile {
                     return Ok(Some(Entry { id, content, ..self.file.take(length, Syntax::Bibtex, "") }));
                 }
                 (_, parsed) => {
+                    parsed.iter().for_each(|entry| self.references.remember(entry));
                     let mut used = parsed.map(|entry| entry.used).unwrap_or_default();
                     used.sort();
                     used.dedup();
@@ -148,15 +189,18 @@ fn comment_length(bytes: &[u8], is_whole: bool) -> Option<usize> {
 
 pub fn read(bytes: &[u8]) -> Result<Tree, ReadError> {
     let text = String::from_utf8_lossy(bytes);
-    let (mut strings, mut rest) = (Strings::new(), &*text);
+    let (mut strings, mut inherited, mut rest) = (Strings::new(), Vec::new(), &*text);
     loop {
-        let entry = syntax::parse(rest, &strings)?;
+        let mut entry = syntax::parse(rest, &strings)?;
         rest = entry.rest;
         if entry.kind == "string" {
             strings.extend(entry.fields);
+        } else if entry.kind == "comment" {
+            inherited = entry.fields;
         } else if rest.contains('=') {
             return Err(ReadError::BrokenBibtex("a closing brace too many"));
         } else {
+            entry.fields.extend(inherited);
             return Ok(tree(&entry, bytes.len()));
         }
     }

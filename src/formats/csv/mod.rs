@@ -24,11 +24,15 @@ pub struct CsvFile {
 }
 
 impl CsvFile {
-    pub fn open(mut file: TextFile) -> Result<Self, FileError> {
+    pub fn open(file: TextFile) -> Result<Self, FileError> {
+        Self::open_separated_by(file, &SEPARATORS)
+    }
+
+    pub fn open_separated_by(mut file: TextFile, separators: &[u8]) -> Result<Self, FileError> {
         let (stated, hint_length) = stated_separator(file.input.bytes()).unzip();
         file.input.consume(hint_length.unwrap_or(0));
         let (bytes, is_whole) = (file.input.bytes(), file.input.is_whole());
-        let candidates = stated.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
+        let candidates = stated.as_ref().map_or(separators, std::slice::from_ref);
         let layouts = candidates.iter().rev().filter_map(|&separator| Layout::of(bytes, separator, is_whole));
         let Layout { separator, start, length, .. } =
             layouts.max_by_key(|layout| layout.fit).ok_or(FileError::UnknownFormat)?;

@@ -176,6 +176,16 @@ fn is_wrapper(object: &[u8], depth: usize) -> bool {
     let members: Vec<_> = members(object).collect();
     let lists_records = members.iter().any(|(key, value)| key == "records" && is_list(key, value));
     let is_record = has_title(object) || members.iter().any(|(key, _)| key.eq_ignore_ascii_case("id"));
+    // FOLIO's items and holdings may stand before the instance that they belong to.
+    let are_copies = |value: &[u8]| {
+        [&b"\"holdingsRecordId\""[..], b"\"instanceId\""]
+            .iter()
+            .any(|key| memchr::memmem::find(value, key).is_some())
+    };
+    let is_record = is_record
+        || members.iter().any(|(key, value)| {
+            key == "instance" || ["items", "holdings"].contains(&&**key) && are_copies(value)
+        });
     let is_keyed = members.len() > 1
         && members.iter().rev().skip(1).all(|(_, value)| has_title(value))
         && members.last().is_some_and(|(_, value)| value.starts_with(b"{"));

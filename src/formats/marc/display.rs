@@ -26,7 +26,7 @@ pub fn from_display(text: &str) -> Option<Tree> {
     let fields = fields(&text);
     let is_data = |tag: &str| tag != "leader" && !tag.starts_with("00");
     let data = || fields.iter().filter(|(tag, _)| is_data(tag)).map(|(_, value)| value);
-    if data().count() < 2 && !fields.iter().any(|(tag, _)| tag == "245" || tag == "200") {
+    if data().count() < 2 && !fields.iter().any(|(tag, _)| ["245", "200", "852"].contains(&tag.as_str())) {
         return None;
     }
     let uses = |mark: &&str| data().filter(|value| starts_subfield(value, mark).is_some()).count();

@@ -2,6 +2,7 @@
 
 use memchr::{memchr, memchr_iter};
 
+use super::holdings::is_holdings_leader;
 use super::layout::{FIELD_END, LEADER, RECORD_END, number};
 use crate::formats::input::Input;
 use crate::formats::repair::Repairs;
@@ -18,7 +19,16 @@ impl<'r> MarcFile<'r> {
         Self { input, count: 0 }
     }
 
-    pub fn next(&mut self, options: &ReadOptions) -> Result<Option<Entry>, FileError> {
+    /// Passes over records, unparsed, until a holdings record is next.
+    pub fn skip_to_holdings(&mut self) -> Result<(), FileError> {
+        while let Some((length, _)) = self.frame()?.filter(|_| !is_holdings_leader(self.input.bytes())) {
+            self.input.consume(length);
+        }
+        Ok(())
+    }
+
+    /// The next record's length, and whether its beginning had to be dropped.
+    fn frame(&mut self) -> Result<Option<(usize, bool)>, FileError> {
         let mut is_too_large = false;
         let length = loop {
             self.input.consume(padding(self.input.bytes()));
@@ -37,6 +47,11 @@ impl<'r> MarcFile<'r> {
             }
             self.input.grow()?;
         };
+        Ok(Some((length, is_too_large)))
+    }
+
+    pub fn next(&mut self, options: &ReadOptions) -> Result<Option<Entry>, FileError> {
+        let Some((length, is_too_large)) = self.frame()? else { return Ok(None) };
         let content = if is_too_large || length > limits::RECORD_BYTES {
             unreadable(None, &ReadError::TooLarge)
         } else {

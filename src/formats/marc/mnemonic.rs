@@ -2,8 +2,8 @@
 
 use crate::formats::lines::{TextFile, lines, uncoloured, unindented};
 use crate::formats::repair::Repairs;
-use crate::formats::{FileError, ReadError, ReadOptions, content, entry, unreadable, xml};
-use crate::model::{Entry, Original, Syntax};
+use crate::formats::{FileError, ReadError, content_as_xml, entry, unreadable};
+use crate::model::Entry;
 
 pub fn is_mnemonic(beginning: &[u8]) -> bool {
     unindented(beginning).starts_with(b"=LDR ")
@@ -21,10 +21,7 @@ pub fn next(file: &mut TextFile) -> Result<Option<Entry>, FileError> {
     let place = format!("line {}", file.input.line());
     file.input.consume(length);
     let content = match super::from_display(&text) {
-        Some(tree) => {
-            let bytes = xml::write(tree.root(), tree.namespace()).into_bytes();
-            content(Original { syntax: Syntax::Xml, bytes }, &ReadOptions::default(), repairs)
-        }
+        Some(tree) => content_as_xml(&tree, repairs),
         None => unreadable(None, &ReadError::NotMarc),
     };
     Ok(Some(entry(place, content)))

@@ -1,14 +1,17 @@
 //! MARC 21 and UNIMARC. However a record arrives, its tree is
 //! `record(leader="…" 001="…" 245(@ind1="1" @ind2="0" a="…"))`.
 
+pub(super) mod aleph;
 pub mod authority;
 mod charset;
 mod directory;
 mod display;
 mod file;
+pub mod holdings;
 mod iso2709;
 mod iso5426;
 mod layout;
+pub(super) mod line_mode;
 mod marc8;
 pub(super) mod mnemonic;
 
@@ -58,16 +61,18 @@ pub(super) fn finish(tree: TreeBuilder) -> Tree {
         return tree;
     }
     let mut copy = TreeBuilder::for_input("record", UNIMARC, tree.root().text().len());
-    for field in tree.root().children() {
-        copy.open(field.name());
-        field.attributes().for_each(|indicator| copy.attribute(indicator.name(), indicator.text()));
-        field.children().for_each(|subfield| copy.leaf(subfield.name(), subfield.text()));
-        if field.children().next().is_none() {
-            copy.text(field.text());
-        }
-        copy.close();
-    }
+    tree.root().children().for_each(|field| copy_field(&mut copy, field, |_| true));
     copy.finish()
+}
+
+fn copy_field(tree: &mut TreeBuilder, field: Node, is_kept: impl Fn(&Node) -> bool) {
+    tree.open(field.name());
+    field.attributes().for_each(|indicator| tree.attribute(indicator.name(), indicator.text()));
+    field.children().filter(is_kept).for_each(|subfield| tree.leaf(subfield.name(), subfield.text()));
+    if field.children().next().is_none() {
+        tree.text(field.text());
+    }
+    tree.close();
 }
 
 /// Nothing in a record names its dialect. UNIMARC has its title in 200, which MARC 21 leaves undefined,

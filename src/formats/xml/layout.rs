@@ -8,7 +8,7 @@ use crate::formats::{limits, oai, sru};
 use crate::model::Node;
 
 /// Elements that are one record, however much repeats inside them.
-pub const RECORDS: [&str; 12] = [
+pub const RECORDS: [&str; 15] = [
     "record",
     "mods",
     "mets",
@@ -21,11 +21,23 @@ pub const RECORDS: [&str; 12] = [
     "DIDL",
     "ead",
     "lom",
+    "lido",
+    "PubmedArticle",
+    "PubmedBookArticle",
 ];
 
 /// Elements that hold records, however few.
-const COLLECTIONS: [&str; 7] =
-    ["collection", "modsCollection", "records", "dcCollection", "ListRecords", "GetRecord", "RDF"];
+const COLLECTIONS: [&str; 9] = [
+    "lidoWrap",
+    "PubmedArticleSet",
+    "collection",
+    "modsCollection",
+    "records",
+    "dcCollection",
+    "ListRecords",
+    "GetRecord",
+    "RDF",
+];
 
 /// Elements that are records even beside a title, which is then the list's own.
 const ITEMS: [&str; 7] = ["record", "book", "item", "entry", "article", "publication", "row"];

@@ -4,10 +4,11 @@ use super::Diagnostic;
 use crate::model::CatalogFields;
 use crate::query::{Facet, Field, Query, Sort, Years};
 
-pub const CONTEXT_SETS: [(&str, &str); 4] = [
+pub const CONTEXT_SETS: [(&str, &str); 5] = [
     ("cql", "info:srw/cql-context-set/1/cql-v1.2"),
     ("dc", "info:srw/cql-context-set/1/dc-v1.1"),
     ("bath", "http://zing.z3950.org/cql/bath/2.0/"),
+    ("rec", "info:srw/cql-context-set/2/rec-1.1"),
     ("sheaf", "urn:sheaf:cql"),
 ];
 
@@ -45,6 +46,7 @@ pub fn indexes(fields: &CatalogFields) -> Vec<(&'static str, &str, Index)> {
         ("dc", "publisher", text(Field::Publisher)),
         ("dc", "source", text(Field::Container)),
         ("dc", "identifier", text(Field::Identifier)),
+        ("dc", "description", text(Field::Declared("summary".to_owned()))),
         ("dc", "date", Index::Year),
         ("dc", "language", Index::Values(Facet::Language)),
         ("dc", "type", Index::Values(Facet::Type)),
@@ -53,6 +55,8 @@ pub fn indexes(fields: &CatalogFields) -> Vec<(&'static str, &str, Index)> {
         ("bath", "issn", text(Field::Identifier)),
         ("bath", "lccn", text(Field::Identifier)),
         ("bath", "seriesTitle", text(Field::Series)),
+        ("rec", "id", text(Field::Identifier)),
+        ("rec", "identifier", text(Field::Identifier)),
         ("sheaf", "callNumber", text(Field::CallNumber)),
         ("sheaf", "library", Index::Values(Facet::Library)),
     ];

@@ -59,9 +59,16 @@ impl Query {
         let (tokens, is_citation) = (tokens(text, fields), is_citation(text));
         let bare = tokens.iter().filter(|token| matches!(token, Token::Bare(_))).count();
         let is_sentence = is_citation || bare >= WORDS_OF_A_SENTENCE;
-        let (mut phrases, mut identifiers) = (Vec::new(), Vec::new());
-        for token in &tokens {
+        let (mut required, mut identifiers) = (Vec::new(), Vec::new());
+        let mut rest = tokens.iter();
+        while let Some(token) = rest.next() {
             match (token, is_sentence) {
+                (Token::Not, true) => match rest.next() {
+                    Some(Token::Bare(word)) => {
+                        required.extend(leaf(&Scope::Text(Field::Any), word, false).map(Self::without))
+                    }
+                    _ => return None,
+                },
                 (Token::Bare(word), _) => match leaf(&Scope::Text(Field::Any), word, false) {
                     Some(Self::All | Self::Prefix(..) | Self::Years(_)) => return None,
                     _ if identifier_keys(word).is_empty() => {}
@@ -70,12 +77,15 @@ impl Query {
                 (Token::Open | Token::Close, _) | (Token::Label { spaced: true, .. }, true) => {}
                 (Token::Quoted(_) | Token::Label { scope: Scope::Text(Field::Identifier), .. }, _)
                     if is_citation => {}
-                (Token::Quoted(phrase), true) => phrases.extend(leaf(&Scope::Text(Field::Any), phrase, true)),
+                (Token::Quoted(phrase), true) => {
+                    required.extend(leaf(&Scope::Text(Field::Any), phrase, true))
+                }
                 _ => return None,
             }
         }
         let is_a_number = !identifier_keys(text).is_empty() || !identifiers.is_empty() && !is_sentence;
-        (!is_a_number && !words(text).is_empty()).then(|| Wording::new(text, Self::and(phrases), identifiers))
+        (!is_a_number && !words(text).is_empty())
+            .then(|| Wording::new(text, Self::and(required), identifiers))
     }
 
     /// For a query that staff keep in a file, where a typo must not pass as words. Gives a message and a hint.

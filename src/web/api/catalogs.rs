@@ -18,7 +18,7 @@ use crate::workspace;
 pub struct Catalog {
     catalog: String,
     name: String,
-    /// `oai`, `webpac`, `sru` or `files`.
+    /// `oai`, `webpac`, `sru`, `z3950` or `files`.
     kind: String,
     records: u64,
     /// The start of the last complete run or, before any, of the first.

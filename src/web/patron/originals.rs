@@ -4,11 +4,13 @@ use std::ops::ControlFlow;
 
 use minijinja::{Value, context};
 
+use crate::export::Item;
 use crate::formats::{self, marc};
 use crate::model::{Member, Node, Tree};
 use crate::store::StoredOriginal;
 use crate::web::{Answer, RequestContext, publications};
 
+const MARC: &str = "marc21";
 const MOST_RECORDS: usize = 100;
 const MOST_LINES: usize = 2000;
 
@@ -21,11 +23,17 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
     };
     let originals = ctx.store().read(|tx| {
         let mut views = Vec::new();
-        for member in
-            publication.members.iter().filter(|member| user.may_touch(&member.catalog)).take(MOST_RECORDS)
-        {
+        for member in &publication.members {
             let Some(key) = tx.record_key(&member.catalog, &member.id)? else { continue };
-            views.extend(tx.original(key)?.map(|stored| view(ctx, member, &stored)));
+            let Some(stored) = tx.original(key)?.filter(|_| views.len() < MOST_RECORDS) else { continue };
+            if user.may_touch(&member.catalog) {
+                views.push(view(ctx, member, &stored));
+            } else if stored.schema == MARC {
+                let item = Item::record(&member.catalog, &member.id, &member.record).loaded_for(MARC, tx)?;
+                views.extend(
+                    item.render(&ctx.workspace, MARC).ok().map(|tree| public_view(ctx, member, &tree)),
+                );
+            }
         }
         Ok(views)
     })?;
@@ -36,6 +44,11 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
         originals,
     };
     ctx.page("patron/originals.html", context)
+}
+
+/// Another member's MARC, as Sheaf gives it to anyone: without its private fields.
+fn public_view(ctx: &RequestContext, member: &Member, tree: &Tree) -> Value {
+    context! { library => ctx.library_name(&member.catalog), id => member.id.as_str(), schema => MARC, is_public => true, lines => lines(tree) }
 }
 
 fn view(ctx: &RequestContext, member: &Member, stored: &StoredOriginal) -> Value {

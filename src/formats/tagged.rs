@@ -1,0 +1,111 @@
+//! The tagged text of PubMed, EndNote and Web of Science: `medline(PMID="…" TI="…")`, `refer(0="Book" T="…")` and
+//! `wos(PT="J" AU="…")`.
+
+use super::FileError;
+use super::lines::{TextFile, is_blank, lines, unindented};
+use crate::model::{Entry, Syntax, Tree, TreeBuilder};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    Medline,
+    Refer,
+    WebOfScience,
+}
+
+impl Dialect {
+    /// Of the record that a line opens, if it opens one.
+    fn opened_by(line: &[u8]) -> Option<Self> {
+        match unindented(line).trim_ascii_end() {
+            [b'P', b'M', b'I', b'D', b'-', b' ', b'0'..=b'9', ..] => Some(Self::Medline),
+            [b'%', b'0', b' ', ..] => Some(Self::Refer),
+            [b'P', b'T', b' ', b'A'..=b'Z'] => Some(Self::WebOfScience),
+            _ => None,
+        }
+    }
+
+    /// A line's tag and value. Any other line goes on with the value before it.
+    fn field(self, line: &str) -> Option<(&str, &str)> {
+        let is_tag = |tag: &str| {
+            !tag.is_empty() && tag.bytes().all(|it| it.is_ascii_uppercase() || it.is_ascii_digit())
+        };
+        let is_set_off = |value: &str| value.is_empty() || value.starts_with(' ');
+        match self {
+            Self::Medline => {
+                let (tag, value) = line.split_at_checked(4)?;
+                Some((tag.trim_end(), value.strip_prefix('-')?)).filter(|(tag, _)| is_tag(tag))
+            }
+            Self::Refer => {
+                match line.strip_prefix('%')?.split_at_checked(1).filter(|(_, value)| is_set_off(value))? {
+                    // A crosswalk could not name these.
+                    ("@", value) => Some(("AT", value)),
+                    ("?", value) => Some(("QUESTION", value)),
+                    field => Some(field),
+                }
+            }
+            Self::WebOfScience => {
+                line.split_at_checked(2).filter(|(tag, value)| is_tag(tag) && is_set_off(value))
+            }
+        }
+    }
+
+    /// Whether each further line of this tag is a further value.
+    fn lists(self, tag: &str) -> bool {
+        match self {
+            Self::Medline => false,
+            Self::Refer => ["K", "U"].contains(&tag),
+            Self::WebOfScience => ["AU", "AF", "BE", "BA", "BF", "CA", "CR", "C1"].contains(&tag),
+        }
+    }
+}
+
+pub fn is_tagged(beginning: &[u8]) -> bool {
+    /// Web of Science begins with its name and version.
+    const LINES_BEFORE: usize = 3;
+    let filled = lines(beginning, true).filter(|(_, line)| !unindented(line).is_empty());
+    filled.take(LINES_BEFORE + 1).any(|(_, line)| Dialect::opened_by(line).is_some())
+}
+
+pub fn next(file: &mut TextFile) -> Result<Option<Entry>, FileError> {
+    let Some((start, dialect)) = file.scan(|bytes, is_whole| {
+        lines(bytes, is_whole).find_map(|(at, line)| Some((at, Dialect::opened_by(line)?)))
+    })?
+    else {
+        return Ok(None);
+    };
+    file.input.consume(start);
+    let length = file.scan(|bytes, is_whole| {
+        let end = lines(bytes, is_whole).skip(1).find_map(|(at, line)| match dialect {
+            Dialect::WebOfScience if line.trim_ascii_end() == b"ER" => Some(at + line.len()),
+            _ => (Dialect::opened_by(line) == Some(dialect)).then_some(at),
+        });
+        // Only Web of Science marks a record's end.
+        end.or((is_whole && dialect != Dialect::WebOfScience).then_some(bytes.len()))
+    })?;
+    Ok(Some(file.take(length.ok_or(FileError::Truncated)?, Syntax::Tagged, "")))
+}
+
+pub fn read(bytes: &[u8]) -> Tree {
+    let dialect =
+        lines(bytes, true).find_map(|(_, line)| Dialect::opened_by(line)).unwrap_or(Dialect::Medline);
+    let text = String::from_utf8_lossy(unindented(bytes));
+    let mut fields: Vec<(&str, String)> = Vec::new();
+    for line in text.split(['\r', '\n']).filter(|line| !line.trim_matches(is_blank).is_empty()) {
+        match (dialect.field(line.trim_end()), fields.last_mut()) {
+            (Some((tag, value)), _) => fields.push((tag, value.trim().to_owned())),
+            (None, Some(&mut (tag, _))) if dialect.lists(tag) => fields.push((tag, line.trim().to_owned())),
+            (None, Some((_, value))) => value.extend([" ", line.trim()]),
+            (None, None) => {}
+        }
+    }
+    let root = match dialect {
+        Dialect::Medline => "medline",
+        Dialect::Refer => "refer",
+        Dialect::WebOfScience => "wos",
+    };
+    let mut tree = TreeBuilder::for_input(root, "", bytes.len());
+    fields
+        .iter()
+        .filter(|(_, value)| !value.trim().is_empty())
+        .for_each(|(tag, value)| tree.leaf(tag, value.trim()));
+    tree.finish()
+}

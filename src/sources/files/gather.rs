@@ -1,0 +1,120 @@
+//! Finds the files that a catalog names, and fetches those at an address.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::config::{Files, Locations};
+use super::download;
+use crate::formats::{Purpose, ReadOptions, Records};
+use crate::model::Entry;
+use crate::sources::{Context, ListingError};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Delivered {
+    pub path: PathBuf,
+    /// As messages name it.
+    pub name: String,
+    pub is_change: bool,
+}
+
+impl Delivered {
+    pub fn modified(&self) -> Option<SystemTime> {
+        self.path.metadata().and_then(|metadata| metadata.modified()).ok()
+    }
+
+    /// A file that cannot be opened gives its error as its only item.
+    pub fn entries(
+        &self,
+        options: &ReadOptions,
+        purpose: Purpose,
+    ) -> impl Iterator<Item = Result<Entry, String>> + use<> {
+        let purpose = if self.is_change && purpose == Purpose::Records { Purpose::Changes } else { purpose };
+        let file = File::open(&self.path).map_err(|error| format!("cannot be read: {error}"));
+        let records = file
+            .and_then(|file| Records::open_file(file, options, purpose).map_err(|error| error.to_string()));
+        let failure = records.as_ref().err().cloned().map(Err);
+        records.into_iter().flatten().map(|entry| entry.map_err(|error| error.to_string())).chain(failure)
+    }
+}
+
+pub struct Delivery {
+    /// Each file once, in the order of the patterns and then of the names.
+    pub dump: Vec<Delivered>,
+    /// In the order of their names.
+    pub changes: Vec<Delivered>,
+    /// How many more are older than the dump.
+    pub outdated: usize,
+}
+
+/// The files at addresses, for the dump and for the changes.
+pub fn fetch(context: &Context, files: &Files) -> Result<[Vec<Delivered>; 2], ListingError> {
+    let fetch = |locations: &Locations, is_change: bool| -> Result<Vec<Delivered>, ListingError> {
+        let mut fetched = Vec::new();
+        for url in &locations.addresses {
+            let copies = download::fetch(context, url, &files.host_key)?;
+            if copies.is_empty() && !is_change {
+                return Err(ListingError::Source(format!(
+                    "there is no file at {url}; ask the member, or correct the address"
+                )));
+            }
+            fetched.extend(copies.into_iter().map(|(name, path)| Delivered { path, name, is_change }));
+        }
+        Ok(fetched)
+    };
+    Ok([fetch(&files.paths, false)?, fetch(&files.changes, true)?])
+}
+
+impl Delivery {
+    pub fn of(root: &Path, files: &Files, fetched: &[Vec<Delivered>; 2]) -> Result<Self, String> {
+        let mut seen = HashSet::new();
+        let mut gather = |locations: &Locations,
+                          fetched: &[Delivered],
+                          is_change: bool|
+         -> Result<Vec<Delivered>, String> {
+            let mut all = Vec::new();
+            for pattern in &locations.patterns {
+                let paths = matching_paths(root, pattern)?;
+                if paths.is_empty() && !is_change {
+                    return Err(format!(
+                        "no file matches \"{pattern}\"; put the file there, or correct the path"
+                    ));
+                }
+                let name = |path: &Path| path.strip_prefix(root).unwrap_or(path).display().to_string();
+                all.extend(paths.into_iter().map(|path| Delivered { name: name(&path), path, is_change }));
+            }
+            all.extend_from_slice(fetched);
+            all.retain(|file| seen.insert(file.name.clone()));
+            Ok(all)
+        };
+        // A file that both keys match is a change.
+        let mut changes = gather(&files.changes, &fetched[1], true)?;
+        let dump = gather(&files.paths, &fetched[0], false)?;
+        if dump.is_empty() {
+            return Err(
+                "`changes` matches every file of `paths`; name the dump apart from its changes".to_owned()
+            );
+        }
+        let (dumped, before) = (dump.iter().map(Delivered::modified).max().flatten(), changes.len());
+        changes.retain(|file| file.modified() >= dumped);
+        changes.sort_by_cached_key(|file| {
+            (file.name.rsplit(['/', '\\']).next().map(str::to_owned), file.name.clone())
+        });
+        Ok(Self { dump, outdated: before - changes.len(), changes })
+    }
+}
+
+/// In the order of their names.
+pub fn matching_paths(root: &Path, pattern: &str) -> Result<Vec<PathBuf>, String> {
+    if root.join(pattern).is_file() {
+        return Ok(vec![root.join(pattern)]);
+    }
+    let folder = PathBuf::from(glob::Pattern::escape(&root.to_string_lossy()));
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let matches = glob::glob_with(&folder.join(pattern).to_string_lossy(), options);
+    let matches = matches.map_err(|error| format!("\"{pattern}\": {error}"))?;
+    let mut found: Vec<PathBuf> = matches.collect::<Result<_, _>>().map_err(|error| error.to_string())?;
+    found.retain(|path| path.is_file());
+    Ok(found)
+}
