@@ -6,9 +6,10 @@ use anyhow::Context;
 
 use super::{Outcome, Usage, terminal};
 use crate::editing::draft;
+use crate::extract::Structures;
 use crate::model::{Mistake, SourceFile};
-use crate::net::Stop;
-use crate::workspace::{Catalog, Workspace, create_file};
+use crate::union::Union;
+use crate::workspace::{Catalog, DATA_FOLDER, Workspace, create_file, read_folder};
 
 /// Probe an address or files, and write the catalog file for them
 #[derive(clap::Args)]
@@ -39,7 +40,7 @@ pub fn run(root: &Path, Args { name, source }: Args) -> anyhow::Result<Outcome> 
         [address] if address.contains("://") => {
             let url =
                 address.parse().map_err(|error| Usage(format!("{address} is not an address: {error}")))?;
-            draft::probe_address(&workspace, &url, &Stop::new())?
+            draft::probe_address(&workspace, harvested_union(root).as_ref(), &url, None)?
         }
         paths => draft::probe_files(&workspace, &paths.iter().map(PathBuf::from).collect::<Vec<_>>())
             .map_err(|error| match paths {
@@ -50,9 +51,24 @@ pub fn run(root: &Path, Args { name, source }: Args) -> anyhow::Result<Outcome> 
             })?,
     };
     let file = SourceFile::new(file_name, draft.file_text(&name));
-    let catalog = Catalog::parse(&name, &file, &workspace.crosswalks, &workspace.structures)?;
-    create_file(root, &file.name, &file.text).with_context(|| format!("cannot write {}", file.name))?;
+    let structures =
+        Structures::load(&[read_folder(root, "structures")?, draft.structures.clone()].concat())?;
+    let catalog = Catalog::parse(&name, &file, &workspace.crosswalks, &structures)?;
+    for file in draft.structures.iter().chain([&file]) {
+        create_file(root, &file.name, &file.text).with_context(|| format!("cannot write {}", file.name))?;
+    }
     eprintln!("Wrote {} for {}.", file.name, terminal::plain(&draft.description));
+    for structure in
+        draft.structures.iter().filter_map(|it| structures.get(Path::new(&it.name).file_stem()?.to_str()?))
+    {
+        let fields = Vec::from_iter(structure.shape().fields.keys().map(String::as_str));
+        let fields = if structure.schema().is_some() { fields.join(", ") } else { "MARC".to_owned() };
+        eprintln!(
+            "Learned structures/{}.toml, which reads {fields}. Check it under \"Labelling\" in the console.",
+            structure.name()
+        );
+    }
+    draft.remarks.iter().for_each(|remark| eprintln!("{}", terminal::plain(remark)));
     if draft.name.is_empty() {
         eprintln!("Patrons will see it as \"{name}\" until you change `name` in that file.");
     }
@@ -65,6 +81,11 @@ pub fn run(root: &Path, Args { name, source }: Args) -> anyhow::Result<Outcome> 
         None => eprintln!("Next: sheaf harvest {name}"),
     }
     Ok(Outcome::Done)
+}
+
+/// Nothing before the first harvest, or where the database is away: its books only help to learn a structure.
+pub(super) fn harvested_union(root: &Path) -> Option<Union> {
+    root.join(DATA_FOLDER).exists().then(|| Union::open(root).ok()).flatten()
 }
 
 /// As a browser shows one, without its scheme.

@@ -5,8 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{Outcome, Usage};
-use crate::extract::{self, AuxiliaryTable, Example, Levels, Page, Sample, Structure, Structures, Verdict};
+use super::{Outcome, Usage, add};
+use crate::editing::draft::held_books;
+use crate::extract::{
+    self, AuxiliaryTable, Example, Levels, Page, PageKind, Sample, Structure, Structures, Verdict,
+};
 use crate::harvest::repairs::{self, AcceptError};
 use crate::model::{SourceFile, did_you_mean};
 use crate::text::decode::decode_text;
@@ -39,16 +42,16 @@ enum Command {
         #[arg(long)]
         anchors: bool,
     },
-    /// Learn a structure from pages and examples of their records
+    /// Learn a structure from pages, with or without examples of their records
     #[command(
         after_help = "Example:\n  sheaf structure learn --sample results.html --examples results.json --out structures/town.toml"
     )]
     Learn {
-        /// A saved web page; give one for each --examples
+        /// A saved web page; give two or three of the same kind, if you can
         #[arg(long = "sample", value_name = "PAGE", required = true)]
         samples: Vec<PathBuf>,
-        /// The page's first few records: {"records": [{"title": "…"}]}
-        #[arg(long, value_name = "JSON", required = true)]
+        /// The page's first few records: {"records": [{"title": "…"}]}. Without any, Sheaf finds them itself
+        #[arg(long, value_name = "JSON")]
         examples: Vec<PathBuf>,
         /// Where to write the structure
         #[arg(long, value_name = "FILE.toml")]
@@ -86,7 +89,7 @@ pub fn run(root: &Path, args: Args) -> Result<Outcome> {
             levels(&read_page(&page)?, &table, anchors)
         }
         Command::Accept { name, catalog } => accept(root, catalog.as_deref(), &name),
-        Command::Learn { samples, examples, out } => learn(&samples, &examples, &out),
+        Command::Learn { samples, examples, out } => learn(root, &samples, &examples, &out),
         Command::Extract { structure, page, links } => {
             extract(&read_structure(root, &structure)?, &page, links)
         }
@@ -103,9 +106,9 @@ fn levels(page: &Page, table: &AuxiliaryTable, with_anchors: bool) -> Result<Out
     Ok(Outcome::Done)
 }
 
-fn learn(pages: &[PathBuf], examples: &[PathBuf], out: &Path) -> Result<Outcome> {
-    if pages.len() != examples.len() {
-        return Err(Usage("give one --examples for each --sample".into()).into());
+fn learn(root: &Path, pages: &[PathBuf], examples: &[PathBuf], out: &Path) -> Result<Outcome> {
+    if !examples.is_empty() && pages.len() != examples.len() {
+        return Err(Usage("give one --examples for each --sample, or none at all".into()).into());
     }
     let parsed = pages.iter().map(|path| read_page(path)).collect::<Result<Vec<_>>>()?;
     let mut samples = Vec::new();
@@ -113,7 +116,15 @@ fn learn(pages: &[PathBuf], examples: &[PathBuf], out: &Path) -> Result<Outcome>
         let examples = Example::parse_all(&read_text(examples)?)?;
         samples.push(Sample { name: path.display().to_string(), page, examples });
     }
-    let learned = extract::learn(&out.to_string_lossy(), &samples)?;
+    let learned = if examples.is_empty() {
+        let named = Vec::from_iter(pages.iter().map(|path| path.display().to_string()).zip(&parsed));
+        let union = add::harvested_union(root);
+        extract::learn_unaided(&out.to_string_lossy(), &named, PageKind::Either, &|title| {
+            held_books(union.as_ref(), title)
+        })?
+    } else {
+        extract::learn(&out.to_string_lossy(), &samples)?
+    };
     let folder = out.parent().map_or(Ok(()), std::fs::create_dir_all);
     let written = folder.and_then(|()| std::fs::write(out, &learned.text));
     written.with_context(|| format!("cannot write {}", out.display()))?;

@@ -145,7 +145,7 @@ async fn record(State(opened): State<Opened>, Query(asked): Query<Asked>) -> (St
 
 fn page(heading: &str, body: &str) -> Html<String> {
     Html(format!(
-        "<html><head><title>Brigadoon Public Library: {heading}</title></head>\n\
+        "<html><head><title>Brigadoon Public Library: {heading}</title><meta name=generator content=BrigadoonPAC></head>\n\
          <body bgcolor=#FFFFEE link=#003366><center><font face=Times size=6 color=#003366>\
          <b>Brigadoon Public Library</b></font><br>\n\
          <font size=2>[ <a href=\"/\">New search</a> | <a href=\"/titles.cgi\">All titles</a> ]</font></center>\n\

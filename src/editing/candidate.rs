@@ -1,5 +1,6 @@
 //! A catalog that is about to be added: its file, the choices that its source offers, and its first records.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use bytes::Bytes;
@@ -7,6 +8,7 @@ use url::Url;
 
 use super::draft::{self, AddError};
 use super::{Editor, EditorError, free_name};
+use crate::extract::Structure;
 use crate::formats::ReadOptions;
 use crate::model::{Record, SourceFile, Tree};
 use crate::net::{Http, Stop};
@@ -32,13 +34,26 @@ pub struct Candidate {
     pub offer: Offer,
     /// Its first records, or why each would be rejected.
     pub records: Vec<Result<Record, String>>,
+    /// What the crosswalks say of them, such as columns that no rule reads.
+    pub warnings: BTreeSet<String>,
 }
 
 impl Editor<'_> {
     /// The file for what is at an address. None where that may be a WebPAC whose pages need labelling.
-    pub fn draft_for_address(&self, url: &Url) -> Result<Option<String>, EditorError> {
-        match draft::probe_address(&self.workspace, url, &Stop::new()) {
-            Ok(draft) => Ok(Some(draft.file_text(url.host_str().unwrap_or_default()))),
+    /// The structures that were learned for it are saved, so that the file can be tried.
+    pub fn draft_for_address(
+        &self,
+        url: &Url,
+        labelled: Option<&Structure>,
+    ) -> Result<Option<String>, EditorError> {
+        match draft::probe_address(&self.union.workspace(), Some(self.union), url, labelled) {
+            Ok(draft) => {
+                draft
+                    .structures
+                    .iter()
+                    .try_for_each(|file| self.save(&file.name, &file.text, edit::ABSENT))?;
+                Ok(Some(draft.file_text(url.host_str().unwrap_or_default())))
+            }
             Err(AddError::Unknown { .. }) => Ok(None),
             Err(error) => Err(EditorError::failed(error)),
         }
@@ -76,9 +91,14 @@ impl Editor<'_> {
         let crosswalks = &self.workspace.crosswalks;
         let context = self.workspace.source_context(Http { retries: 0, ..catalog.http() }, &Stop::new());
         let Preview { offer, records } = catalog.source.preview(&context);
-        let translate = |tree: Tree| crosswalks.translate(&tree, None).map_err(|error| error.to_string());
-        let records = records.into_iter().take(PREVIEWED).map(|tree| Ok(translate(tree?)?.record)).collect();
-        Ok(Candidate { text: text.to_owned(), catalog, offer, records })
+        let mut warnings = BTreeSet::new();
+        let mut translate = |tree: Tree| {
+            let translation = crosswalks.translate(&tree, None).map_err(|error| error.to_string())?;
+            warnings.extend(translation.warnings);
+            Ok(translation.record)
+        };
+        let records = records.into_iter().take(PREVIEWED).map(|tree| translate(tree?)).collect();
+        Ok(Candidate { text: text.to_owned(), catalog, offer, records, warnings })
     }
 
     /// Writes the catalog's file under a name made from its own, starts its first harvest, and gives its id.

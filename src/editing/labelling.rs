@@ -1,5 +1,6 @@
 //! Learns a WebPAC's structures from the values that staff name on its pages.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -8,18 +9,17 @@ use parking_lot::Mutex;
 use url::Url;
 
 use super::{Editor, EditorError, free_name, structure_file};
-use crate::extract::{self, Example, Extraction, LearnError, Learned, Sample, Structure};
+use crate::extract::{self, Example, Extraction, LearnError, Learned, PageKind, Sample, Structure};
 use crate::model::SourceFile;
-use crate::net::{Client, Http, Stop};
-use crate::sources::webpac::{Fetched, Site, Webpac};
+use crate::net::{Client, Http, Stop, is_on_site};
+use crate::sources::webpac::{self, BrowserPages, Fetched, NextPage, Site, Webpac};
 use crate::workspace::{Catalog, Workspace, edit};
 
-const TIMEOUT: Duration = Duration::from_secs(30);
 /// A page is kept while it is being labelled, so that the member is not asked again at every click.
 const KEPT_FOR: Duration = Duration::from_secs(600);
 const MOST_KEPT: usize = 12;
 /// What labels cannot teach, and so passes from a structure to the one that replaces it.
-const KEPT_KEYS: [&str; 2] = ["no_hits", "record_structure"];
+const KEPT_KEYS: [&str; 3] = ["no_hits", "total", "record_structure"];
 
 /// Which of a WebPAC's two kinds of page.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,21 +48,49 @@ pub struct Label {
     pub value: String,
 }
 
-/// Adds a label to the last record. In a list, a second title starts the next one.
-pub fn add_label(labels: &mut Vec<Label>, layout: Layout, field: &str, value: &str) {
+/// Stands for a field in a label that points at the link to the next page.
+pub const NEXT: &str = "next";
+/// Each copy has its own, and two copies may have the same.
+const OF_COPIES: [&str; 4] = ["branch", "location", "call_number", "status"];
+
+/// Adds a label to the record that staff chose. With none chosen it goes to the last, unless it is a list's
+/// second title, which starts the next record.
+pub fn add_label(labels: &mut Vec<Label>, layout: Layout, chosen: Option<usize>, field: &str, value: &str) {
     let last = labels.iter().map(|label| label.record).max().unwrap_or(0);
     let is_taken = labels.iter().any(|label| label.record == last && label.field == field);
-    let record = last.saturating_add(usize::from(layout == Layout::List && field == "title" && is_taken));
-    let value = value.split_whitespace().collect::<Vec<_>>().join(" ");
-    let label = Label { record, field: field.to_owned(), value };
-    if !label.value.is_empty() && !labels.contains(&label) {
+    let usual = last.saturating_add(usize::from(layout == Layout::List && field == "title" && is_taken));
+    let record = chosen.filter(|&chosen| chosen <= last).unwrap_or(usual);
+    let label = Label {
+        record,
+        field: field.to_owned(),
+        value: value.split_whitespace().collect::<Vec<_>>().join(" "),
+    };
+    if !label.value.is_empty() && (OF_COPIES.contains(&field) || !labels.contains(&label)) {
+        labels.retain(|other| field != NEXT || other.field != NEXT);
         labels.push(label);
+        labels.sort_by_key(|label| label.record);
     }
 }
 
+/// The first records that a structure reads, as labels that staff can correct.
+pub fn labels_of(read: &Extraction, fields: &[&str]) -> Vec<Label> {
+    const RECORDS: usize = 2;
+    let mut labels = Vec::new();
+    for (record, scraped) in read.records.iter().take(RECORDS).enumerate() {
+        let leaves = scraped.tree.root().descendants().filter(|node| fields.contains(&node.name()));
+        labels.extend(leaves.map(|leaf| Label {
+            record,
+            field: leaf.name().to_owned(),
+            value: leaf.text().to_owned(),
+        }));
+    }
+    labels
+}
+
 pub fn learn(page: &Fetched, labels: &[Label]) -> Result<Learned, LearnError> {
+    let (next, labels): (Vec<_>, Vec<_>) = labels.iter().cloned().partition(|label| label.field == NEXT);
     let mut fields: Vec<&str> = Vec::new();
-    for label in labels {
+    for label in &labels {
         if !fields.contains(&label.field.as_str()) {
             fields.push(&label.field);
         }
@@ -76,10 +104,19 @@ pub fn learn(page: &Fetched, labels: &[Label]) -> Result<Learned, LearnError> {
         Example(fields.iter().map(|&field| (field.to_owned(), values(field))).collect())
     };
     let examples = labels.chunk_by(|a, b| a.record == b.record).map(example).collect();
-    extract::learn(
-        &structure_file("labelled"),
-        &[Sample { name: "this page".to_owned(), page: &page.page, examples }],
-    )
+    let sample = Sample { name: "this page".to_owned(), page: &page.page, examples };
+    let learned = extract::learn(&structure_file("labelled"), &[sample])?;
+    next.iter().try_fold(learned, |learned, next| extract::with_next(learned, &page.page, &next.value))
+}
+
+/// What Sheaf makes of a page by itself.
+pub fn guess(page: &Fetched, layout: Layout) -> Option<Structure> {
+    let kind = if layout == Layout::List { PageKind::List } else { PageKind::Record };
+    let learned =
+        extract::learn_unaided(&structure_file("guessed"), &[(String::new(), &page.page)], kind, &|_| {
+            Vec::new()
+        });
+    Some(learned.ok()?.structure)
 }
 
 /// The pages of one site, and of no other.
@@ -89,7 +126,9 @@ pub struct Pages<'w> {
     owner: &'w str,
     home: &'w Url,
     webpac: Option<&'w Webpac>,
-    site: Site,
+    client: Client,
+    browser: Option<BrowserPages>,
+    site: OnceCell<Result<Site, String>>,
 }
 
 impl<'w> Pages<'w> {
@@ -97,20 +136,32 @@ impl<'w> Pages<'w> {
         let Some(webpac) = catalog.source.downcast::<Webpac>() else {
             return Err(EditorError::failed("this catalog is not read from web pages"));
         };
-        let pages = Self::reached_with(workspace, &webpac.url, &catalog.http())?;
+        let pages = Self::reached_with(workspace, &webpac.url, &catalog.http(), webpac.browser)?;
         Ok(Self { owner: &catalog.id, webpac: Some(webpac), ..pages })
     }
 
     /// Of a site that is no catalog yet. Only for administrators, since it may be anywhere.
-    pub fn at(workspace: &'w Workspace, home: &'w Url) -> Result<Self, EditorError> {
-        Self::reached_with(workspace, home, &Http::default())
+    pub fn at(workspace: &'w Workspace, home: &'w Url, in_browser: bool) -> Result<Self, EditorError> {
+        let http = Http { delay: webpac::PROTOCOL.delay, ..Http::default() };
+        Self::reached_with(workspace, home, &http, in_browser.then_some(BrowserPages::All))
     }
 
-    fn reached_with(workspace: &'w Workspace, home: &'w Url, http: &Http) -> Result<Self, EditorError> {
+    fn reached_with(
+        workspace: &'w Workspace,
+        home: &'w Url,
+        http: &Http,
+        browser: Option<BrowserPages>,
+    ) -> Result<Self, EditorError> {
         let client =
             Client::new(workspace.caller(), home, http, &Stop::new()).map_err(EditorError::failed)?;
-        let site = Site::awaited(&client, home, Instant::now() + TIMEOUT);
-        Ok(Self { workspace, owner: "", home, webpac: None, site })
+        Ok(Self { workspace, owner: "", home, webpac: None, client, browser, site: OnceCell::new() })
+    }
+
+    /// Opened only when a page is not among those kept.
+    fn site(&self) -> Result<&Site, EditorError> {
+        let open =
+            || Site::for_staff(&self.client, self.home, self.browser).map_err(|error| error.to_string());
+        self.site.get_or_init(open).as_ref().map_err(EditorError::failed)
     }
 
     /// The page at an address, whole or within the site. With none, the first one of its kind.
@@ -129,7 +180,16 @@ impl<'w> Pages<'w> {
     /// Another page of the same kind, to try a structure on.
     pub fn second(&self, layout: Layout, first: &Fetched, read: &Extraction) -> Option<Arc<Fetched>> {
         match layout {
-            Layout::List => self.get(first.resolve(read.next.as_ref()?)?.as_str()).ok(),
+            Layout::List => {
+                let control = read.next_control?;
+                let next = first.next_page(control)?;
+                let turn = |site: &Site| {
+                    // A press works on the page that the browser shows.
+                    matches!(next, NextPage::Press(_)).then(|| site.get(first.url.clone())).transpose()?;
+                    site.turn(&next)
+                };
+                self.kept(&format!("{} {control}", first.url), turn).ok()
+            }
             Layout::Record => {
                 (0..2).filter_map(|place| self.record_page(place)).find(|it| it.url != first.url)
             }
@@ -145,25 +205,33 @@ impl<'w> Pages<'w> {
 
     fn record_page(&self, place: usize) -> Option<Arc<Fetched>> {
         let (list, read) = self.first_list()?;
-        self.get(list.resolve(read.records.get(place)?.link.as_ref()?)?.as_str()).ok()
+        let url = list.resolve(read.records.get(place)?.link.as_ref()?)?;
+        self.get(Some(url.as_str()).filter(|address| !extract::acts(address))?).ok()
     }
 
     fn get(&self, address: &str) -> Result<Arc<Fetched>, EditorError> {
-        type RecordWrite = ((String, Url), Instant, Arc<Fetched>);
-        static KEPT: Mutex<VecDeque<RecordWrite>> = Mutex::new(VecDeque::new());
-
-        let url = self.site.address(address).ok().filter(|url| self.site.holds(url)).ok_or_else(|| {
+        let url = self.home.join(address).ok().filter(|url| is_on_site(self.home, url)).ok_or_else(|| {
             EditorError::failed(format!(
                 "that page is not on the site {}",
                 self.home.origin().ascii_serialization()
             ))
         })?;
-        let key = (self.owner.to_owned(), url.clone());
+        self.kept(url.as_str(), |site| site.get(url.clone()))
+    }
+
+    fn kept(
+        &self,
+        name: &str,
+        fetch: impl FnOnce(&Site) -> Result<Fetched, webpac::Error>,
+    ) -> Result<Arc<Fetched>, EditorError> {
+        static KEPT: Mutex<VecDeque<(String, Instant, Arc<Fetched>)>> = Mutex::new(VecDeque::new());
+
+        let key = format!("{} {:?} {name}", self.owner, self.browser);
         KEPT.lock().retain(|(_, since, _)| since.elapsed() < KEPT_FOR);
         if let Some((.., page)) = KEPT.lock().iter().find(|(known, ..)| *known == key) {
             return Ok(Arc::clone(page));
         }
-        let fetched = self.site.get(url).and_then(|page| page.succeeded());
+        let fetched = fetch(self.site()?).and_then(|page| page.succeeded());
         let explain = |error| crate::text::secrets::redact(&format!("that page cannot be fetched: {error}"));
         let page = Arc::new(fetched.map_err(|error| EditorError::Failed(explain(error)))?);
         let mut kept = KEPT.lock();
@@ -174,10 +242,13 @@ impl<'w> Pages<'w> {
 }
 
 impl Editor<'_> {
-    /// Saves a structure for a site that is no catalog yet.
-    pub fn save_first_structure(&self, site: &Url, learned: &Structure) -> Result<(), EditorError> {
-        let name = self.free_structure(site.host_str().unwrap_or_default(), Layout::List);
-        self.save(&structure_file(&name), learned.text(), edit::ABSENT)
+    /// Saves a structure for a site that is no catalog yet, in the place of an earlier try, and gives it as saved.
+    pub fn save_first_structure(&self, site: &Url, learned: &Structure) -> Result<Structure, EditorError> {
+        let used = self.workspace.catalogs.iter().flat_map(|catalog| catalog.source.structures());
+        let name = free_name(&format!("{} list", site.host_str().unwrap_or_default()), "list", used);
+        let file = SourceFile::new(structure_file(&name), learned.text());
+        self.save(&file.name, &file.text, &edit::version(self.read(&file.name)?.as_ref()))?;
+        Ok(Structure::parse(&file)?)
     }
 
     /// Saves a catalog's structure: in place where only it uses that, and else under a new name.

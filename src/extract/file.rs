@@ -27,6 +27,7 @@ struct WrittenStructure {
     #[serde(deserialize_with = "texts")]
     no_hits: Vec<String>,
     next: Rules,
+    total: Rules,
     marc: Rules,
     table: AuxiliaryTable,
     record: Option<WrittenRecord>,
@@ -97,6 +98,7 @@ impl Structure {
             table: written.table,
             no_hits: written.no_hits,
             next: written.next.into_link(),
+            total: written.total,
             link: link.into_link(),
             marc: written.marc,
             record,

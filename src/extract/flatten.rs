@@ -6,8 +6,8 @@ use ego_tree::iter::Edge;
 use encoding_rs::Encoding;
 use scraper::{Html, Node};
 
-use super::encoding;
 use super::page::{Element, ElementId, MOST_BYTES, Page, PageError};
+use super::{encoding, links};
 
 const MOST_TAGS: usize = 400_000;
 const DEEPEST: usize = 1_000;
@@ -169,7 +169,13 @@ impl Layout {
         }
         self.unseen += usize::from(is_among(tag, UNSEEN));
         self.preformatted += usize::from(tag == "pre");
-        let attributes = source.attrs().map(|(name, value)| {
+        // A script that only opens an address is as good as a link to it.
+        let is_link =
+            source.attr("href").is_some_and(|href| !href.is_empty() && links::leads_somewhere(href));
+        let opened = ["onclick", "href"].iter().find_map(|name| links::opened_by(source.attr(name)?));
+        let opened =
+            opened.or(source.attr("data-href")).filter(|_| !is_link).map(|address| ("href", address));
+        let attributes = opened.into_iter().chain(source.attrs()).map(|(name, value)| {
             self.attributes.push('\n');
             let start = self.attributes.len();
             self.attributes.push_str(value.trim());

@@ -45,6 +45,10 @@ impl Structures {
         self.0.get(name)
     }
 
+    pub fn is_shipped(name: &str) -> bool {
+        SHIPPED.contains(format!("{name}.toml"))
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.0.keys().map(String::as_str)
     }

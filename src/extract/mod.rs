@@ -1,4 +1,4 @@
-//! Reads records from web pages by their common structure, and learns structures from examples.
+//! Reads records from web pages by their common structure, and learns structures from examples or from pages alone.
 //!
 //! - A `Page` is one string of visible text, and every value is a range of it.
 //! - The learner proposes only rules that a structure file can express, parses its own text back, and reports
@@ -15,20 +15,27 @@ mod headings;
 mod learn;
 mod levels;
 mod library;
+mod links;
 mod no_hits;
 mod outline;
 mod page;
+mod pager;
 mod path;
 mod rule;
+mod stated_total;
 mod structure;
 #[cfg(test)]
 mod tests;
 mod tuple;
+mod vocabulary;
 
 pub use drift::{Change, Tally};
-pub use learn::{Example, LearnError, Learned, Sample, learn, repair};
+pub use learn::{
+    Example, HeldBooks, LearnError, Learned, PageKind, Sample, learn, learn_unaided, repair, with_next,
+};
 pub use levels::{AuxiliaryTable, Levels};
 pub use library::Structures;
+pub use links::{acts, leads_somewhere};
 pub use outline::Piece;
 pub use page::{Page, PageError};
-pub use structure::{Extraction, Structure, Verdict};
+pub use structure::{Extraction, Scraped, Structure, Verdict};

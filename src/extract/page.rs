@@ -79,6 +79,18 @@ impl Page {
         self.whole().inside.find_map(|id| self.attribute(id, "href").filter(|_| self[id].tag == "base"))
     }
 
+    /// What the browser's tab would show.
+    pub(super) fn window_title(&self) -> String {
+        let opening = self.source.to_ascii_lowercase().find("<title").map(|at| &self.source[at..]);
+        let title = opening.and_then(|rest| rest.split(['<', '>']).nth(2)).unwrap_or_default();
+        one_line(&scraper::Html::parse_fragment(title).root_element().text().collect::<String>())
+    }
+
+    /// How many bytes of text the page shows.
+    pub fn text_length(&self) -> usize {
+        self[0].text.len()
+    }
+
     pub(super) fn whole(&self) -> Scope {
         self.scope(0)
     }
@@ -112,7 +124,7 @@ impl Page {
         self[id].attributes.iter().find(|(known, _)| known == name).map(|(_, span)| span.clone())
     }
 
-    pub(super) fn attribute(&self, id: ElementId, name: &str) -> Option<&str> {
+    pub fn attribute(&self, id: ElementId, name: &str) -> Option<&str> {
         self.attribute_span(id, name).map(|span| self.text(&span))
     }
 

@@ -261,7 +261,8 @@ pub fn wordings(page: &Page, id: ElementId) -> impl Iterator<Item = &str> {
     let described = (id..page[id].end)
         .flat_map(move |id| ["title", "alt", "aria-label"].map(|name| page.attribute(id, name)))
         .flatten();
-    std::iter::once(page.text(&page[id].text)).chain(described)
+    let on_button = page.attribute(id, "value").filter(|_| page[id].tag == "input");
+    std::iter::once(on_button.unwrap_or(page.text(&page[id].text))).chain(described)
 }
 
 fn is_next_number(page: &Page, id: ElementId) -> bool {
@@ -270,9 +271,19 @@ fn is_next_number(page: &Page, id: ElementId) -> bool {
     let Some(own) = number(&page[id].text) else { return false };
     let before = page.text[..page[id].text.start].trim_end_matches(is_padding);
     let previous = before.trim_end_matches(|c: char| c.is_ascii_digit()).len()..before.len();
-    let is_link = |id| page.attribute(id, "href").is_some_and(|href| !href.starts_with('#'));
+    let is_link = |id| {
+        page.attribute(id, "href").is_some_and(|href| !href.starts_with('#'))
+            || page.attribute(id, "onclick").is_some()
+    };
+    // Some pagers make the current page's number a link too, and mark it.
+    let is_current = |id| {
+        page.attribute(id, "aria-current").is_some()
+            || page.classes(id).any(|class| matches!(class, "active" | "current" | "selected"))
+    };
+    let around = || page.lineage(page.holder(&previous));
     number(&previous).is_some_and(|previous| own.checked_sub(1) == Some(previous))
-        && !page.lineage(page.holder(&previous)).any(is_link)
+        && (!around().any(is_link)
+            || around().take_while(|it| page[*it].text.len() <= previous.len() + 12).any(is_current))
 }
 
 fn labelled(page: &Page, places: &[Scope], wanted: &str) -> Vec<Scope> {

@@ -2,13 +2,15 @@
 
 use serde_json::{Map, Value};
 
+use super::cut::ValueShape;
 use super::drift::{Change, Shape, Tally};
 use super::levels::{AuxiliaryTable, Levels};
-use super::no_hits;
-use super::page::{Page, Scope};
+use super::links::leads_somewhere;
+use super::page::{ElementId, Page, Scope, Span};
 use super::path::Path;
 use super::rule::{Context, Rules};
 use super::tuple::{Reading, Tuple};
+use super::{no_hits, pager, stated_total};
 use crate::formats::marc;
 use crate::model::{Node, SourceFile, Tree, TreeBuilder};
 
@@ -23,6 +25,7 @@ pub struct Structure {
     pub(super) table: AuxiliaryTable,
     pub(super) no_hits: Vec<String>,
     pub(super) next: Rules,
+    pub(super) total: Rules,
     pub(super) link: Rules,
     pub(super) marc: Rules,
     pub(super) record: Tuple,
@@ -54,6 +57,12 @@ pub struct Extraction {
     pub records: Vec<Scraped>,
     /// The next page, as the link is written: perhaps relative.
     pub next: Option<String>,
+    /// The link or button that the structure's `next` finds, by its place in document order.
+    pub next_control: Option<ElementId>,
+    /// Where `next` finds none, the one that looks like a pager's.
+    pub likely_control: Option<ElementId>,
+    /// How many hits the page says that its list has.
+    pub total: Option<u64>,
     pub verdict: Verdict,
     /// How the fields were filled, to be summed over a run.
     pub tally: Tally,
@@ -89,6 +98,10 @@ impl Structure {
         self.schema().unwrap_or("marc21")
     }
 
+    pub fn has_next(&self) -> bool {
+        !self.next.0.is_empty()
+    }
+
     pub fn table(&self) -> &AuxiliaryTable {
         &self.table
     }
@@ -107,10 +120,12 @@ impl Structure {
         let readings = self.record.read(&levels, &page.whole(), false);
         let places = readings.len();
         let (mut records, mut tally) = (Vec::new(), Tally::default());
+        let mut scopes = Vec::new();
         for reading in readings {
             if let Some(tree) = self.tree(&levels, &reading) {
                 tally.count(&levels, &reading, &self.record);
                 records.push(Scraped { tree, link: link(&self.link, &reading.scope) });
+                scopes.push(reading.scope);
             }
         }
         let verdict = if no_hits::is_said(page, &self.no_hits, records.len()) {
@@ -121,7 +136,31 @@ impl Structure {
                 if records.is_empty() { Some(self.absence(places)) } else { self.shape.compare(&tally) };
             change.map_or(Verdict::Fits, |Change { field, why }| Verdict::Changed { field, why })
         };
-        Extraction { records, next: link(&self.next, &page.whole()), verdict, tally }
+        let next_control = pager::control(&levels, &self.next);
+        let is_in_record = |id| scopes.iter().any(|it| it.element.is_some() && it.inside.contains(&id));
+        let usual =
+            (self.is_list() && next_control.is_none()).then(|| pager::usual(&levels, is_in_record)).flatten();
+        Extraction {
+            records,
+            next: link(&self.next, &page.whole()),
+            next_control,
+            likely_control: usual.and_then(|rules| pager::control(&levels, &rules.into_link())),
+            total: self.is_list().then(|| self.total(&levels, &scopes)).flatten(),
+            verdict,
+            tally,
+        }
+    }
+
+    fn total(&self, levels: &Levels, records: &[Scope]) -> Option<u64> {
+        let page = levels.page;
+        if self.total.0.is_empty() {
+            return stated_total::find(
+                page,
+                &records.iter().map(|it| it.text.clone()).collect::<Vec<Span>>(),
+            );
+        }
+        let context = Context { levels, scope: &page.whole(), earlier: &[], is_member: false };
+        stated_total::number(page.text(self.total.read(context).first()?))
     }
 
     /// Nothing where the record lacks its MARC display, or else the required field.
@@ -154,10 +193,6 @@ impl Structure {
     }
 }
 
-pub fn leads_somewhere(link: &str) -> bool {
-    !link.starts_with('#') && !link.to_ascii_lowercase().starts_with("javascript:")
-}
-
 fn copy_content(node: Node, tree: &mut TreeBuilder) {
     node.attributes().for_each(|attribute| tree.attribute(attribute.name(), attribute.text()));
     if node.children().next().is_none() {
@@ -171,12 +206,25 @@ fn copy_content(node: Node, tree: &mut TreeBuilder) {
 }
 
 impl Scraped {
-    /// The record in the form of an example: each field by its name, a list where it repeats.
+    /// The record in the form of an example: each field by its name, a list where it repeats. So that anyone can
+    /// check it, a MARC record's title, author and year are given by those names too.
     pub fn flat(&self) -> Map<String, Value> {
         let entry = |(name, mut values): (String, Vec<String>)| {
             (name, if values.len() == 1 { values.remove(0).into() } else { values.into() })
         };
-        leaves(&self.tree).into_iter().map(entry).collect()
+        let leaves = leaves(&self.tree);
+        let first =
+            |names: &[&str]| leaves.iter().find(|(name, _)| names.contains(&name.as_str()))?.1.first();
+        let plain = |text: &String| text.trim_end_matches([' ', ':', '/', ',', ';']).to_owned();
+        let year =
+            first(&["260c", "264c"]).and_then(|date| Some(date[ValueShape::Year.find(date)?].to_owned()));
+        let named = [
+            ("title", first(&["245a"]).map(plain)),
+            ("author", first(&["100a", "110a"]).map(plain)),
+            ("year", year),
+        ];
+        let named = named.into_iter().filter_map(|(name, value)| Some((name.to_owned(), vec![value?])));
+        named.chain(leaves).map(entry).collect()
     }
 }
 

@@ -7,9 +7,10 @@ use tantivy::DocId;
 
 use super::Result;
 use super::headings::{self, HeadingId, Headings};
-use super::ordering::{Matches, TopK};
+use super::ordering::Matches;
 use super::plan::{Plan, Planner};
 use super::snapshot::{Segment, Snapshot};
+use super::top_k::TopK;
 use crate::query::{Counts, Facet, FacetCounts, FacetValue, Request, YearCount};
 
 /// The choices in each facet of a request. The years come under `None`.

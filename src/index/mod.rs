@@ -24,6 +24,7 @@ mod ranking;
 mod snapshot;
 mod table;
 mod token_buffer;
+mod top_k;
 mod topic;
 mod verify;
 

@@ -5,38 +5,8 @@ use tantivy::DocId;
 use super::Result;
 use super::ranking::Ranking;
 use super::snapshot::{Place, Segment, Snapshot};
+use super::top_k::TopK;
 use crate::query::{Facet, Relevance};
-
-/// Keeps the least of the items offered, without sorting the rest.
-pub struct TopK<T> {
-    wanted: usize,
-    items: Vec<T>,
-    /// No item from this one up is wanted.
-    bar: Option<T>,
-}
-
-impl<T: Ord> TopK<T> {
-    pub fn new(wanted: usize) -> Self {
-        Self { wanted, items: Vec::new(), bar: None }
-    }
-
-    pub fn offer(&mut self, item: T) {
-        if self.bar.as_ref().is_none_or(|bar| item < *bar) {
-            self.items.push(item);
-        }
-        if self.items.len() / 2 > self.wanted {
-            self.items.select_nth_unstable(self.wanted);
-            self.items.truncate(self.wanted + 1);
-            self.bar = self.items.pop();
-        }
-    }
-
-    pub fn into_sorted(mut self) -> Vec<T> {
-        self.items.sort_unstable();
-        self.items.truncate(self.wanted);
-        self.items
-    }
-}
 
 /// The matches of each segment of a snapshot.
 #[derive(Clone, Copy)]

@@ -8,11 +8,11 @@ use tantivy::schema::IndexRecordOption;
 
 use super::Result;
 use super::layout::LAYOUT;
-use super::ordering::TopK;
 use super::plan::Plan;
 use super::postings::Cursor;
 use super::snapshot::{Segment, Snapshot};
 use super::token_buffer::TokenBuffer;
+use super::top_k::TopK;
 use crate::query::Field;
 use crate::search::{NearMatch, NearMatches};
 use crate::text::search::{Stemming, Word, words};

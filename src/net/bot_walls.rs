@@ -24,6 +24,17 @@ const WALL_PAGES: [(&str, &str); 7] = [
 static PASSWORD_BOX: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r#"(?i-u)<input[^>]*type\s*=\s*["']?password"#).expect("a fixed pattern"));
 
+static LOGIN_TITLE: LazyLock<Regex> = LazyLock::new(|| {
+    let words = "log ?[io]n|sign[ -]?[io]n|anmeld|connexion|iniciar sesi|authenticat";
+    Regex::new(&format!("(?i-u)<(?:title|h1)[^>]*>[^<]*(?:{words})")).expect("a fixed pattern")
+});
+
+static MARKUP_AND_FORMS: LazyLock<Regex> = LazyLock::new(|| {
+    let unseen =
+        ["form", "script", "style", "head", "a"].map(|tag| format!(r"<{tag}\b.*?</{tag}>")).join("|");
+    Regex::new(&format!(r"(?is-u){unseen}|<[^>]*>|\s")).expect("a fixed pattern")
+});
+
 impl Response {
     /// The refusal that this answer is, if any caller would take it for one.
     pub(super) fn wall(&self) -> Option<NetError> {
@@ -38,9 +49,12 @@ impl Response {
         }
     }
 
-    /// For an answer that is not what was asked for. Many sound pages have a password box too.
+    /// Whether the page has a password box and is about that. Many sound pages offer a sign-in beside their content.
     pub fn asks_for_login(&self) -> bool {
+        const MOST_OTHER_TEXT: usize = 120;
+        let other_text = || MARKUP_AND_FORMS.replace_all(self.opening(), &b""[..]).len();
         PASSWORD_BOX.is_match(self.opening())
+            && (LOGIN_TITLE.is_match(self.opening()) || other_text() < MOST_OTHER_TEXT)
     }
 
     fn opens_as_html(&self) -> bool {

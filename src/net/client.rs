@@ -90,6 +90,10 @@ impl Client {
         })
     }
 
+    pub fn stop(&self) -> &Stop {
+        &self.stop
+    }
+
     pub fn with_retries_up_to(&self, retries: u8) -> Self {
         Self { retries: retries.min(self.retries), ..self.clone() }
     }
@@ -226,7 +230,7 @@ impl Client {
         let mut builder = match &request.body {
             None => http.get(request.url.clone()),
             Some((kind, bytes)) => {
-                http.post(request.url.clone()).header(header::CONTENT_TYPE, *kind).body(bytes.clone())
+                http.post(request.url.clone()).header(header::CONTENT_TYPE, &**kind).body(bytes.clone())
             }
         };
         builder = builder.header(

@@ -1,5 +1,6 @@
 //! Requests and their answers.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use url::Url;
 pub struct Request {
     pub url: Url,
     /// The media type and bytes of a POST.
-    pub(super) body: Option<(&'static str, Vec<u8>)>,
+    pub(super) body: Option<(Cow<'static, str>, Vec<u8>)>,
     pub(super) headers: Vec<(&'static str, String)>,
     /// Takes a successful answer in place of memory, up to so many bytes.
     pub(super) file: Option<(Arc<File>, u64)>,
@@ -23,11 +24,11 @@ impl Request {
 
     /// `form` is already percent-encoded, because only the caller knows the member's encoding.
     pub fn post_form(url: Url, form: impl Into<Vec<u8>>) -> Self {
-        Self { body: Some(("application/x-www-form-urlencoded", form.into())), ..Self::get(url) }
+        Self { body: Some(("application/x-www-form-urlencoded".into(), form.into())), ..Self::get(url) }
     }
 
     pub fn post_json(url: Url, json: &serde_json::Value) -> Self {
-        Self { body: Some(("application/json", json.to_string().into_bytes())), ..Self::get(url) }
+        Self { body: Some(("application/json".into(), json.to_string().into_bytes())), ..Self::get(url) }
     }
 
     /// The answer replaces what the file holds, byte for byte as it was sent.

@@ -6,6 +6,7 @@
 mod access;
 mod body;
 mod bot_walls;
+pub mod browser;
 mod client;
 mod error;
 mod guard;

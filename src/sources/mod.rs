@@ -3,6 +3,7 @@
 //! No code outside a protocol's folder asks which protocol a catalog has, except the labelling and repair of web
 //! pages. ARCHITECTURE.md has the recipe for adding one.
 
+pub mod api;
 mod connector;
 pub mod files;
 mod listing;
@@ -28,6 +29,7 @@ macro_rules! with_protocols {
             oai: Oai,
             sru: Sru,
             z3950: Z3950,
+            api: Api,
             webpac: Webpac,
             files: Files,
         }

@@ -77,7 +77,7 @@ CREATE TABLE vectors (
     publication INTEGER PRIMARY KEY,
     sequence    BIGINT NOT NULL,
     digest      BIGINT NOT NULL, -- of the text that was embedded
-    vector      BLOB NOT NULL -- empty once the publication is gone
+    vector      BYTEA NOT NULL   -- empty once the publication is gone
 );
 CREATE INDEX vectors_by_sequence ON vectors (sequence);
 

@@ -170,7 +170,9 @@ impl Catalog {
             let mistake = file.mistake_at("delay", "a delay between requests is an hour at most");
             mistakes.push(mistake.hint("try \"2s\"; `schedule` says how often to harvest"));
         }
-        if self.http.password_env.is_some() && self.http.username.is_none() {
+        let names_a_user =
+            self.source.addresses().iter().any(|url| url.scheme() == "sftp" && !url.username().is_empty());
+        if self.http.password_env.is_some() && self.http.username.is_none() && !names_a_user {
             mistakes.push(
                 file.mistake_at("password_env", "a password needs a user").hint("add `username = \"…\"`"),
             );

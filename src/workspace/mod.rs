@@ -142,6 +142,7 @@ impl Workspace {
             downloads,
             crosswalks,
             structures,
+            held_books: &|_| Vec::new(),
             caller: self.caller(),
             http,
             stop: stop.clone(),

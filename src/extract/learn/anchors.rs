@@ -28,6 +28,16 @@ pub fn cheapest_first<T>(mut items: Vec<Costed<T>>) -> Vec<Costed<T>> {
     items
 }
 
+/// Whether an element marks a search word, which the next search will not have.
+pub fn is_highlight(page: &Page, id: ElementId) -> bool {
+    const SIGNS: [&str; 7] =
+        ["highlight", "hilite", "hilight", "searchword", "searchterm", "search-term", "markier"];
+    let is_named = |class: &str| {
+        is_among(class, "hl match term") || SIGNS.iter().any(|sign| class.to_lowercase().contains(sign))
+    };
+    page[id].tag == "mark" || (!page[id].is_block && page[id].tag != "a" && page.classes(id).any(is_named))
+}
+
 /// The one-step anchors that fit an element, cheapest first. A name like the field's own is trusted more.
 pub fn anchors(page: &Page, id: ElementId, field: &str) -> Vec<Costed<String>> {
     let tag = if is_name(&page[id].tag) { page[id].tag.as_str() } else { "*" };

@@ -156,6 +156,19 @@ impl Search<'_> {
                     .iter()
                     .zip(&self.wanted)
                     .map(|(it, wanted)| worded(it).saturating_sub(wanted.len().max(1)));
+                // Of several cells, the first with text is taken, which is the neighbour where one is empty.
+                let is_cell = |(case, places): (&&Case, &Vec<Scope>)| {
+                    let cells = places
+                        .iter()
+                        .filter_map(|it| it.element)
+                        .filter(|&id| case.levels.page[id].tag == "td");
+                    cells
+                        .clone()
+                        .zip(cells.skip(1))
+                        .any(|(a, b)| case.levels.page[a].parent == case.levels.page[b].parent)
+                };
+                rule.cost +=
+                    if self.cases.iter().zip(&places).any(is_cell) && column.is_empty() { 3.0 } else { 0.0 };
                 rule.cost +=
                     if label.is_empty() { 0.6 } else { 0.1 } * (spare.max().unwrap_or(0) as f64).ln_1p();
                 found.push((held, rule, places));
@@ -189,7 +202,11 @@ impl Search<'_> {
                         let spans = piece.item.pieces(case.context(), place);
                         let Some(span) = spans.into_iter().find(|it| covers(it, value)) else { continue };
                         let known = known_cuts.entry((index, span.clone(), value.clone()));
-                        let cuts = known.or_insert_with(|| cuts(case.levels.page, &span, value));
+                        let cuts = known.or_insert_with(|| {
+                            let mut cuts = cuts(case.levels.page, &span, value);
+                            cuts.retain(|cut| !self.uses_sample_text(&cut.item));
+                            cuts
+                        });
                         let cost = |cut: &Costed<Rule>| start.cost + piece.cost + cut.cost;
                         let affordable = cuts.iter().filter(|cut| cost(cut) <= ceiling);
                         rules.extend(
@@ -220,6 +237,23 @@ impl Search<'_> {
             }
         }
         found
+    }
+
+    /// Whether a rule cuts at a word that is one record's own, and not the site's.
+    fn uses_sample_text(&self, rule: &Rule) -> bool {
+        let delimiters =
+            [&rule.before_last, &rule.after, &rule.before, &rule.after_last].into_iter().flatten();
+        let words = delimiters
+            .filter(|it| !it.starts_with('{'))
+            .map(|it| it.trim_matches(|letter: char| !letter.is_alphabetic()));
+        words.filter(|word| word.chars().nth(1).is_some()).any(|word| {
+            let showing =
+                self.cases.iter().filter(|case| case.levels.page.text(&case.scope.text).contains(word));
+            match self.cases[..] {
+                [only] => only.known_values().any(|value| value.contains(word)),
+                _ => showing.count() < (self.cases.len() / 4).max(2),
+            }
+        })
     }
 
     /// The pieces, and also split at what parts an example's first value from its second.

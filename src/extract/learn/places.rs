@@ -1,6 +1,6 @@
 //! Proposes rules that lead to where an example's value stands, short of cutting it out.
 
-use super::anchors::{Costed, anchors, costed, parsed, paths_to, repeating_levels};
+use super::anchors::{Costed, anchors, costed, is_highlight, parsed, paths_to, repeating_levels};
 use super::cases::{Case, FieldExamples};
 use super::cuts::{AREA_MARKS, leading_word, trailing_marks};
 use super::examples::Occurrence;
@@ -13,8 +13,11 @@ use crate::extract::rule::{Line, Rule};
 pub fn places(lesson: &FieldExamples, case: &Case, seed: &Occurrence) -> Vec<Costed<Rule>> {
     let page = case.levels.page;
     let holder = seed.attribute.as_ref().map_or_else(|| page.holder(&seed.span), |(id, _)| *id);
-    let lineage: Vec<ElementId> =
-        page.lineage(holder).take_while(|id| case.scope.inside.contains(id)).collect();
+    let lineage: Vec<ElementId> = page
+        .lineage(holder)
+        .take_while(|id| case.scope.inside.contains(id))
+        .filter(|&id| !is_highlight(page, id))
+        .collect();
     let holders = &lineage[..lineage.len().min(if seed.attribute.is_some() { 1 } else { 5 })];
     // An attribute's place in the text is that of its element.
     let spot = if seed.attribute.is_some() { page[holder].text.clone() } else { seed.span.clone() };
@@ -141,7 +144,15 @@ pub fn pieces(
         let lines: Vec<Span> = page.lines(&span).collect();
         // The more lines a place has, the more can come and go in it.
         let size = 0.25 * (page.lines(&place.text).count().max(1) as f64).ln();
-        let with = |line, extra: f64| costed(Rule { line: Some(line), ..rule.clone() }, cost + size + extra);
+        // Counting lines across cells reads the neighbour where a cell is empty.
+        let cells = page.outermost(place.inside.clone()).filter(|&id| page[id].tag == "td");
+        let crossing = if cells.count() > 1 { 3.0 } else { 0.0 };
+        let with = |line, extra: f64| {
+            costed(
+                Rule { line: Some(line), ..rule.clone() },
+                cost + size + extra + if line == Line::Each { 0.0 } else { crossing },
+            )
+        };
         let unpicked = if size > 0.0 { 0.5 } else { 0.0 } + 0.15 * (lines.len().clamp(1, 12) - 1) as f64;
         found.push(costed(rule.clone(), cost + size + unpicked));
         let Some(index) = lines.iter().position(|line| covers(line, value)) else { continue };
@@ -219,8 +230,11 @@ fn narrowings(
         return found;
     }
     let line = page.line_around(value);
-    let beside =
-        || place.inside.clone().filter(|&id| !page[id].text.is_empty() && overlap(&page[id].text, &line));
+    let beside = || {
+        place.inside.clone().filter(|&id| {
+            !page[id].text.is_empty() && overlap(&page[id].text, &line) && !is_highlight(page, id)
+        })
+    };
     let names = |id: Option<ElementId>| {
         id.into_iter().flat_map(|id| parsed(anchors(page, id, "")).into_iter().take(2))
     };

@@ -13,7 +13,7 @@ use crate::model::Tree;
 
 const MOST_EXAMPLES: usize = 8;
 /// What a redesign of the records leaves as it was.
-const KEPT_KEYS: [&str; 3] = ["schema", "record_structure", "no_hits"];
+const KEPT_KEYS: [&str; 4] = ["schema", "total", "record_structure", "no_hits"];
 const PAGE: &str = "the changed page";
 
 /// A structure for a redesigned page that gives records with the fields and sets that `old` gave.
@@ -51,7 +51,7 @@ pub fn repair(old: &Structure, page: &Page, held: &[Tree]) -> Result<Learned, Le
 
     let document = old.file.text.parse::<toml_edit::DocumentMut>().unwrap_or_default();
     // The changed page may be the last of its list, and so show no link to a next one.
-    let keeps_next = old.extract(page).next.is_some() || draft.next.is_none();
+    let keeps_next = old.extract(page).next_control.is_some() || draft.next.is_none();
     for key in KEPT_KEYS.into_iter().chain(keeps_next.then_some("next")) {
         if let Some(value) = document.get(key).and_then(|item| item.clone().into_value().ok()) {
             draft.kept += &format!("{key} = {}\n", value.decorated("", ""));

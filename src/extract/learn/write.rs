@@ -101,7 +101,7 @@ fn repetition(repetition: &Repetition) -> String {
 }
 
 /// A link's rules need not say that they read `href`.
-fn link(link: &Rules) -> String {
+pub fn link(link: &Rules) -> String {
     let plain =
         |rule: &Rule| Rule { attribute: rule.attribute.clone().filter(|it| it != "href"), ..rule.clone() };
     rules(&Rules(link.0.iter().map(plain).collect()))

@@ -93,7 +93,7 @@ fn entities_are_neither_fetched_nor_expanded_in_each_other() {
 #[test]
 fn what_is_not_a_catalog_file_is_named() {
     assert_lines(&file("<!DOCTYPE html><html><body>Sign in</body></html>"), &["a web page"]);
-    assert_lines(&file(b"PK\x03\x04rest"), &["save the sheet as CSV"]);
+    assert_lines(&file(b"PK\x03\x04rest"), &["the archive is damaged"]);
     assert_lines(&file(" \n"), &["empty"]);
     assert_lines(&file("Dear colleague,\nthe export follows.\nYours\n"), &["is not MARC, XML"]);
 }

@@ -44,8 +44,8 @@ pub struct Delivery {
     pub dump: Vec<Delivered>,
     /// In the order of their names.
     pub changes: Vec<Delivered>,
-    /// How many more are older than the dump.
-    pub outdated: usize,
+    /// The changes that are older than the dump.
+    pub outdated: Vec<Delivered>,
 }
 
 /// The files at addresses, for the dump and for the changes.
@@ -96,12 +96,12 @@ impl Delivery {
                 "`changes` matches every file of `paths`; name the dump apart from its changes".to_owned()
             );
         }
-        let (dumped, before) = (dump.iter().map(Delivered::modified).max().flatten(), changes.len());
-        changes.retain(|file| file.modified() >= dumped);
+        let dumped = dump.iter().map(Delivered::modified).max().flatten();
+        let outdated = changes.extract_if(.., |file| file.modified() < dumped).collect();
         changes.sort_by_cached_key(|file| {
             (file.name.rsplit(['/', '\\']).next().map(str::to_owned), file.name.clone())
         });
-        Ok(Self { dump, outdated: before - changes.len(), changes })
+        Ok(Self { dump, changes, outdated })
     }
 }
 

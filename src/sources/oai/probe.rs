@@ -89,12 +89,8 @@ fn draft(Repository { name, oai, formats, sample, size }: Repository) -> Draft {
         table += &format!("\nsets = {}", Value::from(oai.sets));
     }
     let size = size.map(|size| format!(" of {size} records")).unwrap_or_default();
-    Draft {
-        name,
-        description: format!("an OAI-PMH repository{size}, read as {}", oai.format),
-        table: table + "\n",
-        sample,
-    }
+    let description = format!("an OAI-PMH repository{size}, read as {}", oai.format);
+    Draft { name, sample, ..Draft::new(description, table + "\n") }
 }
 
 /// What there is to choose from, and the first page of what is chosen.

@@ -6,18 +6,19 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::config::Numbers;
+use super::config::{Cover, Numbers};
+use super::cover::Coverage;
 use super::drift::DriftDetector;
 use super::identity::digest;
 use super::reader::{List, Reader, RecordPage, Row};
+use super::sessions::differ_by_tokens;
 use super::site::{Fetched, Site};
-use super::walk::{Mark, Turn, Walk};
+use super::walk::{Mark, Turn, Walk, Walked};
 use super::{Error, Webpac};
 use crate::extract::{Change, Structures, Tally};
 use crate::formats::xml;
 use crate::model::{Content, Entry, Original, Syntax, Tree};
 use crate::net::{Client, NetError};
-use crate::sources::phrasing::MemberQuery;
 use crate::sources::{ListRequest, Listed, ListingError, Sink};
 
 /// Enough records to tell a redesign by, and few enough to fetch again after a crash.
@@ -33,6 +34,8 @@ const MOST_PAGES: u64 = 500_000;
 enum Seed<'w> {
     Start(&'w str),
     Query(&'w str),
+    /// The searches for the words that start with this.
+    Letter(&'w Cover, char),
 }
 
 /// The resume point. It holds no address, because a site's links die with its session.
@@ -52,6 +55,9 @@ struct Progress {
     some_page_failed: bool,
     /// Some id was not the one in its record's address, so a page that fails may hide a record's id.
     ids_need_pages: bool,
+    /// What to say of the first list that had more than could be reached.
+    shortfall: Option<String>,
+    coverage: Coverage,
 }
 
 pub fn list(
@@ -63,17 +69,17 @@ pub fn list(
 ) -> Result<Listed, Error> {
     let progress =
         ask.resume.and_then(|text| serde_json::from_str::<Progress>(text).ok()).unwrap_or_default();
-    let reader = Reader::new(webpac, structures, Site::crawled(client, &webpac.url)?);
+    let reader = Reader::new(webpac, structures, Site::crawled(client, &webpac.url, webpac.browser)?);
     reader.site.enter();
     sink.begin_pass();
 
     let starts = webpac.start.iter().map(|address| Seed::Start(address));
     let queries = webpac.queries.iter().map(|text| Seed::Query(text));
     let mut crawl = Crawl { reader: &reader, sink, progress, seen: Seen::default(), batch: Batch::default() };
-    for seed in starts.chain(queries).skip(crawl.progress.seed) {
-        if !crawl.walk(&seed)? {
-            crawl.walk(&seed)?;
-        }
+    let letters =
+        webpac.cover.iter().flat_map(|cover| cover.letters.chars().map(move |it| Seed::Letter(cover, it)));
+    for seed in starts.chain(queries).chain(letters).skip(crawl.progress.seed) {
+        crawl.follow(&seed)?;
         crawl.progress.seed += 1;
     }
     webpac.numbers.iter().try_for_each(|numbers| crawl.count(numbers))?;
@@ -111,23 +117,63 @@ struct Crawl<'c> {
 }
 
 impl Crawl<'_> {
+    fn follow(&mut self, seed: &Seed) -> Result<(), Error> {
+        let reader = self.reader;
+        let (name, open): (_, &dyn Fn() -> _) = match *seed {
+            Seed::Start(address) => (format!("the list at {address}"), &move || {
+                reader.list(reader.site.get(reader.site.address(address)?)?)
+            }),
+            Seed::Query(text) => (format!("the search for \"{text}\""), &move || reader.search_for(text)),
+            Seed::Letter(cover, letter) => return self.cover(cover, letter),
+        };
+        let walked = match self.walk(open()?)? {
+            None => self.walk(open()?)?,
+            walked => walked,
+        };
+        if let Some(short) = walked.filter(Walked::is_short) {
+            self.progress.shortfall.get_or_insert_with(|| short.shortfall(&name));
+        }
+        Ok(())
+    }
+
+    /// After a crash, a letter is covered again from its start.
+    fn cover(&mut self, cover: &Cover, letter: char) -> Result<(), Error> {
+        let mut coverage = self.progress.coverage;
+        coverage.add_letter(cover, letter, &mut |text, too_many| {
+            let list = self.reader.search_for(text)?;
+            if too_many.is_some() && list.total >= too_many {
+                return Ok(Walked { total: list.total, ..Walked::default() });
+            }
+            self.progress.done = 0;
+            Ok(self.walk(list)?.unwrap_or_default())
+        })?;
+        self.progress.coverage = coverage;
+        Ok(())
+    }
+
     /// Follows one list to its end. After a crash it turns the pages again, fetching no record, up to
-    /// the last row done. False where that row is gone, so that the list must be walked from its start.
-    fn walk(&mut self, seed: &Seed) -> Result<bool, Error> {
+    /// the last row done. Nothing where that row is gone, so that the list must be walked from its start.
+    fn walk(&mut self, mut list: List) -> Result<Option<Walked>, Error> {
         let mut skipping = self.progress.done > 0;
-        let mut walk = Walk::default();
-        let mut list = self.open(seed)?;
+        let (mut walk, mut walked) = (Walk::default(), Walked::default());
         loop {
             let marks: Vec<Mark> = list.rows.iter().map(|row| self.mark(row)).collect();
             match walk.turn(&marks) {
                 Turn::Read => {}
                 Turn::Ended => break,
                 Turn::BrokeOff => {
-                    self.progress.broke_off = true;
+                    self.progress.broke_off |= walked.total.is_none();
                     break;
                 }
             }
-            let next = list.next.take();
+            walked.total = walked.total.into_iter().chain(list.total).min();
+            walked.needs_browser = list.needs_browser && walk.is_full(marks.len());
+            walked.reached = walk.reached;
+            let lasting = |(row, (text, link)): (&Row, &Mark)| if self.is_named(row) { *link } else { *text };
+            walked.records.extend(list.rows.iter().zip(&marks).map(lasting));
+            let names_no_next = self.reader.list_structure.is_some_and(|structure| !structure.has_next());
+            let has_more = walked.total.map_or(names_no_next, |total| walk.reached < total);
+            let next = list.next.take().or(list.likely_next.take().filter(|_| has_more));
             skipping &= marks.iter().all(|(text, _)| *text != self.progress.last_row);
             if !skipping {
                 self.take_list(list, &marks)?;
@@ -137,31 +183,21 @@ impl Crawl<'_> {
             } else if walk.pages > self.progress.done {
                 break;
             }
-            match next {
-                None => break,
-                Some(_) if walk.pages == MOST_PAGES => {
-                    let text =
-                        format!("a list goes on past {MOST_PAGES} pages; check the structure's `next`");
-                    return Err(ListingError::Source(text).into());
-                }
-                Some(url) => (list, self.progress.some_list_went_on) = (self.reader.list(url)?, true),
+            let Some(next) = next else { break };
+            if walk.pages == MOST_PAGES {
+                let text = format!("a list goes on past {MOST_PAGES} pages; check the structure's `next`");
+                return Err(ListingError::Source(text).into());
             }
+            (list, self.progress.some_list_went_on) =
+                (self.reader.list(self.reader.site.turn(&next)?)?, true);
         }
         self.progress.done = 0;
-        Ok(!skipping)
+        Ok(Some(walked).filter(|_| !skipping))
     }
 
-    fn open(&self, seed: &Seed) -> Result<List, Error> {
-        let reader = self.reader;
-        match *seed {
-            Seed::Query(text) => {
-                let fields = reader.webpac.search.iter().flat_map(|form| &form.fields);
-                // `any` sorts before the other fields.
-                let field = fields.map(|(_, name)| name.clone()).next().unwrap_or_default();
-                reader.search(&MemberQuery { field, text: text.to_owned() })
-            }
-            Seed::Start(address) => reader.list(reader.site.address(address)?),
-        }
+    /// Whether a row's link gives its record a lasting id.
+    fn is_named(&self, row: &Row) -> bool {
+        row.address.as_ref().is_some_and(|url| self.reader.identity.in_address(url).is_some())
     }
 
     fn mark(&self, row: &Row) -> Mark {
@@ -181,9 +217,8 @@ impl Crawl<'_> {
             let why = "no record links to a page of its own on the site".to_owned();
             return Err(list.fetched.drift(structure, Change { field: "link".to_owned(), why }));
         }
-        for (Row { tree, address }, mark) in list.rows.iter().zip(marks) {
-            let is_named = address.as_ref().is_some_and(|url| self.reader.identity.in_address(url).is_some());
-            if is_named && !self.seen.rows.insert(*mark) {
+        for (row @ Row { tree, address }, mark) in list.rows.iter().zip(marks) {
+            if self.is_named(row) && !self.seen.rows.insert(*mark) {
                 continue;
             }
             match address
@@ -234,7 +269,7 @@ impl Crawl<'_> {
     }
 
     fn take(&mut self, record: &Tree, row: Option<&Tree>, address: Option<&Url>) -> Result<(), Error> {
-        let tree = self.reader.join(record, row, address);
+        let mut tree = self.reader.join(record, row, address);
         let mut id = self.reader.identity.of(&tree, address);
         let in_address = address.and_then(|url| self.reader.identity.in_address(url));
         self.progress.ids_need_pages |= in_address.as_ref() != Some(&id);
@@ -251,6 +286,9 @@ impl Crawl<'_> {
         }
         if let Some(held) = self.sink.stored(&id)? {
             self.batch.watch.compare(&held, &tree);
+            if differ_by_tokens(&held, &tree) {
+                tree = held;
+            }
         }
         let original =
             Original { syntax: Syntax::Xml, bytes: xml::write(tree.root(), tree.namespace()).into() };
@@ -333,6 +371,15 @@ impl Crawl<'_> {
             return Err(error);
         }
         self.commit()?;
+        if self.reader.site.is_unsandboxed() {
+            self.sink.note("the browser ran without its sandbox, which this system does not allow; run Sheaf as an ordinary user".into());
+        }
+        if let Some(shortfall) = self.progress.shortfall.take() {
+            return Err(ListingError::Source(shortfall).into());
+        }
+        if self.reader.webpac.cover.is_some() {
+            self.sink.note(self.progress.coverage.report().map_err(ListingError::Source)?);
+        }
         let Progress { broke_off, some_page_failed, ids_need_pages, .. } = self.progress;
         if broke_off {
             self.sink.note("a list broke off or looped after a full page, so nothing is deleted".into());

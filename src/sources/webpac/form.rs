@@ -18,6 +18,8 @@ pub struct ParsedForm {
     pub preset: Vec<(String, String)>,
     /// The names of the boxes to type in.
     pub boxes: Vec<String>,
+    /// What those boxes hold already.
+    pub typed: Vec<(String, String)>,
     asks_password: bool,
 }
 
@@ -26,17 +28,18 @@ impl ParsedForm {
         html.root_element().descendent_elements().filter(|element| is(element, "form")).map(Self::read)
     }
 
-    /// The name of a page's search box: the first that is named like one, or else a form's only box.
-    pub fn search_box(html: &Html) -> Option<String> {
+    /// The names of the boxes that may be the search box: first those named like one, then each form's only box.
+    pub fn search_boxes(html: &Html) -> Vec<String> {
         const SIGNS: [&str; 8] = ["search", "query", "look", "find", "term", "word", "such", "suggest"];
         let is_named_so =
             |name: &&String| *name == "q" || SIGNS.iter().any(|it| name.to_lowercase().contains(it));
         let forms: Vec<Self> = Self::all(html).filter(|form| !form.asks_password).collect();
-        let lone = || forms.iter().find(|form| form.boxes.len() == 1)?.boxes.first();
-        forms.iter().flat_map(|form| &form.boxes).find(is_named_so).or_else(lone).cloned()
+        let lone = forms.iter().filter(|form| form.boxes.len() == 1).flat_map(|form| &form.boxes);
+        let named = forms.iter().flat_map(|form| &form.boxes).filter(is_named_so);
+        named.chain(lone.filter(|name| !is_named_so(name))).cloned().collect()
     }
 
-    fn read(form: ElementRef) -> Self {
+    pub fn read(form: ElementRef) -> Self {
         let mut shown = Self {
             action: form.attr("action").unwrap_or_default().to_owned(),
             is_post: form.attr("method").is_some_and(|method| method.eq_ignore_ascii_case("post")),
@@ -54,6 +57,7 @@ impl ParsedForm {
             let value = match (control.value().name(), kind.as_str()) {
                 ("input", "text" | "search") => {
                     shown.boxes.push(name.to_owned());
+                    shown.typed.push((name.to_owned(), control.attr("value").unwrap_or_default().to_owned()));
                     continue;
                 }
                 ("input", "hidden") => Some(control.attr("value").unwrap_or_default().to_owned()),
@@ -111,11 +115,13 @@ impl<'a> Filled<'a> {
         )
     }
 
-    /// The form of a page that has the box for the words.
-    pub fn find(&self, html: &Html) -> Option<ParsedForm> {
+    /// The form of a page that has the box for the words. One that is sent to another site is not the catalog's.
+    pub fn find(&self, html: &Html, is_on_site: impl Fn(&str) -> bool) -> Option<ParsedForm> {
         let typed_in = self.form.form.iter().filter(|(_, value)| value.contains("{query}"));
         let names: Vec<String> = typed_in.map(|(name, _)| self.fill(name)).collect();
-        ParsedForm::all(html).find(|shown| names.iter().all(|name| shown.boxes.contains(name)))
+        let fitting =
+            ParsedForm::all(html).filter(|shown| names.iter().all(|name| shown.boxes.contains(name)));
+        fitting.min_by_key(|shown| !is_on_site(&shown.action))
     }
 
     /// The boxes as `application/x-www-form-urlencoded`. The catalog file's outrank the page's.
@@ -161,7 +167,9 @@ mod tests {
     fn neither_a_login_nor_a_year_filter_is_taken_for_the_search_box() {
         let others = "<form><input name=user><input type=password name=pin></form>\
                       <form><input name=from><input name=to></form>";
-        let found = |form: &str| ParsedForm::search_box(&Html::parse_document(&format!("{others}{form}")));
+        let found = |form: &str| {
+            ParsedForm::search_boxes(&Html::parse_document(&format!("{others}{form}"))).into_iter().next()
+        };
         assert_eq!(found(""), None);
         assert_eq!(found("<form><input name=x></form>").unwrap(), "x");
         assert_eq!(
@@ -181,7 +189,7 @@ mod tests {
         let form = toml::from_str("form = { q = '{query}', by = '{field}' }").unwrap();
         let words = words("emma");
         let filled = Filled::new(&form, &words);
-        let shown = filled.find(&html).unwrap();
+        let shown = filled.find(&html, |_| true).unwrap();
         assert_eq!((shown.action.as_str(), shown.is_post), ("find", true));
         assert_eq!(filled.body(&shown.preset), "token=t1&in=b&on=2&by=ti&q=emma");
     }

@@ -25,6 +25,7 @@ const VOLATILE: [&str; 5] = ["link", "holdings", "status", "due", "005"];
 pub struct Identity {
     pattern: Option<Regex>,
     session_parameters: Vec<String>,
+    session_segments: Vec<usize>,
 }
 
 impl Identity {
@@ -32,6 +33,7 @@ impl Identity {
         Self {
             pattern: webpac.id_pattern.as_deref().and_then(|pattern| Regex::new(pattern).ok()),
             session_parameters: webpac.session_parameters.iter().map(|name| name.to_lowercase()).collect(),
+            session_segments: webpac.session_segments.clone(),
         }
     }
 
@@ -44,8 +46,11 @@ impl Identity {
                 || self.session_parameters.contains(&name))
         };
         // Servlets put the session after a semicolon, and ASP.NET in a segment `(S(…))`.
-        let segments = url.path().split('/').filter(|segment| !segment.starts_with("(S("));
-        let segments = segments.map(|segment| {
+        let segments = url.path().split('/').enumerate();
+        let segments = segments.filter(|(place, segment)| {
+            !segment.starts_with("(S(") && (*place == 0 || !self.session_segments.contains(place))
+        });
+        let segments = segments.map(|(_, segment)| {
             let mut parts = segment.split(';');
             parts.next().into_iter().chain(parts.filter(lasting)).collect::<Vec<_>>().join(";")
         });

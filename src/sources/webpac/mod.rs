@@ -4,19 +4,26 @@
 
 mod config;
 mod connector;
+mod control;
+mod cover;
 mod crawl;
 mod drift;
 mod form;
 mod identity;
 mod probe;
 mod reader;
+mod rendering;
 mod robots;
+mod script;
+mod sessions;
 mod site;
+mod survey;
 mod walk;
 
-pub use config::Webpac;
+pub use config::{BrowserPages, Webpac};
 pub use connector::PROTOCOL;
-pub use site::{Fetched, Site};
+pub use probe::probe_labelled;
+pub use site::{Fetched, NextPage, Site};
 
 use super::{Drift, ListingError};
 use crate::extract::PageError;

@@ -3,10 +3,11 @@
 use url::Url;
 
 use super::identity::Identity;
-use super::site::{Fetched, Site};
+use super::site::{Fetched, NextPage, Site};
 use super::{Error, Webpac};
-use crate::extract::{Change, Structure, Structures, Tally, Verdict};
+use crate::extract::{Change, Structure, Structures, Tally, Verdict, acts};
 use crate::model::{Node, Tree, TreeBuilder};
+use crate::net::Request;
 use crate::sources::ListingError;
 use crate::sources::phrasing::MemberQuery;
 
@@ -26,7 +27,14 @@ pub struct Row {
 pub struct List {
     /// None on a page that says that nothing was found.
     pub rows: Vec<Row>,
-    pub next: Option<Url>,
+    /// The way on that the structure names.
+    pub next: Option<NextPage>,
+    /// Where it names none, the way on that the page seems to offer.
+    pub likely_next: Option<NextPage>,
+    /// The way on is a script that only a browser can follow.
+    pub needs_browser: bool,
+    /// How many hits the page says that there are.
+    pub total: Option<u64>,
     pub tally: Tally,
     pub fetched: Fetched,
     /// The site went straight to the record page of a search's only hit.
@@ -64,10 +72,20 @@ impl<'w> Reader<'w> {
             let tree = self.join(&row.tree, None, row.address.as_ref());
             (self.identity.of(&tree, row.address.as_ref()), tree)
         };
-        Ok((list.rows.iter().map(hit).collect(), list.next.is_some()))
+        Ok((
+            list.rows.iter().map(hit).collect(),
+            list.next.is_some() || list.total > Some(list.rows.len() as u64),
+        ))
     }
 
-    pub(super) fn search(&self, words: &MemberQuery) -> Result<List, Error> {
+    /// Searches for words in any field.
+    pub(super) fn search_for(&self, text: &str) -> Result<List, Error> {
+        // `any` sorts before the other fields.
+        let field = self.webpac.search.iter().flat_map(|form| form.fields.values()).next();
+        self.search(&MemberQuery { field: field.cloned().unwrap_or_default(), text: text.to_owned() })
+    }
+
+    fn search(&self, words: &MemberQuery) -> Result<List, Error> {
         let form = self.webpac.search.as_ref().ok_or_else(|| undeclared("[webpac.search]"))?;
         let (mut list, change) = self.read_list(self.site.search(form, words)?)?;
         let Some((structure, change)) = change else { return Ok(list) };
@@ -81,11 +99,18 @@ impl<'w> Reader<'w> {
         let address =
             address.or_else(|| self.identity.by_pattern(&list.fetched.url).map(|_| list.fetched.url.clone()));
         list.rows = vec![Row { tree: record.tree, address: address.filter(|url| self.site.holds(url)) }];
-        Ok(List { next: None, is_record_page: true, ..list })
+        Ok(List {
+            next: None,
+            likely_next: None,
+            needs_browser: false,
+            total: None,
+            is_record_page: true,
+            ..list
+        })
     }
 
-    pub(super) fn list(&self, url: Url) -> Result<List, Error> {
-        match self.read_list(self.site.get(url)?)? {
+    pub(super) fn list(&self, fetched: Fetched) -> Result<List, Error> {
+        match self.read_list(fetched)? {
             (list, None) => Ok(list),
             (list, Some((structure, change))) => Err(list.fetched.drift(structure, change)),
         }
@@ -98,21 +123,45 @@ impl<'w> Reader<'w> {
         let says_no_hits = found.verdict == Verdict::NoHits && fetched.status == 404;
         let fetched = if says_no_hits { fetched } else { fetched.succeeded()? };
         let rows = found.records.into_iter().map(|record| {
-            let address = record.link.and_then(|link| fetched.resolve(&link));
+            let address =
+                record.link.and_then(|link| fetched.resolve(&link)).filter(|url| !acts(url.as_str()));
             Row { tree: record.tree, address: address.filter(|url| self.site.holds(url)) }
         });
-        let (rows, next) = (rows.collect(), found.next.and_then(|link| fetched.resolve(&link)));
+        let link = found.next.and_then(|link| fetched.resolve(&link)).filter(|url| !acts(url.as_str()));
+        let next = link
+            .map(|url| NextPage::Request(Request::get(url)))
+            .or_else(|| fetched.next_page(found.next_control?));
+        let is_on_site =
+            |next: &NextPage| !matches!(next, NextPage::Request(request) if !self.site.holds(&request.url));
+        let likely_next =
+            found.likely_control.and_then(|control| fetched.next_page(control)).filter(is_on_site);
+        let control = found.next_control.or(found.likely_control);
+        let needs_browser =
+            next.is_none() && likely_next.is_none() && control.is_some_and(|it| fetched.is_scripted(it));
+        let (rows, total) = (rows.collect(), found.total.filter(|_| !self.webpac.ignore_total));
         let change = match found.verdict {
             Verdict::Changed { field, why } => Some((structure, Change { field, why })),
             Verdict::Fits | Verdict::NoHits => None,
         };
-        Ok((List { rows, next, tally: found.tally, fetched, is_record_page: false }, change))
+        Ok((
+            List {
+                rows,
+                next,
+                likely_next,
+                needs_browser,
+                total,
+                tally: found.tally,
+                fetched,
+                is_record_page: false,
+            },
+            change,
+        ))
     }
 
     /// Nothing where the site says that it has no such record.
     pub fn record(&self, url: Url) -> Result<Option<RecordPage>, Error> {
         let structure = self.record_structure.ok_or_else(|| undeclared("`record_structure`"))?;
-        let fetched = self.site.get(url)?;
+        let fetched = self.site.get_record(url)?;
         if matches!(fetched.status, 404 | 410) {
             return Ok(None);
         }

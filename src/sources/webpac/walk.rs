@@ -20,6 +20,8 @@ pub enum Turn {
 #[derive(Default)]
 pub struct Walk {
     pub pages: u64,
+    /// How many rows have been met. Those that an earlier page had do not count again.
+    pub reached: u64,
     rows: HashSet<Mark>,
     texts: HashSet<u64>,
     stale_pages: u32,
@@ -27,9 +29,51 @@ pub struct Walk {
     last_was_full: bool,
 }
 
+/// How a walk ended.
+#[derive(Default)]
+pub struct Walked {
+    pub reached: u64,
+    /// The least that its pages said there were, since records may go during a walk.
+    pub total: Option<u64>,
+    /// It stopped at a full page whose way on only a browser can follow.
+    pub needs_browser: bool,
+    /// A digest of each record met, which is the same in every list.
+    pub records: HashSet<u64>,
+}
+
+impl Walked {
+    pub fn is_short(&self) -> bool {
+        self.total.map_or(self.needs_browser, |total| self.reached < total)
+    }
+
+    /// What staff are told of a list that is short.
+    pub fn shortfall(&self, list: &str) -> String {
+        let reached = self.reached;
+        let what = match self.total {
+            Some(total) => {
+                format!("{list} says that it has {total} records, and only {reached} could be reached")
+            }
+            None => format!("{list} goes on after {reached} records"),
+        };
+        let advice = match self.needs_browser {
+            true => "Its next page opens by a script: set `browser = \"lists\"` under [webpac]",
+            false => {
+                "Point at the link to the next page in the labelling tool; if the site caps its lists, add \
+                      [webpac.cover]; if its count is wrong, set `ignore_total = true`"
+            }
+        };
+        format!("{what}. They are kept, and nothing is deleted. {advice}")
+    }
+}
+
 impl Walk {
+    pub fn is_full(&self, rows: usize) -> bool {
+        rows >= self.page_size
+    }
+
     pub fn turn(&mut self, rows: &[Mark]) -> Turn {
         let before = (self.rows.len(), self.texts.len());
+        self.reached += rows.iter().filter(|row| !self.rows.contains(row)).count() as u64;
         self.rows.extend(rows);
         self.texts.extend(rows.iter().map(|(text, _)| text));
         self.stale_pages = if self.texts.len() == before.1 { self.stale_pages + 1 } else { 0 };

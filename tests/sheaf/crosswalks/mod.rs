@@ -42,7 +42,7 @@ fn check_runs_the_tests_in_a_crosswalk() {
 fn an_added_field_is_filled_from_the_stored_originals_and_searched() {
     let workspace = with_emma();
     workspace.ok(&["harvest"]);
-    assert_eq!(workspace.search("award:medal")["total"], 0);
+    assert_eq!(workspace.search("award:medal")["approximate"]["exact_total"], 0);
 
     workspace.write("crosswalks/sheaf.schema", "schema sheaf\nextend sheaf\nfields { award set searchable }");
     workspace.write(

@@ -26,12 +26,12 @@ fn a_dump_on_the_web_is_fetched_when_it_changes_and_never_half_read() {
         Vec::from_iter(server.take_requests().iter().map(|it| it.header("if-none-match").to_owned()));
     assert_eq!(conditions, ["", "v1", "v1"]);
 
-    *dump.lock().unwrap() = ("v2", books(&[("1", "Ling")]), 9999);
+    *dump.lock().unwrap() = ("v2", books(&[("1", "Ling"), ("2", "Hake")]), 9999);
     workspace.run(&["harvest"]).says(1, &["broke off"]);
     assert_eq!(titles(&workspace), ["Cod", "Hake"]);
     dump.lock().unwrap().2 = 0;
     workspace.ok(&["harvest"]);
-    assert_eq!(titles(&workspace), ["Ling"]);
+    assert_eq!(titles(&workspace), ["Hake", "Ling"]);
 }
 
 #[test]

@@ -47,7 +47,7 @@ fn one_sheaf_searches_and_harvests_another() {
     let workspace = Workspace::new();
     workspace
         .run(&["add", "member", &format!("z39.50s://127.0.0.1:{port}/Books")])
-        .says(2, &["no such database: Books"]);
+        .says(1, &["no such database: Books"]);
     workspace.ok(&["add", "member", &format!("z39.50s://127.0.0.1:{port}/Default")]);
     assert_eq!(live_titles(&workspace, "title:(the sea) br* NOT trout"), ["Sea bream"]);
     assert_eq!(live_titles(&workspace, "978-0-14-143958-7"), ["Märchen vom Butt"]);
@@ -77,7 +77,7 @@ fn a_harvest_goes_on_where_its_connection_broke() {
             }
         }
     });
-    workspace.run(&["harvest"]).says(0, &["5 new"]);
+    assert!(workspace.ok(&["harvest"]).contains("5 new"));
 }
 
 #[test]

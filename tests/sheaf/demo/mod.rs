@@ -32,7 +32,7 @@ fn the_demo_serves_three_members_as_one_catalog_from_any_folder_and_leaves_nothi
     assert_eq!(search("q=dune&extra.award=Hugo+Award&collection=other-worlds")["total"], 1);
 
     assert_eq!(search("q=piranesi&spelling=off")["total"], 0);
-    assert!(demo.get("/live?q=piranesi").text().contains("Clarke, Susanna"));
+    assert!(demo.get("/live?q=piranesi&spelling=off").text().contains("Clarke, Susanna"));
 
     let log = demo.log();
     let atlantis = log.split_whitespace().find(|word| word.ends_with("/oai")).unwrap();

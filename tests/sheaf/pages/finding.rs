@@ -17,7 +17,7 @@ fn a_book_in_two_libraries_is_one_hit_with_the_typed_words_marked() {
 #[test]
 fn facets_narrow_add_up_and_are_lifted_again() {
     let site = Site::new();
-    let all = site.page("/search");
+    let all = site.page("/search?group=off");
     assert_eq!(all.texts("#facet-language a"), ["English 5", "Arabic 1"]);
     let arabic = site.click(&all, "#facet-language a", "Arabic");
     assert_eq!(arabic.text("h1"), "1 result");
@@ -39,7 +39,7 @@ fn a_bar_of_the_histogram_finds_as_many_as_it_says() {
 #[test]
 fn pages_keep_the_order_and_one_past_the_end_leads_to_the_last() {
     let site = Site::new();
-    let first = site.click(&site.page("/search?limit=4"), ".sort a", "Oldest");
+    let first = site.click(&site.page("/search?limit=4&group=off"), ".sort a", "Oldest");
     assert!(first.texts(".hit-facts")[0].contains("1956"));
     let second = site.click(&first, "[rel=next]", "Next");
     assert_eq!(second.texts(".hit-title").len(), 2);
@@ -52,13 +52,13 @@ fn pages_keep_the_order_and_one_past_the_end_leads_to_the_last() {
 fn a_correction_is_announced() {
     let page = Site::new().page("/search?q=melvile");
     assert_eq!(page.text(".notice"), "Nothing matches “melvile”, so these are the results for “melville”.");
-    assert_eq!(page.texts(".hit-title"), [MOBY, MOBY]);
+    assert_eq!(page.texts(".hit-title"), [MOBY]);
 }
 
 #[test]
 fn a_thesaurus_says_what_it_added_and_can_be_turned_off_and_on() {
     let site = Site::new();
-    let wide = site.page("/search?q=whale");
+    let wide = site.page("/search?q=whale&group=off");
     assert!(wide.text(".notice").starts_with("Also searching for “cetaceans”."));
     assert_eq!(wide.texts(".hit").len(), 4);
     let narrow = site.click(&wide, ".notice a", "Search only");
@@ -71,7 +71,7 @@ fn an_empty_result_offers_the_search_without_its_filters() {
     let site = Site::new();
     let page = site.page("/search?q=moby&language=ara");
     assert_eq!(page.text("h1"), "Nothing found for “moby”");
-    assert_eq!(site.click(&page, ".blank a", "Search without").texts(".hit").len(), 2);
+    assert_eq!(site.click(&page, ".blank a", "Search without").texts(".hit").len(), 1);
 }
 
 #[test]
@@ -79,7 +79,7 @@ fn the_lists_from_a_to_z_lead_to_their_publications() {
     let site = Site::new();
     let authors = site.click(&site.page("/browse"), ".letters a", "M");
     assert_eq!(authors.texts(".headings a")[..2], ["Melville, Herman 2", "Reed, Ann 1"]);
-    assert_eq!(site.click(&authors, ".headings a", "Melville").texts(".hit-title"), [MOBY, MOBY]);
+    assert_eq!(site.click(&authors, ".headings a", "Melville").texts(".hit-title"), [MOBY]);
     let titles = site.click(&authors, ".tabs a", "Titles");
     assert_eq!(site.click(&titles, ".headings a", "Songs").text("h1"), "Songs of the whale");
 }
@@ -92,11 +92,11 @@ fn a_library_and_a_nested_collection_each_search_only_their_own() {
     assert_eq!(site.page("/libraries/hill?q=moby&library=harbour").texts(".hit").len(), 1);
 
     let sea = site.click(&site.page("/"), ".card a", "The sea");
-    assert_eq!((sea.text(".lede"), sea.texts(".hit").len()), ("Life in and on the water.".into(), 4));
+    assert_eq!((sea.text(".lede"), sea.texts(".hit").len()), ("Life in and on the water.".into(), 3));
     let novels = site.click(&sea, ".inner-collections a", "Sea novels");
     assert_eq!(novels.texts(".trail a"), ["Collections", "The sea"]);
     let action = &novels.attributes(".search-box", "action")[0];
-    assert_eq!(site.page(&format!("{action}?q=whale")).texts(".hit-title"), [MOBY, MOBY]);
+    assert_eq!(site.page(&format!("{action}?q=whale")).texts(".hit-title"), [MOBY]);
 }
 
 #[test]

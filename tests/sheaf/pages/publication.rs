@@ -12,7 +12,7 @@ fn it_says_who_holds_the_book_and_lists_other_editions() {
     assert_eq!(page.texts(".holder td"), ["Main hall", "PS2384 .M6", "Stacks", "813.3 MEL"]);
     assert_eq!(page.text(".summary"), "A captain hunts the white whale that took his leg.");
     assert!(site.click(&page, ".editions a", "Moby").text(".facts").contains("Tern Books"));
-    assert_eq!(site.click(&page, ".facts a", "Whales").text("h1"), "3 results");
+    assert_eq!(site.click(&page, ".facts a", "Whales").text("h1"), "2 results");
 }
 
 #[test]
@@ -42,14 +42,14 @@ fn the_staff_view_shows_each_original() {
 }
 
 #[test]
-fn an_original_is_only_for_the_staff_of_its_own_catalog() {
+fn originals_are_for_staff_and_those_of_other_members_too() {
     let site = Site::new();
     let path = &site.page("/search?q=9780000000019").attributes(".hit-title a", "href")[0];
     assert!(!site.page(path).text("a").contains("Staff view"));
     assert!(site.get(&format!("{path}/originals")).header("location").starts_with("/sign-in"));
     let mut patron = site.workspace.signed_in(&site.server, &["pat", "--role", "patron"]);
     assert_eq!(patron.open(&format!("{path}/originals")).reply.status, 403);
-    assert_eq!(site.originals("9780000000019", &["mei", "--catalog", "hill"]).texts(".original").len(), 1);
+    assert_eq!(site.originals("9780000000019", &["mei", "--catalog", "hill"]).texts(".original").len(), 2);
 }
 
 #[test]

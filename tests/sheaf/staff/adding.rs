@@ -109,8 +109,6 @@ fn what_is_no_web_address_is_refused_in_words() {
     let server = workspace.serve();
     let mut ada = workspace.signed_in(&server, &["ada"]);
     for address in ["", "two words", &format!("file://{}", workspace.root().display())] {
-        ada.open("/staff/add")
-            .press("Look", &[("address", address)])
-            .sees("[role=alert]", "not a web address");
+        ada.open("/staff/add").press("Look", &[("address", address)]).sees("[role=alert]", "not an address");
     }
 }

@@ -15,7 +15,7 @@ pub fn page(req: &StaffRequest) -> Answer {
 }
 
 pub fn look(req: &StaffRequest) -> Answer {
-    match address(req).and_then(|url| req.editor().draft_for_address(&url)).transpose() {
+    match address(req).and_then(|url| req.editor().draft_for_address(&url, None)).transpose() {
         Some(draft) => show(req, draft),
         None => label::new_site(req),
     }

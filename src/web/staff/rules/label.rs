@@ -17,12 +17,13 @@ use crate::workspace::Catalog;
 
 const TEMPLATE: &str = "staff/rules/label.html";
 /// The names that the shipped `scraped` crosswalk knows.
-const FIELDS: [&str; 15] = [
+const FIELDS: [&str; 17] = [
     "title",
     "author",
     "year",
     "publisher",
     "place",
+    "imprint",
     "edition",
     "isbn",
     "subject",
@@ -30,6 +31,7 @@ const FIELDS: [&str; 15] = [
     "language",
     "type",
     "summary",
+    "branch",
     "location",
     "call_number",
     "status",
@@ -48,11 +50,29 @@ struct LabelSession<'a> {
 }
 
 impl<'a> LabelSession<'a> {
-    fn new(req: &StaffRequest, pages: &'a Pages<'a>, page: &'a Fetched, layout: Layout) -> Self {
-        let kept = req.fields("label").filter(|label| *label != req.field("remove"));
-        let mut labels: Vec<Label> = kept.filter_map(|label| serde_json::from_str(label).ok()).collect();
-        labelling::add_label(&mut labels, layout, req.field("field"), req.field("value"));
-        labels.retain(|label| FIELDS.contains(&label.field.as_str()));
+    fn new(
+        req: &StaffRequest,
+        pages: &'a Pages<'a>,
+        page: &'a Fetched,
+        layout: Layout,
+        in_force: Option<&Structure>,
+    ) -> Self {
+        let removed = req.field("remove").parse().ok();
+        let kept = req.fields("label").enumerate().filter(|(place, _)| Some(*place) != removed);
+        let mut labels: Vec<Label> = kept.filter_map(|(_, label)| serde_json::from_str(label).ok()).collect();
+        if req.field("do") == "suggest" {
+            let guessed = in_force.is_none().then(|| labelling::guess(page, layout)).flatten();
+            let read = in_force.or(guessed.as_ref()).map(|structure| structure.extract(&page.page));
+            labels = read.map(|read| labelling::labels_of(&read, &FIELDS)).unwrap_or_default();
+        }
+        labelling::add_label(
+            &mut labels,
+            layout,
+            req.field("record").parse().ok(),
+            req.field("field"),
+            req.field("value"),
+        );
+        labels.retain(|label| FIELDS.contains(&label.field.as_str()) || label.field == labelling::NEXT);
         labels.truncate(MOST_LABELS);
         let learn = || labelling::learn(page, &labels).map_err(|error| error.to_string());
         Self { learned: (!labels.is_empty()).then(learn), pages, page, layout, labels }
@@ -106,6 +126,7 @@ impl<'a> LabelSession<'a> {
             shown => member_page::html(&self.page.page, structure.map_or(&usual, Structure::table), &values),
             fields => FIELDS.to_vec(),
             labels => self.labels.iter().map(label).collect::<Value>(),
+            labelled_records => self.labels.last().map_or(0, |label| label.record + 1),
             problems,
             lacks_value => !req.field("field").is_empty() && req.field("value").trim().is_empty(),
             is_ready => self.ready().is_some(),
@@ -140,15 +161,16 @@ fn records(read: &Extraction) -> Value {
 /// For a site that no structure reads, on the way to adding it.
 pub fn new_site(req: &StaffRequest) -> Answer {
     let answer = review::address(req).and_then(|url| {
-        let pages = Pages::at(&req.workspace, &url)?;
+        let in_browser = !req.field("browser").is_empty();
+        let pages = Pages::at(&req.workspace, &url, in_browser)?;
         let page = pages.open(Layout::List, url.as_str())?;
-        let session = LabelSession::new(req, &pages, &page, Layout::List);
+        let session = LabelSession::new(req, &pages, &page, Layout::List, None);
         let Some(structure) = session.to_save(req) else {
-            let about = context! { address => url.as_str(), layout => "list", action => "/staff/add/label" };
+            let about = context! { address => url.as_str(), in_browser, layout => "list", action => "/staff/add/label" };
             return Ok(req.page(TEMPLATE, context! { ..about, ..session.view(req, None) }));
         };
-        req.editor().save_first_structure(&url, structure)?;
-        let draft = req.editor().draft_for_address(&url)?;
+        let saved = req.editor().save_first_structure(&url, structure)?;
+        let draft = req.editor().draft_for_address(&url, Some(&saved))?;
         Ok(review::show(req, draft.ok_or_else(|| EditorError::Failed(req.text("label.not_read_again", &[])))))
     });
     answer.unwrap_or_else(|refusal| review::refuse(req, refusal))
@@ -167,9 +189,9 @@ pub fn page(req: &StaffRequest) -> Answer {
     };
     let answer = Pages::of(&req.workspace, catalog).and_then(|pages| {
         let page = pages.open(layout, req.field("address"))?;
-        let session = LabelSession::new(req, &pages, &page, layout);
-        let saved = session.to_save(req).map(|it| req.editor().save_structure(catalog, layout, it));
         let in_force = layout.structure(catalog).and_then(|name| req.workspace.structures.get(name));
+        let session = LabelSession::new(req, &pages, &page, layout, in_force);
+        let saved = session.to_save(req).map(|it| req.editor().save_structure(catalog, layout, it));
         let context = || context! { ..about.clone(), ..session.view(req, in_force) };
         Ok(match saved {
             None => req.page(TEMPLATE, context()),

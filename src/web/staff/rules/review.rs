@@ -8,6 +8,8 @@ use super::{StaffRequest, schedule};
 use crate::editing::EditorError;
 use crate::editing::candidate::Candidate;
 use crate::editing::uploads::MOST_MEBIBYTES;
+use crate::sources::PROTOCOLS;
+use crate::sources::webpac::Webpac;
 use crate::web::Answer;
 
 pub(super) const START: &str = "staff/rules/add.html";
@@ -20,27 +22,34 @@ pub(super) fn start(req: &StaffRequest) -> Value {
 pub(super) fn address(req: &StaffRequest) -> Result<Url, EditorError> {
     let typed = req.field("address").trim();
     let url = if typed.contains("://") { Url::parse(typed) } else { Url::parse(&format!("https://{typed}")) };
+    let is_known = |url: &Url| PROTOCOLS.iter().any(|protocol| protocol.schemes.contains(&url.scheme()));
     url.ok()
-        .filter(|url| matches!(url.scheme(), "http" | "https") && !url.authority().contains('@'))
+        .filter(|url| is_known(url) && url.password().is_none())
+        .filter(|url| url.username().is_empty() || url.scheme() == "sftp")
         .ok_or_else(|| EditorError::Failed(req.text("add.not_an_address", &[])))
 }
 
 pub(super) fn show(req: &StaffRequest, draft: Result<String, EditorError>) -> Answer {
-    let Candidate { text, catalog, offer, records } = match draft.and_then(|it| req.editor().candidate(&it)) {
-        Ok(candidate) => candidate,
-        Err(refusal) => return refuse(req, refusal),
-    };
+    let Candidate { text, catalog, offer, records, warnings } =
+        match draft.and_then(|it| req.editor().candidate(&it)) {
+            Ok(candidate) => candidate,
+            Err(refusal) => return refuse(req, refusal),
+        };
     let records = records.into_iter().map(|record| match record {
         Ok(record) => context! { fields => Serde(record.outline()) },
         Err(cause) => context! { cause },
     });
+    let webpac = catalog.source.downcast::<Webpac>();
     let context = context! {
+        list_page => webpac.and_then(|it| Some(it.url.join(it.start.first()?).ok()?.to_string())),
+        in_browser => webpac.is_some_and(|it| it.browser.is_some()),
         draft => text,
         name => catalog.name.as_str(),
         kind => catalog.source.kind(),
         is_harvested => catalog.is_harvested(),
         schedules => schedule::choices(req, catalog.schedule.as_ref()),
         records => records.collect::<Value>(),
+        warnings => Value::from_iter(warnings),
         ..Value::from(Serde(offer))
     };
     req.page("staff/rules/review.html", context)
