@@ -156,6 +156,9 @@ fn learn(bytes: &[u8]) -> Option<()> {
     let [examples, html] = files(bytes, ["examples.json", "page"])?;
     let examples = shown(Example::parse_all(&examples))?;
     let page = Page::parse(html.text.as_bytes(), None).ok()?;
+    let pages = [(String::new(), &page)];
+    let unaided = extract::learn_unaided("a.toml", &pages, extract::PageKind::Either, &|_| Vec::new());
+    assert!(!matches!(unaided, Err(extract::LearnError::Invalid(_))));
     match extract::learn("a.toml", &[Sample { name: String::new(), page: &page, examples }]) {
         Err(extract::LearnError::Invalid(mistakes)) => panic!("{mistakes}"),
         learned => shown(learned).map(drop),

@@ -231,6 +231,9 @@ impl Layout {
             return;
         }
         self.write_verbatim(text);
+        if self.gap.is_none() && self.starts_a_styled_line(text) {
+            self.gap = Some('\n');
+        }
         let mut letters = text.chars().peekable();
         while let Some(letter) = letters.next() {
             // In preformatted text an indented line continues the one before.
@@ -246,6 +249,17 @@ impl Layout {
                 self.text.push(letter);
             }
         }
+    }
+
+    /// A `span` that starts with a capitalised word right after a closing mark, with no space between, would be
+    /// unreadable as it stands. A style sheet sets it apart, as a line or a tooltip.
+    fn starts_a_styled_line(&self, text: &str) -> bool {
+        let mut opened = self.open.iter().rev().take(self.unstarted);
+        let mut letters = text.chars();
+        opened.any(|&id| self.elements[id].tag == "span")
+            && self.text.ends_with([')', ']', '!', '?'])
+            && letters.next().is_some_and(char::is_uppercase)
+            && letters.next().is_some_and(char::is_lowercase)
     }
 
     fn write_verbatim(&mut self, text: &str) {

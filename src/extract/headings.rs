@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::flatten::is_among;
 use super::page::{ElementId, Header, Headings, Label, Page, Scope, Span, covers, has_words, one_line};
+use super::vocabulary;
 
 const LONGEST_LABEL: usize = 80;
 /// Cells further right than this stand under no header.
@@ -71,6 +72,7 @@ fn labels(page: &Page) -> Vec<Label> {
         {
             spans.push(text.clone());
         }
+        spans.extend(opening_label(page, id));
         if page[id].tag == "pre" {
             let first_word = |line: Span| Some(line.start..line.start + page.text(&line).find(' ')?);
             spans.extend(page.lines(text).filter_map(first_word));
@@ -98,6 +100,15 @@ fn labels(page: &Page) -> Vec<Label> {
         Some(Label { key: key_of(page.text(&text)), is_marked: is_marked(page, &text), text, value })
     };
     spans.into_iter().filter_map(label).collect()
+}
+
+/// A known label at the start of an element that also holds its value, as in `<span>Year: 1999</span>`.
+fn opening_label(page: &Page, id: ElementId) -> Option<Span> {
+    let text = Some(&page[id].text).filter(|text| !page[id].is_block && text.len() < 8 * LONGEST_LABEL)?;
+    let (label, value) = page.text(text).split_once(COLONS)?;
+    let is_known =
+        label.len() <= LONGEST_LABEL && has_words(value) && vocabulary::exact_field(label).is_some();
+    is_known.then(|| text.start..text.start + label.len())
 }
 
 fn has_colon(page: &Page, span: &Span) -> bool {
@@ -143,6 +154,9 @@ fn value_of(page: &Page, label: &Span, tagged: &BTreeMap<usize, ElementId>) -> O
             page.lineage(page.holder(&(start..start))).take_while(|&id| page[id].text.start == start);
         let end = holder.map(|id| page[id].text.end).fold(line.end, usize::max);
         let end = tagged.range(start..end).find(|(_, next)| is_peer(next)).map_or(end, |(&next, _)| next);
+        let end = opening_label(page, own)
+            .filter(|it| it.start == label.start)
+            .map_or(end, |_| page[own].text.end.clamp(start, end));
         return Some(page.scope_of(page.trim(start..end, char::is_whitespace)));
     }
 

@@ -33,6 +33,9 @@ fn words(label: &str) -> Vec<String> {
         is_outside
     });
     let text = outside.collect::<String>().to_lowercase();
+    // Old pages space a label's letters out, for emphasis.
+    let is_spaced = text.split(' ').all(|word| word.chars().count() == 1);
+    let text = if is_spaced { text.replace(' ', "") } else { text };
     let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '#');
     words.filter(|word| word.contains(|letter: char| !letter.is_numeric())).map(str::to_owned).collect()
 }
@@ -58,13 +61,32 @@ pub fn field(label: &str) -> Option<&'static str> {
     })
 }
 
-/// The commonest other labels that mean the same in the same language.
-pub fn synonyms(label: &str, most: usize) -> Vec<&'static str> {
-    let own = words(label);
-    let fields = LANGUAGES.values().flatten().filter(|(field, _)| **field != OTHER);
-    let mut lists = fields.map(|(_, labels)| labels.split(", "));
-    let list = lists.find(|labels| labels.clone().any(|it| words(it) == own));
-    list.into_iter().flatten().filter(|it| words(it) != own && it.len() > 3).take(most).collect()
+/// Whether a short heading speaks of the page or the catalog, as "Full record" does, and so is hardly a title.
+pub fn is_about_the_page(heading: &str) -> bool {
+    const STEMS: &str = "detail|détail|dettagl|detall|record|catalog|katalog|search|such|recherche|result|treffer|anzeige|ansicht|\
+        notice|exemplar|holdings|copies|bibliograph|availab|verfügbar|information|description|beschreibung|詳細|详细|書誌|書目|상세";
+    let heading = heading.to_lowercase();
+    words(&heading).len() <= MOST_WORDS
+        && heading.chars().count() <= 30
+        && STEMS.split('|').any(|stem| heading.contains(stem))
+}
+
+/// A field's labels, commonest first, in the language that has most of the `shown` ones.
+pub fn labels_for<'s>(field: &str, shown: impl Iterator<Item = &'s str>) -> Vec<&'static str> {
+    let shown: Vec<Vec<String>> = shown.map(words).collect();
+    let votes = |fields: &&BTreeMap<&str, &str>| {
+        fields
+            .values()
+            .flat_map(|labels| labels.split(", "))
+            .filter(|label| shown.contains(&words(label)))
+            .count()
+    };
+    let language = LANGUAGES.values().max_by_key(votes).filter(|fields| votes(fields) > 0);
+    // ISBN is called so in every language.
+    let labels = language
+        .and_then(|fields| fields.get(field).or(LANGUAGES["en"].get(field).filter(|_| field == "isbn")));
+    // Short words such as `by` are labels only where a site has shown that they are.
+    labels.into_iter().flat_map(|labels| labels.split(", ")).filter(|label| label.len() > 3).collect()
 }
 
 #[cfg(test)]
@@ -86,6 +108,9 @@ mod tests {
         ] {
             assert_eq!(field(label), named, "{label}");
         }
-        assert_eq!(synonyms("VERFASSER", 2), ["Autor", "Person"]);
+        assert_eq!(
+            labels_for("author", ["AUTOR", "Jahr", "Verlag"].into_iter())[..2],
+            ["Verfasser", "Autor"]
+        );
     }
 }

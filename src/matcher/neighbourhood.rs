@@ -16,6 +16,9 @@ use crate::model::PublicationId;
 use crate::store::publications::{FirstRecord, Standing};
 use crate::store::{RecordKey, Result, Transaction};
 
+/// A profile, with its closest match outside its publication and their score.
+type NearMiss = (ProfileId, Option<(ProfileId, i32)>);
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {
     Record(RecordKey),
@@ -280,11 +283,7 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Leaves out the new profiles that have none, for which nothing is stored.
-    fn near_misses(
-        &mut self,
-        classes: &[Rc<Class>],
-        groups: &[Vec<Node>],
-    ) -> Result<Vec<(ProfileId, Option<(ProfileId, i32)>)>> {
+    fn near_misses(&mut self, classes: &[Rc<Class>], groups: &[Vec<Node>]) -> Result<Vec<NearMiss>> {
         let mut places: BTreeMap<ProfileId, (BTreeSet<usize>, BTreeSet<_>)> = BTreeMap::new();
         for (at, node) in
             groups.iter().enumerate().flat_map(|(at, group)| group.iter().map(move |node| (at, node)))

@@ -13,6 +13,8 @@ use crate::matching::blocking::Key;
 use crate::matching::{self, Candidate, Description, Keys, ProfileId, Verdict};
 use crate::store::{Result, Transaction};
 
+type ReadProfile = (ProfileId, Keys, Option<Box<Description>>);
+
 /// One profile, and so all the records that have it.
 pub struct Class {
     pub id: ProfileId,
@@ -74,7 +76,7 @@ impl<'a> Profiles<'a> {
     }
 
     /// Describes each of some distinct profiles by one of its records.
-    fn read(&self, ids: &[ProfileId]) -> Result<Vec<(ProfileId, Keys, Option<Box<Description>>)>> {
+    fn read(&self, ids: &[ProfileId]) -> Result<Vec<ReadProfile>> {
         let mut firsts = self.tx.first_records(ids)?;
         let (mut profiles, mut keys) = (Vec::new(), Vec::new());
         for &id in ids {

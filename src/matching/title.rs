@@ -113,7 +113,7 @@ impl Title {
             _ if words().any(is_numeral) => Subtitle::Naming,
             _ if words().all(|word| is_generic_word(word) || is_genre_word(word)) => Subtitle::Generic,
             _ if self.has_describing_subtitle => Subtitle::Describing,
-            ..4 => Subtitle::Naming,
+            1..4 => Subtitle::Naming,
             _ => Subtitle::Long,
         }
     }

@@ -20,7 +20,9 @@ for (const [screen, viewport] of Object.entries({ phone: PHONE, desktop: DESKTOP
       await page.getByRole("searchbox").fill("austen pride");
       await page.getByRole("button", { name: "Search" }).click();
       await page.waitForURL(/search/);
-      assert.ok((await page.locator(".hit").count()) > 1);
+      await page.getByRole("link", { name: "2 editions" }).click();
+      await page.waitForURL(/work=/);
+      assert.equal(await page.locator(".hit").count(), 2);
 
       if (screen === "phone") await page.getByText("Narrow the results").click();
       await page

@@ -25,6 +25,13 @@ const askedOfWebpac = [];
 const webpac = createServer((request, response) => {
   const url = new URL(request.url ?? "", "http://127.0.0.1");
   askedOfWebpac.push(url.pathname);
+  const item = BOOKS[Number(/^\/item\/(\d+)$/.exec(url.pathname)?.[1])];
+  if (item) {
+    response.writeHead(200, { "content-type": "text/html" });
+    response.end(`<h1>Skerry Island Library</h1><dl><dt>Title<dd>${item[0]}<dt>Author<dd>${item[1]}</dl>
+      <table><tr><th>Location<th>Shelfmark<th>Status<tr><td>Boathouse<td>SK ${item[2]}<td>Available</table>`);
+    return;
+  }
   const first = Number(url.searchParams.get("from"));
   const entries = BOOKS.slice(first, first + 4).map(
     ([title, author, year], place) =>
@@ -108,6 +115,20 @@ async function finds(page, words, hit) {
   }
 }
 
+test("an unknown web catalog is added by its address, and a patron finds its last record with its copies", async () => {
+  const fresh = await serveEmpty();
+  await inWindow(browser, { baseURL: fresh.url }, async (page) => {
+    await signIn(page, fresh.password);
+    await lookAt(page, `http://127.0.0.1:${port}/shelf`);
+    await addAs(page, "Skerry Island Library");
+    await finds(page, "mending nets", /Adler.*Skerry Island Library/s);
+    await page.context().clearCookies();
+    await page.goto("/search?q=mending+nets");
+    await follow(page, "Mending nets");
+    await page.getByRole("row", { name: /Boathouse.*SK 1947.*Available/ }).waitFor();
+  }).finally(fresh.stop);
+});
+
 test("clicks alone lead from an empty workspace to a searchable repository and a searchable WebPAC", () =>
   inWindow(browser, { baseURL: empty.url }, async (page) => {
     await signIn(page, empty.password);
@@ -116,6 +137,9 @@ test("clicks alone lead from an empty workspace to a searchable repository and a
     await finds(page, "prejudice", /Austen.*University of Atlantis/s);
 
     await lookAt(page, `http://127.0.0.1:${port}/shelf`);
+    await press(page, "Correct what is read");
+    await page.locator(".labels").waitFor();
+    await Promise.all([page.waitForEvent("load"), press(page, "Show")]);
     const shown = page.locator("#member-page");
     /** @param {string} field */
     const name = async (field) => {

@@ -7,16 +7,14 @@ use super::examples::{Example, Finder, Occurrence, likeliest};
 use super::field::learn_field;
 use super::records::{self, Marked, Matches};
 use super::write::Draft;
-use super::{Sample, links, sets};
+use super::{Sample, links, sets, synonyms};
 use crate::extract::flatten::is_among;
-use crate::extract::headings::key_of;
 use crate::extract::levels::{AuxiliaryTable, Levels, dotted};
 use crate::extract::page::Scope;
 use crate::extract::pager;
 use crate::extract::path::Path;
 use crate::extract::rule::{Rule, Rules};
 use crate::extract::tuple::{Repetition, Tuple};
-use crate::extract::vocabulary;
 
 /// How many records without examples a rule is tried on.
 const MOST_OTHERS: usize = 30;
@@ -93,7 +91,7 @@ pub fn draft(samples: &[Sample], wishes: &[WantedField], layout: Layout) -> Opti
     let required = fields.iter().map(|(name, _)| name).rev().max_by_key(sureness)?.clone();
 
     let mut record = Tuple { repetition, fields, sets: Vec::new() };
-    record.fields.iter_mut().for_each(|(name, rules)| add_synonyms(name, rules, &cases));
+    record.fields.iter_mut().for_each(|(name, rules)| synonyms::add(name, rules, &cases));
     gather_sets(&mut record, wishes, &cases);
     let mut draft = Draft { level_ids: level_ids(&cases), table, ..Draft::default() };
     if as_list {
@@ -229,24 +227,6 @@ fn learn_fields(cases: &mut [Case], wishes: &[WantedField], is_list: bool) -> Ve
         ordered.push(learned.remove(next));
     }
     ordered
-}
-
-/// Other records may label the field in another word of the same language, which the samples do not show.
-fn add_synonyms(field: &str, rules: &mut Rules, cases: &[Case]) {
-    const MOST_SYNONYMS: usize = 3;
-    let is_shown = |synonym: &&str| {
-        cases.iter().any(|case| {
-            case.levels
-                .page
-                .labels_in(&case.scope.text)
-                .iter()
-                .any(|it| it.is_marked && it.key == key_of(synonym))
-        })
-    };
-    let Some(rule) = rules.0.iter_mut().rfind(|rule| !rule.label.is_empty() && !rule.repeat) else { return };
-    let known = rule.label.iter().find(|label| vocabulary::exact_field(label) == Some(field));
-    let synonyms = known.map(|label| vocabulary::synonyms(label, MOST_SYNONYMS)).unwrap_or_default();
-    rule.label.extend(synonyms.into_iter().filter(|it| !is_shown(it)).map(str::to_owned));
 }
 
 fn gather_sets(record: &mut Tuple, wishes: &[WantedField], cases: &[Case]) {

@@ -8,6 +8,7 @@ use crate::extract::cut::YEAR;
 use crate::extract::headings::wording;
 use crate::extract::page::{ElementId, Label, Page, Scope, Span, covers, overlap};
 use crate::extract::rule::{Line, Rule};
+use crate::extract::vocabulary;
 
 /// Rules whose places hold the occurrence.
 pub fn places(lesson: &FieldExamples, case: &Case, seed: &Occurrence) -> Vec<Costed<Rule>> {
@@ -35,7 +36,7 @@ pub fn places(lesson: &FieldExamples, case: &Case, seed: &Occurrence) -> Vec<Cos
     if lesson.is_list && seed.attribute.is_none() {
         found.push(costed(Rule::default(), 2.0));
     }
-    for (heading, value) in headings(case, &spot, &lineage) {
+    for (heading, value) in headings(case, &spot, &lineage, lesson.is_list) {
         for &id in holders.iter().filter(|id| value.inside.contains(id)) {
             let inside = |it: Costed<_>| {
                 costed(
@@ -61,7 +62,7 @@ pub fn places(lesson: &FieldExamples, case: &Case, seed: &Occurrence) -> Vec<Cos
 }
 
 /// The labels and column headers that a spot stands under.
-fn headings(case: &Case, spot: &Span, lineage: &[ElementId]) -> Vec<(Costed<Rule>, Scope)> {
+fn headings(case: &Case, spot: &Span, lineage: &[ElementId], is_list: bool) -> Vec<(Costed<Rule>, Scope)> {
     let page = case.levels.page;
     let labels: Vec<&Label> =
         page.labels_in(&case.scope.text).iter().filter(|it| covers(&it.value.text, spot)).collect();
@@ -71,7 +72,9 @@ fn headings(case: &Case, spot: &Span, lineage: &[ElementId]) -> Vec<(Costed<Rule
         let opens = |outer: &&Label| {
             outer.is_marked && outer.value.text.start == label.text.start && !is_section(page, outer)
         };
-        let is_data = labels.iter().any(opens);
+        // In a list, a label comes again in other records. A word that does not is this record's own.
+        let others = || page.labels_in(&page.whole().text).iter().filter(|other| other.key == label.key);
+        let is_data = labels.iter().any(opens) || (is_list && !label.is_marked && others().nth(1).is_none());
         let cost = 0.8
             + doubt(case, &label.text, label.is_marked)
             + if is_data || is_section(page, label) { 4.0 } else { 0.0 };
@@ -109,6 +112,7 @@ fn doubt(case: &Case, heading: &Span, is_marked: bool) -> f64 {
     };
     let doubts = [
         (case.known_values().any(is_value), 5.0),
+        (!is_marked && vocabulary::is_about_the_page(words), 3.0),
         (!is_marc_tag && !words.contains(char::is_alphabetic), 3.0),
         (!is_marc_tag && !is_marked, 0.9),
         (!is_marc_tag && words.contains(char::is_numeric), if is_marked { 0.2 } else { 1.5 }),
@@ -201,6 +205,11 @@ pub fn loosenings(rule: &Rule, following: &str) -> Vec<Costed<Rule>> {
     if let [label] = rule.label.as_slice() {
         let stem = label.split([' ', '(']).next().unwrap_or(label);
         found.push(costed(Rule { label: vec![format!("{stem}*")], ..rule.clone() }, 0.3));
+    }
+    // Catalogs end a value with the mark that would lead to the next part.
+    for marks in [",/:;", ",./:;"] {
+        let trim = rule.trim.chars().filter(|mark| !marks.contains(*mark)).chain(marks.chars()).collect();
+        found.push(costed(Rule { trim, ..rule.clone() }, 0.1));
     }
     // Where the part that is cut off is missing, what follows it is left: another area, or the date.
     for mark in AREA_MARKS.into_iter().filter(|mark| !rule.before.is_empty() && following.contains(mark)) {

@@ -76,6 +76,7 @@ impl<'c> Plausibility<'c> {
             (text.matches(['(', '[']).count() != text.matches([')', ']']).count(), 0.3),
             (differs(&|it| it.ends_with([':', ',', ';', '/', '-'])), 0.3),
             (all(&|it| Kind::of(it) == Kind::Names) && Kind::of(text) != Kind::Names, 0.15),
+            (text.ends_with('.') && all(&|it| !it.ends_with('.')), 0.1),
             (differs(&has_digits), 0.15),
             (differs(&|it| it.starts_with(char::is_numeric)), 0.1),
             (all(&|it| it.len() * 3 < text.len()) || all(&|it| it.len() > text.len() * 4), 0.2),

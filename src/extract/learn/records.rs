@@ -188,8 +188,11 @@ fn matches(marked: &Marked, repetition: &Repetition) -> Matches {
             false if is_sibling => ALIKE,
             false => ALIKE_APART,
         };
+        // A row of another table, with fewer cells, is a menu.
+        let lacks_cells = || common.difference(&markup(page, &scope)).any(|&(.., column)| column > 0);
         // What many matches say alike is a button or a heading.
         let is_alike = copies[page.text(&scope.text)] < 3
+            && (is_sibling || !lacks_cells())
             && tags(&scope).eq(usual_tags.iter().copied())
             && shared() >= needed * common.iter().map(weight).sum::<f64>();
         if is_alike { &mut found.alike } else { &mut found.unlike }.push(scope);

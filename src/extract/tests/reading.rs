@@ -109,7 +109,8 @@ fn marc_is_read_from_text_or_from_a_table() {
          <tr><th>020<td>&nbsp;<td>&nbsp;<td>\n <b>|a</b> 0141439580\
          <tr><th>245<td>1<td>0<td>\n <b>|a</b>\n Emma :\n <b>|b</b> a novel\n</table>Footer</table>",
     ] {
-        let expected = json!({"001": "b1", "020a": "0141439580", "245a": "Emma :", "245b": "a novel"});
+        let expected =
+            json!({"title": "Emma", "001": "b1", "020a": "0141439580", "245a": "Emma :", "245b": "a novel"});
         let found = records(&marc, &page(html));
         let trimmed = found[0]
             .as_object()
@@ -173,4 +174,18 @@ fn cells_that_span_rows_do_not_widen_a_table_without_end() {
     let page = Page::parse(html.as_bytes(), None).unwrap();
     let records = structure("fields.title = { column = 'Title' }").extract(&page).records;
     assert_eq!(records[0].tree.root().child_text("title"), "Emma");
+}
+
+#[test]
+fn a_tooltip_is_a_line_of_its_own() {
+    let status = structure("[fields]\nstatus = { at = 'td', line = 1 }");
+    let read = |cell| records(&status, &page(&format!("<table><tr><td>{cell}</table>"))).remove(0);
+    assert_eq!(
+        read("<a><b>Out (2 holds)</b><span>Place a hold</span></a>"),
+        json!({"status": "Out (2 holds)"})
+    );
+    assert_eq!(
+        read("(Re)<span>turned</span> by Mc<span>Gill</span>"),
+        json!({"status": "(Re)turned by McGill"})
+    );
 }

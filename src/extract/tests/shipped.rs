@@ -34,7 +34,7 @@ fn innovative_pages_are_recognised_and_read() {
     assert_reads(
         &format!("<link href=/scripts/ProStyles.css><pre>245 10 Emma</pre>{INNOVATIVE_COPIES}"),
         "innovative-marc",
-        json!({"245a": "Emma", "852b": "Main", "852h": "F AUS", "852z": "AVAILABLE"}),
+        json!({"title": "Emma", "245a": "Emma", "852b": "Main", "852h": "F AUS", "852z": "AVAILABLE"}),
     );
 }
 

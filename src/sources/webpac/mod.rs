@@ -29,6 +29,9 @@ use super::{Drift, ListingError};
 use crate::extract::PageError;
 use crate::net::NetError;
 
+/// Between requests, unless the catalog's file says otherwise.
+const USUAL_DELAY: std::time::Duration = std::time::Duration::from_secs(1);
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]

@@ -9,7 +9,7 @@ use super::config::BrowserPages;
 use super::sessions::SessionParts;
 use super::site::{Fetched, Site};
 use super::survey::{Chosen, Survey, fits};
-use super::{Error, PROTOCOL};
+use super::{Error, USUAL_DELAY};
 use crate::extract::{Structure, Verdict};
 use crate::model::SourceFile;
 use crate::net::{NetError, Request};
@@ -70,8 +70,7 @@ impl<'p> Probe<'p> {
     }
 
     fn site(&self, browser: Option<BrowserPages>) -> Result<Site, Error> {
-        let client =
-            self.context.client(&self.home)?.with_delay_of_at_least(PROTOCOL.delay.unwrap_or_default());
+        let client = self.context.client(&self.home)?.with_delay_of_at_least(USUAL_DELAY);
         Site::for_staff(&client, &self.home, browser)
     }
 

@@ -43,7 +43,8 @@ async function refresh() {
   const fresh = new DOMParser().parseFromString(await answer.text(), "text/html").querySelector(WATCHED);
   const old = document.querySelector(WATCHED);
   const isInUse = old?.matches(":active") || getSelection()?.isCollapsed === false;
-  if (old && fresh && !isInUse && !withoutFormIds(old).isEqualNode(withoutFormIds(fresh))) replace(old, fresh);
+  if (old && fresh && !isInUse && !withoutFormIds(old).isEqualNode(withoutFormIds(fresh)))
+    replace(old, fresh);
   return true;
 }
 

@@ -61,12 +61,12 @@ fn the_language_is_the_patrons_choice_then_the_browsers_then_the_sites() {
     let site = Site::of(workspace);
     let heading = |headers: &[_]| Page::of(&send("GET", &site.address("/search"), headers, b"")).text("h1");
     assert_eq!(heading(&[("accept-language", "de")]), "5 résultats");
-    assert_eq!(heading(&[("accept-language", "de, zh-TW;q=0.9, en;q=0.8")]), "共 6 筆結果");
+    assert_eq!(heading(&[("accept-language", "de, zh-TW;q=0.9, en;q=0.8")]), "共 5 筆結果");
 
     let chosen = send("POST", &site.address("/language"), &[FORM], b"language=en&back=%2Fsearch%3Fq%3Da");
     assert_eq!((chosen.status, chosen.header("location")), (303, "/search?q=a"));
     let cookie = chosen.header("set-cookie").split(';').next().unwrap();
-    assert_eq!(heading(&[("accept-language", "zh-TW"), ("cookie", cookie)]), "6 results");
+    assert_eq!(heading(&[("accept-language", "zh-TW"), ("cookie", cookie)]), "5 results");
 }
 
 #[test]

@@ -36,6 +36,8 @@ fn an_unknown_site_is_shown_as_bare_text_and_learned_from_labels() {
     let server = workspace.serve();
     let mut ada = workspace.signed_in(&server, &["ada"]);
     ada.open("/staff/add").press("Look", &[("address", &format!("{}/list", site.url))]);
+    ada.sees("#preview", &title(0)).press("Correct what is read", &[]).sees(".labels", &author(1));
+    ada.press("Show", &[("address", &format!("{}/list", site.url))]);
     ada.sees("#member-page", "<script>alert(4)</script>");
     let page = scraper::Html::parse_document(&ada.reply.text());
     for element in page.select(&scraper::Selector::parse("#member-page *").unwrap()) {
@@ -100,4 +102,34 @@ fn a_members_staff_accept_a_repair_and_label_their_record_pages() {
     wait_until("record pages are read", || {
         workspace.records().iter().any(|it| it["publisher"] == "Press 11")
     });
+}
+
+#[test]
+fn copies_may_share_a_value_a_label_goes_to_the_chosen_record_and_staff_point_at_the_next_page() {
+    let site = Server::start(|request| {
+        let first = request.arg("from").parse().unwrap_or(0);
+        let copies = "<ul><li><b>Main</b> <i>On loan</i><li><b>Store</b> <i>On loan</i></ul>";
+        let row = |n| format!("<tr><td>{}<td>{}<td>{copies}", title(n), author(n));
+        let more = if first == 0 { "<a href='/list?from=6'>Onward!</a>" } else { "" };
+        Reply::html(format!("<table>{}</table>{more}", String::from_iter((first..first + 6).map(row))))
+    });
+    let workspace = Workspace::new();
+    let server = workspace.serve();
+    let mut ada = workspace.signed_in(&server, &["ada"]);
+    ada.open("/staff/add").press("Look", &[("address", &format!("{}/list", site.url))]);
+    ada.press("Correct what is read", &[]).press("Show", &[("address", &format!("{}/list", site.url))]);
+    ada.press("Title", &[("value", &title(0))]);
+    for location in ["Main", "Store"] {
+        ada.press("Location", &[("value", location)]).press("Status", &[("value", "On loan")]);
+    }
+    ada.press("Title", &[("value", &title(1))]).press("Author", &[("value", &author(1))]);
+    for location in ["Main", "Store"] {
+        ada.press("Location", &[("value", location)]).press("Status", &[("value", "On loan")]);
+    }
+    ada.press("Author", &[("value", &author(0)), ("record", "0")]);
+    ada.press("Link to the next page", &[("value", "Onward!")]);
+    assert_eq!(ada.texts(".warning"), [""; 0]);
+    ada.sees("[aria-label='Read from a second page']", &author(11));
+    ada.press("Save and continue", &[]).sees("#preview", "On loan").press("Correct what is read", &[]);
+    ada.press("Save and continue", &[]).sees("#preview", &title(0));
 }

@@ -62,9 +62,15 @@ impl Visitor {
     #[track_caller]
     pub fn press(&mut self, text: &str, typed: &[(&str, &str)]) -> &mut Self {
         let (page, buttons, hidden) = (self.page(), selector("button"), selector("input[type=hidden]"));
-        let found = page.select(&selector("form[method=post]")).find_map(|form| {
-            form.select(&buttons).find(|button| words(button).starts_with(text)).map(|button| (form, button))
-        });
+        let forms = selector("form[method=post]");
+        let found =
+            page.select(&buttons).filter(|button| words(button).starts_with(text)).find_map(|button| {
+                let owns = |form: &scraper::ElementRef| match button.attr("form") {
+                    Some(id) => form.attr("id") == Some(id),
+                    None => button.ancestors().any(|above| above.id() == form.id()),
+                };
+                page.select(&forms).find(owns).map(|form| (form, button))
+            });
         let (form, button) = found.unwrap_or_else(|| panic!("no button {text:?} in: {}", self.text("body")));
         let given = form.select(&hidden).chain([button]);
         let given = given.filter_map(|field| field.attr("name").zip(field.attr("value")));

@@ -1,5 +1,8 @@
 //! A small library's pages, and a workspace that reads them.
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+
 use crate::support::{Reply, Server, Workspace};
 
 pub const LIST: &str = r#"
@@ -109,4 +112,21 @@ pub fn declare_sru(workspace: &Workspace, name: &str, url: &str, settings: &str)
     let text =
         format!("name = \"{name} library\"\n[sru]\nurl = \"{url}\"\n{settings}\n{}", Workspace::IMPATIENT);
     workspace.write(&format!("catalogs/{name}.toml"), text);
+}
+
+/// Adds a catalog by its address alone, and takes its pacing off.
+pub fn added(address: &str) -> Workspace {
+    let workspace = Workspace::new();
+    workspace.ok(&["add", "town", address]);
+    let file = workspace.read("catalogs/town.toml");
+    workspace.write("catalogs/town.toml", format!("{file}\n{}", Workspace::IMPATIENT));
+    workspace
+}
+
+pub fn harvested_titles(workspace: &Workspace) -> BTreeSet<String> {
+    workspace.titles().into_values().collect()
+}
+
+pub fn titles(numbers: Range<usize>) -> BTreeSet<String> {
+    numbers.map(title).collect()
 }

@@ -112,6 +112,8 @@ impl<'p> Guess<'p> {
                 self.values.extend(values.into_iter().map(|value| (field, value)));
             } else if let Some(line) = lines.next() {
                 self.offer(field, line);
+                let is_imprint = matches!(field, "publisher" | "imprint");
+                lines.filter(|_| is_imprint).take(3).for_each(|line| self.offer("year", line));
             }
         }
     }
@@ -224,10 +226,21 @@ pub fn named_labels<'p>(page: &'p Page, scope: &Scope) -> impl Iterator<Item = (
         let is_label =
             vocabulary::exact_field(page.text(&value)).is_some() || page.text(&value).ends_with(':');
         let holder = page.holder(&label.text);
-        let is_header =
-            page[holder].tag == "th" && page.later_siblings(holder).any(|it| page[it].tag == "th");
-        (!is_label && !is_header && !page[holder].is_hidden).then_some((field, label))
+        // In a search form, what follows a label is a hint beside its box.
+        let mut around = page
+            .lineage(holder)
+            .take_while(|&id| page[id].text.len() < label.text.len() + label.value.text.len() + 40);
+        let is_of_a_box = around.any(|id| page.scope(id).inside.any(|it| is_text_box(page, it)));
+        let is_header = page[holder].tag == "th"
+            && page.later_siblings(holder).any(|it| page[it].tag == "th")
+            || label.value.element.is_some_and(|id| matches!(&*page[id].tag, "tr" | "tbody"));
+        (!is_label && !is_header && !is_of_a_box && !page[holder].is_hidden).then_some((field, label))
     })
+}
+
+fn is_text_box(page: &Page, id: ElementId) -> bool {
+    page[id].tag == "input"
+        && page.attribute(id, "type").is_none_or(|kind| matches!(&*kind.to_lowercase(), "text" | "search"))
 }
 
 /// Whether an element lies in a part of the page that its markup calls a menu, a margin or a dialog.

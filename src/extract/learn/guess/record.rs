@@ -11,6 +11,7 @@ use crate::extract::vocabulary;
 
 /// Labels further apart than this many bytes of text belong to different parts of the page.
 const WIDEST_GAP: usize = 1500;
+const LONGEST_HEADING: usize = 600;
 
 /// How many fields the page labels outside the records of a list. A search form's labels have no values.
 pub fn evidence(page: &Page, list: &[(Span, Scope)]) -> usize {
@@ -57,39 +58,47 @@ pub fn example(page: &Page, others: &[&Page], held: HeldBooks) -> Option<Example
     Some(guess.example()).filter(|example| example.0.len() > 1)
 }
 
-/// The likeliest title among the headings and bold lines above the description.
+/// The likeliest title among the lines above the description.
 fn heading(page: &Page, first: &Label, others: &[&Page], held: HeldBooks) -> Option<Span> {
     let window_title = page.window_title();
+    let labels = page.lineage(page.holder(&first.text));
     let score = |id: ElementId| {
-        let names = ["class", "id"].map(|name| page.attribute(id, name).unwrap_or_default().to_lowercase());
-        let is_titled = names.iter().any(|name| name.contains("tit"));
-        let is_heading = is_among(&page[id].tag, "h1 h2 h3 h4");
-        let line = page
-            .lines(&page[id].text)
-            .next()
-            .filter(|_| is_titled || is_heading || is_among(&page[id].tag, "b strong"))?;
+        let line = page.lines(&page[id].text).next().filter(|_| page[id].text.len() < LONGEST_HEADING)?;
         let text = page.text(&line);
-        if page[id].is_hidden
-            || line.start >= first.value.text.end
-            || text.ends_with(':')
-            || vocabulary::exact_field(text).is_some()
-        {
+        let distance = first.text.start.checked_sub(line.end).filter(|&it| it < 2 * WIDEST_GAP)?;
+        let is_label = text.ends_with(':') || vocabulary::exact_field(text).is_some();
+        if page[id].is_hidden || is_label || page.line_around(&line).start != line.start {
             return None;
         }
+        let mut wrappers = page.lineage(id).take_while(|&it| page[it].text.len() <= 3 * line.len() + 40);
+        let is_titled = |it: ElementId| {
+            ["class", "id"]
+                .iter()
+                .any(|name| page.attribute(it, name).is_some_and(|it| it.to_lowercase().contains("tit")))
+        };
+        let is_stressed = wrappers.clone().any(|it| is_among(&page[it].tag, "h1 h2 h3 h4 b strong"));
+        let shared =
+            labels.clone().find(|&it| covers(&page[it].text, &line)).map_or(0, |it| page[it].text.len());
+        let words = text.split(char::is_numeric).next().filter(|it| it.len() > 8).unwrap_or(text);
         let is_everywhere =
-            others.len() > 1 && others.iter().all(|other| other.text(&other.whole().text).contains(text));
-        let start: String = text.chars().take(15).collect();
+            others.len() > 1 && others.iter().all(|other| other.text(&other.whole().text).contains(words));
+        let start: String = text.chars().take(20).collect();
+        let is = |holds: bool| f64::from(u8::from(holds));
         let signs = [
-            (-0.6, (first.text.start.abs_diff(line.end) as f64 / 30.0).ln_1p()),
-            (1.0, (shapes::length(text) as f64 / 15.0).min(1.0)),
-            (0.8, f64::from(u8::from(is_heading))),
-            (0.8, f64::from(u8::from(is_titled))),
-            (1.5, f64::from(u8::from(window_title.contains(&start)))),
-            (2.0, f64::from(u8::from(!held(text).is_empty()))),
-            (-4.0, f64::from(u8::from(is_everywhere))),
-            (-3.0, f64::from(u8::from(is_in_margin(page, id)))),
-            (-2.0, f64::from(u8::from(line.start > first.text.start || shapes::is_inverted_name(text)))),
-            (-0.5, f64::from(u8::from(page[id].text.len() > line.len()))),
+            (-0.5, (distance as f64 / 30.0).ln_1p()),
+            (-0.7, (shared as f64 / 500.0).ln_1p()),
+            (1.2, (shapes::length(text) as f64 / 15.0).min(1.0)),
+            (2.0, is(is_stressed)),
+            (0.8, is(wrappers.any(is_titled))),
+            (1.2, is(start.len() > 5 && window_title.contains(&start))),
+            // A title comes again in a cover's description, a link to a shop or a form to send it on.
+            (1.0, is(start.len() > 8 && page.source().matches(&start).nth(2).is_some())),
+            (2.0, is(!held(text).is_empty())),
+            (-5.0, is(is_everywhere)),
+            (-4.0, is(vocabulary::is_about_the_page(text))),
+            (-3.0, is(is_in_margin(page, id))),
+            (-2.0, is(shapes::is_inverted_name(text))),
+            (-0.5, is(page[id].text.len() > line.len())),
         ];
         Some((signs.iter().map(|(weight, share)| weight * share).sum::<f64>(), line))
     };
