@@ -11,10 +11,12 @@ mod web;
 
 // Services
 mod accounts;
+mod covers;
 mod demo;
 mod editing;
 mod export;
 mod followers;
+mod fulfillment;
 mod harvest;
 mod live;
 mod monitoring;
@@ -22,6 +24,7 @@ mod provider;
 mod readers;
 mod registry;
 mod scheduler;
+mod sign_on;
 mod union;
 mod upkeep;
 

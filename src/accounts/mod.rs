@@ -5,6 +5,7 @@
 //! - The store holds only hashes of passwords, sessions and tokens. Tokens open `/api/` alone.
 //! - A change to an account commits with its line in the log.
 
+pub mod external;
 mod password;
 pub mod secret;
 pub mod sessions;

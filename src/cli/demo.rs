@@ -50,6 +50,8 @@ Searches to try:
   award:booker          a field that this consortium added
   ishiguro              a new arrival, found live at Brigadoon
 
+Choose your library under \"Libraries\", and a book's page offers to read it, hold it or request it.
+
 The staff console is at /staff. Sign in as {ADMINISTRATOR} with the password {}
 
 The workspace is {}. Edit its files to see the catalog change.

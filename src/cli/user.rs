@@ -157,6 +157,7 @@ fn act(union: &Union, command: Command) -> anyhow::Result<()> {
         })?,
         Command::Remove { name } => {
             accounts::remove(store, COMMAND_LINE, &name)?;
+            crate::readers::copies::remove_ownerless(union)?;
             eprintln!("Removed {name}.");
         }
         Command::Token { name, label } => {

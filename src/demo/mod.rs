@@ -2,6 +2,7 @@
 
 mod books;
 mod repositories;
+mod services;
 mod webpac;
 
 use std::io;
@@ -12,6 +13,8 @@ use include_dir::{Dir, include_dir};
 use tempfile::TempDir;
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
+
+use crate::workspace::SETTINGS_FILE;
 
 /// The workspace, but for its catalogs.
 static WORKSPACE: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/demo/workspace");
@@ -37,10 +40,12 @@ impl Consortium {
         ] {
             let listener = servers.block_on(TcpListener::bind((Ipv4Addr::LOCALHOST, 0)))?;
             let address = listener.local_addr()?;
-            servers.spawn(async { axum::serve(listener, routes).await });
-            let definition =
-                definition.replace(&format!("https://{name}.example"), &format!("http://{address}"));
-            std::fs::write(catalogs.join(format!("{name}.toml")), definition)?;
+            servers.spawn(async { axum::serve(listener, routes.merge(services::routes())).await });
+            let moved =
+                |text: &str| text.replace(&format!("https://{name}.example"), &format!("http://{address}"));
+            std::fs::write(catalogs.join(format!("{name}.toml")), moved(definition))?;
+            let settings = folder.path().join(SETTINGS_FILE);
+            std::fs::write(&settings, moved(&std::fs::read_to_string(&settings)?))?;
         }
         Ok(Self { folder, _servers: servers })
     }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use axum::Router;
 use axum::extract::{Query, State};
-use axum::http::header::CONTENT_TYPE;
+use axum::http::HeaderMap;
+use axum::http::header::{CONTENT_TYPE, HOST};
 use axum::response::IntoResponse;
 use axum::routing::get;
 use html_escape::encode_text;
@@ -12,6 +13,8 @@ use html_escape::encode_text;
 use super::books::{Book, Shelf};
 
 const PAGE_SIZE: usize = 50;
+/// Stands for the address of the server that answers.
+const READING_SITE: &str = "https://reading.example";
 const DATESTAMP: &str = "2020-01-01";
 
 #[derive(Clone, Copy)]
@@ -117,7 +120,11 @@ impl Repository {
     }
 }
 
-async fn respond(State(repository): State<Repository>, Query(asked): Query<Arguments>) -> impl IntoResponse {
+async fn respond(
+    State(repository): State<Repository>,
+    headers: HeaderMap,
+    Query(asked): Query<Arguments>,
+) -> impl IntoResponse {
     let verb = asked.get("verb").map_or("", String::as_str);
     let body = match repository.answer(verb, &asked) {
         Ok(content) => format!("<{verb}>{content}</{verb}>"),
@@ -129,7 +136,11 @@ async fn respond(State(repository): State<Repository>, Query(asked): Query<Argum
         chrono::Utc::now().format("%Y-%m-%dT%H:%M:%SZ"),
         repository.domain,
     );
-    ([(CONTENT_TYPE, "text/xml; charset=utf-8")], document)
+    let host = headers.get(HOST).and_then(|host| host.to_str().ok()).unwrap_or_default();
+    (
+        [(CONTENT_TYPE, "text/xml; charset=utf-8")],
+        document.replace(READING_SITE, &format!("http://{}", encode_text(host))),
+    )
 }
 
 fn dublin_core(book: &Book) -> String {
@@ -189,8 +200,17 @@ fn marcxml(book: &Book) -> String {
     field("586", [' ', ' '], &[('a', note("award"))]);
     book.subjects().for_each(|subject| field("650", [' ', '4'], &[('a', subject)]));
     people.for_each(|(name, role)| field("700", ['1', ' '], &[('a', name), ('e', role)]));
-    let room = if book.year() < "1850" { "Rare books room" } else { "Mildendo reading room" };
+    let room = if book.year() < "1850" { "RARE" } else { "MILD" };
     field("852", ['8', ' '], &[('b', room), ('h', &book.call_number())]);
+    let is_open = book.year() < "1850" && book.note("about").is_none();
+    if is_open || book.note("award").is_some() {
+        let address = format!("{READING_SITE}/read?book={}", book.number);
+        field(
+            "856",
+            ['4', '1'],
+            &[('u', &address), ('z', if is_open { "Open access" } else { "Licensed to our readers" })],
+        );
+    }
 
     format!(
         "<record xmlns=\"{}\"><leader>00000nam a2200000 i 4500</leader>\

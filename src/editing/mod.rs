@@ -12,6 +12,7 @@ pub mod draft;
 pub mod labelling;
 pub mod map;
 pub mod mapping;
+mod profile;
 mod restrictions;
 pub mod secrets;
 pub mod uploads;

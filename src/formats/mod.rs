@@ -11,7 +11,7 @@
 //! - A document whose end is missing is an error, never a short list.
 
 mod archive;
-mod bibtex;
+pub mod bibtex;
 mod csv;
 mod detect;
 mod error;

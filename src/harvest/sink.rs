@@ -137,6 +137,11 @@ impl Sink for RunSink<'_> {
         note(&mut self.run.notes, &text, None);
     }
 
+    fn dated(&mut self, time: std::time::SystemTime) {
+        self.stored.state.delivered_at =
+            Some(chrono::DateTime::<chrono::Utc>::from(time).min(self.run.started).timestamp());
+    }
+
     fn expect(&mut self, total: u64) {
         self.run.expected = self.run.expected.max(Some(total));
     }

@@ -11,7 +11,7 @@ use super::ordering::Matches;
 use super::plan::{Plan, Planner};
 use super::snapshot::{Segment, Snapshot};
 use super::top_k::TopK;
-use crate::query::{Counts, Facet, FacetCounts, FacetValue, Request, YearCount};
+use crate::query::{Counts, Facet, FacetCounts, FacetValue, Query, Request, YearCount};
 
 /// The choices in each facet of a request. The years come under `None`.
 pub struct Filters(Vec<(Option<Facet>, Plan)>);
@@ -57,9 +57,27 @@ impl Filters {
         };
         let mut counts = Counts::default();
         for facet in facets {
-            let wider = without(Some(facet))?;
+            // Each count is that of the hits which choosing the value would give.
+            let on_shelf = facet.on_shelf().filter(|_| request.wants_available());
+            let mut wider = match on_shelf {
+                Some(_) => {
+                    Some(self.apply_if(matches, |it| it != Some(facet) && it != Some(&Facet::Available))?)
+                }
+                None => without(Some(facet))?,
+            };
+            if let Some(places) =
+                Some(request.places()).filter(|it| *facet == Facet::Available && !it.is_empty())
+            {
+                let here = Self(vec![(None, Planner::new(hits.snapshot).plan(&Query::or(places))?)]);
+                wider = Some(here.apply(hits)?);
+            }
             let docs = wider.as_deref().unwrap_or(hits.docs);
-            counts.facets.push(count_facet(facet, request, Matches { docs, ..hits })?);
+            counts.facets.push(count_facet(
+                facet,
+                on_shelf.as_ref().unwrap_or(facet),
+                request,
+                Matches { docs, ..hits },
+            )?);
         }
         counts.years = count_years(Matches { docs: without(None)?.as_deref().unwrap_or(hits.docs), ..hits });
         Ok(counts)
@@ -75,14 +93,16 @@ struct Tally {
     ordinal: u32,
 }
 
-fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<FacetCounts> {
+/// `column` is the facet whose values are counted for it.
+fn count_facet(facet: &Facet, column: &Facet, request: &Request, matches: Matches) -> Result<FacetCounts> {
+    let library = request.only_library().filter(|_| *facet == Facet::Branch);
+    let stem =
+        library.map_or_else(|| headings::stem(facet), |library| headings::key(facet, &format!("{library}/")));
     let mut tallies = Vec::new();
     for (at, (segment, docs)) in matches.by_segment().enumerate().filter(|(_, (_, docs))| !docs.is_empty()) {
-        let headings = segment.headings(facet);
-        let own = match facet.field_name() {
-            Some(_) => headings.ordinals(&headings::starting_with(&headings::stem(facet)))?,
-            None => 0..u64::MAX,
-        };
+        let headings = segment.headings(column);
+        let own =
+            if stem.is_empty() { 0..u64::MAX } else { headings.ordinals(&headings::starting_with(&stem))? };
         let ids = headings.ids()?;
         let counted = count_ordinals(segment, headings, docs)
             .into_iter()
@@ -119,7 +139,9 @@ fn count_facet(facet: &Facet, request: &Request, matches: Matches) -> Result<Fac
     });
     let mut values: Vec<_> = choices.collect();
     for (Reverse(count), _, segment, ordinal) in commonest.into_sorted().into_iter().take(room) {
-        for entry in matches.snapshot.segments[segment as usize].headings(facet).entries(&[ordinal.into()])? {
+        for entry in
+            matches.snapshot.segments[segment as usize].headings(column).entries(&[ordinal.into()])?
+        {
             values.push(FacetValue { value: headings::split(&entry).1.to_owned(), count, selected: false });
         }
     }

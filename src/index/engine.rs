@@ -148,8 +148,13 @@ impl Selection for Selected<'_> {
             request;
         let asked = (&self.asked, choices, years, work);
         let page_key = || format!("{:?}", (asked, ranked, group, sort, offset, limit, after));
-        let (ids, works) =
-            self.snapshot.pages.get(hits.count(), page_key, || one_page(request, ranked, hits))?;
+        let page = || one_page(request, ranked, hits);
+        // A download's page is too large to keep.
+        let (ids, works) = if *limit > Request::MOST_HITS {
+            page()
+        } else {
+            self.snapshot.pages.get(hits.count(), page_key, page)
+        }?;
         let counts_key = || format!("{:?}", (asked, facets, facet_limit));
         let count = || filters.count(facets, request, matches, hits);
         let counts = match facet_limit {

@@ -68,7 +68,7 @@ impl Entry {
         if !title.starts_with('\0') {
             self.add_heading(&Facet::Title, &title);
         }
-        for facet in Facet::all(fields).chain([Facet::Series, Facet::CallNumber]) {
+        for facet in Facet::all(fields).chain([Facet::Series, Facet::CallNumber]).chain(Facet::OF_COPIES) {
             for heading in headings::entries(&facet, &facet.values(publication)) {
                 self.add_heading(&facet, &heading);
             }

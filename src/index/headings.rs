@@ -20,7 +20,7 @@ use crate::query::Facet;
 use crate::text::search::{MOST_NONFILING, filing_key, heading_key, stated_filing_key};
 use crate::text::shelf;
 
-pub const COLUMNS: [&str; 12] = [
+pub const COLUMNS: [&str; 15] = [
     "library",
     "type",
     "language",
@@ -33,6 +33,9 @@ pub const COLUMNS: [&str; 12] = [
     "declared",
     "series",
     "call_number",
+    "branch",
+    "available_at",
+    "available_at_branch",
 ];
 
 /// In bytes.
@@ -52,6 +55,9 @@ pub fn column_of(facet: &Facet) -> usize {
         Facet::Declared(_) | Facet::Extra(_) => 9,
         Facet::Series => 10,
         Facet::CallNumber => 11,
+        Facet::Branch => 12,
+        Facet::AvailableAt => 13,
+        Facet::AvailableAtBranch => 14,
     }
 }
 
@@ -76,10 +82,10 @@ fn label(value: &str) -> &str {
 }
 
 /// A publication's entries, one for each distinct heading, in the order of its values.
-pub fn entries(facet: &Facet, values: &[&str]) -> Vec<String> {
+pub fn entries(facet: &Facet, values: &[impl AsRef<str>]) -> Vec<String> {
     let stem = stem(facet);
     let mut seen = FxHashSet::default();
-    let keyed = values.iter().map(|value| (key(facet, value), label(value)));
+    let keyed = values.iter().map(|value| (key(facet, value.as_ref()), label(value.as_ref())));
     let distinct = keyed.filter(|(key, _)| *key != stem && seen.insert(xxh3_64(key.as_bytes())));
     distinct.map(|(key, label)| [&key, "\0", label].concat()).collect()
 }

@@ -5,6 +5,7 @@
 //!
 //! - Live records are never stored, and members' error texts never reach patrons.
 
+mod found;
 mod merge;
 mod request;
 mod throttle;
@@ -26,6 +27,9 @@ use crate::text::identifiers;
 use crate::workspace::{Catalog, Workspace};
 use request::{LiveRequest, live_source};
 use throttle::{Admission, MemberThrottle, Question};
+
+/// How much of a title is sent to find a stored record again.
+const TITLE_WORDS: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
@@ -95,14 +99,22 @@ pub struct Report {
     pub answer: Answer,
 }
 
-/// The members' throttles. One serves a whole process.
+/// One serves a whole process.
 #[derive(Clone, Default)]
-pub struct Live(Arc<Mutex<HashMap<String, MemberThrottle>>>);
+pub struct Live {
+    throttles: Arc<Mutex<HashMap<String, MemberThrottle>>>,
+    found: Arc<Mutex<found::FoundHolders>>,
+}
 
 impl Live {
     /// Whether a search would ask anyone. Members cannot be asked about the union's facets or collections.
     pub fn applies(workspace: &Workspace, request: &Request) -> bool {
         searched(workspace, request).next().is_some()
+    }
+
+    /// For a patron who asks afresh. A page that is only polling takes failures as they were.
+    pub fn forget_failures(&self) {
+        self.throttles.lock().values_mut().for_each(|throttle| throttle.forget_failures(Instant::now()));
     }
 
     /// `corrected` is the union's spelling of the query. The typed one goes only to members that have nothing for it.
@@ -146,7 +158,7 @@ impl Live {
         refreshed(workspace, member).is_some()
     }
 
-    /// Reads each record's own page at its WebPAC again. There is one report for each.
+    /// Asks each record's member for it again. There is one report for each.
     pub fn availability(&self, workspace: &Arc<Workspace>, records: &[Member]) -> LiveQuery {
         let asked = records.iter().map(|member| {
             let live_request = refreshed(workspace, member).ok_or(State::Unasked);
@@ -164,7 +176,7 @@ impl Live {
         live_request: LiveRequest,
     ) -> Result<Arc<Question>, State> {
         let limits = live_source(catalog).ok_or(State::Unasked)?.limits();
-        let mut throttles = self.0.lock();
+        let mut throttles = self.throttles.lock();
         let throttle = throttles.entry(catalog.id.clone()).or_default();
         let question = match throttle.admit(&live_request.key(), limits, Instant::now()) {
             Admission::New(question) => question,
@@ -178,7 +190,7 @@ impl Live {
             if let Some(problem) = &answer.problem {
                 tracing::debug!("{}: asked live: {problem}", catalog.id);
             }
-            let mut throttles = live.0.lock();
+            let mut throttles = live.throttles.lock();
             let throttle = throttles.entry(catalog.id).or_default();
             throttle.note(answer.state, Instant::now());
             throttle.address = address;
@@ -225,9 +237,26 @@ fn searched<'w>(
 
 fn refreshed<'w>(workspace: &'w Workspace, member: &Member) -> Option<(&'w Catalog, LiveRequest)> {
     let catalog = workspace.catalog(&member.catalog)?;
-    live_source(catalog)?.record_pages()?;
-    let page = url::Url::parse(&member.record.url).ok()?;
-    Some((catalog, LiveRequest::Refresh(page, Box::new(member.clone()))))
+    let (source, stored) = (live_source(catalog)?, Box::new(member.clone()));
+    if source.record_pages().is_some() {
+        return Some((catalog, LiveRequest::Refresh(url::Url::parse(&member.record.url).ok()?, stored)));
+    }
+    // A WebPAC's list shows no copies, and a record without any has no status to check.
+    let fields = source
+        .fields()
+        .filter(|_| !member.record.holdings.is_empty() && catalog.source.structures().is_empty())?;
+    let mut phrasing = QueryTranslator::new(fields, &workspace.registry.search_terms);
+    let words =
+        member.record.title.split(|letter: char| !letter.is_alphanumeric()).filter(|word| word.len() > 2);
+    let by_title = Query::Words(Field::Title, Vec::from_iter(words.take(TITLE_WORDS)).join(" "));
+    let by_isbn =
+        member.record.identifiers.isbn.first().map(|isbn| Query::Words(Field::Identifier, isbn.clone()));
+    let described =
+        by_isbn.into_iter().chain([by_title]).filter_map(|query| source.phrase(&query, &mut phrasing));
+    Some((
+        catalog,
+        LiveRequest::Find(source.by_id(&member.id).into_iter().chain(described).collect(), stored),
+    ))
 }
 
 struct MemberRequest {

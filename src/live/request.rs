@@ -22,6 +22,8 @@ pub enum LiveRequest {
     Search(Vec<Vec<MemberQuery>>),
     /// Reads the page of a stored record again.
     Refresh(Url, Box<Member>),
+    /// Searches until a stored record is among the hits.
+    Find(Vec<MemberQuery>, Box<Member>),
 }
 
 impl LiveRequest {
@@ -29,7 +31,7 @@ impl LiveRequest {
     pub fn key(&self) -> String {
         match self {
             Self::Search(wordings) => format!("search {wordings:?}"),
-            Self::Refresh(_, member) => format!("record {}", member.id),
+            Self::Refresh(_, member) | Self::Find(_, member) => format!("record {}", member.id),
         }
     }
 
@@ -83,6 +85,25 @@ impl LiveRequest {
                     }
                 }
                 translate(found)
+            }
+            Self::Find(queries, stored) => {
+                let mut records = Vec::new();
+                for (number, query) in queries.iter().enumerate() {
+                    records = match source.search(call, query) {
+                        // Not every server can search by id.
+                        Err(LiveError::Unsupported(_) | LiveError::Unreadable(_))
+                            if number + 1 < queries.len() =>
+                        {
+                            continue;
+                        }
+                        hits => hits?.records,
+                    };
+                    records.retain(|(id, _)| *id == stored.id);
+                    if !records.is_empty() {
+                        break;
+                    }
+                }
+                translate(LiveHits { records, more: false })
             }
             Self::Refresh(page, stored) => {
                 let Some(pages) = source.record_pages() else { return Ok(State::Unasked.into()) };

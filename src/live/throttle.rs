@@ -59,12 +59,22 @@ impl MemberThrottle {
         Admission::New(new)
     }
 
+    /// So that the member is asked again, since it may have recovered.
+    pub fn forget_failures(&mut self, now: Instant) {
+        self.questions.retain(|_, question| {
+            question.answer.get().map_or(now < question.deadline, |it| !is_failure(it.state))
+        });
+    }
+
     /// After a pause, one more failure starts the next.
     pub fn note(&mut self, state: State, now: Instant) {
-        let failed = matches!(state, State::Slow | State::Down | State::Unreadable);
-        self.failures = if failed { self.failures.saturating_add(1) } else { 0 };
+        self.failures = if is_failure(state) { self.failures.saturating_add(1) } else { 0 };
         self.paused_until = (self.failures >= FAILURES_BEFORE_PAUSE).then(|| now + PAUSE);
     }
+}
+
+fn is_failure(state: State) -> bool {
+    matches!(state, State::Slow | State::Down | State::Unreadable)
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! The values by which results are counted and narrowed.
 
+use std::borrow::Cow;
+
 use serde::{Serialize, Serializer};
 
 use crate::model::schema::Field;
@@ -26,6 +28,12 @@ pub enum Facet {
     Contributor,
     Online,
     Available,
+    /// Its values are a catalog's short name, a slash and a branch. It is counted within one chosen library.
+    Branch,
+    /// The libraries that have a copy on the shelf. It stands for `Available` where a search names libraries.
+    AvailableAt,
+    /// As `AvailableAt`, for branches.
+    AvailableAtBranch,
     /// Narrows a search to one heading of the title list. It is never counted.
     Title,
     /// As `Title`, for the list of series.
@@ -54,6 +62,18 @@ impl Facet {
     /// Those that only serve a list to browse.
     pub const LISTED: [Self; 3] = [Self::Title, Self::Series, Self::CallNumber];
 
+    /// Those that say where the copies are.
+    pub const OF_COPIES: [Self; 3] = [Self::Branch, Self::AvailableAt, Self::AvailableAtBranch];
+
+    /// For a facet of places, that of the places with a copy on the shelf.
+    pub fn on_shelf(&self) -> Option<Self> {
+        match self {
+            Self::Library => Some(Self::AvailableAt),
+            Self::Branch => Some(Self::AvailableAtBranch),
+            _ => None,
+        }
+    }
+
     /// The facet of a field that the schema marks with `facet`.
     pub fn of(field: &Field) -> Self {
         if field.is_added { Self::Extra(field.name.clone()) } else { Self::Declared(field.name.clone()) }
@@ -79,6 +99,9 @@ impl Facet {
             Self::Contributor => "contributor",
             Self::Online => "online",
             Self::Available => "available",
+            Self::Branch => "branch",
+            Self::AvailableAt => "available_at",
+            Self::AvailableAtBranch => "available_at_branch",
             Self::Title => "title",
             Self::Series => "series_title",
             Self::CallNumber => "shelf_mark",
@@ -105,15 +128,26 @@ impl Facet {
 
     /// The built-in facet of this name.
     pub fn named(name: &str) -> Option<Self> {
-        Self::COUNTED.into_iter().chain(Self::LISTED).find(|facet| facet.name() == name)
+        Self::COUNTED
+            .into_iter()
+            .chain(Self::LISTED)
+            .chain(Self::OF_COPIES)
+            .find(|facet| facet.name() == name)
     }
 
     /// A publication's values, which may repeat.
-    pub fn values<'a>(&self, publication: &'a Publication) -> Vec<&'a str> {
+    pub fn values<'a>(&self, publication: &'a Publication) -> Vec<Cow<'a, str>> {
         let record = &publication.merged;
+        let copies =
+            |is_any: bool| record.holdings.iter().filter(move |copy| is_any || is_available(&copy.status));
         let each = |values: &'a [String]| values.iter().map(String::as_str).collect();
         let yes_if = |holds: bool| holds.then_some(YES).into_iter().collect();
-        match self {
+        let values: Vec<&str> = match self {
+            Self::Branch | Self::AvailableAtBranch => {
+                let placed = copies(*self == Self::Branch).filter(|copy| !copy.branch.is_empty());
+                return placed.map(|copy| format!("{}/{}", copy.catalog, copy.branch).into()).collect();
+            }
+            Self::AvailableAt => copies(false).map(|copy| copy.catalog.as_str()).collect(),
             Self::Library => publication.members.iter().map(|member| member.catalog.as_str()).collect(),
             Self::Type => vec![&record.kind],
             Self::Format => vec![&record.format],
@@ -121,7 +155,7 @@ impl Facet {
             Self::Subject => each(&record.subjects),
             Self::Contributor => record.contributors.iter().map(|person| person.name.as_str()).collect(),
             Self::Online => yes_if(record.carrier == "online" || record.links.iter().any(Link::is_access)),
-            Self::Available => yes_if(record.holdings.iter().any(|holding| is_available(&holding.status))),
+            Self::Available => yes_if(copies(false).next().is_some()),
             Self::Title => vec![&record.title],
             Self::Series => {
                 let entries = record.declared.get("series_entries").into_iter().flat_map(Value::items);
@@ -142,7 +176,8 @@ impl Facet {
             Self::CallNumber => record.holdings.iter().map(|holding| holding.call_number.as_str()).collect(),
             Self::Declared(name) => record.declared.get(name).into_iter().flat_map(Value::texts).collect(),
             Self::Extra(name) => record.extra.get(name).map(|values| each(values)).unwrap_or_default(),
-        }
+        };
+        values.into_iter().map(Cow::Borrowed).collect()
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a patron asks for and what comes back, apart from any index.
 
+mod availability;
 mod collection;
 pub mod cql;
 mod error;

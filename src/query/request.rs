@@ -201,7 +201,8 @@ impl Request {
         for (facet, _) in &self.filters {
             if queries.iter().all(|(known, _)| known.as_ref() != Some(facet)) {
                 let choices = self.chosen(facet).map(|value| Query::Is(facet.clone(), value.to_owned()));
-                queries.push((Some(facet.clone()), Query::or(choices)));
+                queries
+                    .push((Some(facet.clone()), Query::or(choices).with_local_availability(&self.places())));
             }
         }
         queries.extend((!self.years.is_open()).then_some((None, Query::Years(self.years))));
@@ -214,6 +215,9 @@ impl Request {
         let mut filters: Vec<_> = self.filters.iter().filter(|chosen| **chosen != filter).cloned().collect();
         if filters.len() == self.filters.len() {
             filters.push(filter);
+        } else if *facet == Facet::Library {
+            filters
+                .retain(|(facet, branch)| *facet != Facet::Branch || branch.split('/').next() != Some(value));
         }
         Self { filters, offset: 0, after: None, ..self.clone() }
     }

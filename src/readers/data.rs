@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Result, read};
 use crate::accounts::User;
-use crate::store::readers::{Among, Reference, Sharing, Window};
+use crate::store::readers::{Among, FilePiece, Reference, Sharing, Window};
 use crate::store::{self, Store, Transaction};
 
 pub fn everything(store: &Store, user: &User) -> Result<Value> {
@@ -19,6 +19,7 @@ pub fn everything(store: &Store, user: &User) -> Result<Value> {
             },
             "groups": tx.groups_of(user.key)?,
             "lists": lists(tx, user)?,
+            "lists_copied_by_staff": tx.list_copies(user.key)?,
             "notes": notes(tx, user)?,
             "alerts": alerts(tx, user)?,
         }))
@@ -33,7 +34,12 @@ fn lists(tx: &Transaction, user: &User) -> store::Result<Vec<Value>> {
             });
             Ok(with(reference(tx, &item.reference)?, json!({ "imported": original })))
         })?;
-        Ok(with(sharing(&list.sharing), json!({ "name": list.name, "about": list.about, "items": items })))
+        let between = tx.bibtex_files(&list)?.into_iter().flatten().filter_map(|piece| match piece {
+            FilePiece::Text(text) if !text.trim().is_empty() => Some(text),
+            _ => None,
+        });
+        let described = json!({ "name": list.name, "about": list.about, "items": items, "between_entries": Vec::from_iter(between) });
+        Ok(with(sharing(&list.sharing), described))
     })
 }
 

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use super::import::own_fields;
-use super::{Result, lists, locate, read};
+use super::import::{own_description, own_fields};
+use super::{Result, bibtex_files, lists, locate, read};
 use crate::accounts::User;
 use crate::export::{Document, ExportError, Format, Item, Notation};
 use crate::model::{Original, PublicationId, Record, Syntax};
@@ -32,7 +32,12 @@ pub fn list(union: &Union, viewer: Option<&User>, key: i64, format: Format) -> R
     };
     let mut document = Document::begin(workspace.clone(), format, Vec::new()).map_err(ExportError::from)?;
     read(union.store(), |tx| {
-        for item in lists::items(tx, &lists::find(tx, viewer, key)?)? {
+        let list = lists::find(tx, viewer, key)?;
+        let mut items = lists::items(tx, &list)?;
+        if syntax == Some(Syntax::Bibtex) {
+            document.out.extend(bibtex_files::write(&tx.bibtex_files(&list)?, &mut items).bytes());
+        }
+        for item in items {
             let written = match &item.original {
                 Some(original) if Some(original.syntax) == syntax => {
                     document.out.write_all(as_written(original).as_bytes()).map_err(ExportError::from)
@@ -41,15 +46,20 @@ pub fn list(union: &Union, viewer: Option<&User>, key: i64, format: Format) -> R
                     let own =
                         original.as_ref().map(|it| own_fields(&workspace.crosswalks, it)).unwrap_or_default();
                     let located = locate(tx, &item.reference)?;
-                    let line = Line { publication: located.id(), record: located.record(), own_fields: &own };
-                    let described = || Item::described(format!("r{}", item.key), line.record);
+                    let as_written =
+                        original.as_ref().and_then(|it| own_description(&workspace.crosswalks, it));
+                    let joined = as_written.and_then(|it| with_own_words(located.record(), it));
+                    let record = joined.as_ref().unwrap_or(located.record());
+                    let line = Line { publication: located.id(), record, own_fields: &own };
+                    let exported = match (located.publication(), &joined) {
+                        (Some(publication), None) => Item::publication(publication),
+                        (held, _) => Item::described(
+                            held.map_or_else(|| format!("r{}", item.key), |it| it.id.to_string()),
+                            record,
+                        ),
+                    };
                     let notes: Vec<_> = own.iter().map(|(name, value)| format!("{name}: {value}")).collect();
-                    document.add(
-                        tx,
-                        located.publication().map_or_else(described, Item::publication),
-                        &line,
-                        &notes,
-                    )
+                    document.add(tx, exported, &line, &notes)
                 }
             };
             written?;
@@ -59,6 +69,18 @@ pub fn list(union: &Union, viewer: Option<&User>, key: i64, format: Format) -> R
     let losses = document.end().map_err(ExportError::from)?;
     losses.examples.iter().for_each(|loss| tracing::warn!("in the export of a list, {loss}"));
     Ok(document.out)
+}
+
+/// The union's description with the reader's abstract and keywords, if they add anything.
+fn with_own_words(held: &Record, own: Record) -> Option<Record> {
+    let keywords =
+        Vec::from_iter(own.subjects.into_iter().filter(|keyword| !held.subjects.contains(keyword)));
+    let summary = Some(own.summary).filter(|summary| !summary.is_empty() && *summary != held.summary);
+    (summary.is_some() || !keywords.is_empty()).then(|| Record {
+        summary: summary.unwrap_or_else(|| held.summary.clone()),
+        subjects: [held.subjects.clone(), keywords].concat(),
+        ..held.clone()
+    })
 }
 
 /// Some programs know the end of a RIS entry only by its exact last line, which a file may have lacked.

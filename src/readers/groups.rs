@@ -1,9 +1,9 @@
 //! Groups, which readers join by their founder's invitation.
 
-use super::{ReaderError, ReaderRefusal, Result, found, limits, tickets, write};
+use super::{ReaderError, ReaderRefusal, Result, found, limits, now, tickets, write};
 use crate::accounts::User;
 use crate::accounts::throttle::{self, Limit};
-use crate::store::readers::{Group, Purpose};
+use crate::store::readers::{Group, Invitation, Purpose};
 use crate::store::{Store, Transaction};
 
 pub fn create(store: &Store, user: &User, name: &str) -> Result<i64> {
@@ -22,6 +22,19 @@ pub fn invite(store: &Store, user: &User, group: i64) -> Result<String> {
         found(find(tx, user, group)?.founder == user.name)?;
         tickets::issue(tx, Purpose::Join, user, &group.to_string())
     })
+}
+
+/// Only the founder sees any.
+pub fn invitations(tx: &Transaction, user: &User, group: &Group) -> Result<Vec<Invitation>> {
+    Ok(if group.founder == user.name {
+        tx.invitations(Purpose::Join, &group.key.to_string(), now())?
+    } else {
+        Vec::new()
+    })
+}
+
+pub fn withdraw_invitation(store: &Store, user: &User, group: i64, id: &str) -> Result<()> {
+    write(store, |tx| tickets::withdraw(tx, &invitations(tx, user, &find(tx, user, group)?)?, id))
 }
 
 /// The group that a link invites to.

@@ -24,6 +24,8 @@ pub const TEXT_LENGTH: Limit = Limit { name: "text", most: 5000 };
 pub const SEARCH_BYTES: Limit = Limit { name: "search", most: 4000 };
 pub const FILE_MEGABYTES: Limit = Limit { name: "file", most: 4 };
 pub const FILE_ENTRIES: Limit = Limit { name: "entries", most: 2000 };
+/// Of comments and definitions, in all the BibTeX files of one list.
+pub const BETWEEN_ENTRIES_MEGABYTES: Limit = Limit { name: "between", most: 4 };
 pub const ENTRY_BYTES: usize = 16 << 10;
 /// An alert keeps its latest findings.
 pub const FINDINGS: usize = 500;

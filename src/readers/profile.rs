@@ -46,6 +46,17 @@ pub fn confirm(store: &Store, user: &User, token: &str, language: &str) -> Resul
     })
 }
 
+/// Takes an address that an identity provider has verified, unless another account has it.
+pub fn adopt_address(store: &Store, user: &User, address: &str, language: &str) -> Result<()> {
+    let address = accounts::normal(address);
+    write(store, |tx| {
+        match address.parse::<lettre::Address>().is_ok() && tx.user_known_as(&address)?.is_none() {
+            true => set_address(tx, user, Some(address), language),
+            false => Ok(()),
+        }
+    })
+}
+
 pub fn forget_address(store: &Store, user: &User, language: &str) -> Result<()> {
     write(store, |tx| set_address(tx, user, None, language))
 }

@@ -67,9 +67,10 @@ pub fn ask_for_reset(store: &Store, address: &str, language: &str) -> Result<()>
     })
 }
 
-/// A mailbox never opens a staff account.
+/// A mailbox never opens a staff account, or one that an identity provider guards.
 pub(super) fn reset_address(tx: &Transaction, user: &User) -> Result<Option<String>> {
-    Ok(tx.reader(user.key)?.and_then(|reader| reader.address).filter(|_| !user.is_staff()))
+    let may_reset = !user.is_staff() && tx.has_password(user.key)?;
+    Ok(tx.reader(user.key)?.and_then(|reader| reader.address).filter(|_| may_reset))
 }
 
 /// Whose password this link resets.

@@ -3,7 +3,7 @@
 use super::{ReaderRefusal, Result, now};
 use crate::accounts::{User, secret};
 use crate::store::Transaction;
-use crate::store::readers::{Purpose, Ticket};
+use crate::store::readers::{Invitation, Purpose, Ticket};
 
 const HOUR: i64 = 60 * 60;
 
@@ -25,6 +25,12 @@ pub fn look(tx: &Transaction, purpose: Purpose, token: &str) -> Result<Ticket> {
 
 pub fn spend(tx: &Transaction, token: &str) -> Result<()> {
     Ok(tx.delete_ticket(&secret::digest(token))?)
+}
+
+/// Nothing happens for an id that is not among these invitations.
+pub fn withdraw(tx: &Transaction, among: &[Invitation], id: &str) -> Result<()> {
+    let digest = among.iter().find(|it| it.id == id).and_then(|it| hex::decode(&it.id).ok());
+    Ok(digest.map_or(Ok(()), |digest| tx.delete_ticket(&digest))?)
 }
 
 pub fn put_back(tx: &Transaction, token: &str, ticket: &Ticket) -> Result<()> {

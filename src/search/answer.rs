@@ -9,7 +9,8 @@ use crate::query::{Facet, Highlighter, Request, Results};
 impl Searcher<'_> {
     pub fn search(&self, request: &Request) -> Result<Results> {
         let found = self.interpret(request)?;
-        let facets: Vec<Facet> = Facet::all(self.workspace.crosswalks.fields()).collect();
+        let branches = request.only_library().map(|_| Facet::Branch);
+        let facets: Vec<Facet> = Facet::all(self.workspace.crosswalks.fields()).chain(branches).collect();
         let Page { total, ids, counts, works } = found.selection.page(request, found.ranked(), &facets)?;
         let Interpretation { mut notes, mut approximate, exact, widened, .. } = found;
         if let Some((approximation, exact)) = approximate.as_mut().zip(exact) {
@@ -42,6 +43,14 @@ impl Searcher<'_> {
 
     pub fn count(&self, request: &Request) -> Result<u64> {
         Ok(self.interpret(request)?.selection.count(request)? as u64)
+    }
+
+    /// Every hit, in the request's order, whatever page it asks for.
+    pub fn ordered_ids(&self, request: &Request) -> Result<Vec<PublicationId>> {
+        let found = self.interpret(request)?;
+        let limit = found.selection.size();
+        let whole = Request { offset: 0, limit, after: None, group: None, facet_limit: 0, ..request.clone() };
+        Ok(found.selection.page(&whole, found.ranked(), &[])?.ids)
     }
 
     /// Every hit, in ascending order, whatever page the request asks for.

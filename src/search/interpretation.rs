@@ -59,6 +59,7 @@ impl Searcher<'_> {
         self.check(request)?;
         let collections = &self.workspace.searching.collections;
         let scope = request.collection.as_ref().map_or(Ok(Query::All), |id| collections.membership(id))?;
+        let scope = scope.with_local_availability(&[]);
         let mut found = self.read(&request.q, &scope, request)?;
         if request.spelling {
             found = self.corrected(found, &scope, request)?;
@@ -95,6 +96,11 @@ impl Searcher<'_> {
     }
 
     fn widen(&self, query: &Query, request: &Request) -> Result<(Query, Vec<Expansion>)> {
+        // The filter for what is available knows only the libraries of the other filters.
+        let on_shelf = Some(query.places()).filter(|places| !places.is_empty() && request.wants_available());
+        let query = &Query::and(
+            [query.with_local_availability(&request.places())].into_iter().chain(on_shelf.map(Query::or)),
+        );
         if !request.thesaurus {
             return Ok((query.clone(), Vec::new()));
         }
@@ -192,7 +198,7 @@ impl Searcher<'_> {
         }
         let best = found.selection.best(found.ranked(), HITS_MERGED)?;
         let in_part = is_scarce && !has_known_item(&best);
-        let within = Query::and([scope.clone(), wording.required.clone()]);
+        let within = Query::and([scope.clone(), wording.required.with_local_availability(&request.places())]);
         let mut near = self.near(&wording, &best, in_part, &within)?;
         let criteria = Criteria { matching: found.matching, scope, ..Criteria::of(&found.widened) };
         let mut wider = self.engine.select(Criteria { also: &near.ids, ..criteria })?;

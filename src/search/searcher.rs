@@ -38,7 +38,10 @@ impl<'a> Searcher<'a> {
         let collections = &self.workspace.searching.collections;
         let mut holding = Vec::new();
         for collection in collections.all() {
-            if self.engine.matches(id, &collections.membership(&collection.id)?)? {
+            if self
+                .engine
+                .matches(id, &collections.membership(&collection.id)?.with_local_availability(&[]))?
+            {
                 holding.push(collection);
             }
         }

@@ -81,6 +81,9 @@ pub trait Sink {
     /// Tells staff something that does not stop the run. Equal notes are counted.
     fn note(&mut self, text: String);
 
+    /// When the member wrote what was listed, if that was before it was asked.
+    fn dated(&mut self, _: std::time::SystemTime) {}
+
     /// The number of records to come, as far as it is known; for showing progress.
     fn expect(&mut self, total: u64);
 }

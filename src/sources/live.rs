@@ -98,6 +98,11 @@ pub trait LiveSearch {
 
     fn search(&self, call: &Call, words: &MemberQuery) -> Result<LiveHits, LiveError>;
 
+    /// The search for one record, where the protocol has one.
+    fn by_id(&self, _: &str) -> Option<MemberQuery> {
+        None
+    }
+
     /// Nothing for a member whose records cannot be read one by one.
     fn record_pages(&self) -> Option<&dyn RecordPages>;
 }

@@ -122,7 +122,7 @@ fn grouped(mut clauses: Vec<String>, operator: &str) -> Option<String> {
     if clauses.len() > 1 { Some(format!("({})", clauses.join(operator))) } else { clauses.pop() }
 }
 
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     text.chars().flat_map(|c| "\\\"*?^".contains(c).then_some('\\').into_iter().chain([c])).collect()
 }
 

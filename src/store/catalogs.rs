@@ -29,6 +29,8 @@ pub struct CatalogState {
     pub bookmark: Option<String>,
     /// When a run was last complete or, before any was, when the first began.
     pub fresh_at: Option<i64>,
+    /// When the newest of its files was written, for a source that has any.
+    pub delivered_at: Option<i64>,
     /// When everything was last listed.
     pub reconciled_at: Option<i64>,
     /// The last run was cut short, by the member's wish or by a stop, and goes on no sooner than this.

@@ -81,5 +81,33 @@ CREATE TABLE vectors (
 );
 CREATE INDEX vectors_by_sequence ON vectors (sequence);
 
+-- An entry that matches nothing is matched again when the union has grown.
+ALTER TABLE list_items ADD COLUMN checked BIGINT NOT NULL DEFAULT 0; -- the latest arrival then
+ALTER TABLE list_items ADD COLUMN edition BIGINT;                    -- a record of another edition
+CREATE INDEX unmatched_items ON list_items (checked) WHERE anchor IS NULL;
+
+-- Both are JSON.
+ALTER TABLE lists ADD COLUMN bibtex_files TEXT NOT NULL DEFAULT '[]';   -- what stood between the entries
+ALTER TABLE lists ADD COLUMN import_report TEXT NOT NULL DEFAULT 'null'; -- of the latest import
+
+-- The lists that staff have copied into the union. A copy without an owner is about to be removed.
+CREATE TABLE list_copies (
+    list   BIGINT PRIMARY KEY,
+    owner  BIGINT REFERENCES users (key) ON DELETE SET NULL,
+    name   TEXT NOT NULL,
+    copied BIGINT NOT NULL
+);
+INSERT INTO list_copies (list, owner, name, copied)
+    SELECT l.key, l.owner, l.name, MAX(a.at) FROM lists l
+    JOIN audit a ON a.action = 'list_promoted' AND a.catalog = 'list-' || l.key GROUP BY l.key, l.owner, l.name;
+
+-- Accounts that sign in through OpenID Connect.
+CREATE TABLE external_accounts (
+    issuer  TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    owner   BIGINT NOT NULL REFERENCES users (key) ON DELETE CASCADE,
+    PRIMARY KEY (issuer, subject)
+);
+
 -- The records of version 1 lack most fields, and are translated again from their originals.
 INSERT INTO counters (name, value) SELECT 'outdated_records', 1 FROM records LIMIT 1;

@@ -47,6 +47,12 @@ fn find<'a>(ctx: &'a RequestContext, name: &str) -> Option<(&'static str, Cow<'a
     let workspace = &ctx.workspace;
     let bytes = match name {
         "logo" => return workspace.logo.as_ref().map(|logo| (logo.media_type, logo.bytes.as_slice().into())),
+        _ if name.starts_with("site/") => {
+            return workspace
+                .site_files
+                .get(&name["site/".len()..])
+                .map(|it| (it.media_type, it.bytes.as_slice().into()));
+        }
         "site.css" => STYLES.as_slice().into(),
         "theme.css" => theme::stylesheet(workspace.settings.site.colour).into_bytes().into(),
         _ => FILES.get_file(name)?.contents().into(),

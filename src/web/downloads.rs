@@ -36,7 +36,7 @@ async fn hits(State(app): State<App>, ctx: RequestContext) -> Answer {
     let place = app.downloads.admit(ctx.client()).ok_or_else(Failure::busy)?;
     let written = format.clone();
     let download = ctx.work(move |ctx| {
-        let ids = ctx.union().searcher()?.ids(&Request { spelling: false, ..request })?;
+        let ids = ctx.union().searcher()?.ordered_ids(&Request { spelling: false, ..request })?;
         Ok(Download::new(ctx.union(), written, ids)?)
     });
     // An error breaks the connection, so a part never passes for the whole.

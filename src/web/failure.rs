@@ -98,6 +98,7 @@ impl From<ReaderError> for Failure {
             ReaderError::Store(cause) => cause.into(),
             ReaderError::Index(cause) => cause.into(),
             ReaderError::Follower(cause) => cause.into(),
+            ReaderError::Upkeep(cause) => cause.into(),
             ReaderError::Export(cause) => cause.into(),
             ReaderError::Refused(_) | ReaderError::Mail(_) | ReaderError::Edit(_) => Self::internal(error),
         }

@@ -24,7 +24,7 @@ const MOST_ADDRESS_BYTES: usize = 16 << 10;
 const BODY_PATIENCE: Duration = Duration::from_secs(20);
 
 /// A page that needs more adds directives to this in a header of its own.
-pub const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; \
+pub const POLICY: &str = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; font-src 'self'; \
     connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 pub async fn guard(State(app): State<App>, request: Request, next: Next) -> Response {

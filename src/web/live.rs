@@ -4,14 +4,14 @@
 
 use std::time::{Duration, Instant};
 
+use axum::Router;
 use axum::extract::Path;
 use axum::routing::get;
-use axum::{Extension, Router};
 use minijinja::{Value, context};
 
-use super::templates::outside;
 use super::views::{copies, hit};
 use super::{Answer, App, Failure, RequestContext};
+use crate::fulfillment::Holder;
 use crate::live::{self, Hit, Live, LiveQuery, Report, State};
 use crate::model::{Member, Publication, PublicationId};
 use crate::query::{Field, Highlighter, Request};
@@ -30,11 +30,12 @@ enum Rendering {
 
 pub fn routes() -> Router<App> {
     Router::new()
-        .route("/live", get(|ctx, live| results(ctx, live, Rendering::AsPage)))
-        .route("/live/part", get(|ctx, live| results(ctx, live, Rendering::AsPart)))
-        .route("/live/{id}/{catalog}", get(|ctx, live, path| copies(ctx, live, path, Rendering::AsPage)))
-        .route("/live/{id}/{catalog}/part", get(|ctx, live, path| copies(ctx, live, path, Rendering::AsPart)))
-        .layer(Extension(Live::default()))
+        .route("/live", get(|ctx| results(ctx, Rendering::AsPage)))
+        .route("/live/part", get(|ctx| results(ctx, Rendering::AsPart)))
+        .route("/live-copies", get(|ctx| copies_of_hit(ctx, Rendering::AsPage)))
+        .route("/live-copies/part", get(|ctx| copies_of_hit(ctx, Rendering::AsPart)))
+        .route("/live/{id}/{catalog}", get(|ctx, path| copies(ctx, path, Rendering::AsPage)))
+        .route("/live/{id}/{catalog}/part", get(|ctx, path| copies(ctx, path, Rendering::AsPart)))
 }
 
 /// What `live/results_panel.html` sees as `live` on a results page. It waits on no member.
@@ -69,16 +70,26 @@ async fn wait_while(longest: Duration, holds: impl Fn() -> bool) {
     }
 }
 
-async fn results(ctx: RequestContext, Extension(live): Extension<Live>, shown: Rendering) -> Answer {
+/// Puts the search of the request's parameters to the members, or joins its earlier asking.
+async fn ask(ctx: &RequestContext) -> Result<(Request, LiveQuery), Failure> {
     let request = Request::from_query_string(&ctx.query).map_err(Failure::bad_request)?;
     let request = Request { offset: 0, facet_limit: 0, ..request };
     let counted = Request { limit: 0, ..request.clone() };
     let correction =
         ctx.clone().work(move |ctx| Ok(ctx.union().searcher()?.search(&counted)?.correction)).await?;
     let corrected = correction.as_ref().map(|correction| correction.corrected.as_str());
-    let live_query = live.search(&ctx.workspace, &request, corrected).map_err(Failure::bad_request)?;
+    let live_query =
+        ctx.app.live.search(&ctx.workspace, &request, corrected).map_err(Failure::bad_request)?;
+    Ok((request, live_query))
+}
+
+async fn results(ctx: RequestContext, shown: Rendering) -> Answer {
     // `waiting` is how many members had yet to answer in what the patron already sees.
     let seen = ctx.parameter("waiting").and_then(|count| count.parse().ok());
+    if seen.is_none() {
+        ctx.app.live.forget_failures();
+    }
+    let (request, live_query) = ask(&ctx).await?;
     let seen = seen.unwrap_or(if shown == Rendering::AsPage { live_query.reports().len() } else { 0 });
     wait_while(LONGEST_WAIT, || seen > 0 && live_query.waiting() >= seen).await;
     wait_while(GRACE, || live_query.waiting() > 0).await;
@@ -86,19 +97,28 @@ async fn results(ctx: RequestContext, Extension(live): Extension<Live>, shown: R
 }
 
 fn show_results(ctx: &RequestContext, request: Request, reports: &[Report], shown: Rendering) -> Answer {
-    let local = match ctx.union().searcher()?.search(&request) {
+    // As the page of results has them.
+    let grouped = Request { group: Some(request.group.unwrap_or(request.work.is_none())), ..request.clone() };
+    let local = match ctx.union().searcher()?.search(&grouped) {
         Err(IndexError::Refused(refusal)) => return Err(Failure::bad_request(refusal)),
         results => results?,
     };
-    let (on_page, has_more_pages) = (local.hits.len(), local.total > local.hits.len() as u64);
+    let (on_page, has_more_pages) =
+        (local.hits.len(), local.works.unwrap_or(local.total) > local.hits.len() as u64);
+    let works = Vec::from_iter(local.hits.iter().map(|hit| hit.work));
     let hits = live::merge(ctx.union(), local.hits, reports)?;
-    let view = |hit| view(ctx, hit, &local.highlighter);
+    ctx.app.live.remember_holders(&hits);
+    let mut parameters = parameters(&request);
+    let back = format!(
+        "/search?{}",
+        url::form_urlencoded::Serializer::new(String::new()).extend_pairs(&parameters).finish()
+    );
+    let view = |hit| view(ctx, hit, &local.highlighter, &back);
     // A held publication with no new holder waits for the patron on a later page of the results.
-    let further = hits.iter().skip(on_page).filter(|hit| hit.has_new_holder || !has_more_pages);
+    let is_shown = |hit: &Hit| has_more_pages || hit.work.is_some_and(|work| works.contains(&work));
+    let further = hits.iter().skip(on_page).filter(|hit| hit.has_new_holder || !is_shown(hit));
     let local_hits = hits.iter().take(on_page).filter(|hit| hit.has_new_holder || shown == Rendering::AsPage);
 
-    let mut parameters = parameters(&request);
-    let results = ctx.url_with("/search", &parameters);
     let waiting = reports.iter().filter(|report| report.answer.state == State::Asking).count();
     parameters.push(("waiting".to_owned(), waiting.to_string()));
     let later = |path| (waiting > 0).then(|| ctx.url_with(path, &parameters));
@@ -109,7 +129,8 @@ fn show_results(ctx: &RequestContext, request: Request, reports: &[Report], show
         further => further.map(view).collect::<Value>(),
         later_page => later("/live"),
         later_part => later("/live/part"),
-        results,
+        results => ctx.url(&back),
+        is_only_live => on_page == 0,
     };
     ctx.page(if shown == Rendering::AsPage { "live/results.html" } else { "live/results_part.html" }, context)
 }
@@ -133,42 +154,92 @@ fn member(ctx: &RequestContext, Report { catalog, searched_as, answer, .. }: &Re
     }
 }
 
-fn view(ctx: &RequestContext, hit: &Hit, highlighter: &Highlighter) -> Value {
-    let view = hit::view(ctx, &hit.to_publication(), highlighter);
+/// `back` is the path of the results, to which saving returns.
+fn view(ctx: &RequestContext, hit: &Hit, highlighter: &Highlighter, back: &str) -> Value {
+    let view = context! { back, ..hit::view(ctx, &hit.to_publication(), highlighter) };
     let live = hit.has_new_holder.then(|| ctx.text("live.found", &[]));
     if hit.publication.is_some() {
         return context! { live, ..view };
     }
-    let href = hit.members.iter().find_map(|member| outside(&member.record.url)).map(String::from);
-    let save = super::account::link_to_save(ctx, &hit.merged, href.as_deref());
-    context! { id => "", href => href.unwrap_or_default(), live, save, ..view }
+    let publication = hit.to_publication();
+    let catalogs = || hit.live.iter().filter_map(|id| ctx.workspace.catalog(id));
+    let href = catalogs()
+        .find_map(|it| Holder::new(it, &publication).record_pages().into_iter().next())
+        .map(String::from);
+    let copies = catalogs().map(|catalog| {
+        let records = hit.members.iter().filter(|it| it.catalog == catalog.id).map(|it| &it.record);
+        context! { name => catalog.name.as_str(), copies => copies::view(ctx, &catalog.id, records) }
+    });
+    let save = super::account::link_to_save(ctx, &hit.merged, href.as_deref(), back);
+    // A WebPAC's list has no copies, so they are asked for apart.
+    let unread =
+        hit.members.iter().find(|it| it.record.holdings.is_empty() && Live::can_refresh(&ctx.workspace, it));
+    let unread = unread.filter(|_| hit.merged.holdings.is_empty()).map(|member| {
+        let record = [("holder", &member.catalog), ("record", &member.id)];
+        let search = back.split_once('?').unwrap_or_default().1;
+        let link = |path| format!("{}&{search}", ctx.url_with(path, &record));
+        context! { page => link("/live-copies"), part => link("/live-copies/part") }
+    });
+    context! { id => "", href => href.unwrap_or_default(), live, save, unread, copies => copies.collect::<Value>(), ..view }
 }
 
 async fn copies(
     ctx: RequestContext,
-    Extension(live): Extension<Live>,
     Path((id, catalog)): Path<(String, String)>,
     shown: Rendering,
 ) -> Answer {
     let id: PublicationId = id.parse().map_err(|_| Failure::not_found())?;
-    let found = ctx.clone().work(move |ctx| Ok(ctx.store().read(|tx| tx.publications(&[id]))?));
-    let publication = found.await?.pop().ok_or_else(Failure::not_found)?;
+    let name = catalog.clone();
+    let found = ctx.clone().work(move |ctx| {
+        Ok(ctx.store().read(|tx| Ok((tx.publications(&[id])?.pop(), tx.catalog(&name)?)))?)
+    });
+    let (publication, stored) = found.await?;
+    let publication = publication.ok_or_else(Failure::not_found)?;
     let held: Vec<Member> =
         publication.members.into_iter().filter(|member| member.catalog == catalog).collect();
     if held.is_empty() {
         return Err(Failure::not_found());
     }
-    let live_query = live.availability(&ctx.workspace, &held);
+    ctx.app.live.forget_failures();
+    let context = context! {
+        title => publication.merged.title,
+        publication => ctx.url(&format!("/publications/{id}")),
+        as_of => stored.and_then(|it| it.state.fresh_at),
+    };
+    show_copies(&ctx, &catalog, &held, context, shown).await
+}
+
+/// The record is taken from the member's own answer, so that nobody can name a page for Sheaf to open.
+async fn copies_of_hit(ctx: RequestContext, shown: Rendering) -> Answer {
+    let (catalog, id) =
+        ctx.parameter("holder").zip(ctx.parameter("record")).ok_or_else(Failure::not_found)?;
+    let (_, live_query) = ask(&ctx).await?;
+    let report = || live_query.reports().into_iter().find(|report| report.catalog == catalog);
+    wait_while(LONGEST_WAIT, || report().is_some_and(|it| it.answer.state == State::Asking)).await;
+    let hit = report()
+        .and_then(|it| it.answer.records.into_iter().find(|it| it.id == id))
+        .ok_or_else(Failure::not_found)?;
+    let context = context! { title => hit.record.title.as_str() };
+    show_copies(&ctx, &catalog, &[hit], context, shown).await
+}
+
+async fn show_copies(
+    ctx: &RequestContext,
+    catalog: &str,
+    held: &[Member],
+    context: Value,
+    shown: Rendering,
+) -> Answer {
+    let live_query = ctx.app.live.availability(&ctx.workspace, held);
     wait_while(LONGEST_WAIT, || live_query.waiting() > 0).await;
     let reports = live_query.reports();
     let fresh = || reports.iter().map(|report| report.answer.records.first());
-    let records = fresh().zip(&held).map(|(fresh, held)| &fresh.unwrap_or(held).record);
+    let records = fresh().zip(held).map(|(fresh, held)| &fresh.unwrap_or(held).record);
     let context = context! {
-        title => publication.merged.title,
-        holder => ctx.library_name(&catalog),
-        publication => ctx.url(&format!("/publications/{id}")),
-        copies => copies::view(&ctx, &catalog, records),
+        holder => ctx.library_name(catalog),
+        copies => copies::view(ctx, catalog, records),
         is_fresh => fresh().all(|record| record.is_some()),
+        ..context
     };
     ctx.page(if shown == Rendering::AsPage { "live/copies.html" } else { "live/copies_part.html" }, context)
 }

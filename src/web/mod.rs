@@ -63,6 +63,9 @@ pub struct App {
     hashers: Workers,
     /// For OAI-PMH, so that harvesters cannot crowd patrons out.
     providers: Workers,
+    /// A page of results asks for many covers at once, and their service may be slow.
+    cover_fetchers: Workers,
+    live: crate::live::Live,
     downloads: ConcurrencyLimit,
     /// An upload is held in memory.
     uploads: ConcurrencyLimit,
@@ -80,6 +83,8 @@ impl App {
             callers: Workers::new(32, 32),
             hashers: Workers::new(cores.div_ceil(2).max(2), 32),
             providers: Workers::new(cores, 64),
+            cover_fetchers: Workers::new(16, 256),
+            live: crate::live::Live::default(),
             downloads: ConcurrencyLimit::default(),
             uploads: ConcurrencyLimit::default(),
             overlaps: staff::Overlaps::default(),

@@ -16,9 +16,12 @@ use super::identity::Identity;
 use super::{App, Failure};
 use crate::store::Store;
 use crate::union::Union;
-use crate::workspace::Workspace;
+use crate::workspace::{Catalog, Workspace};
 
 pub const LANGUAGE_COOKIE: &str = "sheaf_language";
+pub const LIBRARY_COOKIE: &str = "sheaf_library";
+/// Names the library by whose own address the patron came.
+pub const ENTRY_COOKIE: &str = "sheaf_entry";
 
 /// An extractor, cheap to clone. A page's route is
 /// `async |ctx: RequestContext| ctx.work(|ctx| ctx.page("name.html", context! { … })).await`.
@@ -141,6 +144,19 @@ impl RequestContext {
         let is_added = self.workspace.crosswalks.fields().named(name).is_some_and(|field| field.is_added);
         let own = self.workspace.locales.text(&self.language, &format!("field_names.{name}"), None);
         own.filter(|_| !is_added).map_or_else(|| self.field_label(name), str::to_owned)
+    }
+
+    pub fn my_library(&self) -> Option<&Catalog> {
+        self.workspace.catalog(cookie(&self.headers, LIBRARY_COOKIE)?)
+    }
+
+    pub fn is_my_library(&self, catalog: &str) -> bool {
+        cookie(&self.headers, LIBRARY_COOKIE) == Some(catalog)
+    }
+
+    /// The library whose name and logo head the pages.
+    pub fn entered_through(&self) -> Option<&Catalog> {
+        self.my_library().filter(|mine| cookie(&self.headers, ENTRY_COOKIE) == Some(&mine.id))
     }
 
     /// A catalog's name as patrons know it.

@@ -13,8 +13,8 @@
 //! | `catalog is scraped` | Whether it is read from web pages |
 //! | `time \| moment` | A time, given in seconds or as RFC 3339, in the workspace's zone |
 //! | `text \| discreet` | The text without the keys that its addresses hold |
-//! | `take_message()` | The message that the last request left, once |
-//! | `site`, `page`, `user`, `csrf_token` | See [`layout_values`] |
+//! | `take_message(id)` | The message that the last request left, once: for the element of this id, or else for the page |
+//! | `site`, `page`, `user`, `my_library`, `entry`, `csrf_token` | See [`layout_values`] |
 
 use std::sync::LazyLock;
 
@@ -27,6 +27,8 @@ use minijinja::{AutoEscape, Environment, Error, ErrorKind, State, Value, context
 
 use super::{Answer, RequestContext, assets, session};
 use crate::locales;
+use crate::workspace::Registration;
+use crate::workspace::site_files::STYLESHEET;
 
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/templates");
 
@@ -55,7 +57,9 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
         .add_function("field_name", |state: &State, name: &str| ctx(state).map(|v| v.field_name(name)));
     environment.add_function("library", |state: &State, name: &str| ctx(state).map(|v| v.library_name(name)));
     environment.add_function("asset", |state: &State, name: &str| ctx(state).map(|v| assets::url(&v, name)));
-    environment.add_function("take_message", |state: &State| ctx(state).map(|v| session::flash::take(&v)));
+    environment.add_function("take_message", |state: &State, at: Option<&str>| {
+        ctx(state).map(|v| session::flash::take(&v, at.unwrap_or_default()))
+    });
     environment.add_filter("moment", moment);
     environment.add_filter("discreet", crate::text::secrets::redact);
     environment.add_filter("number", |state: &State, number: i64| ctx(state).map(|v| grouped(&v, number)));
@@ -98,7 +102,15 @@ fn layout_values(ctx: &RequestContext) -> Value {
             has_collections => !workspace.searching.collections.all().is_empty(),
             registration => minijinja::value::Serde(workspace.settings.readers.registration),
             languages,
+            has_stylesheet => workspace.site_files.get(STYLESHEET).is_some(),
+            menu => minijinja::value::Serde(&site.menu),
+            footer => site.footer.as_str(),
+            footer_links => minijinja::value::Serde(&site.footer_links),
+            has_accounts => workspace.settings.readers.registration != Registration::Off || workspace.settings.sign_on.is_some(),
+            has_libraries => workspace.catalogs.len() > 1,
         },
+        my_library => ctx.my_library().map(|it| context! { id => it.id.as_str(), name => it.name.as_str() }),
+        entry => ctx.entered_through().map(|it| context! { name => it.name.as_str(), logo => it.profile.logo.as_deref() }),
         page => context! {
             language => ctx.language.as_str(),
             path => ctx.path.as_str(),

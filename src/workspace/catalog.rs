@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use super::folder::file_names;
-use super::{BrokenCatalogs, Schedule, read_file};
+use super::{BrokenCatalogs, Profile, Schedule, read_file};
 use crate::config::values::duration;
 use crate::crosswalk::Library;
 use crate::extract::Structures;
@@ -37,6 +37,7 @@ pub struct Catalog {
     pub matching: Strictness,
     pub source: Arc<dyn Connector>,
     pub http: Http,
+    pub profile: Profile,
 }
 
 /// Declares a catalog's file, with a table for each protocol.
@@ -57,6 +58,8 @@ macro_rules! catalog_file {
             $($table: Option<sources::$table::$connector>,)*
             #[serde(default)]
             http: Http,
+            #[serde(default)]
+            library: Profile,
         }
 
         impl CatalogFile {
@@ -136,7 +139,17 @@ impl Catalog {
         Self::check_id(id)?;
         let mut written: CatalogFile = file.parse_toml()?;
         let mut sources = written.take_sources();
-        let CatalogFile { name, schedule, paused, crosswalk, reconcile, matching, http, .. } = written;
+        let CatalogFile {
+            name,
+            schedule,
+            paused,
+            crosswalk,
+            reconcile,
+            matching,
+            http,
+            library: profile,
+            ..
+        } = written;
         let source = sources.next().ok_or_else(|| {
             Mistake::in_file(&file.name, "this catalog has no source").hint(one_source_hint())
         })?;
@@ -146,14 +159,25 @@ impl Catalog {
                 .hint(one_source_hint())
                 .into());
         }
-        let catalog =
-            Self { id: id.to_owned(), name, schedule, paused, crosswalk, reconcile, matching, source, http };
+        let catalog = Self {
+            id: id.to_owned(),
+            name,
+            schedule,
+            paused,
+            crosswalk,
+            reconcile,
+            matching,
+            source,
+            http,
+            profile,
+        };
         let mistakes = catalog.mistakes(file, crosswalks, structures);
         if mistakes.is_empty() { Ok(catalog) } else { Err(Mistakes(mistakes)) }
     }
 
     fn mistakes(&self, file: &SourceFile, crosswalks: &Library, structures: &Structures) -> Vec<Mistake> {
         let mut mistakes = self.source.check(file, structures);
+        mistakes.extend(self.profile.mistakes(file));
         if let Some(name) = self.crosswalk.as_deref().filter(|name| !crosswalks.names().contains(name)) {
             let mistake = file.mistake_at(&format!("\"{name}\""), format!("there is no crosswalk `{name}`"));
             mistakes.push(mistake.hint(did_you_mean(name, crosswalks.names())));

@@ -17,6 +17,8 @@ pub(super) const FOLDERS: [&str; 7] =
 
 /// Its files are no text, so the console does not edit them.
 pub(super) const AUTHORITIES: &str = "authorities";
+/// Holds what the pages may load: a style sheet, images and fonts.
+pub const SITE: &str = "site";
 
 /// One file, named relative to the workspace.
 pub fn read_file(root: &Path, name: &str) -> Result<SourceFile, Mistake> {
@@ -78,7 +80,7 @@ impl Stamp {
     pub fn of(root: &Path) -> Self {
         let in_folders = FOLDERS
             .iter()
-            .chain([&AUTHORITIES])
+            .chain([&AUTHORITIES, &SITE])
             .flat_map(|folder| file_names(root, folder).unwrap_or_default());
         let stamped = in_folders.chain([SETTINGS_FILE.to_owned()]).filter_map(|name| {
             let about = fs::metadata(root.join(&name)).ok()?;

@@ -7,11 +7,14 @@ pub mod edit;
 mod folder;
 mod init;
 mod outputs;
+mod profile;
 mod registry;
 mod schedule;
 pub mod searching;
 mod settings;
+pub mod sign_on;
 pub mod site;
+pub mod site_files;
 
 use std::path::{Path, PathBuf};
 
@@ -19,8 +22,9 @@ use chrono::{DateTime, Utc};
 
 pub use broken::BrokenCatalogs;
 pub use catalog::Catalog;
-pub use folder::{Stamp, file_names, read_file, read_folder};
+pub use folder::{SITE as SITE_FOLDER, Stamp, file_names, read_file, read_folder};
 pub use init::{create_file, init};
+pub use profile::{LinkAccess, Profile};
 pub use schedule::{Rhythm, Schedule};
 pub use settings::{Registration, Settings};
 
@@ -58,7 +62,8 @@ pub struct Workspace {
     pub authorities: authorities::AuthorityFiles,
     pub registry: Declarations,
     pub locales: locales::Locales,
-    pub logo: Option<site::Logo>,
+    pub logo: Option<site_files::SiteFile>,
+    pub site_files: site_files::SiteFiles,
 }
 
 impl Workspace {
@@ -106,13 +111,19 @@ impl Workspace {
         let (settings, (crosswalks, structures)) = both(settings, both(crosswalks, structures))?;
 
         let catalogs = Catalog::load_all(root, &crosswalks, &structures, broken);
-        let logo = site::Logo::load(root, &settings.site).map_err(Mistakes::from);
+        let logo = site_files::logo(root, settings.site.logo.as_deref()).map_err(Mistakes::from);
+        let site_files = site_files::SiteFiles::load(root)?;
         let searching = searching::Searching::load(root, &crosswalks);
         let locales = read_folder(root, "locales")
             .and_then(|files| locales::Locales::load(&files, &settings.site.language));
         let ((mut catalogs, searching), (locales, logo)) =
             both(both(catalogs, searching), both(locales, logo))?;
         let registry = registry::load(root, &crosswalks, &catalogs, &searching.collections, broken)?;
+        for catalog in &catalogs {
+            if let Err(mistake) = site_files.check_logo(catalog) {
+                broken.add(&catalog.id, [mistake]);
+            }
+        }
         catalogs.retain(|catalog| !broken.contains_key(&catalog.id));
         Ok(Self {
             root: root.to_owned(),
@@ -126,6 +137,7 @@ impl Workspace {
             registry,
             locales,
             logo,
+            site_files,
         })
     }
 

@@ -10,8 +10,10 @@ use serde::{Deserialize, Deserializer};
 use url::Url;
 
 use super::outputs::Outputs;
+use super::sign_on::SignOn;
 use super::site::Site;
 use super::{DATA_FOLDER, SETTINGS_FILE, node_folder, read_file};
+use crate::config::link_template::LinkTemplate;
 use crate::config::values::{duration, some_duration, some_web_address, texts};
 use crate::model::{Mistake, SourceFile};
 use crate::net::mail::Mail;
@@ -37,6 +39,8 @@ pub struct Settings {
     pub notify: Notify,
     pub mail: Option<Mail>,
     pub meaning: Option<Meaning>,
+    pub covers: Option<Covers>,
+    pub sign_on: Option<SignOn>,
 }
 
 impl Default for Settings {
@@ -53,8 +57,18 @@ impl Default for Settings {
             notify: Notify::default(),
             mail: None,
             meaning: None,
+            covers: None,
+            sign_on: None,
         }
     }
+}
+
+/// Turns on pictures of covers.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Covers {
+    /// Asked for a publication whose records link to no cover.
+    pub service: Option<LinkTemplate>,
 }
 
 /// Turns on search by meaning.

@@ -1,13 +1,9 @@
 //! The `[site]` table of `sheaf.toml`: how the catalog presents itself.
 
 use std::fmt;
-use std::io::Read;
-use std::path::{Component, Path};
 
 use serde::Deserialize;
 use url::Url;
-
-use crate::model::Mistake;
 
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -22,6 +18,33 @@ pub struct Site {
     pub address: Address,
     /// For patrons whose browser asks for no language that the catalog has.
     pub language: String,
+    /// Added to the head of every page.
+    pub menu: Vec<MenuLink>,
+    /// A text for the foot of every page.
+    pub footer: String,
+    pub footer_links: Vec<MenuLink>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, serde::Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct MenuLink {
+    pub label: String,
+    /// A whole address, or a path of this site.
+    #[serde(deserialize_with = "link")]
+    pub url: String,
+}
+
+fn link<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    let text = String::deserialize(deserializer)?;
+    let is_path = text.strip_prefix('/').is_some_and(|rest| !rest.starts_with(['/', '\\']));
+    if is_path
+        || Url::parse(&text).is_ok_and(|url| matches!(url.scheme(), "http" | "https" | "mailto" | "tel"))
+    {
+        return Ok(text);
+    }
+    Err(serde::de::Error::custom(format!(
+        "\"{text}\" is not a link such as \"https://example.org/help\" or \"/lists\""
+    )))
 }
 
 impl Default for Site {
@@ -33,6 +56,9 @@ impl Default for Site {
             colour: Colour([0x1f, 0x5c, 0x57]),
             address: Address::default(),
             language: "en".to_owned(),
+            menu: Vec::new(),
+            footer: String::new(),
+            footer_links: Vec::new(),
         }
     }
 }
@@ -103,48 +129,6 @@ impl TryFrom<String> for Address {
             return Err(wrong());
         }
         Ok(Self { origin, prefix: prefix.to_owned() })
-    }
-}
-
-/// The image that `site.logo` names.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Logo {
-    pub media_type: &'static str,
-    pub bytes: Vec<u8>,
-}
-
-impl Logo {
-    const MOST_BYTES: u64 = 1 << 20;
-
-    pub fn load(root: &Path, site: &Site) -> Result<Option<Self>, Mistake> {
-        let Some(name) = &site.logo else { return Ok(None) };
-        let mistake = |what: &str| Mistake::in_file("sheaf.toml", format!("the logo `{name}` {what}"));
-        let path = Path::new(name);
-        if !path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
-            return Err(mistake("is outside the workspace")
-                .hint("put the image beside sheaf.toml and give only its name"));
-        }
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let media_type = match extension.as_str() {
-            "svg" => "image/svg+xml",
-            "png" => "image/png",
-            "jpg" | "jpeg" => "image/jpeg",
-            "gif" => "image/gif",
-            "webp" => "image/webp",
-            _ => return Err(mistake("is not an image").hint("use an .svg, .png, .jpg, .gif or .webp file")),
-        };
-        let mut bytes = Vec::new();
-        std::fs::File::open(root.join(path))
-            .and_then(|file| file.take(Self::MOST_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| {
-                mistake(&format!("cannot be read: {error}")).hint("its path starts at the workspace's folder")
-            })?;
-        if bytes.len() as u64 > Self::MOST_BYTES {
-            return Err(
-                mistake("is larger than 1 MB").hint("save a smaller copy: it is shown 40 pixels high")
-            );
-        }
-        Ok(Some(Self { media_type, bytes }))
     }
 }
 

@@ -33,7 +33,7 @@ const catalog = (name, path, settings) =>
 
 const browser = await launch();
 const site = await serveFiles({
-  "sheaf.toml": "",
+  "sheaf.toml": '[readers]\nregistration = "open"',
   "books.csv": 'id,title,author,year\n1,Tides of winter,"Abara, Ngozi",1900\n',
   "catalogs/home.toml": 'name = "Home Library"\n[files]\npaths = ["books.csv"]\n',
   "catalogs/quick.toml": catalog("Quick Library", "quick", ""),
@@ -48,8 +48,23 @@ test("answers join the page one by one, and a held book gains its new library in
     assert.match(await page.locator(".live-members").innerText(), /Late Library\s+Asking/);
     assert.equal(await page.locator(".hit").count(), 1);
 
+    const link = page.getByRole("link", { name: "Save" });
+    await link.focus();
     members.emit("release");
     await page.locator(".live .hit", { hasText: "of the north" }).waitFor();
     assert.equal(await page.locator(".hit").count(), 2);
+    assert.ok(await link.first().evaluate((element) => element === document.activeElement));
+    await assertAccessible(page);
+  }));
+
+test("a poll that is cut off offers a retry, and nothing says that nothing was found above a live hit", () =>
+  inWindow(browser, { baseURL: site.url }, async (page) => {
+    members.emit("release");
+    await page.route("**/live/part*", (route) => route.abort(), { times: 1 });
+    await page.goto("/search?q=north&spelling=off");
+    await page.getByRole("button", { name: "Try again" }).click();
+    await page.locator(".hit", { hasText: "of the north" }).waitFor();
+    assert.match(await page.locator("h1").innerText(), /found live/);
+    assert.doesNotMatch(await page.locator("main").innerText(), /Nothing found|Try again/);
     await assertAccessible(page);
   }));

@@ -5,6 +5,7 @@ mod deliveries;
 mod demo;
 mod docs;
 mod formats;
+mod getting;
 mod harvest;
 mod layers;
 mod live;

@@ -8,6 +8,7 @@ mod names;
 mod syntax;
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::lines::{TextFile, lines, unindented};
 use super::repair::Repairs;
@@ -124,6 +125,22 @@ impl BibtexFile {
         }
         Ok(None)
     }
+}
+
+/// Each entry of a whole file, as its key and its place. All else is preamble, abbreviations and comments.
+pub fn entry_places(text: &str) -> Vec<(&str, Range<usize>)> {
+    let (bytes, mut places, mut at) = (text.as_bytes(), Vec::new(), 0);
+    while let Some(start) = entry_start(&bytes[at..]).map(|start| at + start)
+        && let Some(length) = entry_length(&bytes[start..], true)
+    {
+        at = start + length.max(1);
+        let kind = kind(&bytes[start..]).unwrap_or_default().to_ascii_lowercase();
+        if !matches!(&kind[..], b"comment" | b"preamble" | b"string") {
+            let entry = text[start..at].trim_end();
+            places.push((syntax::key(entry), start..start + entry.len()));
+        }
+    }
+    places
 }
 
 fn entry_start(bytes: &[u8]) -> Option<usize> {

@@ -146,7 +146,9 @@ fn scope(name: &str, mark: char, fields: &CatalogFields) -> Option<Scope> {
         "catalog" => Some(Facet::Library),
         "lang" => Some(Facet::Language),
         // A workspace may have had a field of such a name before Sheaf had the facet.
-        "format" | "series_title" | "shelf_mark" if fields.named(&name).is_some_and(|it| it.is_added) => {
+        "format" | "series_title" | "shelf_mark" | "branch" | "available_at" | "available_at_branch"
+            if fields.named(&name).is_some_and(|it| it.is_added) =>
+        {
             counted
         }
         name => Facet::named(name).or(counted),

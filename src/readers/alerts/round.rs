@@ -11,7 +11,7 @@ use crate::net::Stop;
 use crate::query::{QueryError, Request};
 use crate::readers::limits::FINDINGS;
 use crate::readers::references::refer;
-use crate::readers::{Result, now, read, write};
+use crate::readers::{Result, copies, matching, now, read, write};
 use crate::search::IndexError;
 use crate::store::Transaction;
 use crate::store::readers::{Alert, Reference};
@@ -28,14 +28,16 @@ pub fn watch(union: &Union, stop: &Stop) {
     supervision::every(TICK, stop, || run(union, stop));
 }
 
-/// Reports what is new, and mails it.
+/// Reports what is new and mails it, and keeps readers' lists up with the union.
 pub fn run(union: &Union, stop: &Stop) -> Result<()> {
     let is_behind = || union.store().read(|tx| Ok(!tx.alerts_behind(1)?.is_empty()));
-    if is_behind()? && !is_held(union)? {
+    copies::remove_ownerless(union)?;
+    if (is_behind()? || matching::is_behind(union)?) && !is_held(union)? {
         let mut setbacks = 0;
         while setbacks < MOST_SETBACKS && !stop.is_cancelled() && is_behind()? {
             setbacks += usize::from(!collect(union)?);
         }
+        matching::match_again(union, stop)?;
     }
     digest::send_all(union, stop)
 }

@@ -25,6 +25,23 @@ fn read_token(row: &Row) -> Result<Token> {
 }
 
 impl Transaction<'_> {
+    pub fn external_user(&self, issuer: &str, subject: &str) -> Result<Option<User>> {
+        let sql = format!(
+            "{SELECT_USERS} WHERE key = (SELECT owner FROM external_accounts WHERE issuer = ?1 AND subject = ?2)"
+        );
+        self.row(&sql, args![issuer, subject], read_user)
+    }
+
+    pub fn add_external_user(&self, issuer: &str, subject: &str, user: UserKey) -> Result<()> {
+        let sql = "INSERT INTO external_accounts (issuer, subject, owner) VALUES (?1, ?2, ?3)";
+        self.execute(sql, args![issuer, subject, user]).map(drop)
+    }
+
+    /// False for an account that signs in only through an identity provider.
+    pub fn has_password(&self, user: UserKey) -> Result<bool> {
+        Ok(self.password_hash(user)?.is_some_and(|hash| !hash.is_empty()))
+    }
+
     pub fn password_hash(&self, user: UserKey) -> Result<Option<String>> {
         self.row("SELECT password FROM users WHERE key = ?1", args![user], |row| row.get(0))
     }

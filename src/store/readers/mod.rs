@@ -1,6 +1,7 @@
 //! Readers' lists, notes, groups and alerts. The rules for changing them are in `crate::readers`.
 
 mod alerts;
+mod copies;
 mod groups;
 mod lists;
 mod notes;
@@ -11,10 +12,10 @@ mod sharing;
 
 pub use alerts::{Alert, Finding};
 pub use groups::Group;
-pub use lists::{Item, List};
+pub use lists::{FilePiece, Item, List};
 pub use notes::Note;
 pub use outbox::Outgoing;
-pub use profiles::{Purpose, Reader, Ticket};
+pub use profiles::{Invitation, Purpose, Reader, Ticket};
 pub use references::Reference;
 pub use sharing::{Among, Audience, Shareable, Sharing, Window};
 

@@ -45,6 +45,15 @@ pub struct Ticket {
     pub expires: i64,
 }
 
+/// A link to register or to join a group, which nobody has used yet.
+#[derive(serde::Serialize)]
+pub struct Invitation {
+    /// The digest of its secret, in hexadecimal.
+    pub id: String,
+    pub from: String,
+    pub expires: i64,
+}
+
 pub(super) const SELECT_READERS: &str = "
     SELECT r.owner, CASE WHEN r.confirmed = u.email THEN u.email END, r.language, r.digest, r.feed, r.unsubscribe
     FROM readers r JOIN users u ON u.key = r.owner";
@@ -94,6 +103,19 @@ impl Transaction<'_> {
             "SELECT owner, detail, expires FROM tickets WHERE digest = ?1 AND purpose = ?2 AND expires > ?3";
         self.row(sql, args![digest, purpose.name(), now], |row| {
             Ok(Ticket { purpose, owner: row.get(0)?, detail: row.get(1)?, expires: row.get(2)? })
+        })
+    }
+
+    /// The latest first. `detail` is a group's key, or empty.
+    pub fn invitations(&self, purpose: Purpose, detail: &str, now: i64) -> Result<Vec<Invitation>> {
+        let sql = "SELECT t.digest, u.name, t.expires FROM tickets t JOIN users u ON u.key = t.owner
+                   WHERE t.purpose = ?1 AND t.detail = ?2 AND t.expires > ?3 ORDER BY t.expires DESC";
+        self.rows(sql, args![purpose.name(), detail, now], |row| {
+            Ok(Invitation {
+                id: hex::encode(row.get::<Vec<u8>>(0)?),
+                from: row.get(1)?,
+                expires: row.get(2)?,
+            })
         })
     }
 

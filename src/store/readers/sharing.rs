@@ -148,6 +148,11 @@ impl Transaction<'_> {
         })
     }
 
+    pub fn is_shared_with_a_group(&self, kind: Shareable, key: i64) -> Result<bool> {
+        let sql = format!("SELECT COUNT(*) FROM {} WHERE key = ?1 AND shared_with IS NOT NULL", kind.table());
+        Ok(self.count(&sql, args![key])? > 0)
+    }
+
     pub fn count_shareable(&self, kind: Shareable, owner: UserKey) -> Result<u64> {
         self.count(&format!("SELECT COUNT(*) FROM {} WHERE owner = ?1", kind.table()), args![owner])
     }

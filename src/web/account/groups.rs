@@ -24,10 +24,6 @@ pub fn create(req: &PatronRequest) -> Answer {
 }
 
 pub fn page(req: &PatronRequest) -> Answer {
-    show(req, None)
-}
-
-fn show(req: &PatronRequest, invitation: Option<String>) -> Answer {
     let context = req.read(|tx| {
         let group = groups::find(tx, req.signed_in()?, req.key()?)?;
         Ok(context! {
@@ -35,7 +31,7 @@ fn show(req: &PatronRequest, invitation: Option<String>) -> Answer {
             lists => views::lists(req, tx, Among::Group(group.key))?,
             notes => views::notes(req, tx, Among::Group(group.key))?,
             group => Serde(&group),
-            invitation,
+            invitations => Serde(groups::invitations(tx, req.signed_in()?, &group)?),
         })
     })?;
     req.page("account/group.html", context)
@@ -44,9 +40,15 @@ fn show(req: &PatronRequest, invitation: Option<String>) -> Answer {
 pub fn invite(req: &PatronRequest) -> Answer {
     let key = req.key()?;
     match groups::invite(req.store(), req.signed_in()?, key) {
-        Ok(token) => show(req, Some(req.absolute_url(&format!("/account/join/{token}")))),
+        Ok(token) => Ok(req.invited(&format!("{PATH}/{key}"), &format!("/account/join/{token}"))),
         Err(error) => req.send_back(error, &format!("{PATH}/{key}")),
     }
+}
+
+pub fn withdraw_invitation(req: &PatronRequest) -> Answer {
+    let key = req.key()?;
+    let withdrawn = groups::withdraw_invitation(req.store(), req.signed_in()?, key, req.field("id"));
+    req.conclude(withdrawn, &format!("{PATH}/{key}"), "invitations.withdrawn")
 }
 
 pub fn remove(req: &PatronRequest) -> Answer {

@@ -6,6 +6,7 @@ mod lists;
 mod notes;
 mod registration;
 mod request;
+mod requests;
 pub mod settings;
 pub mod views;
 
@@ -20,7 +21,7 @@ pub use request::explain;
 
 use super::App;
 use crate::readers::limits::FILE_MEGABYTES;
-use request::{PatronRequest, action, download, hashing, page};
+use request::{PatronRequest, action, download, hashing, page, slow_action};
 
 pub fn routes() -> Router<App> {
     // With room to tell the reader that a file is too large.
@@ -42,7 +43,11 @@ pub fn routes() -> Router<App> {
         .route("/account/lists/{key}", action(lists::change))
         .route("/account/lists/{key}/remove", action(lists::remove))
         .route("/account/lists/{key}/delete", action(lists::delete))
-        .route("/account/lists/{key}/import", post(lists::import).layer(upload))
+        .route(
+            "/account/lists/{key}/import",
+            page(lists::import_report).merge(post(lists::import).layer(upload)),
+        )
+        .route("/account/request", page(requests::form).merge(slow_action(requests::send)))
         .route("/account/notes", page(notes::own))
         .route("/account/new-note", page(notes::blank_form).merge(action(notes::add)))
         .route("/account/notes/{key}", page(notes::form).merge(action(notes::change)))
@@ -56,6 +61,7 @@ pub fn routes() -> Router<App> {
         .route("/account/groups", page(groups::own).merge(action(groups::create)))
         .route("/account/groups/{key}", page(groups::page))
         .route("/account/groups/{key}/invite", action(groups::invite))
+        .route("/account/groups/{key}/withdraw", action(groups::withdraw_invitation))
         .route("/account/groups/{key}/remove", action(groups::remove))
         .route("/account/join/{token}", page(groups::join_form).merge(action(groups::join)))
         .route("/account/settings", page(settings::page))

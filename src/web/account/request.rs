@@ -45,6 +45,13 @@ pub fn action(answer: Blocking) -> MethodRouter<App> {
     post(move |req: PatronRequest, form: Bytes| req.ctx.clone().work(move |_| req.with(&form).run(answer)))
 }
 
+/// For an action that waits on another server.
+pub fn slow_action(answer: Blocking) -> MethodRouter<App> {
+    post(move |req: PatronRequest, form: Bytes| {
+        req.ctx.clone().call_members(move |_| req.with(&form).run(answer))
+    })
+}
+
 /// For an action that checks or sets a password.
 pub fn hashing(answer: Blocking) -> MethodRouter<App> {
     post(move |req: PatronRequest, form: Bytes| {

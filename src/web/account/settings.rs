@@ -17,11 +17,15 @@ pub fn page(req: &PatronRequest) -> Answer {
     let refused =
         req.store().read(|tx| tx.outgoing(user.key, Purpose::Confirm))?.filter(|it| it.failures > 0);
     let refused = refused.map(|it| context! { is_given_up => it.due.is_none(), address => it.address });
+    let has_password = req.store().read(|tx| tx.has_password(user.key))?;
     let can_mail = can_mail(&req.workspace);
-    req.page("account/settings.html", context! { email => user.email.as_deref(), catalogs => user.catalogs.clone(), is_confirmed, can_mail, refused })
+    req.page("account/settings.html", context! { email => user.email.as_deref(), catalogs => user.catalogs.clone(), is_confirmed, can_mail, refused, has_password })
 }
 
 fn verify(ctx: &RequestContext, user: &User, password: &str) -> readers::Result<()> {
+    if !ctx.store().read(|tx| tx.has_password(user.key))? {
+        return Ok(());
+    }
     Ok(sessions::verify(ctx.store(), &user.name, &Password::typed(password), &ctx.client()).map(drop)?)
 }
 
@@ -31,6 +35,10 @@ pub fn set_password(req: &PatronRequest) -> Answer {
 
 pub fn change_password(ctx: &RequestContext, current: &str, new: &str) -> Answer {
     let user = ctx.signed_in()?;
+    // A password would be a way round the identity provider.
+    if !ctx.store().read(|tx| tx.has_password(user.key))? {
+        return Err(Failure::forbidden());
+    }
     let set = |()| Ok(accounts::set_password(ctx.store(), &user.name, &user.name, &Password::typed(new))?);
     match verify(ctx, user, current).and_then(set) {
         Ok(user) => {

@@ -114,7 +114,7 @@ fn searching(endpoint: Endpoint) -> Endpoint {
         .query("group", switch(), "Whether the editions of a work are one hit; off unless asked for")
         .query("work", id('w'), "Only the editions of this work")
         .failing(404, "There is no such collection");
-    Facet::COUNTED.iter().fold(endpoint, |endpoint, facet| match facet {
+    Facet::COUNTED.iter().chain(&[Facet::Branch]).fold(endpoint, |endpoint, facet| match facet {
         Facet::Online | Facet::Available => endpoint.query(facet.name(), switch(), "Only such hits"),
         _ => endpoint.query(
             &facet.parameter(),

@@ -92,8 +92,30 @@ function suggestIn(input) {
 }
 
 /**
- * Fills an element with a slow part of the page. What it held, a link as a rule, stays if that fails.
- * The part may hold further fragments, and `data-replaces="ID"` around a new state of another element.
+ * Changes the page, and gives the keyboard's focus to what has taken the place of the element that had it.
+ * @param {() => void} change
+ */
+function keepingFocus(change) {
+  const focused = document.activeElement;
+  const unfolded = [...document.querySelectorAll("details[id][open]")].map(({ id }) => id);
+  /** @param {Element} element */
+  const alike = (element) =>
+    [...document.getElementsByTagName(element.tagName)].filter(
+      (other) => other.getAttribute("href") === element.getAttribute("href"),
+    );
+  const place = focused ? alike(focused).indexOf(focused) : -1;
+  change();
+  for (const id of unfolded) document.getElementById(id)?.setAttribute("open", "");
+  if (!focused || focused.isConnected) return;
+  const heirs = alike(focused);
+  const heir = heirs[place] ?? heirs[0] ?? document.getElementById("content");
+  if (heir instanceof HTMLElement) heir.focus({ preventScroll: true });
+}
+
+/**
+ * Fills an element with a slow part of the page. If that fails, what it held stays, and the button that
+ * `data-retry` names is shown. The part may hold further fragments, and `data-replaces="ID"` around a new
+ * state of another element.
  * @param {Element} element
  */
 async function fill(element) {
@@ -102,12 +124,19 @@ async function fill(element) {
     .then((answer) => (answer.ok ? answer.text() : null))
     .catch(() => null);
   element.removeAttribute("aria-busy");
-  if (html === null) return;
-  element.innerHTML = html;
-  for (const update of element.querySelectorAll("[data-replaces]")) {
-    document.getElementById(update.getAttribute("data-replaces") ?? "")?.replaceWith(...update.children);
-    update.remove();
+  const retry = document.getElementById(element.getAttribute("data-retry") ?? "");
+  if (retry) {
+    retry.hidden = html !== null;
+    retry.onclick = () => fill(element);
   }
+  if (html === null) return;
+  keepingFocus(() => {
+    element.innerHTML = html;
+    for (const update of element.querySelectorAll("[data-replaces]")) {
+      document.getElementById(update.getAttribute("data-replaces") ?? "")?.replaceWith(...update.children);
+      update.remove();
+    }
+  });
   element.querySelectorAll("[data-fragment]").forEach(fill);
 }
 

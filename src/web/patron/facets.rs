@@ -28,6 +28,7 @@ impl FacetPanel<'_> {
                 // The format says the same in patrons' words.
                 (Facet::Type, _) if !counts.values.iter().any(|value| value.selected) => {}
                 (Facet::Online | Facet::Available, _) => access.extend(self.values(counts)),
+                (Facet::Branch, _) => short.insert(0, self.list(counts)),
                 (Facet::Library | Facet::Format | Facet::Type, _) => short.push(self.list(counts)),
                 _ => long.push(self.list(counts)),
             }
@@ -132,7 +133,11 @@ pub fn label(ctx: &RequestContext, facet: &Facet) -> String {
 
 pub fn value_label(ctx: &RequestContext, facet: &Facet, value: &str) -> String {
     match facet {
-        Facet::Library => ctx.library_name(value),
+        Facet::Library | Facet::AvailableAt => ctx.library_name(value),
+        Facet::Branch | Facet::AvailableAtBranch => {
+            let (catalog, branch) = value.split_once('/').unwrap_or(("", value));
+            ctx.workspace.catalog(catalog).map_or(branch, |it| it.profile.branch_name(branch)).to_owned()
+        }
         Facet::Type => ctx.term("types", value),
         Facet::Format => hit::format_name(ctx, value),
         Facet::Declared(name) | Facet::Extra(name) => {

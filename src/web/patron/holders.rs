@@ -1,6 +1,7 @@
 //! The libraries and the collections: their lists, and each one's own page.
 
 use minijinja::{Value, context};
+use url::Url;
 
 use super::results;
 use crate::query::{Collection, Facet, Request, Results};
@@ -19,10 +20,30 @@ pub fn libraries_page(ctx: &RequestContext) -> Answer {
 }
 
 pub fn library_page(ctx: &RequestContext, name: &str) -> Answer {
-    ctx.workspace.catalog(name).ok_or_else(Failure::not_found)?;
+    let profile = &ctx.workspace.catalog(name).ok_or_else(Failure::not_found)?.profile;
+    let branches = profile.branches.iter().map(|(code, branch)| {
+        let request = Request::default().toggled(&Facet::Branch, &format!("{name}/{code}"));
+        context! { name => branch.as_str(), href => Scope::Library(name).url(ctx, &request) }
+    });
+    let texts = [
+        ("address", &profile.address),
+        ("hours", &profile.hours),
+        ("contact", &profile.contact),
+        ("lending", &profile.lending),
+    ];
+    let library = context! {
+        id => name,
+        facts => texts.into_iter().filter(|(_, text)| !text.is_empty()).map(|(key, text)| context! { key, text => text.as_str() }).collect::<Value>(),
+        website => profile.website.as_ref().map(Url::as_str),
+        branches => branches.collect::<Value>(),
+    };
     let trail =
         vec![context! { name => ctx.text("navigation.libraries", &[]), href => ctx.url("/libraries") }];
-    results::scoped_page(ctx, Scope::Library(name), context! { name => ctx.library_name(name), trail })
+    results::scoped_page(
+        ctx,
+        Scope::Library(name),
+        context! { name => ctx.library_name(name), trail, library },
+    )
 }
 
 pub fn collections_page(ctx: &RequestContext) -> Answer {
@@ -43,15 +64,18 @@ pub fn collection_page(ctx: &RequestContext, id: &str) -> Answer {
     results::scoped_page(ctx, Scope::Collection(id), heading)
 }
 
-/// Every library by name, with its count among these results.
+/// Every library, the patron's own first, with its count among these results.
 pub fn library_cards(ctx: &RequestContext, results: &Results) -> Vec<Value> {
     let counts = results.facets.iter().filter(|counts| counts.facet == Facet::Library);
     let counts: Vec<_> = counts.flat_map(|counts| &counts.values).collect();
     let mut catalogs: Vec<_> = ctx.workspace.catalogs.iter().collect();
-    catalogs.sort_by_cached_key(|catalog| fold(&catalog.name));
+    catalogs.sort_by_cached_key(|catalog| (!ctx.is_my_library(&catalog.id), fold(&catalog.name)));
+    let back = ctx.parameter("back");
     let cards = catalogs.into_iter().map(|catalog| {
         context! {
             name => catalog.name.as_str(),
+            library => catalog.id.as_str(),
+            back => back.as_deref(),
             href => ctx.url(&Scope::Library(&catalog.id).path()),
             count => counts.iter().find(|count| count.value == catalog.id).map(|count| count.count),
         }

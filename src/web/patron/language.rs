@@ -7,8 +7,6 @@ use axum::response::Response;
 use crate::web::request_context::{LANGUAGE_COOKIE, is_own_path};
 use crate::web::{RequestContext, session};
 
-const YEAR_IN_SECONDS: i64 = 365 * 24 * 60 * 60;
-
 #[derive(serde::Deserialize)]
 pub struct Choice {
     language: String,
@@ -21,6 +19,6 @@ pub async fn choose(ctx: RequestContext, Form(choice): Form<Choice>) -> Response
     let language = ctx.workspace.locales.choose([choice.language.as_str()]);
     let back = if is_own_path(&choice.back) { &choice.back } else { "/" };
     let mut response = ctx.redirect(StatusCode::SEE_OTHER, back);
-    session::set_cookie(&ctx, &mut response, LANGUAGE_COOKIE, language, YEAR_IN_SECONDS);
+    session::set_cookie(&ctx, &mut response, LANGUAGE_COOKIE, language, session::YEAR);
     response
 }

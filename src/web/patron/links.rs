@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 
+use crate::fulfillment::online::{Access, OnlineLink};
 use crate::model::{Link, Record};
+use crate::web::RequestContext;
 use crate::web::templates::outside;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -55,15 +57,34 @@ pub struct LinkView<'a> {
     label: &'a str,
     note: &'a str,
     role: &'a str,
-    pub is_access: bool,
+    access: Option<Access>,
+    /// The libraries that offer it, unless it is open to all.
+    libraries: Vec<String>,
 }
 
-/// The links that are safe to follow, players first. The rest keep the cataloguer's order, which
-/// puts the lasting address before its copies.
-pub fn by_form(record: &Record) -> Vec<LinkView<'_>> {
-    let mut links: Vec<_> = record.links.iter().filter_map(describe).collect();
-    links.sort_by_key(|link| !link.plays);
-    links
+/// Among links that are equally the patron's to follow, players come first.
+pub fn online<'a>(ctx: &RequestContext, links: &[OnlineLink<'a>]) -> Vec<LinkView<'a>> {
+    let view = |it: &OnlineLink<'a>| {
+        let names = it.catalogs.iter().filter(|id| match it.access {
+            Access::Mine => ctx.is_my_library(id),
+            Access::Open => false,
+            Access::Unstated => links.iter().any(|other| other.catalogs != it.catalogs),
+            Access::Licensed => true,
+        });
+        let libraries = names.map(|id| ctx.library_name(id)).collect();
+        let plain = describe(it.link)?;
+        // A player cannot sign in.
+        let plays = plain.plays && plain.href == it.url.as_str() && it.access != Access::Licensed;
+        Some(LinkView { href: it.url.to_string(), access: Some(it.access), libraries, plays, ..plain })
+    };
+    let mut views = Vec::from_iter(links.iter().filter_map(view));
+    views.sort_by_key(|view| (view.access, !view.plays));
+    views
+}
+
+/// The links to anything but the publication itself that are safe to follow.
+pub fn related(record: &Record) -> Vec<LinkView<'_>> {
+    record.links.iter().filter(|link| !link.is_access()).filter_map(describe).collect()
 }
 
 fn describe(link: &Link) -> Option<LinkView<'_>> {
@@ -85,7 +106,8 @@ fn describe(link: &Link) -> Option<LinkView<'_>> {
         label: &link.label,
         note: &link.note,
         role: &link.role,
-        is_access: link.is_access(),
+        access: None,
+        libraries: Vec::new(),
     })
 }
 

@@ -3,6 +3,7 @@
 mod advanced;
 mod browse;
 mod citations;
+mod covers;
 mod description;
 mod facets;
 mod histogram;
@@ -10,6 +11,8 @@ mod holders;
 mod home;
 mod language;
 mod links;
+mod my_library;
+mod offers;
 pub mod originals;
 pub mod publication;
 mod results;
@@ -18,7 +21,7 @@ mod sitemap;
 mod work;
 
 use axum::Router;
-use axum::routing::post;
+use axum::routing::{get, post};
 
 use super::App;
 use super::route::{page, page_of};
@@ -39,6 +42,9 @@ pub fn routes() -> Router<App> {
         .route("/publications/{id}/originals", page_of(originals::page))
         .route("/works/{id}", page_of(work::page))
         .route("/language", post(language::choose))
+        .route("/my-library", post(my_library::choose))
+        .route("/at/{name}", page_of(my_library::enter))
+        .route("/covers/{id}", get(covers::cover))
         .route("/robots.txt", page(sitemap::robots))
         .route("/sitemap.xml", page(sitemap::index))
         .route("/sitemaps/{part}", page_of(sitemap::part))

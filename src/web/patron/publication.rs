@@ -9,14 +9,13 @@ use minijinja::{Value, context};
 
 use super::description::Description;
 use super::work;
-use super::{citations, holders, links, schema_org};
-use crate::model::{Contributor, Link, Publication, Record};
+use super::{citations, holders, links, offers, schema_org};
+use crate::fulfillment::online;
+use crate::model::{Contributor, Publication, Record};
 use crate::query::{Field, Highlighter, Query};
 use crate::web::publications::find;
-use crate::web::templates::outside;
-use crate::web::views::scope::Scope;
-use crate::web::views::{copies, hit};
-use crate::web::{Answer, RequestContext, account, downloads, guard, live};
+use crate::web::views::hit;
+use crate::web::{Answer, RequestContext, account, downloads, guard};
 
 const MOST_EDITIONS: usize = 6;
 /// Titles in other scripts at the head of the page. Further ones are among the details.
@@ -25,10 +24,11 @@ const MOST_SIMILAR: usize = 5;
 const DESCRIPTION_LENGTH: usize = 200;
 
 pub fn page(ctx: &RequestContext, id: &str) -> Answer {
-    let publication = match find(ctx, id, "")? {
+    let mut publication = match find(ctx, id, "")? {
         ControlFlow::Continue(publication) => publication,
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
+    let found_live = ctx.app.live.add_found_holders(&mut publication);
     let (record, searcher) = (&publication.merged, ctx.union().searcher()?);
     let (edition_count, mut editions) = ctx.store().read(|tx| {
         let ids = tx.editions(publication.work)?;
@@ -41,19 +41,17 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
         others.iter().map(|other| hit::view(ctx, other, &Highlighter::default())).collect()
     };
     let collections = searcher.collections_of(publication.id)?.into_iter();
-    let links = links::by_form(record);
+    let online = online::links(&ctx.workspace, &publication, ctx.my_library());
+    let (links, related) = (links::online(ctx, &online), links::related(record));
     let address = ctx.absolute_url(&format!("/publications/{}", publication.id));
-    let holders =
-        hit::libraries(ctx, &publication).into_iter().map(|catalog| holder(ctx, &publication, catalog));
     let in_other_script =
         |title: &&str| hit::is_in_latin_script(title) != hit::is_in_latin_script(&record.title);
     let scripts: Vec<&str> =
         record.other_titles.iter().map(String::as_str).filter(in_other_script).take(MOST_SCRIPTS).collect();
-    let (access, related): (Vec<_>, Vec<_>) = links.iter().partition(|link| link.is_access);
     let context = context! {
         id => publication.id.to_string(),
         record => Serde(record),
-        cover => hit::cover(record),
+        cover => hit::cover(ctx, &publication),
         description => hit::shortened(&record.summary, DESCRIPTION_LENGTH),
         title_language => hit::title_language(ctx, record),
         format => hit::format_name(ctx, &record.format),
@@ -64,9 +62,10 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
         titles_in_other_scripts => Serde(&scripts),
         container_query => Query::Phrase(Field::Container, record.container.title.clone()).to_string(),
         dois => record.identifiers.doi.iter().map(|doi| context! { text => doi, href => schema_org::doi_url(doi) }).collect::<Value>(),
-        links => Serde(access),
+        links => Serde(&links),
+        action => offers::first_action(ctx, &publication, &online),
         related_links => Serde(related),
-        holders => holders.collect::<Value>(),
+        holders => offers::holders(ctx, &publication, &found_live)?,
         notes => account::notes_on(ctx, publication.id)?,
         editions => listed(&editions),
         edition_count,
@@ -85,24 +84,6 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
         response.headers_mut().insert(CONTENT_SECURITY_POLICY, policy);
     }
     Ok(response)
-}
-
-/// One library's copies, from all its records of the publication.
-fn holder(ctx: &RequestContext, publication: &Publication, catalog: &str) -> Value {
-    let records =
-        || publication.members.iter().filter(|member| member.catalog == catalog).map(|member| &member.record);
-    let mut pages: Vec<String> =
-        records().filter_map(|record| outside(&record.url)).map(String::from).collect();
-    pages.dedup();
-    context! {
-        catalog,
-        name => ctx.library_name(catalog),
-        href => ctx.url(&Scope::Library(catalog).path()),
-        pages,
-        copies => copies::view(ctx, catalog, records()),
-        online => records().any(|record| record.links.iter().any(Link::is_access)),
-        live => live::availability_panel(ctx, publication, catalog),
-    }
 }
 
 /// Each contributor once, with the name in the original script beside the romanised one.

@@ -59,13 +59,14 @@ pub fn scoped_page(ctx: &RequestContext, scope: Scope, heading: Value) -> Answer
             .map(|notes| notes_view(ctx, scope, &start, publication, notes));
         context! { notes, ..hit::view(ctx, publication, &results.highlighter) }
     });
-    let whole = scope.narrow(Request { sort: Sort::default(), group: None, ..start.clone() }).parameters();
+    let whole = scope.narrow(Request { group: None, ..start.clone() });
     let next_search = Request { q: String::new(), work: None, spelling: true, ..start.clone() };
     let context = context! {
-        feed => ctx.url_with("/feed", &whole),
-        search_fields => Serde(&whole),
+        feed => ctx.url_with("/feed", &Request { sort: Sort::default(), ..whole.clone() }.parameters()),
+        search_fields => Serde(whole.parameters()),
         formats => downloads::formats(ctx),
         heading,
+        where => where_switch(ctx, scope, &start),
         path => scope.path(),
         typed => asked.q.as_str(),
         query => q.as_str(),
@@ -98,6 +99,19 @@ pub fn scoped_page(ctx: &RequestContext, scope: Scope, heading: Value) -> Answer
         live => live::results_panel(ctx, &request),
     };
     ctx.page("patron/results.html", context)
+}
+
+/// The same search in every library, and in the patron's own.
+fn where_switch(ctx: &RequestContext, scope: Scope, start: &Request) -> Option<Value> {
+    let mine = ctx.my_library().filter(|_| !matches!(scope, Scope::Library(_)))?;
+    let mut everywhere = start.clone();
+    everywhere.filters.retain(|(facet, _)| facet.on_shelf().is_none());
+    Some(context! {
+        everywhere => scope.url(ctx, &everywhere),
+        mine => scope.url(ctx, &everywhere.toggled(&Facet::Library, &mine.id)),
+        is_everywhere => everywhere.filters == start.filters,
+        is_mine => start.only_library() == Some(&mine.id),
+    })
 }
 
 /// Each link to some of a work's editions keeps the search, so that it leads to as many as it says.

@@ -8,13 +8,16 @@ pub mod flash;
 mod kept_form;
 mod pages;
 mod rights;
+mod sign_on;
 
+use axum::Router;
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, LOCATION, SET_COOKIE, WWW_AUTHENTICATE};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::{IntoResponse, Response};
+use axum::routing::get;
 
-pub use pages::{refusal, routes, sign_in, sign_out};
+pub use pages::{refusal, sign_in, sign_out};
 
 use self::kept_form::KeptForm;
 use super::form::FormStart;
@@ -24,6 +27,14 @@ use super::{App, Failure, RequestContext};
 use crate::accounts::{sessions, tokens};
 
 const COOKIE: &str = "sheaf_session";
+/// In seconds: how long a patron's choices are remembered.
+pub const YEAR: i64 = 365 * 24 * 60 * 60;
+
+pub fn routes() -> Router<App> {
+    pages::routes()
+        .route("/sign-on", get(|ctx: RequestContext| ctx.call_members(sign_on::begin)))
+        .route(sign_on::RETURN_PATH, get(|ctx: RequestContext| ctx.call_members(sign_on::finish)))
+}
 
 pub async fn identify(app: &App, head: &Parts, form: &FormStart) -> Result<Identity, Failure> {
     let path = head.uri.path();
@@ -36,8 +47,8 @@ pub async fn identify(app: &App, head: &Parts, form: &FormStart) -> Result<Ident
         let owner = app.work(move |union| Ok(tokens::owner(union.store(), &token)?)).await?;
         return Ok(owner.map_or(Identity::Anonymous, Identity::Program));
     }
-    // Neither depends on who asks, and /health must not wait for a worker.
-    let is_impersonal = path.starts_with("/assets/") || path == "/health";
+    // None depends on who asks, and /health must not wait for a worker.
+    let is_impersonal = path.starts_with("/assets/") || path.starts_with("/covers/") || path == "/health";
     let Some(secret) = cookie(&head.headers, COOKIE).filter(|_| !is_impersonal).map(str::to_owned) else {
         return Ok(Identity::Anonymous);
     };

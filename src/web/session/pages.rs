@@ -68,7 +68,13 @@ fn form(ctx: &RequestContext) -> Answer {
 fn show(ctx: &RequestContext, form: &Credentials, problem: Option<&str>) -> Answer {
     let needs_setting_up =
         form.next.starts_with("/staff") && ctx.store().read(|tx| tx.count_users(Role::Administrator))? == 0;
-    let context = context! { name => form.name.as_str(), next => form.next.as_str(), problem, needs_setting_up, kept => form.kept.as_ref().map(KeptForm::view), can_mail => crate::readers::can_mail(&ctx.workspace) };
+    let provider = ctx
+        .workspace
+        .settings
+        .sign_on
+        .as_ref()
+        .map(|it| it.name.clone().unwrap_or_else(|| ctx.text("sign_in.provider", &[])));
+    let context = context! { name => form.name.as_str(), next => form.next.as_str(), problem, needs_setting_up, provider, kept => form.kept.as_ref().map(KeptForm::view), can_mail => crate::readers::can_mail(&ctx.workspace) };
     let mut response = ctx.page("sign_in.html", context)?;
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     Ok(response)

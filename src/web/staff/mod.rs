@@ -30,7 +30,7 @@ use curation::{collections, duplicates, publication, quality};
 use request::StaffRequest;
 use route::Access::{Administrator, Catalog, Staff};
 use route::Route;
-use rules::{add, crosswalk, diagram, files, label, settings};
+use rules::{add, crosswalk, diagram, files, label, profile, settings};
 
 /// Every staff route. A test walks them all as people who must be refused.
 fn table() -> Vec<Route> {
@@ -57,6 +57,9 @@ fn table() -> Vec<Route> {
         Route::page("/staff/catalogs/{catalog}/settings", Catalog, settings::page),
         Route::slow_action("/staff/catalogs/{catalog}/settings", Catalog, settings::save),
         Route::post("/staff/catalogs/{catalog}/upload", Catalog, settings::upload).taking_upload(),
+        Route::page("/staff/catalogs/{catalog}/profile", Catalog, profile::page),
+        Route::slow_action("/staff/catalogs/{catalog}/profile", Catalog, profile::save),
+        Route::post("/staff/catalogs/{catalog}/profile/logo", Catalog, profile::upload_logo).taking_upload(),
         Route::slow_page("/staff/catalogs/{catalog}/label", Catalog, label::page),
         Route::slow_action("/staff/catalogs/{catalog}/label", Catalog, label::page),
         Route::action("/staff/catalogs/{catalog}/repair", Catalog, label::accept_repair),
@@ -83,6 +86,7 @@ fn table() -> Vec<Route> {
         Route::page("/staff/readers/lists", Staff, readers::lists),
         Route::action("/staff/readers/moderate", Staff, readers::moderate),
         Route::action("/staff/readers/invite", Administrator, readers::invite),
+        Route::action("/staff/readers/withdraw", Administrator, readers::withdraw_invitation),
         Route::slow_action("/staff/readers/promote", Administrator, readers::promote),
         // The registry
         Route::page("/staff/registry", Staff, registry::page),

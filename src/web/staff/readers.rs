@@ -1,10 +1,11 @@
 //! Invitations, and what readers have made public.
 
 use minijinja::context;
+use minijinja::value::Serde;
 
 use super::StaffRequest;
 use crate::harvest::requests;
-use crate::readers::staff;
+use crate::readers::{copies, staff};
 use crate::store::readers::{Among, Shareable};
 use crate::web::account::{explain, views};
 use crate::web::{Answer, Failure};
@@ -14,7 +15,9 @@ const LISTS: &str = "/staff/readers/lists";
 
 pub fn notes(req: &StaffRequest) -> Answer {
     let notes = req.store().try_read(|tx| views::notes(req, tx, Among::Moderated))?;
-    req.page("staff/readers.html", context! { notes })
+    let invitations =
+        req.user.is_administrator().then(|| req.store().try_read(staff::invitations)).transpose()?;
+    req.page("staff/readers.html", context! { notes, invitations => Serde(invitations) })
 }
 
 pub fn lists(req: &StaffRequest) -> Answer {
@@ -24,8 +27,12 @@ pub fn lists(req: &StaffRequest) -> Answer {
 
 pub fn invite(req: &StaffRequest) -> Answer {
     let token = staff::invite(req.store(), &req.user)?;
-    let invitation = req.absolute_url(&format!("/register?invitation={token}"));
-    req.page("staff/readers.html", context! { invitation })
+    Ok(req.invited(NOTES, &format!("/register?invitation={token}")))
+}
+
+pub fn withdraw_invitation(req: &StaffRequest) -> Answer {
+    staff::withdraw_invitation(req.store(), &req.user, req.field("id"))?;
+    Ok(req.done(NOTES, &req.text("readers.invitations.withdrawn", &[])))
 }
 
 pub fn moderate(req: &StaffRequest) -> Answer {
@@ -36,7 +43,7 @@ pub fn moderate(req: &StaffRequest) -> Answer {
 }
 
 pub fn promote(req: &StaffRequest) -> Answer {
-    let id = match staff::promote(req.union(), &req.user, key(req)?) {
+    let id = match copies::promote(req.union(), &req.user, key(req)?) {
         Ok(id) => id,
         Err(error) => return explain(req, error, |problem| Ok(req.not_done(LISTS, problem))),
     };

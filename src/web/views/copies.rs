@@ -16,10 +16,11 @@ pub fn view<'a>(ctx: &RequestContext, catalog: &str, records: impl Iterator<Item
             [&copy.location, &copy.call_number, &copy.volume].map(|it| shelf_key(it)),
         )
     });
+    let profile = ctx.workspace.catalog(catalog).map(|it| &it.profile);
     let shows_barcodes = ctx.user().is_some_and(|user| user.is_staff() && user.may_touch(catalog));
     let view = |copy: &Holding| {
         context! {
-            location => copy.location.as_str(),
+            location => profile.map_or_else(|| copy.location.clone(), |it| it.location_name(&copy.location)),
             call_number => copy.call_number.as_str(),
             shelf => ctx.url_with("/browse/call_number", &[("from", &copy.call_number)]),
             volumes => [&copy.volume].into_iter().filter(|it| !it.is_empty()).chain(&copy.volumes_held).collect::<Value>(),

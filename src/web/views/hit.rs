@@ -4,6 +4,8 @@ use minijinja::{Value, context};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::scope::url_of_value;
+use crate::covers;
+use crate::live::UNHELD;
 use crate::model::{self, Contributor, Publication, Record};
 use crate::query::{Facet, Fragment, Highlighter};
 use crate::text::fold::fold;
@@ -31,7 +33,7 @@ pub fn view(ctx: &RequestContext, publication: &Publication, highlighter: &Highl
     context! {
         id => publication.id.to_string(),
         href => ctx.url(&format!("/publications/{}", publication.id)),
-        cover => cover(record),
+        cover => cover(ctx, publication),
         title => marked(&record.title),
         title_language => title_language(ctx, record),
         other_title => other_title(record, highlighter).map(marked),
@@ -47,8 +49,18 @@ pub fn view(ctx: &RequestContext, publication: &Publication, highlighter: &Highl
         libraries => libraries.iter().take(MOST_LIBRARIES).map(|name| ctx.library_name(name)).collect::<Value>(),
         more_libraries => libraries.len().saturating_sub(MOST_LIBRARIES),
         online => !Facet::Online.values(publication).is_empty(),
-        available => !Facet::Available.values(publication).is_empty(),
+        available => availability(ctx, publication),
     }
+}
+
+/// Where a copy is on the shelf, as far as it matters to this patron.
+fn availability(ctx: &RequestContext, publication: &Publication) -> Option<&'static str> {
+    let places = Some(Facet::AvailableAt.values(publication)).filter(|places| !places.is_empty())?;
+    Some(match ctx.my_library() {
+        None => "anywhere",
+        Some(mine) if places.iter().any(|place| *place == mine.id) => "here",
+        Some(_) => "elsewhere",
+    })
 }
 
 /// A type that has no finer formats is its own format.
@@ -64,21 +76,25 @@ pub fn distinctive_carrier(ctx: &RequestContext, record: &Record) -> Option<Stri
         .then(|| ctx.term("carriers", &record.carrier))
 }
 
-/// The catalogs that hold it, each once, in the order of the names that patrons see.
+/// The catalogs that hold it, each once: the patron's own, then the others by the names that patrons see.
 pub fn libraries<'a>(ctx: &RequestContext, publication: &'a Publication) -> Vec<&'a str> {
-    let mut names = Facet::Library.values(publication);
+    let mut names = Vec::from_iter(publication.members.iter().map(|member| member.catalog.as_str()));
     names.sort_unstable();
     names.dedup();
-    names.sort_by_cached_key(|catalog| fold(&ctx.library_name(catalog)));
+    names.sort_by_cached_key(|catalog| (!ctx.is_my_library(catalog), fold(&ctx.library_name(catalog))));
     names
 }
 
 /// The title's first letter on a colour that the title picks, so that a book looks the same on every page.
-pub fn cover(record: &Record) -> Value {
+/// A picture of the cover lies over it, where there may be one.
+pub fn cover(ctx: &RequestContext, publication: &Publication) -> Value {
+    let record = &publication.merged;
+    let has_picture = publication.id != UNHELD && !covers::sources(&ctx.workspace, publication).is_empty();
     let title = ["The ", "A ", "An "].iter().find_map(|article| record.title.strip_prefix(article));
     let letter = title.unwrap_or(&record.title).chars().find(|letter| letter.is_alphanumeric());
     context! {
         letter => letter.and_then(|letter| letter.to_uppercase().next()),
+        image => has_picture.then(|| ctx.url(&format!("/covers/{}", publication.id))),
         cloth => xxh3_64(record.title.as_bytes()) % COVER_COLOURS,
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use serde_json::{Value, json};
 
-use crate::support::{Reply, Server, Workspace, wait_until};
+use crate::support::{Reply, Server, Visitor, Workspace, wait_until};
 use crate::webpac::library::*;
 
 const FORM: &str = "[webpac.search]\naddress = 'find'\nform = { in = '{field}', q = '{query}' }\n\
@@ -108,7 +108,7 @@ fn a_hanging_member_delays_neither_the_local_hits_nor_the_other_members() {
     let part = site.get("/live/part?q=tides&waiting=2").text();
     assert!(part.contains("Asking…") && part.contains("Answered: 2 records"), "{part}");
     assert!(
-        part.contains("data-replaces=\"hit-p") && part.contains("waiting=1") && !part.contains("<script")
+        part.contains("data-replaces=\"held-p") && part.contains("waiting=1") && !part.contains("<script")
     );
     let without_scripts = site.get("/live?q=tides").text();
     assert!(without_scripts.contains("Show later answers") && without_scripts.contains("Berg, Lars"));
@@ -164,4 +164,71 @@ fn a_publication_page_takes_availability_from_the_members_own_page_unless_that_s
     let stale = site.get(&format!("/live/{orchards}/town/part")).text();
     assert!(stale.contains("On the shelf") && stale.contains("last known"), "{stale}");
     assert_eq!(site.get(&format!("/live/{tides}/nowhere")).status, 404);
+}
+
+/// An SRU answer of one MARC record, with a Koha item that is on loan or not.
+fn koha_page(title: &str, is_on_loan: bool) -> Reply {
+    let subfield = |code, text| format!("<subfield code='{code}'>{text}</subfield>");
+    let item =
+        [("0", "0"), ("b", "Quay"), ("o", "551 ABA"), ("q", if is_on_loan { "2030-01-15" } else { "" })];
+    Reply::xml(format!(
+        "<searchRetrieveResponse><numberOfRecords>1</numberOfRecords><records><record><recordData>\
+         <record xmlns='http://www.loc.gov/MARC21/slim'><leader>00000nam a2200000 i 4500</leader>\
+         <controlfield tag='001'>k1</controlfield><datafield tag='100' ind1='1' ind2=' '>{}</datafield>\
+         <datafield tag='245' ind1='1' ind2='0'>{}</datafield><datafield tag='260' ind1=' ' ind2=' '>{}</datafield>\
+         <datafield tag='952' ind1=' ' ind2=' '>{}</datafield></record></recordData></record></records></searchRetrieveResponse>",
+        subfield("a", "Abara, Ngozi"),
+        subfield("a", title),
+        subfield("c", "1900"),
+        String::from_iter(item.map(|(code, text)| subfield(code, text)))
+    ))
+}
+
+#[test]
+fn an_sru_members_copies_are_checked_live_even_where_it_cannot_search_by_id() {
+    let member = Server::start(|request| match request.arg("query") {
+        "all" => koha_page("Tides of winter", false),
+        by_id if by_id.starts_with("rec.id") => Reply::xml(
+            "<searchRetrieveResponse><diagnostics><diagnostic><uri>info:srw/diagnostic/1/16</uri></diagnostic></diagnostics></searchRetrieveResponse>",
+        ),
+        _ => koha_page("Tides of winter", true),
+    });
+    let workspace = workspace();
+    declare_sru(&workspace, "quay", &member.url, "queries = ['all']");
+    workspace.ok(&["harvest"]);
+    let server = workspace.serve();
+    let mut pat = Visitor::new(&server);
+    pat.open("/publications/p1").sees(".holder", "Available").click("Check availability now");
+    pat.sees("main", "On loan").sees("main", "just now");
+}
+
+#[test]
+fn a_library_found_live_is_on_the_publications_page_and_a_live_hit_has_its_copies() {
+    let member = Server::start(|request| {
+        koha_page(if request.arg("query").contains("winter") { "Tides of winter" } else { "Kelp" }, false)
+    });
+    let workspace = holding_one();
+    declare_sru(&workspace, "quay", &member.url, "");
+    let server = workspace.serve();
+    let mut pat = Visitor::new(&server);
+    pat.open("/live?q=winter")
+        .click("Tides of winter")
+        .sees("#holdings", "551 ABA")
+        .sees("#holdings", "Found live on");
+    assert_eq!(pat.texts(".holder h3"), ["home library", "quay library"]);
+    pat.open("/live?q=kelp").sees(".hit-copies", "quay library · Quay · 551 ABA Available");
+}
+
+#[test]
+fn a_member_that_has_recovered_is_asked_again() {
+    let is_up = AtomicBool::new(false);
+    let member =
+        Server::start(move |_| if is_up.swap(true, SeqCst) { sru_page([1], 1) } else { Reply::new(500, "") });
+    let workspace = holding_one();
+    declare_sru(&workspace, "quay", &member.url, "");
+    let server = workspace.serve();
+    let mut pat = Visitor::new(&server);
+    pat.open("/live?q=orchards").sees(".live-members", "Not reachable");
+    pat.open("/live?q=orchards&waiting=1").sees(".live-members", "Not reachable");
+    pat.open("/live?q=orchards").sees(".live-members", "Answered");
 }

@@ -18,7 +18,8 @@ fn under_a_prefix_every_link_keeps_it_and_leads_somewhere() {
         // One address for each path and set of parameters stands for the endless rest.
         let url = url::Url::parse(&site.address(&address)).unwrap();
         let names: BTreeSet<_> = url.query_pairs().map(|(name, _)| name.into_owned()).collect();
-        let is_page = url.path() != "/union/language" && !url.path().ends_with("/export");
+        let is_page = !["/union/language", "/union/my-library"].contains(&url.path())
+            && !url.path().ends_with("/export");
         if names.len() > 1 || !is_page || !seen.insert((url.path().to_owned(), names)) {
             continue;
         }

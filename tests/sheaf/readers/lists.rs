@@ -64,7 +64,7 @@ fn an_import_is_matched_and_the_owners_fields_come_back_out_for_the_owner_alone(
         ["Held by harbour", "Own reference, not matched to the catalog"]
     );
     assert_eq!(pat.texts(".own-fields dt"), ["shelf"]);
-    assert_eq!(export(&mut pat, &path, "bibtex"), format!("{HELD}\n\n{UNHELD}\n\n"));
+    assert_eq!(export(&mut pat, &path, "bibtex"), format!("{HELD}\n\n{UNHELD}\n"));
     assert!(export(&mut pat, &path, "ris").contains("N1  - shelf: by the"));
     assert!(export(&mut pat, &path, "jsonl").contains("\"own_fields\":[[\"shelf\""));
 
@@ -96,7 +96,7 @@ fn ris_is_matched_by_isbn_and_other_files_are_refused_whole() {
     for (file, cause) in
         [("id,title\n1,Emma\n", "BibTeX or RIS"), ("", "BibTeX or RIS"), (&many, "2000"), (&large, "4 MB")]
     {
-        import(&mut pat, &path, file).open(&path).sees(".message", cause).sees("main", "1 entry");
+        import(&mut pat, &path, file).sees(".message", cause).sees("main", "1 entry");
     }
 }
 

@@ -129,7 +129,7 @@ impl Visitor {
         self
     }
 
-    fn follow(&mut self) -> &mut Self {
+    pub fn follow(&mut self) -> &mut Self {
         match self.reply.header("location").to_owned() {
             target if target.is_empty() => self,
             target => self.request("GET", &target, &[], b"").follow(),

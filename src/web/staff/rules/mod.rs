@@ -6,6 +6,7 @@ pub mod diagram;
 pub mod files;
 pub mod label;
 mod member_page;
+pub mod profile;
 mod review;
 pub mod schedule;
 pub mod settings;
