@@ -11,6 +11,7 @@ mod web;
 
 // Services
 mod accounts;
+mod cataloguing;
 mod covers;
 mod demo;
 mod editing;
@@ -27,6 +28,7 @@ mod scheduler;
 mod sign_on;
 mod union;
 mod upkeep;
+mod usage;
 
 // I/O
 mod index;

@@ -100,6 +100,10 @@ pub fn verify(root: &Path, Verify {}: Verify) -> anyhow::Result<Outcome> {
             records.iter().map(ToString::to_string).collect(),
             "Check the disk. Then run `sheaf rebuild` and `sheaf harvest`, which make or fetch these records again.",
         ),
+        Verdict::DamagedFiles(files) => (
+            files,
+            "Check the disk. Then copy these files back from a backup, or upload them again in the console.",
+        ),
         Verdict::IndexDiffers(differences) => {
             (differences, "No record is lost. Run `sheaf rebuild` to make the index again from the database.")
         }

@@ -122,7 +122,7 @@ macro_rules! record {
             match field.key() {
                 added if field.is_added => extra.get(added).iter().for_each(|it| it.write(name, builder)),
                 $($key => $field.write(name, builder),)*
-                key => declared.get(key).iter().for_each(|value| write_value(value, name, builder)),
+                key => declared.get(key).iter().for_each(|value| value.write(name, builder)),
             }
         }
     };
@@ -168,17 +168,5 @@ fn add_value(values: &mut Values, element: Element) {
     match field.occurrence {
         Occurrence::Once => values.set(field.key(), value),
         _ => values.push(field.key(), value),
-    }
-}
-
-fn write_value(value: &Value, name: &str, builder: &mut TreeBuilder) {
-    match value {
-        Value::Text(text) => builder.leaf(name, text),
-        Value::Set(items) => items.iter().for_each(|item| write_value(item, name, builder)),
-        Value::Tuple(parts) => {
-            builder.open(name);
-            parts.iter().for_each(|(name, part)| write_value(part, name, builder));
-            builder.close();
-        }
     }
 }

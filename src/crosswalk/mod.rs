@@ -295,6 +295,11 @@ fn named<'m, T>(
 }
 
 impl Crosswalk {
+    /// The name of the crosswalk that it extends.
+    pub fn parent(&self) -> Option<&str> {
+        self.written.extends.as_ref().map(|word| word.text.as_str())
+    }
+
     pub fn file(&self) -> &SourceFile {
         &self.written.file
     }

@@ -122,6 +122,12 @@ impl Editor<'_> {
         Ok(id)
     }
 
+    pub fn add_local_catalog(&self, name: &str) -> Result<String, EditorError> {
+        let text =
+            "name = \"\"\nschedule = \"10 0 * * *\"  # shows the files whose embargo has ended\n\n[local]\n";
+        self.add_catalog(&edit::with_key(&draft_file(text), "name", name)?.text)
+    }
+
     fn parse_draft(&self, file: &SourceFile) -> Result<Catalog, EditorError> {
         Ok(Catalog::parse(ID, file, &self.workspace.crosswalks, &self.workspace.structures)?)
     }

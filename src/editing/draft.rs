@@ -25,7 +25,7 @@ pub enum AddError {
     #[error(
         "{url} is no OAI-PMH repository ({cause}), SRU server, file of records or web catalog that Sheaf can read; check the address. \
          For a WebPAC, give a page that lists records; if it does, label them under \"Add a catalog\" \
-         in the console, or with `sheaf structure learn`"
+         in the console. `sheaf structure learn` does the same"
     )]
     Unknown { url: String, cause: NetError },
     #[error("{0}")]

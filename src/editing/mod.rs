@@ -12,9 +12,12 @@ pub mod draft;
 pub mod labelling;
 pub mod map;
 pub mod mapping;
+mod neighbours;
 mod profile;
+pub mod removal;
 mod restrictions;
 pub mod secrets;
+mod site;
 pub mod uploads;
 
 use std::sync::Arc;
@@ -32,6 +35,12 @@ use crate::workspace::{Catalog, Workspace};
 pub enum EditorError {
     #[error("only an administrator may change {0}, since it is not this member's alone")]
     NotYours(String),
+    #[error("{0} has changed since it was shown; load it again and repeat the edit")]
+    Changed(String),
+    #[error("another member is called \"{0}\"; choose another name")]
+    NameTaken(String),
+    #[error("{0} is another member's; copy the rules that you need, or ask an administrator")]
+    AnotherMembers(String),
     #[error(transparent)]
     Mistakes(#[from] Mistakes),
     /// Says what is wrong and what to do.
@@ -51,6 +60,7 @@ impl From<EditError> for EditorError {
     fn from(error: EditError) -> Self {
         match error {
             EditError::Mistakes(mistakes) => Self::Mistakes(mistakes),
+            EditError::Changed(name) => Self::Changed(name),
             other => Self::failed(other),
         }
     }
@@ -62,13 +72,14 @@ impl From<Mistake> for EditorError {
     }
 }
 
-/// The kinds of file that the console edits. `sheaf.toml` is not among them.
+/// The kinds of file that the console shows as text. `sheaf.toml` may hold secrets, and has a form instead.
 #[derive(Clone, Copy)]
 enum Kind<'a> {
     Catalog(&'a str),
     Structure(&'a str),
     Crosswalk(&'a str),
     Collection,
+    Thesaurus,
 }
 
 impl<'a> Kind<'a> {
@@ -79,6 +90,7 @@ impl<'a> Kind<'a> {
             ("structures", (name, "toml")) => Some(Self::Structure(name)),
             ("crosswalks", (name, "crosswalk")) => Some(Self::Crosswalk(name)),
             ("collections", (_, "toml")) => Some(Self::Collection),
+            ("thesauri", _) => Some(Self::Thesaurus),
             _ => None,
         }
     }
@@ -88,7 +100,7 @@ impl<'a> Kind<'a> {
             Self::Catalog(id) => catalog.id == id,
             Self::Structure(name) => catalog.source.structures().contains(&name),
             Self::Crosswalk(name) => catalog.crosswalk.as_deref() == Some(name),
-            Self::Collection => false,
+            Self::Collection | Self::Thesaurus => false,
         }
     }
 }
@@ -220,13 +232,14 @@ impl<'a> Editor<'a> {
             Kind::Crosswalk(name) => {
                 Some(mapping::extension_of(self.workspace.crosswalks.crosswalk(name).ok()?))
             }
-            Kind::Catalog(_) | Kind::Collection => None,
+            Kind::Catalog(_) | Kind::Collection | Kind::Thesaurus => None,
         }
     }
 
     fn within_reach(&self, id: &str, file: SourceFile) -> Result<SourceFile, EditorError> {
         let Workspace { root, crosswalks, structures, .. } = &*self.workspace;
         let new = Catalog::parse(id, &file, crosswalks, structures)?;
+        self.check_takes_nothing(&new)?;
         let change = restrictions::Change { root, file: &file, old: self.workspace.catalog(id), new: &new };
         match change.judge(self.user.is_administrator(), crate::net::is_public)? {
             restrictions::Verdict::AsItIs => Ok(file),
@@ -255,16 +268,6 @@ impl<'a> Editor<'a> {
             catalog.or(user),
             &file.name,
         )
-    }
-
-    /// A crosswalk also reaches those who extend it, and everyone once it is the usual one for a schema.
-    fn check_leaves_others_alone(&self, name: &str, file: &SourceFile) -> Result<(), EditorError> {
-        let (before, after) = (&self.workspace.crosswalks, self.library_with(file)?);
-        let others = self.workspace.catalogs.iter().filter(|catalog| !self.user.may_touch(&catalog.id));
-        let mut starts = others.map(|catalog| catalog.crosswalk.as_deref()).chain([None]);
-        let is_contained = after.crosswalk(name).is_ok_and(|crosswalk| crosswalk.is_variant)
-            && starts.all(|start| before.fingerprint(start) == after.fingerprint(start));
-        if is_contained { Ok(()) } else { Err(EditorError::NotYours(file.name.clone())) }
     }
 
     fn record(&self, action: &str, catalog: Option<&str>, detail: &str) -> Result<(), EditorError> {

@@ -31,6 +31,14 @@ pub struct OnlineLink<'a> {
     pub catalogs: Vec<&'a str>,
 }
 
+impl<'a> OnlineLink<'a> {
+    /// The catalog that a click on it counts for.
+    pub fn member(&self, mine: Option<&Catalog>) -> Option<&'a str> {
+        let own = self.catalogs.iter().find(|id| mine.is_some_and(|mine| mine.id == **id));
+        own.or(self.catalogs.first()).copied()
+    }
+}
+
 /// The links to the publication itself that are safe to follow.
 pub fn links<'a>(
     workspace: &Workspace,

@@ -30,10 +30,13 @@ pub(super) fn interrupted(mut run: Run) -> Run {
 
 /// A run in one line, such as `complete: 12 new, 3 deleted; 140 records`.
 pub fn summary(run: &Run) -> String {
+    let by_rules =
+        [("changed by new rules", run.changed_by_rules), ("rejected by new rules", run.rejected_by_rules)];
     let counts = run
         .counts
         .named()
         .into_iter()
+        .chain(by_rules)
         .filter(|&(_, count)| count > 0)
         .map(|(name, count)| format!("{count} {name}"));
     let nothing = if run.status == RunStatus::Complete { "no changes" } else { "nothing received" };

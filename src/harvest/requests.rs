@@ -49,18 +49,26 @@ pub fn approve(store: &Store, actor: &str, catalog: &Catalog, count: u64) -> Res
 /// Stops the run under way, which keeps what it has received, and withdraws any request that waits.
 pub fn cancel(store: &Store, actor: &str, catalog: &Catalog) -> Result<(), RequestError> {
     store.try_write(|tx| {
-        let mut found = tx.take_run_request(&catalog.id)?.is_some();
-        if let Some(stored) = tx.catalog(&catalog.id)?
-            && let Some(run) = tx.last_run(stored.key)?.filter(|run| run.status == RunStatus::Running)
-        {
-            tx.cancel_run(stored.key, run.number)?;
-            found = true;
-        }
-        if !found {
+        if !stop(tx, &catalog.id)? {
             return Err(RequestError::NotRunning);
         }
         Ok(tx.audit(actor, "run_cancelled", Some(&catalog.id), "")?)
     })
+}
+
+/// As [`run`], without the log, for a change that must reach the union if it is stored at all.
+pub fn queue(tx: &Transaction, id: &str) -> store::Result<()> {
+    add(tx, id, RunRequest::default())
+}
+
+/// As [`cancel`], without the log. Says whether there was anything to stop.
+pub fn stop(tx: &Transaction, id: &str) -> store::Result<bool> {
+    let was_waiting = tx.take_run_request(id)?.is_some();
+    let Some(stored) = tx.catalog(id)? else { return Ok(was_waiting) };
+    match tx.last_run(stored.key)?.filter(|run| run.status == RunStatus::Running) {
+        Some(run) => tx.cancel_run(stored.key, run.number).map(|()| true),
+        None => Ok(was_waiting),
+    }
 }
 
 fn add(tx: &Transaction, catalog: &str, request: RunRequest) -> store::Result<()> {

@@ -7,7 +7,7 @@ use super::sink::{ProgressObserver, RunSink};
 use super::{due, history, reapply, repairs, requests};
 use crate::followers::supervision;
 use crate::net::{NetError, Stop};
-use crate::sources::{ListRequest, Listed, ListingError, Sink};
+use crate::sources::{Context, ListRequest, Listed, ListingError, Sink};
 use crate::store::{
     self, CatalogState, Listing, ProblemKind, Run, RunRequest, RunStatus, StoreError, StoredCatalog,
     Transaction,
@@ -151,6 +151,8 @@ fn list(sink: &mut RunSink) -> Result<Listed, ListingError> {
     let RunSink { store, workspace, catalog, stop, .. } = *sink;
     if sink.stored.state.rules != reapply::fingerprint(workspace, catalog) {
         let effect = reapply::reapply(store, workspace, catalog, &mut sink.stored, stop)?;
+        sink.run.changed_by_rules = effect.changed + effect.recovered + effect.withdrawn;
+        sink.run.rejected_by_rules = effect.rejected;
         if stop.is_cancelled() {
             return Err(NetError::Stopped.into());
         }
@@ -164,7 +166,12 @@ fn list(sink: &mut RunSink) -> Result<Listed, ListingError> {
         sink.note("this run goes on where the last one ended".to_owned());
     }
     let ask = ListRequest { since: state.bookmark.as_deref().filter(|_| !sink.run.full), resume };
-    match catalog.source.list(&workspace.source_context(catalog.http(), stop), ask, sink) {
+    let context = Context {
+        store: Some(store),
+        catalog: &catalog.id,
+        ..workspace.source_context(catalog.http(), stop)
+    };
+    match catalog.source.list(&context, ask, sink) {
         Err(ListingError::Redesigned { drift, .. }) => {
             let advice = repairs::offer_repair(workspace, store, &catalog.id, &drift)?;
             Err(ListingError::Redesigned { drift, advice })

@@ -68,7 +68,9 @@ impl Entry {
         if !title.starts_with('\0') {
             self.add_heading(&Facet::Title, &title);
         }
-        for facet in Facet::all(fields).chain([Facet::Series, Facet::CallNumber]).chain(Facet::OF_COPIES) {
+        let uncounted =
+            [Facet::Series, Facet::CallNumber].into_iter().chain(Facet::OF_COPIES).chain(Facet::REPORTED);
+        for facet in Facet::all(fields).chain(uncounted) {
             for heading in headings::entries(&facet, &facet.values(publication)) {
                 self.add_heading(&facet, &heading);
             }

@@ -20,7 +20,7 @@ use crate::query::Facet;
 use crate::text::search::{MOST_NONFILING, filing_key, heading_key, stated_filing_key};
 use crate::text::shelf;
 
-pub const COLUMNS: [&str; 15] = [
+pub const COLUMNS: [&str; 18] = [
     "library",
     "type",
     "language",
@@ -36,6 +36,9 @@ pub const COLUMNS: [&str; 15] = [
     "branch",
     "available_at",
     "available_at_branch",
+    "sole_holder",
+    "last_copy",
+    "class",
 ];
 
 /// In bytes.
@@ -58,6 +61,9 @@ pub fn column_of(facet: &Facet) -> usize {
         Facet::Branch => 12,
         Facet::AvailableAt => 13,
         Facet::AvailableAtBranch => 14,
+        Facet::SoleHolder => 15,
+        Facet::LastCopy => 16,
+        Facet::Class => 17,
     }
 }
 

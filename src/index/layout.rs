@@ -9,7 +9,7 @@ use super::token_buffer;
 use crate::query;
 
 /// Raise it with any change to the fields or to the analysis of text: each index then rebuilds itself.
-pub const VERSION: u32 = 4;
+pub const VERSION: u32 = 5;
 
 pub static LAYOUT: LazyLock<Layout> = LazyLock::new(Layout::new);
 

@@ -31,7 +31,7 @@ pub use cluster::{Rulings, cluster};
 pub use compare::{Candidate, compare, could_be_close, judge};
 pub use evidence::{Evidence, Finding, MERGE_AT, Verdict, Weight};
 pub use lineage::{Past, heirs};
-pub use overrides::Override;
+pub use overrides::{Override, OverrideError};
 pub use profile::{Profile, Strictness};
 pub use view::{fullness, merge_with_provenance};
 pub use work::lone_work;

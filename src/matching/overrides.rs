@@ -99,7 +99,19 @@ impl Override {
             Slot::List(list) => list(merged).clone_from(&self.values),
             Slot::Declared if self.values.is_empty() => merged.declared.remove(self.field()),
             Slot::Declared => merged.declared.set(self.field(), Value::Text(self.values.concat())),
-            Slot::Year => merged.year = self.values.first().and_then(|year| year.parse().ok()),
+            Slot::Year => {
+                merged.year = self.values.first().and_then(|year| year.parse().ok());
+                // The page shows the date where there is one. Its month and day belonged to the wrong year.
+                let year = merged.year.map(|year| format!("{year:04}")).unwrap_or_default();
+                let is_by_staff =
+                    provenance.iter().any(|it| it.field == "date" && it.source == Source::Staff);
+                if !is_by_staff
+                    && !merged.date.is_empty()
+                    && (year.is_empty() || !merged.date.starts_with(&year))
+                {
+                    merged.date = year;
+                }
+            }
             Slot::Contributors => {
                 let with_role = |name: &String| {
                     let known = merged.contributors.iter().find(|known| known.name == *name);

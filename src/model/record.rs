@@ -68,6 +68,11 @@ tuple! {
 }
 
 impl Record {
+    /// A record without copies stands for one, unless it is of something online.
+    pub fn is_physical(&self) -> bool {
+        self.carrier != "online" && (!self.holdings.is_empty() || !self.links.iter().any(Link::is_access))
+    }
+
     /// Each filled field as people read it, under its name in JSON. An identifier or a workspace's own
     /// field stands by itself, and a tuple's parts are joined.
     pub fn outline(&self) -> Vec<(String, Vec<String>)> {

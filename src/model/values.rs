@@ -8,6 +8,8 @@ use utoipa::openapi::schema::AdditionalProperties;
 use utoipa::openapi::{ObjectBuilder, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
+use super::tree::TreeBuilder;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(untagged)]
 pub enum Value {
@@ -17,6 +19,19 @@ pub enum Value {
 }
 
 impl Value {
+    /// As one element, or as one for each member of a set.
+    pub fn write(&self, name: &str, builder: &mut TreeBuilder) {
+        match self {
+            Self::Text(text) => builder.leaf(name, text),
+            Self::Set(items) => items.iter().for_each(|item| item.write(name, builder)),
+            Self::Tuple(parts) => {
+                builder.open(name);
+                parts.write(builder);
+                builder.close();
+            }
+        }
+    }
+
     /// The members of a set, or else the value itself.
     pub fn items(&self) -> &[Self] {
         if let Self::Set(items) = self { items } else { std::slice::from_ref(self) }
@@ -43,6 +58,14 @@ impl Values {
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
         self.0.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn write(&self, builder: &mut TreeBuilder) {
+        self.iter().for_each(|(name, value)| value.write(name, builder));
     }
 
     pub fn set(&mut self, name: &str, value: Value) {

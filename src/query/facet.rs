@@ -4,12 +4,16 @@ use std::borrow::Cow;
 
 use serde::{Serialize, Serializer};
 
+use super::holders;
 use crate::model::schema::Field;
 use crate::model::{CatalogFields, Link, Publication, Value};
 use crate::text::fold::fold;
 
 /// The one value of the facets `online` and `available`.
 pub const YES: &str = "yes";
+
+/// No catalog can have this id.
+pub const ANY_CATALOG: &str = "*";
 
 /// Sets a workspace's own facets apart from every parameter that Sheaf has or will have.
 const EXTRA: &str = "extra.";
@@ -40,6 +44,12 @@ pub enum Facet {
     Series,
     /// As `Title`, for the list of call numbers.
     CallNumber,
+    /// For staff's reports, and in no address: the one catalog that has a publication, and [`ANY_CATALOG`].
+    SoleHolder,
+    /// As `SoleHolder`, for the catalog that has the only copy.
+    LastCopy,
+    /// For staff's reports: the main classes, such as `lcc_Q` and `ddc_500`.
+    Class,
     /// A facet that the shipped schema declares.
     Declared(String),
     /// A facet that the workspace's schema adds.
@@ -64,6 +74,9 @@ impl Facet {
 
     /// Those that say where the copies are.
     pub const OF_COPIES: [Self; 3] = [Self::Branch, Self::AvailableAt, Self::AvailableAtBranch];
+
+    /// Those that only serve staff's reports.
+    pub const REPORTED: [Self; 3] = [Self::SoleHolder, Self::LastCopy, Self::Class];
 
     /// For a facet of places, that of the places with a copy on the shelf.
     pub fn on_shelf(&self) -> Option<Self> {
@@ -105,6 +118,9 @@ impl Facet {
             Self::Title => "title",
             Self::Series => "series_title",
             Self::CallNumber => "shelf_mark",
+            Self::SoleHolder => "sole_holder",
+            Self::LastCopy => "last_copy",
+            Self::Class => "class",
             Self::Declared(name) | Self::Extra(name) => name,
         }
     }
@@ -147,6 +163,11 @@ impl Facet {
                 let placed = copies(*self == Self::Branch).filter(|copy| !copy.branch.is_empty());
                 return placed.map(|copy| format!("{}/{}", copy.catalog, copy.branch).into()).collect();
             }
+            Self::SoleHolder => holders::sole(publication).map_or(Vec::new(), |id| vec![id, ANY_CATALOG]),
+            Self::LastCopy => {
+                holders::of_last_copy(publication).map_or(Vec::new(), |id| vec![id, ANY_CATALOG])
+            }
+            Self::Class => return holders::main_classes(record).map(Cow::Owned).collect(),
             Self::AvailableAt => copies(false).map(|copy| copy.catalog.as_str()).collect(),
             Self::Library => publication.members.iter().map(|member| member.catalog.as_str()).collect(),
             Self::Type => vec![&record.kind],

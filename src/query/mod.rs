@@ -6,6 +6,7 @@ pub mod cql;
 mod error;
 mod facet;
 mod highlight;
+mod holders;
 mod model;
 mod parse;
 mod relevance;
@@ -16,7 +17,7 @@ mod wording;
 
 pub use collection::{Collection, Collections};
 pub use error::QueryError;
-pub use facet::{Facet, YES, is_available};
+pub use facet::{ANY_CATALOG, Facet, YES, is_available};
 pub use highlight::{Fragment, Highlighter};
 pub use model::{Field, Query, Years};
 pub use relevance::{Relevance, Shape, TermMatch, ceiling, relevance};

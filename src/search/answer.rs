@@ -4,7 +4,7 @@ use super::engine::Page;
 use super::interpretation::Interpretation;
 use super::{Result, Searcher};
 use crate::model::PublicationId;
-use crate::query::{Facet, Highlighter, Request, Results};
+use crate::query::{Counts, Facet, Highlighter, Request, Results};
 
 impl Searcher<'_> {
     pub fn search(&self, request: &Request) -> Result<Results> {
@@ -39,6 +39,13 @@ impl Searcher<'_> {
         let found = self.interpret(request)?;
         let page = found.selection.page(request, found.ranked(), &[])?;
         Ok((page.total as u64, page.ids))
+    }
+
+    /// How many hits there are, with their years and their values of some facets.
+    pub fn counts(&self, request: &Request, facets: &[Facet]) -> Result<(u64, Counts)> {
+        let found = self.interpret(request)?;
+        let page = found.selection.page(&Request { limit: 0, ..request.clone() }, found.ranked(), facets)?;
+        Ok((page.total as u64, page.counts))
     }
 
     pub fn count(&self, request: &Request) -> Result<u64> {

@@ -1,13 +1,14 @@
 //! One connector for each protocol by which members offer their records.
 //!
 //! No code outside a protocol's folder asks which protocol a catalog has, except the labelling and repair of web
-//! pages. ARCHITECTURE.md has the recipe for adding one.
+//! pages, and cataloguing. ARCHITECTURE.md has the recipe for adding one.
 
 pub mod api;
 mod connector;
 pub mod files;
 mod listing;
 pub mod live;
+pub mod local;
 pub mod oai;
 pub mod phrasing;
 mod preview;
@@ -32,6 +33,7 @@ macro_rules! with_protocols {
             api: Api,
             webpac: Webpac,
             files: Files,
+            local: Local,
         }
     };
 }

@@ -29,6 +29,7 @@ mod dictionaries;
 mod error;
 mod file_lock;
 mod integrity;
+mod local_records;
 mod lock;
 mod migrations;
 mod oai_lists;
@@ -48,6 +49,7 @@ mod statistics;
 mod tests;
 mod transfer;
 mod upkeep;
+mod usage;
 mod value;
 mod vectors;
 
@@ -61,6 +63,7 @@ pub use catalogs::RunRequest;
 pub use catalogs::{CatalogKey, CatalogState, Listing, StoredCatalog};
 pub use error::StoreError;
 pub use integrity::DamagedRecord;
+pub use local_records::{Attachment, Audience, LocalRecord};
 pub use lock::Lock;
 pub use oai_lists::{OaiListEntry, OaiListPosition};
 pub use packing::{Packed, Packer};
@@ -69,8 +72,8 @@ pub use records::{RecordKey, RecordState, RecordWrite, StoredOriginal, StoredRec
 pub use rejections::{Rejection, RejectionGroup};
 pub use runs::{Note, ProblemKind, Run, RunStatus};
 pub use sql::Transaction;
-pub use statistics::Overlap;
 pub use transfer::Tally;
+pub use usage::UsageCount;
 pub use vectors::VectorState;
 
 use self::lock::LockHandle;

@@ -109,6 +109,10 @@ pub struct Run {
     pub full: bool,
     #[serde(flatten)]
     pub counts: Counts,
+    /// Stored records that changed rules altered, brought back or withdrew before the member was asked.
+    pub changed_by_rules: u64,
+    /// Stored records that changed rules reject. They keep their last good version.
+    pub rejected_by_rules: u64,
     /// How many records the member said it would list.
     pub expected: Option<u64>,
     /// The catalog's live records at the end.

@@ -1,18 +1,6 @@
-//! Counts and samples over whole catalogs.
-
-use std::collections::BTreeMap;
+//! Samples of whole catalogs.
 
 use super::{CatalogKey, RecordKey, Result, Transaction};
-
-/// How one catalog's publications are shared with the others.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Overlap {
-    pub publications: u64,
-    /// Those that no other catalog has.
-    pub unique: u64,
-    /// By the other catalog's id.
-    pub shared: BTreeMap<String, u64>,
-}
 
 impl Transaction<'_> {
     /// Up to `most` of a catalog's live records, spread evenly over it.
@@ -28,35 +16,5 @@ impl Transaction<'_> {
             Ok(())
         })?;
         Ok(keys)
-    }
-
-    /// By catalog id, for those that have any publication.
-    pub fn overlaps(&self) -> Result<BTreeMap<String, Overlap>> {
-        let sql = "SELECT m.publication, c.name FROM placements m JOIN records r ON r.key = m.record
-                   JOIN catalogs c ON c.key = r.catalog WHERE m.present = 1 ORDER BY m.publication";
-        let (mut overlaps, mut holders, mut current) = (BTreeMap::new(), Vec::new(), None);
-        self.each_row(sql, &[], &mut |row| {
-            let publication: i64 = row.get(0)?;
-            if current.replace(publication) != Some(publication) {
-                count(&mut overlaps, std::mem::take(&mut holders));
-            }
-            holders.push(row.get(1)?);
-            Ok(())
-        })?;
-        count(&mut overlaps, holders);
-        Ok(overlaps)
-    }
-}
-
-fn count(overlaps: &mut BTreeMap<String, Overlap>, mut holders: Vec<String>) {
-    holders.sort();
-    holders.dedup();
-    for holder in &holders {
-        let overlap = overlaps.entry(holder.clone()).or_default();
-        overlap.publications += 1;
-        overlap.unique += u64::from(holders.len() == 1);
-        for other in holders.iter().filter(|other| *other != holder) {
-            *overlap.shared.entry(other.clone()).or_default() += 1;
-        }
     }
 }

@@ -14,8 +14,8 @@ pub(super) struct Table {
     columns: Vec<String>,
 }
 
-/// Tables that hold nothing of their own.
-const REMADE: [&str; 3] = [COUNTERS, "catalog_matching", "authority_terms"];
+/// Tables that a server fills even where nobody has put anything into the store.
+const REMADE: [&str; 4] = [COUNTERS, "catalog_matching", "authority_terms", "usage_counts"];
 
 /// Every table, after those that it refers to. They are read off a new database, so none can be forgotten.
 pub(super) fn tables() -> Result<Vec<Table>> {

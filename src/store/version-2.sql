@@ -109,5 +109,32 @@ CREATE TABLE external_accounts (
     PRIMARY KEY (issuer, subject)
 );
 
+-- How often something happened in a month. Nothing here says who did it, or on which day.
+CREATE TABLE usage_counts (
+    month   TEXT NOT NULL, -- as 2030-01
+    event   TEXT NOT NULL,
+    subject TEXT NOT NULL, -- a catalog, the text of a common query, or empty
+    total   BIGINT NOT NULL,
+    PRIMARY KEY (month, event, subject)
+) WITHOUT ROWID;
+
+-- Every version of the records that are catalogued in Sheaf. Their catalogs harvest them from here.
+CREATE TABLE local_records (
+    sequence     INTEGER PRIMARY KEY,
+    catalog      TEXT NOT NULL,
+    number       BIGINT NOT NULL,
+    version      BIGINT NOT NULL,
+    is_current   BIGINT NOT NULL,
+    is_withdrawn BIGINT NOT NULL,
+    saved_by     TEXT NOT NULL,
+    saved        BIGINT NOT NULL,
+    site         TEXT NOT NULL, -- the address at which it was saved
+    words        TEXT NOT NULL, -- its folded text, by which staff find it
+    fields       TEXT NOT NULL, -- JSON
+    files        TEXT NOT NULL  -- JSON
+);
+CREATE UNIQUE INDEX local_versions ON local_records (catalog, number, version);
+CREATE INDEX current_local_records ON local_records (catalog, sequence) WHERE is_current = 1;
+
 -- The records of version 1 lack most fields, and are translated again from their originals.
 INSERT INTO counters (name, value) SELECT 'outdated_records', 1 FROM records LIMIT 1;

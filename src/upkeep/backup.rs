@@ -5,11 +5,12 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use super::attachments;
 use crate::model::Mistake;
-use crate::store::{DamagedRecord, Database, Store, StoreError};
+use crate::store::{DamagedRecord, Database, LocalRecord, Store, StoreError};
 use crate::union::{EMPTY, Union};
 use crate::workspace::{
-    DATA_FOLDER, LISTS_FOLDER, SETTINGS_FILE, Settings, Stamp, UPLOADS_FOLDER, file_names,
+    DATA_FOLDER, LISTS_FOLDER, SETTINGS_FILE, Settings, Stamp, UPLOADS_FOLDER, deposits, file_names,
 };
 
 #[derive(Debug, thiserror::Error)]
@@ -27,6 +28,8 @@ pub enum BackupError {
         .0.len(), .0[0]
     )]
     Damaged(Vec<DamagedRecord>),
+    #[error("no backup was written, because of {0}; `sheaf verify` says what to do")]
+    DamagedFile(String),
     #[error("another Sheaf is using this workspace; stop it before restoring")]
     InUse,
     #[error(
@@ -90,12 +93,29 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     }
     let data = scratch.path().join(DATA_FOLDER);
     fs::create_dir(&data).map_err(at(&data))?;
+    // Files are attached and removed meanwhile, so those of both moments are taken.
+    copy_deposits(union, scratch.path())?;
     union.store().back_up(&data)?;
+    let after = copy_deposits(union, scratch.path())?;
+    if let Some(fault) = attachments::damaged(scratch.path(), &after).pop() {
+        return Err(BackupError::DamagedFile(fault));
+    }
     let damaged = Store::damaged_in_backup(&data)?;
     if !damaged.is_empty() {
         return Err(BackupError::Damaged(damaged));
     }
     fs::rename(scratch.path(), &folder).map_err(at(&folder))
+}
+
+/// Copies those that exist and are not there yet, and gives the records that have files.
+fn copy_deposits(union: &Union, backup: &Path) -> Result<Vec<LocalRecord>, BackupError> {
+    let (root, records) = (&union.workspace().root, union.store().read(|tx| tx.local_records_with_files())?);
+    for name in records.iter().flat_map(|record| &record.files).map(|file| deposits::name(&file.digest)) {
+        if root.join(&name).exists() && !backup.join(&name).exists() {
+            copy(&root.join(&name), &backup.join(&name))?;
+        }
+    }
+    Ok(records)
 }
 
 /// Puts a backup's database in a workspace's place, with each of its files that the workspace lacks.
@@ -177,6 +197,11 @@ fn copy_missing(
             }
         } else if !to.exists() {
             copy(&from, &to)?;
+        } else if name.starts_with(deposits::FOLDER) {
+            // One that differs from its name is damaged, and nobody's edit.
+            if !deposits::is_sound(root, &entry.file_name().to_string_lossy()) {
+                copy(&from, &to)?;
+            }
         } else if fs::read(&from).ok() != fs::read(&to).ok() {
             kept.push(name);
         }

@@ -12,11 +12,16 @@ use axum::routing::get;
 use futures_util::stream;
 use minijinja::{Value, context};
 
+use super::concurrency::Permit;
 use super::route::page_of;
 use super::{Answer, App, Failure, RequestContext, publications};
 use crate::export::{Document, Download, Format, JSON_LINES};
 use crate::model::Original;
 use crate::query::Request;
+
+pub const CSV: &str = "text/csv; charset=utf-8";
+/// Without it, Excel reads a CSV file in the machine's code page.
+pub const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 pub fn routes() -> Router<App> {
     Router::new().route("/export", get(hits)).route("/publications/{id}/export", page_of(one))
@@ -39,14 +44,25 @@ async fn hits(State(app): State<App>, ctx: RequestContext) -> Answer {
         let ids = ctx.union().searcher()?.ordered_ids(&Request { spelling: false, ..request })?;
         Ok(Download::new(ctx.union(), written, ids)?)
     });
-    // An error breaks the connection, so a part never passes for the whole.
-    let pieces = stream::try_unfold((download.await?, place), |(mut download, place)| async move {
-        let made = tokio::task::spawn_blocking(move || (download.next_piece(), (download, place)));
-        let (piece, rest) = made.await?;
-        let piece = piece.inspect_err(|error| tracing::error!("a download failed: {error}"));
-        io::Result::Ok(piece.map_err(io::Error::other)?.map(|piece| (piece, rest)))
-    });
-    Ok(exported(&format, "publications", Body::from_stream(pieces)))
+    let mut download = download.await?;
+    Ok(exported(
+        &format,
+        "publications",
+        streamed(place, move || download.next_piece().map_err(io::Error::other)),
+    ))
+}
+
+/// A body that blocking work makes piece by piece. An error breaks the connection, so a part never passes for
+/// the whole.
+pub fn streamed(
+    place: Permit,
+    next_piece: impl FnMut() -> io::Result<Option<Vec<u8>>> + Send + 'static,
+) -> Body {
+    Body::from_stream(stream::try_unfold((next_piece, place), |(mut next_piece, place)| async move {
+        let (piece, rest) = tokio::task::spawn_blocking(move || (next_piece(), (next_piece, place))).await?;
+        let piece = piece.inspect_err(|error| tracing::error!("a download failed: {error}"))?;
+        io::Result::Ok(piece.map(|piece| (piece, rest)))
+    }))
 }
 
 fn one(ctx: &RequestContext, id: &str) -> Answer {

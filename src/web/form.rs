@@ -1,6 +1,6 @@
 //! What a request carries beside its address: a form's fields, or a file.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Deref;
 use std::sync::LazyLock;
 
@@ -55,6 +55,11 @@ impl Submission {
     /// Empty where it is absent.
     pub fn field<'a>(&'a self, name: &'a str) -> &'a str {
         self.fields(name).next().unwrap_or_default()
+    }
+
+    /// The last value of each name.
+    pub fn all_fields(&self) -> BTreeMap<&str, &str> {
+        self.fields.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect()
     }
 
     pub fn fields<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {

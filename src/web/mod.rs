@@ -8,9 +8,11 @@
 //! - No page has inline script or style, and the patron's pages work without script.
 
 mod account;
+mod advice;
 mod api;
 mod assets;
 mod concurrency;
+mod deposits;
 mod downloads;
 mod error_page;
 mod failure;
@@ -31,6 +33,7 @@ mod session;
 mod staff;
 mod templates;
 mod theme;
+mod usage;
 mod views;
 mod workers;
 
@@ -43,7 +46,9 @@ use axum::extract::DefaultBodyLimit;
 use axum::middleware::from_fn_with_state;
 use tokio_util::sync::CancellationToken;
 
+use crate::followers::supervision::every;
 use crate::union::Union;
+use crate::usage::Counter;
 use concurrency::ConcurrencyLimit;
 use failure::{Answer, Failure};
 use request_context::RequestContext;
@@ -51,6 +56,8 @@ use workers::Workers;
 
 /// A route that takes uploads raises this with its own `DefaultBodyLimit`.
 const MOST_BODY_BYTES: usize = 256 << 10;
+
+const USAGE_SAVES: Duration = Duration::from_secs(60);
 
 #[derive(Clone)]
 pub struct App {
@@ -67,9 +74,9 @@ pub struct App {
     cover_fetchers: Workers,
     live: crate::live::Live,
     downloads: ConcurrencyLimit,
-    /// An upload is held in memory.
+    /// Most uploads are held in memory.
     uploads: ConcurrencyLimit,
-    overlaps: staff::Overlaps,
+    usage: Counter,
     rate_limiter: api::RateLimiter,
     recent_forms: resubmission::RecentForms,
 }
@@ -87,10 +94,14 @@ impl App {
             live: crate::live::Live::default(),
             downloads: ConcurrencyLimit::default(),
             uploads: ConcurrencyLimit::default(),
-            overlaps: staff::Overlaps::default(),
+            usage: Counter::default(),
             rate_limiter: api::RateLimiter::default(),
             recent_forms: resubmission::RecentForms::default(),
         }
+    }
+
+    fn save_usage(&self) -> crate::store::Result<()> {
+        self.usage.save(self.union.store(), &self.union.workspace().settings)
     }
 
     /// Runs blocking work on the store or the index, or answers 503 when too much of it is waiting.
@@ -106,8 +117,14 @@ impl App {
 /// Serves until `stop` is cancelled, then lets running requests finish for a few seconds.
 pub fn serve(listener: TcpListener, union: Union, stop: CancellationToken) -> io::Result<()> {
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_name("web").build()?;
-    let outcome = runtime.block_on(server::run(listener, router(App::new(union)), server::LIMITS, stop));
+    let app = App::new(union);
+    let outcome = std::thread::scope(|scope| {
+        scope.spawn(|| every(USAGE_SAVES, &stop, || app.save_usage()));
+        let _ends_the_saving = stop.clone().drop_guard();
+        runtime.block_on(server::run(listener, router(app.clone()), server::LIMITS, stop.clone()))
+    });
     runtime.shutdown_timeout(Duration::from_secs(1));
+    app.save_usage().unwrap_or_else(|error| tracing::warn!("the last usage counts were not saved: {error}"));
     outcome
 }
 
@@ -118,10 +135,12 @@ fn router(app: App) -> Router {
         .merge(assets::routes())
         .merge(api::routes())
         .merge(protocols::routes())
+        .merge(deposits::routes())
         .merge(downloads::routes())
         .merge(feeds::routes())
         .merge(live::routes())
         .merge(operations::routes())
+        .merge(usage::routes())
         .merge(session::routes())
         .merge(staff::routes(&app))
         .fallback(async || Failure::not_found())

@@ -10,9 +10,10 @@
 //! | `library(catalog)` | A catalog's name as patrons know it |
 //! | `n \| number` | Digits in groups |
 //! | `address \| outside` | The address if it is safe to link to, else none |
-//! | `catalog is scraped` | Whether it is read from web pages |
+//! | `protocol(catalog)` | The name of its source's table, such as `webpac` |
 //! | `time \| moment` | A time, given in seconds or as RFC 3339, in the workspace's zone |
 //! | `text \| discreet` | The text without the keys that its addresses hold |
+//! | `text \| without_commands` | The message without its advice for the command line |
 //! | `take_message(id)` | The message that the last request left, once: for the element of this id, or else for the page |
 //! | `site`, `page`, `user`, `my_library`, `entry`, `csrf_token` | See [`layout_values`] |
 
@@ -62,10 +63,11 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     });
     environment.add_filter("moment", moment);
     environment.add_filter("discreet", crate::text::secrets::redact);
+    environment.add_filter("without_commands", super::advice::without_commands);
     environment.add_filter("number", |state: &State, number: i64| ctx(state).map(|v| grouped(&v, number)));
     environment.add_filter("outside", |address: Option<&str>| address.and_then(outside).map(String::from));
-    environment.add_test("scraped", |state: &State, id: &str| {
-        ctx(state).map(|v| v.workspace.catalog(id).is_some_and(|it| it.source.kind() == "webpac"))
+    environment.add_function("protocol", |state: &State, id: &str| {
+        ctx(state).map(|v| v.workspace.catalog(id).map(|it| it.source.kind()))
     });
     environment
 });
@@ -107,6 +109,7 @@ fn layout_values(ctx: &RequestContext) -> Value {
             footer => site.footer.as_str(),
             footer_links => minijinja::value::Serde(&site.footer_links),
             has_accounts => workspace.settings.readers.registration != Registration::Off || workspace.settings.sign_on.is_some(),
+            counts_usage => workspace.settings.usage.count,
             has_libraries => workspace.catalogs.len() > 1,
         },
         my_library => ctx.my_library().map(|it| context! { id => it.id.as_str(), name => it.name.as_str() }),

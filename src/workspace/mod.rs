@@ -3,6 +3,7 @@
 mod authorities;
 mod broken;
 mod catalog;
+pub mod deposits;
 pub mod edit;
 mod folder;
 mod init;
@@ -18,7 +19,7 @@ pub mod site_files;
 
 use std::path::{Path, PathBuf};
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 
 pub use broken::BrokenCatalogs;
 pub use catalog::Catalog;
@@ -148,7 +149,7 @@ impl Workspace {
 
     pub fn source_context(&self, http: Http, stop: &Stop) -> sources::Context<'_> {
         let Self { root, crosswalks, structures, .. } = self;
-        let downloads = self.node_dir().join("downloads");
+        let (downloads, address) = (self.node_dir().join("downloads"), &self.settings.site.address);
         sources::Context {
             root,
             downloads,
@@ -158,7 +159,15 @@ impl Workspace {
             caller: self.caller(),
             http,
             stop: stop.clone(),
+            site: address.origin.as_ref().map(|origin| format!("{origin}{}", address.prefix)),
+            today: self.today(),
+            store: None,
+            catalog: "",
         }
+    }
+
+    pub fn today(&self) -> NaiveDate {
+        Utc::now().with_timezone(&self.settings.time_zone).date_naive()
     }
 
     pub fn local_time(&self, time: DateTime<Utc>) -> String {

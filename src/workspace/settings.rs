@@ -36,6 +36,7 @@ pub struct Settings {
     pub site: Site,
     pub outputs: Outputs,
     pub readers: Readers,
+    pub usage: Usage,
     pub notify: Notify,
     pub mail: Option<Mail>,
     pub meaning: Option<Meaning>,
@@ -54,6 +55,7 @@ impl Default for Settings {
             site: Site::default(),
             outputs: Outputs::default(),
             readers: Readers::default(),
+            usage: Usage::default(),
             notify: Notify::default(),
             mail: None,
             meaning: None,
@@ -105,6 +107,27 @@ pub enum Registration {
     Off,
     Invitation,
     Open,
+}
+
+/// Monthly counts of searches, views and clicks.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Usage {
+    pub count: bool,
+    /// With the present one.
+    #[serde(deserialize_with = "months")]
+    pub keep_months: u32,
+}
+
+impl Default for Usage {
+    fn default() -> Self {
+        Self { count: true, keep_months: 25 }
+    }
+}
+
+fn months<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
+    let number = u32::deserialize(deserializer).ok().filter(|number| (1..=120).contains(number));
+    number.ok_or_else(|| Error::custom("counts are kept for 1 to 120 months"))
 }
 
 /// Who hears of failed harvests and stale catalogs.

@@ -18,7 +18,10 @@ impl Compiler<'_> {
         for field in record.fields.iter().filter(|field| field.name != ANY && !field.is_attribute()) {
             let has_rule = self.program.block.rules.iter().any(|rule| rule.fills(&field.name));
             let mut names = field.presentation.refines.iter().chain([&field.name]);
-            if !has_rule && !field.is_added && !names.any(|name| dropped.contains(&name.as_str())) {
+            // Only the canonical schema itself is sure to mean the same by a name that the workspace adds.
+            let is_meant =
+                !field.is_added || self.source.record.field(&field.name).is_some_and(|it| it.is_added);
+            if !has_rule && is_meant && !names.any(|name| dropped.contains(&name.as_str())) {
                 let rule = self.copy(field, crosswalk, span);
                 self.program.block.rules.push(rule);
             }

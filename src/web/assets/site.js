@@ -140,6 +140,18 @@ async function fill(element) {
   element.querySelectorAll("[data-fragment]").forEach(fill);
 }
 
+/**
+ * Tells the server which member a followed link leads to, and nothing else.
+ * @param {MouseEvent} event
+ */
+function countClick({ target, button }) {
+  const member = target instanceof Element && target.closest("a[data-member]")?.getAttribute("data-member");
+  const address = document.body.dataset.clicks;
+  if (member && address && button < 2) navigator.sendBeacon(address, member);
+}
+
+document.addEventListener("click", countClick);
+document.addEventListener("auxclick", countClick);
 const box = document.querySelector("input[data-suggest]");
 if (box instanceof HTMLInputElement) suggestIn(box);
 document.querySelectorAll("[data-fragment]").forEach(fill);

@@ -60,6 +60,7 @@ pub struct LinkView<'a> {
     access: Option<Access>,
     /// The libraries that offer it, unless it is open to all.
     libraries: Vec<String>,
+    member: Option<&'a str>,
 }
 
 /// Among links that are equally the patron's to follow, players come first.
@@ -75,7 +76,15 @@ pub fn online<'a>(ctx: &RequestContext, links: &[OnlineLink<'a>]) -> Vec<LinkVie
         let plain = describe(it.link)?;
         // A player cannot sign in.
         let plays = plain.plays && plain.href == it.url.as_str() && it.access != Access::Licensed;
-        Some(LinkView { href: it.url.to_string(), access: Some(it.access), libraries, plays, ..plain })
+        let member = it.member(ctx.my_library());
+        Some(LinkView {
+            href: it.url.to_string(),
+            access: Some(it.access),
+            member,
+            libraries,
+            plays,
+            ..plain
+        })
     };
     let mut views = Vec::from_iter(links.iter().filter_map(view));
     views.sort_by_key(|view| (view.access, !view.plays));
@@ -108,6 +117,7 @@ fn describe(link: &Link) -> Option<LinkView<'_>> {
         role: &link.role,
         access: None,
         libraries: Vec::new(),
+        member: None,
     })
 }
 

@@ -22,7 +22,10 @@ pub fn first_action(ctx: &RequestContext, publication: &Publication, links: &[On
             Action::Request(catalog, route) => ("request", request(catalog, route), Some(catalog)),
             Action::Borrow(catalog, route) => ("borrow", request(catalog, route), Some(catalog)),
         };
-    Some(context! { kind, href, library => library.map(|it| it.name.as_str()) })
+    let giver =
+        || links.iter().find(|link| Some(link.url.as_str()) == href.as_deref())?.member(ctx.my_library());
+    let member = library.map(|it| it.id.as_str()).or_else(giver);
+    Some(context! { kind, href, member, library => library.map(|it| it.name.as_str()) })
 }
 
 fn request_link(

@@ -15,7 +15,7 @@ use crate::model::{Contributor, Publication, Record};
 use crate::query::{Field, Highlighter, Query};
 use crate::web::publications::find;
 use crate::web::views::hit;
-use crate::web::{Answer, RequestContext, account, downloads, guard};
+use crate::web::{Answer, RequestContext, account, downloads, guard, usage};
 
 const MOST_EDITIONS: usize = 6;
 /// Titles in other scripts at the head of the page. Further ones are among the details.
@@ -28,6 +28,7 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
         ControlFlow::Continue(publication) => publication,
         ControlFlow::Break(redirect) => return Ok(redirect),
     };
+    usage::count_view(ctx);
     let found_live = ctx.app.live.add_found_holders(&mut publication);
     let (record, searcher) = (&publication.merged, ctx.union().searcher()?);
     let (edition_count, mut editions) = ctx.store().read(|tx| {

@@ -11,7 +11,7 @@ use crate::model::Publication;
 use crate::query::{Facet, HitNotes, Request, Sort};
 use crate::web::views::hit;
 use crate::web::views::scope::Scope;
-use crate::web::{Answer, RequestContext, account, downloads, live};
+use crate::web::{Answer, RequestContext, account, downloads, live, usage};
 
 const MOST_HITS: usize = 100;
 /// Counted at first; a link at the end of a facet asks for more.
@@ -31,6 +31,7 @@ pub fn scoped_page(ctx: &RequestContext, scope: Scope, heading: Value) -> Answer
     let request = scope.narrow(Request { facet_limit: asked.facet_limit.max(FACET_VALUES), ..asked.clone() });
     let is_grouped = asked.group.unwrap_or(asked.work.is_none());
     let results = ctx.union().searcher()?.search(&Request { group: Some(is_grouped), ..request.clone() })?;
+    usage::count_search(ctx, &asked, &results);
 
     let total = usize::try_from(results.works.unwrap_or(results.total)).unwrap_or(usize::MAX);
     let at_page =

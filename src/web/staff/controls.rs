@@ -2,6 +2,7 @@
 
 use super::StaffRequest;
 use crate::harvest::requests::{self, RequestError};
+use crate::web::advice::without_commands;
 use crate::web::{Answer, Failure};
 use crate::workspace::Catalog;
 use crate::workspace::edit::{self, EditError};
@@ -32,12 +33,16 @@ pub fn pause(req: &StaffRequest) -> Answer {
         Ok(()) => {
             let outcome = if paused { "paused" } else { "resumed" };
             req.audit(outcome, Some(&catalog.id), "")?;
-            req.union().reload();
+            // A file may have been uploaded meanwhile, and no schedule need ever read it.
+            let editor = req.editor();
+            if !paused && catalog.source.is_kept_here() {
+                editor.harvest(&catalog.id)?;
+            }
             go_back(req, Ok(outcome))
         }
         Err(EditError::Changed(_)) => go_back(req, Err("file_changed")),
         Err(EditError::Mistakes(_)) => go_back(req, Err("files_broken")),
-        Err(error) => Ok(req.not_done(&origin(req), &error.to_string())),
+        Err(error) => Ok(req.not_done(&origin(req), &without_commands(&error.to_string()))),
     }
 }
 

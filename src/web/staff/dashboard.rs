@@ -74,16 +74,12 @@ fn view(req: &StaffRequest, status: &CatalogStatus, most_runs: usize) -> Result<
         _ if was_cancelled(status) => "cancelled",
         health => health.into(),
     };
-    // A cancelled run and a held deletion are each put in the console's own words.
     let last_run = status.last_run.as_ref();
-    let retold = last_run.filter(|run| run.cancelled || (status.held_deletions.is_some() && run.held));
-    let retold = retold.and_then(|run| run.problem.as_ref());
-    let problems = status.problems.iter().filter(|&problem| Some(problem) != retold);
     let structures = catalog.map(|catalog| catalog.source.structures()).unwrap_or_default();
     Ok(context! {
         state,
         is_redesigned => structures.iter().any(|name| crate::harvest::repairs::has_broken(&req.workspace, id, name)),
-        problems => problems.map(String::as_str).collect::<Value>(),
+        problems => problems(status),
         is_declared => catalog.is_some(),
         is_harvested => catalog.is_some_and(Catalog::is_harvested),
         is_paused => catalog.is_some_and(|catalog| catalog.paused),
@@ -95,6 +91,26 @@ fn view(req: &StaffRequest, status: &CatalogStatus, most_runs: usize) -> Result<
         runs => Serde(&runs[..runs.len().min(RECENT)]),
         about => Serde(status),
     })
+}
+
+/// Each has a `kind` that names its texts, and may have a `detail` in English.
+fn problems(status: &CatalogStatus) -> Vec<Value> {
+    match status.health {
+        Health::Undeclared => return vec![context! { kind => "undeclared" }],
+        Health::Broken => {
+            return Vec::from_iter(
+                status.problems.iter().map(|detail| context! { kind => "broken", detail }),
+            );
+        }
+        _ => {}
+    }
+    // A cancelled run and a held deletion have their own places on the page.
+    let run =
+        status.last_run.iter().filter(|run| !(run.cancelled || status.held_deletions.is_some() && run.held));
+    let of_run = run.filter_map(|run| {
+        Some(context! { kind => Serde(run.problem_kind), detail => run.problem.as_ref()? })
+    });
+    of_run.chain(status.stale.then(|| context! { kind => "stale" })).collect()
 }
 
 /// Why the files as they stand are not in force. A member's staff see the mistakes in their own files.

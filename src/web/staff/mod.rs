@@ -4,6 +4,7 @@
 //!
 //! - Each route under `/staff` declares its access in one table, which a test walks.
 
+mod cataloguing;
 mod chart;
 mod controls;
 mod curation;
@@ -19,18 +20,19 @@ mod runs;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod usage;
 mod users;
 
 use axum::Router;
 
 use super::App;
 
-pub use curation::quality::Overlaps;
-use curation::{collections, duplicates, publication, quality};
+use cataloguing::records;
+use curation::{collections, duplicates, overlap, publication, quality, rare};
 use request::StaffRequest;
 use route::Access::{Administrator, Catalog, Staff};
 use route::Route;
-use rules::{add, crosswalk, diagram, files, label, profile, settings};
+use rules::{add, crosswalk, diagram, files, label, profile, removal, settings, site, thesauri};
 
 /// Every staff route. A test walks them all as people who must be refused.
 fn table() -> Vec<Route> {
@@ -70,9 +72,38 @@ fn table() -> Vec<Route> {
         Route::page("/staff/files/{folder}/{file}", Administrator, files::page),
         Route::slow_action("/staff/files/{folder}/{file}", Administrator, files::save),
         Route::page("/staff/diagram", Staff, diagram::page),
+        Route::page("/staff/catalogs/{catalog}/remove", Administrator, removal::page),
+        Route::slow_action("/staff/catalogs/{catalog}/remove", Administrator, removal::remove),
+        // Catalogs that are kept in Sheaf
+        Route::slow_action("/staff/add/local", Administrator, add::local),
+        Route::page("/staff/catalogs/{catalog}/records", Catalog, records::list),
+        Route::page("/staff/catalogs/{catalog}/records/new", Catalog, records::blank),
+        Route::action("/staff/catalogs/{catalog}/records/new", Catalog, records::save),
+        Route::page("/staff/catalogs/{catalog}/records/{number}", Catalog, records::page),
+        Route::action("/staff/catalogs/{catalog}/records/{number}", Catalog, records::save),
+        Route::action("/staff/catalogs/{catalog}/records/{number}/withdraw", Catalog, records::withdraw),
+        Route::post("/staff/catalogs/{catalog}/records/{number}/files", Catalog, cataloguing::files::upload)
+            .taking_bytes(cataloguing::files::MOST_BYTES),
+        Route::action(
+            "/staff/catalogs/{catalog}/records/{number}/files/{digest}",
+            Catalog,
+            cataloguing::files::change,
+        ),
+        // The site
+        Route::page("/staff/site", Administrator, site::page),
+        Route::slow_action("/staff/site", Administrator, site::save),
+        Route::post("/staff/site/logo", Administrator, site::upload_logo).taking_upload(),
+        Route::page("/staff/thesauri", Administrator, thesauri::page),
+        Route::post("/staff/thesauri", Administrator, thesauri::upload).taking_upload(),
+        Route::slow_action("/staff/thesauri/remove", Administrator, thesauri::remove),
+        Route::slow_page("/staff/usage", Administrator, usage::page),
+        Route::slow_page("/staff/usage.csv", Administrator, usage::download),
         // Publications
         Route::slow_page("/staff/catalogs/{catalog}/quality", Catalog, quality::page),
-        Route::slow_page("/staff/overlap", Administrator, quality::overlap),
+        Route::slow_page("/staff/catalogs/{catalog}/holdings", Catalog, overlap::member_page),
+        Route::slow_page("/staff/catalogs/{catalog}/holdings/{report}", Catalog, rare::page),
+        Route::slow_page("/staff/catalogs/{catalog}/holdings/{report}/csv", Catalog, rare::download),
+        Route::slow_page("/staff/overlap", Administrator, overlap::consortium_page),
         Route::slow_page("/staff/duplicates", Administrator, duplicates::page),
         Route::slow_action("/staff/duplicates", Administrator, duplicates::decide),
         Route::page("/staff/publications/{publication}", Administrator, publication::page),

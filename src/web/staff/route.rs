@@ -67,7 +67,11 @@ impl Route {
 
     /// Raises the limit on its body to a file of records and the form around it.
     pub fn taking_upload(self) -> Self {
-        let bytes = (uploads::MOST_MEBIBYTES << 20) + MOST_BODY_BYTES;
+        self.taking_bytes(((uploads::MOST_MEBIBYTES << 20) + MOST_BODY_BYTES) as u64)
+    }
+
+    pub fn taking_bytes(self, bytes: u64) -> Self {
+        let bytes = usize::try_from(bytes).unwrap_or(usize::MAX);
         Self { handler: self.handler.layer(DefaultBodyLimit::max(bytes)), ..self }
     }
 

@@ -1,17 +1,7 @@
-use crate::support::{Member, Reply, Server, Visitor, Workspace, wait_until};
+use crate::support::{Member, Reply, Server, Workspace, wait_until};
 use crate::webpac::library::sru_page;
 
 const RIS: &str = "TY  - BOOK\nID  - 1\nTI  - Emma\nER  -\n";
-
-/// Posts a file from the page that is open.
-fn upload<'v>(visitor: &'v mut Visitor, path: &str, name: &str, content: &str) -> &'v mut Visitor {
-    let part = |field: &str, value: &str| {
-        format!("--cut\r\nContent-Disposition: form-data; name=\"{field}\"\r\n\r\n{value}\r\n")
-    };
-    let body =
-        part("csrf", &visitor.csrf()) + &part(&format!("file\"; filename=\"{name}"), content) + "--cut--\r\n";
-    visitor.send("POST", path, &[("content-type", "multipart/form-data; boundary=cut")], body.as_bytes())
-}
 
 #[test]
 fn a_repository_is_previewed_and_added_with_the_set_and_schedule_chosen() {
@@ -32,6 +22,9 @@ fn a_repository_is_previewed_and_added_with_the_set_and_schedule_chosen() {
     assert!(workspace.read("catalogs/hill-college.toml").contains("sets = [\"science\"]"));
     wait_until("the set is harvested", || workspace.records().len() == 3);
     ada.open("/staff/log").sees("main", "catalogs/hill-college.toml");
+
+    ada.open("/staff/add").press("Look", &[("address", &format!("{}/oai?verb=Identify", member.server.url))]);
+    ada.sees(".already", "already a member: Hill College");
 }
 
 #[test]
@@ -55,9 +48,9 @@ fn an_upload_lands_in_the_workspace_under_a_name_of_sheafs_and_can_be_replaced()
     let workspace = Workspace::new();
     let server = workspace.serve();
     let mut ada = workspace.signed_in(&server, &["ada"]);
-    upload(ada.open("/staff/add"), "/staff/add/upload", "empty.ris", "");
+    ada.open("/staff/add").upload("/staff/add/upload", &[], "empty.ris", b"");
     assert_eq!(ada.reply.status, 422);
-    upload(&mut ada, "/staff/add/upload", "../../harbour.ris", RIS).sees("#preview", "Emma");
+    ada.upload("/staff/add/upload", &[], "../../harbour.ris", RIS.as_bytes()).sees("#preview", "Emma");
     ada.press("Add this catalog", &[("name", "../Harbour")]);
     let kept: Vec<_> = std::fs::read_dir(workspace.root().join("uploads")).unwrap().flatten().collect();
     let name = kept[0].file_name().into_string().unwrap();
@@ -67,7 +60,12 @@ fn an_upload_lands_in_the_workspace_under_a_name_of_sheafs_and_can_be_replaced()
 
     let mut mei = workspace.signed_in(&server, &["mei", "--catalog", "harbour"]);
     mei.open("/staff/catalogs/harbour/settings");
-    upload(&mut mei, "/staff/catalogs/harbour/upload", "new.ris", &RIS.replace("Emma", "Persuasion"));
+    mei.upload(
+        "/staff/catalogs/harbour/upload",
+        &[],
+        "new.ris",
+        RIS.replace("Emma", "Persuasion").as_bytes(),
+    );
     wait_until("the new file is harvested", || workspace.titles()["1"] == "Persuasion");
 }
 
@@ -79,7 +77,8 @@ fn an_upload_past_the_limit_is_refused_with_advice_and_not_kept() {
     // The first fits into the room that is left for the form around it, and the second does not.
     for (excess, status) in [(1, 422), (256 << 10, 413)] {
         let file = RIS.to_owned() + &" ".repeat((100 << 20) + excess - RIS.len());
-        upload(ada.open("/staff/add"), "/staff/add/upload", "large.ris", &file)
+        ada.open("/staff/add")
+            .upload("/staff/add/upload", &[], "large.ris", file.as_bytes())
             .sees("main", "100 MiB. Compress the file");
         assert_eq!(ada.reply.status, status);
     }
@@ -91,7 +90,8 @@ fn an_upload_comes_back_from_a_backup_and_can_be_harvested_again() {
     let workspace = Workspace::new();
     let server = workspace.serve();
     let mut ada = workspace.signed_in(&server, &["ada"]);
-    upload(ada.open("/staff/add"), "/staff/add/upload", "harbour.ris", RIS)
+    ada.open("/staff/add")
+        .upload("/staff/add/upload", &[], "harbour.ris", RIS.as_bytes())
         .press("Add this catalog", &[("name", "Harbour")]);
     wait_until("the file is harvested", || workspace.records().len() == 1);
     let backup = workspace.root().join("backup");

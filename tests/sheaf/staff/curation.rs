@@ -17,7 +17,7 @@ fn workspace() -> Workspace {
 }
 
 #[test]
-fn quality_counts_fields_faults_and_overlap() {
+fn quality_counts_fields_and_faults() {
     let workspace = workspace();
     let server = workspace.serve();
     let mut ada = workspace.signed_in(&server, &["ada"]);
@@ -25,11 +25,6 @@ fn quality_counts_fields_faults_and_overlap() {
         .sees(".filled", "Title 100% 4")
         .sees(".filled", "Publisher 50% 2");
     assert_eq!(ada.texts(".faults td:not(:last-child)"), ["gizmo", "1", "Elvish", "2", "9780141439588", "1"]);
-    assert_eq!(ada.texts(".shared tr"), ["Only here 75% 3", "hill 25% 1"]);
-    assert_eq!(
-        ada.open("/staff/overlap").texts("tbody tr"),
-        ["harbour 4 3 75% — 1 25%", "hill 2 1 50% 1 50% —"]
-    );
 }
 
 #[test]
@@ -51,7 +46,8 @@ fn a_corrected_field_reaches_patrons_until_it_is_undone() {
     let server = workspace.serve();
     let mut ada = workspace.signed_in(&server, &["ada"]);
     ada.open("/staff/duplicates?q=emma").click("Correct");
-    ada.press("Save", &[("field", "year"), ("value", "soon")]).sees(".message", "not a year");
+    ada.press("Save", &[("field", "year"), ("value", "soon")]).sees("[role=alert]", "not a year");
+    assert_eq!(ada.text("details[open] textarea"), "soon");
     ada.press("Save", &[("value", "Emma: a novel")]).click("See it as").sees("h1", "Emma: a novel");
     ada.click("Correct this").press("Undo", &[]);
     assert_eq!(ada.text("h1"), "Emma");

@@ -2,8 +2,12 @@
 
 mod accounts;
 mod adding;
+mod cataloguing;
 mod curation;
 mod editing;
 mod harvests;
 mod labelling;
+mod members;
+mod reports;
 mod sessions;
+mod site;

@@ -89,6 +89,23 @@ impl Visitor {
         .follow()
     }
 
+    /// Posts a file, after the page's CSRF token and some other fields.
+    pub fn upload(&mut self, path: &str, fields: &[(&str, &str)], name: &str, bytes: &[u8]) -> &mut Self {
+        let (token, mut body) = (self.csrf(), Vec::new());
+        for (name, value) in [&[("csrf", token.as_str())], fields].concat() {
+            body.extend(
+                format!("--cut\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{value}\r\n")
+                    .bytes(),
+            );
+        }
+        body.extend(
+            format!("--cut\r\nContent-Disposition: form-data; name=\"file\"; filename=\"{name}\"\r\n\r\n")
+                .bytes(),
+        );
+        body.extend([bytes, b"\r\n--cut--\r\n"].concat());
+        self.send("POST", path, &[("content-type", "multipart/form-data; boundary=cut")], &body).follow()
+    }
+
     /// One request to a path under the site's prefix, with this visitor's cookies.
     pub fn send(&mut self, method: &str, path: &str, headers: &[(&str, &str)], body: &[u8]) -> &mut Self {
         self.request(method, &format!("{}{path}", self.prefix), headers, body)

@@ -9,6 +9,7 @@ use crate::matching::{Finding, MERGE_AT, Weight};
 use crate::query;
 use crate::store::publications::{Decision, Ruling};
 use crate::store::{self, Transaction};
+use crate::web::advice::without_commands;
 use crate::web::staff::StaffRequest;
 use crate::web::{Answer, Failure};
 
@@ -26,7 +27,7 @@ pub fn page(req: &StaffRequest) -> Answer {
         [a, b] => match matcher::explain(req.store(), a, b) {
             Ok(pair) => (vec![pair], None, None),
             Err(RequestError::Store(error)) => return Err(error.into()),
-            Err(error) => (Vec::new(), None, Some(error.to_string())),
+            Err(error) => (Vec::new(), None, Some(refusal(req, &error))),
         },
         others => {
             let queue = matcher::review(req.store(), skipped + PAIRS)?;
@@ -163,9 +164,21 @@ fn report(req: &StaffRequest, outcome: Result<Receipt, RequestError>, action: &s
             Ok(req.done(back, &req.text(&format!("duplicates.{action}"), &[("number", &number.to_string())])))
         }
         Err(RequestError::Store(error)) => Err(error.into()),
-        Err(RequestError::Contradicts(number)) => {
-            Ok(req.not_done(back, &req.text("duplicates.contradicts", &[("number", &number.to_string())])))
-        }
-        Err(error) => Ok(req.not_done(back, &error.to_string())),
+        Err(error) => Ok(req.not_done(back, &refusal(req, &error))),
     }
+}
+
+fn refusal(req: &StaffRequest, error: &RequestError) -> String {
+    let (key, number) = match error {
+        RequestError::Contradicts(number) => ("contradicts", Some(number)),
+        RequestError::Hidden { decision, .. } => ("refused.hidden", Some(decision)),
+        RequestError::NoDecision(number) => ("refused.no_decision", Some(number)),
+        RequestError::NoRecord { .. } | RequestError::NoPublication(_) => ("refused.gone", None),
+        RequestError::BothSides(_) => ("refused.both_sides", None),
+        RequestError::Alone(_) | RequestError::NothingToLeave => ("refused.alone", None),
+        RequestError::SameWork => ("refused.same_work", None),
+        RequestError::OnlyEdition => ("refused.only_edition", None),
+        RequestError::Store(error) => return without_commands(&error.to_string()),
+    };
+    req.text(&format!("duplicates.{key}"), &[("number", &number.map(i64::to_string).unwrap_or_default())])
 }

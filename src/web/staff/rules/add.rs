@@ -33,6 +33,18 @@ pub async fn upload(req: StaffRequest, form: Multipart) -> Answer {
     req.slow_work(move |req| show(req, req.editor().draft_for_upload(&title, upload.bytes))).await
 }
 
+/// Adds a catalog that is kept in Sheaf.
+pub fn local(req: &StaffRequest) -> Answer {
+    let name = req.field("name").trim();
+    match req.editor().add_local_catalog(name) {
+        Ok(id) => Ok(req.done(
+            &format!("/staff/catalogs/{id}/records"),
+            &req.text("cataloguing.added", &[("name", name)]),
+        )),
+        Err(refusal) => refuse(req, refusal),
+    }
+}
+
 /// Previews the choices made, or adds the catalog with them.
 pub fn review(req: &StaffRequest) -> Answer {
     let editor = req.editor();

@@ -21,7 +21,13 @@ pub fn page(req: &StaffRequest) -> Answer {
     let boxes = map.places.iter().zip(&corners).map(|((place, user), &(x, y))| {
         let (kind, name) = wording(req, place);
         let href = editor_of(req, &editor, place, user.as_deref()).map(|path| req.url(&path));
-        context! { kind, lines => lines(&name), name, href, x, y }
+        let remove = match place {
+            Place::Catalog(id) if req.user.is_administrator() => {
+                Some(req.url(&format!("/staff/catalogs/{id}/remove")))
+            }
+            _ => None,
+        };
+        context! { kind, lines => lines(&name), name, href, remove, x, y }
     });
     let arrows = map.arrows.iter().map(|&(from, to)| {
         let ((x1, y1), (x2, y2)) = (corners[from], corners[to]);

@@ -200,7 +200,9 @@ pub fn page(req: &StaffRequest) -> Answer {
         })
     });
     // A repair can be accepted while the member's site is down.
-    answer.unwrap_or_else(|refusal| req.page(TEMPLATE, context! { mistakes => mistakes(refusal)?, ..about }))
+    answer.unwrap_or_else(|refusal| {
+        req.page(TEMPLATE, context! { mistakes => mistakes(req, refusal)?, ..about })
+    })
 }
 
 fn saved_for(req: &StaffRequest, catalog: &Catalog) -> axum::response::Response {

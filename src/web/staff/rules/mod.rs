@@ -7,9 +7,12 @@ pub mod files;
 pub mod label;
 mod member_page;
 pub mod profile;
+pub mod removal;
 mod review;
 pub mod schedule;
 pub mod settings;
+pub mod site;
+pub mod thesauri;
 
 use axum::http::StatusCode;
 use minijinja::{Value, context};
@@ -26,21 +29,28 @@ impl StaffRequest {
 
     /// A page that says, in `mistakes`, why its form was refused.
     pub(super) fn refusing(&self, template: &str, context: Value, refusal: EditorError) -> Answer {
-        let is_forbidden = matches!(refusal, EditorError::NotYours(_));
-        let mut response = self.page(template, context! { mistakes => mistakes(refusal)?, ..context })?;
+        let is_forbidden = matches!(refusal, EditorError::NotYours(_) | EditorError::AnotherMembers(_));
+        let mut response =
+            self.page(template, context! { mistakes => mistakes(self, refusal)?, ..context })?;
         *response.status_mut() =
             if is_forbidden { StatusCode::FORBIDDEN } else { StatusCode::UNPROCESSABLE_ENTITY };
         Ok(response)
     }
 }
 
-fn mistakes(refusal: EditorError) -> Result<Vec<Value>, Failure> {
+fn mistakes(req: &StaffRequest, refusal: EditorError) -> Result<Vec<Value>, Failure> {
     const MOST_SHOWN: usize = 20;
-    match refusal {
-        EditorError::Store(error) => Err(error.into()),
-        EditorError::Mistakes(mistakes) => Ok(mistakes.0.into_iter().take(MOST_SHOWN).map(mistake).collect()),
-        other => Ok(vec![context! { message => other.to_string() }]),
-    }
+    let (key, name) = match refusal {
+        EditorError::Store(error) => return Err(error.into()),
+        EditorError::Mistakes(all) => return Ok(all.0.into_iter().take(MOST_SHOWN).map(mistake).collect()),
+        EditorError::Failed(message) => return Ok(vec![context! { message }]),
+        EditorError::NotYours(name) => ("not_yours", name),
+        EditorError::Changed(name) => ("changed", name),
+        EditorError::NameTaken(name) => ("name_taken", name),
+        EditorError::AnotherMembers(name) => ("another_members", name),
+    };
+    let message = req.text(&format!("editing.refused.{key}"), &[("name", &name)]);
+    Ok(vec![context! { message, language => req.language.as_str() }])
 }
 
 fn mistake(Mistake { file, excerpt, message, hint }: Mistake) -> Value {

@@ -101,18 +101,19 @@ pub async fn upload_logo(req: StaffRequest, form: Multipart) -> Answer {
     let upload = Upload::read(&req, form, &req.text("profile.bad_logo", &[])).await?;
     let keep = move |req: &StaffRequest| {
         let catalog = req.catalog()?;
-        let is_image = site_files::media_type(&upload.name).is_some_and(site_files::is_image);
-        let kept = match upload
-            .name
-            .rsplit_once('.')
-            .filter(|_| is_image && upload.bytes.len() <= site_files::MOST_BYTES)
-        {
-            Some((_, ending)) => req.editor().set_logo(catalog, &ending.to_lowercase(), &upload.bytes),
-            None => Err(EditorError::Failed(req.text("profile.bad_logo", &[]))),
-        };
+        let kept =
+            logo_ending(req, &upload).and_then(|it| req.editor().set_logo(catalog, &it, &upload.bytes));
         kept.map_or_else(|refusal| show(req, boxes(&catalog.profile).into(), Some(refusal)), |()| done(req))
     };
     req.slow_work(keep).await
+}
+
+pub(super) fn logo_ending(req: &StaffRequest, upload: &Upload) -> Result<String, EditorError> {
+    let is_image = site_files::media_type(&upload.name).is_some_and(site_files::is_image);
+    let name =
+        upload.name.rsplit_once('.').filter(|_| is_image && upload.bytes.len() <= site_files::MOST_BYTES);
+    name.map(|(_, ending)| ending.to_lowercase())
+        .ok_or_else(|| EditorError::Failed(req.text("profile.bad_logo", &[])))
 }
 
 fn done(req: &StaffRequest) -> Answer {

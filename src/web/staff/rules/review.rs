@@ -11,6 +11,7 @@ use crate::editing::uploads::MOST_MEBIBYTES;
 use crate::sources::PROTOCOLS;
 use crate::sources::webpac::Webpac;
 use crate::web::Answer;
+use crate::workspace::Catalog;
 
 pub(super) const START: &str = "staff/rules/add.html";
 
@@ -44,6 +45,7 @@ pub(super) fn show(req: &StaffRequest, draft: Result<String, EditorError>) -> An
         list_page => webpac.and_then(|it| Some(it.url.join(it.start.first()?).ok()?.to_string())),
         in_browser => webpac.is_some_and(|it| it.browser.is_some()),
         draft => text,
+        members_there => members_at(req, &catalog),
         name => catalog.name.as_str(),
         kind => catalog.source.kind(),
         is_harvested => catalog.is_harvested(),
@@ -53,6 +55,20 @@ pub(super) fn show(req: &StaffRequest, draft: Result<String, EditorError>) -> An
         ..Value::from(Serde(offer))
     };
     req.page("staff/rules/review.html", context)
+}
+
+/// The catalogs at the same address. Its scheme, its query and a final slash seldom make it another server.
+fn members_at(req: &StaffRequest, new: &Catalog) -> Vec<String> {
+    let places = |catalog: &Catalog| {
+        let place = |url: &Url| {
+            let host = url.host_str().unwrap_or_default().trim_start_matches("www.");
+            format!("{host}:{:?}{}", url.port(), url.path().trim_end_matches('/'))
+        };
+        Vec::from_iter(catalog.source.addresses().into_iter().map(place))
+    };
+    let wanted = places(new);
+    let there = req.catalogs().filter(|it| places(it).iter().any(|place| wanted.contains(place)));
+    there.map(|catalog| catalog.id.clone()).collect()
 }
 
 pub(super) fn refuse(req: &StaffRequest, refusal: EditorError) -> Answer {

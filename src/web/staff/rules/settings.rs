@@ -8,7 +8,7 @@ use crate::editing::uploads::{MOST_MEBIBYTES, too_large};
 use crate::editing::{EditorError, structure_file};
 use crate::web::Answer;
 use crate::web::form::Upload;
-use crate::workspace::Catalog;
+use crate::workspace::{Catalog, Schedule};
 
 pub fn page(req: &StaffRequest) -> Answer {
     show(req, None)
@@ -19,10 +19,13 @@ fn show(req: &StaffRequest, refusal: Option<EditorError>) -> Answer {
     let file = Catalog::file_name(&catalog.id);
     let opened = editor.open(&file);
     let structures = catalog.source.structures().into_iter().map(structure_file);
+    let typed = req.fields("name").next();
+    let chosen = typed.map(|_| Schedule::try_from(req.field("schedule").to_owned()).ok());
     let context = context! {
         catalog => catalog.id.as_str(),
+        name => typed.unwrap_or(&catalog.name),
         version => opened.as_ref().ok().map(|opened| opened.version.clone()),
-        schedules => schedule::choices(req, catalog.schedule.as_ref()),
+        schedules => schedule::choices(req, chosen.as_ref().unwrap_or(&catalog.schedule).as_ref()),
         takes_uploads => !catalog.source.paths().is_empty(),
         most => MOST_MEBIBYTES,
         files => [file].into_iter().chain(structures).filter(|name| editor.may_edit(name)).collect::<Vec<_>>(),
