@@ -103,7 +103,7 @@ fn a_library_and_a_nested_collection_each_search_only_their_own() {
 fn a_catalog_with_no_records_says_how_to_get_some() {
     let workspace = Workspace::new();
     let server = workspace.serve();
-    assert!(Page::of(&server.get("/")).text(".blank").contains("sheaf harvest"));
+    assert!(Page::of(&server.get("/")).text(".blank").contains("Staff add libraries"));
     for path in ["/search", "/advanced", "/browse", "/libraries", "/collections", "/sitemaps/1.xml"] {
         assert_eq!(server.get(path).status, 200, "{path}\n{}", server.log());
     }

@@ -32,6 +32,28 @@ fn is_complete(member: &Member) -> bool {
 
 #[test]
 #[cfg_attr(not(test_peers), ignore = "needs PostgreSQL; set SHEAF_TEST_PEERS=1")]
+fn a_file_that_is_deposited_on_one_node_is_found_and_served_on_another() {
+    let (cluster, mut workspace) = (Cluster::create(), Workspace::new());
+    cluster.host(&mut workspace);
+    workspace.write("catalogs/theses.toml", "name = \"Theses\"\n[local]\n");
+    let (_worker, [north, south]) =
+        (workspace.start(&["worker"]), ["north", "south"].map(|it| node(&workspace, it)));
+    let mut ada = workspace.signed_in(&north, &["ada"]);
+    ada.open("/staff/catalogs/theses/records/new").press("Save", &[("title", "On fog")]);
+    ada.upload(
+        "/staff/catalogs/theses/records/1/files",
+        &[("audience", "public")],
+        "fog.pdf",
+        b"%PDF-1.7 fog",
+    );
+    let link =
+        || south.get("/api/v1/search?q=fog").json()["hits"][0]["links"][0]["url"].as_str().map(str::to_owned);
+    wait_until("the other node finds it", || link().is_some());
+    assert_eq!(south.get(url::Url::parse(&link().unwrap()).unwrap().path()).text(), "%PDF-1.7 fog");
+}
+
+#[test]
+#[cfg_attr(not(test_peers), ignore = "needs PostgreSQL; set SHEAF_TEST_PEERS=1")]
 fn two_nodes_agree_after_a_worker_is_killed_and_the_database_restarts() {
     let (cluster, mut member) = (Cluster::create(), Member::of(65));
     cluster.host(&mut member.workspace);

@@ -3,7 +3,7 @@
 use minijinja::context;
 
 use super::StaffRequest;
-use crate::editing::{self, EditorError};
+use crate::editing;
 use crate::web::{Answer, Failure};
 
 const TEMPLATE: &str = "staff/rules/file.html";
@@ -13,7 +13,7 @@ fn name(req: &StaffRequest) -> Result<String, Failure> {
     match req.editor().may_edit(&name) {
         true => Ok(name),
         false if !editing::is_editable(&name) => Err(Failure::not_found()),
-        false => Err(Failure::forbidden().detail(EditorError::NotYours(name))),
+        false => Err(Failure::forbidden().detail(req.text("editing.refused.not_yours", &[("name", &name)]))),
     }
 }
 

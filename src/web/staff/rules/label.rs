@@ -12,6 +12,7 @@ use crate::extract::{AuxiliaryTable, Extraction, Learned, Structure, Verdict};
 use crate::harvest::repairs;
 use crate::model::Record;
 use crate::sources::webpac::Fetched;
+use crate::web::advice::without_commands;
 use crate::web::{Answer, Failure};
 use crate::workspace::Catalog;
 
@@ -222,10 +223,11 @@ pub fn accept_repair(req: &StaffRequest) -> Answer {
     let catalog = req.catalog()?;
     match req.editor().accept_repair(catalog, req.field("structure")) {
         Ok(()) => Ok(saved_for(req, catalog)),
-        Err(refusal @ EditorError::NotYours(_)) => Err(Failure::forbidden().detail(refusal)),
+        Err(EditorError::NotYours(_)) => Err(Failure::forbidden()),
         Err(EditorError::Store(error)) => Err(error.into()),
         Err(refusal) => {
-            Ok(req.not_done(&format!("/staff/catalogs/{}/label", catalog.id), &refusal.to_string()))
+            let cause = without_commands(&refusal.to_string());
+            Ok(req.not_done(&format!("/staff/catalogs/{}/label", catalog.id), &cause))
         }
     }
 }
