@@ -103,6 +103,12 @@ impl Wording {
         readings
     }
 
+    /// Such as `TR-81-204`, whose parts mean nothing without each other.
+    pub fn is_one_number(&self) -> bool {
+        let text = self.topic.trim();
+        text.contains(|c: char| c.is_ascii_digit()) && text.bytes().all(|byte| byte.is_ascii_graphic())
+    }
+
     fn in_format(&self, query: Query) -> Query {
         let formats = self.formats.iter().map(|&format| Query::Is(Facet::Format, format.to_owned()));
         if self.formats.is_empty() { query } else { Query::and([query, Query::or(formats)]) }

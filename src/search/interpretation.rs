@@ -192,7 +192,8 @@ impl Searcher<'_> {
             .count();
         let hits = found.selection.size();
         // The longer a query is, the more hits it loses by asking for every word.
-        let is_scarce = hits == 0 || hits < telling.min(FEW_HITS) && telling >= FEWEST_WORDS_TO_SPARE_ONE;
+        let can_spare_one = telling >= FEWEST_WORDS_TO_SPARE_ONE && !wording.is_one_number();
+        let is_scarce = hits == 0 || hits < telling.min(FEW_HITS) && can_spare_one;
         if !found.leading.is_empty() || !is_scarce && self.workspace.settings.meaning.is_none() {
             return Ok(());
         }

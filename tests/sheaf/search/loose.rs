@@ -167,3 +167,10 @@ fn call_numbers_and_series_can_be_browsed_across_members() {
         ["Late", "Middle"]
     );
 }
+
+#[test]
+fn a_number_that_is_found_brings_no_near_matches() {
+    let workspace = library(&["Cod | AB Report NR-7-310", "Hake | AB Report NR-7-311"]);
+    assert_eq!(workspace.search("NR-7-310")["total"], 1);
+    assert_eq!(workspace.search("report 7 310")["total"], 2);
+}
