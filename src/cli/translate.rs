@@ -62,7 +62,7 @@ fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
 }
 
 pub fn run(root: &Path, args: Args) -> anyhow::Result<Outcome> {
-    let library = super::crosswalk::library(root)?;
+    let library = super::crosswalk::library(root)?.keeping_withdrawn();
     library.check_route(args.from.as_deref(), &args.to).map_err(|error| Usage(error.to_string()))?;
 
     let mut printer = Printer { library: &library, args: &args, out: BufWriter::new(io::stdout().lock()) };
@@ -204,15 +204,6 @@ impl<W: Write> Printer<'_, W> {
     ) -> io::Result<()> {
         match self.text(id, place, tree, &mut notes) {
             Ok(text) => writeln!(self.out, "{text}")?,
-            Err(Unprintable::Untranslatable(Untranslatable::Withdrawn(cause))) => {
-                tally.deleted += 1;
-                tally
-                    .notes
-                    .entry(format!("withdrawn: {cause}"))
-                    .or_insert_with(|| (place.to_owned(), 0))
-                    .1 += 1;
-                return Ok(());
-            }
             Err(error) => {
                 tally.reject(place, &error.to_string());
                 return Ok(());

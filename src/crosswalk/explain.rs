@@ -49,7 +49,8 @@ impl Library {
             Explanation { steps: Vec::new(), warnings: conformance::faults(tree.root(), schema) };
         let mut tree = tree.clone();
         for crosswalk in &route.steps {
-            let outcome = crosswalk.run(&tree, Some(Trace::default()), &mut explanation.warnings)?;
+            let outcome =
+                crosswalk.run(&tree, self.withdrawals, Some(Trace::default()), &mut explanation.warnings)?;
             explanation.steps.push(step(
                 crosswalk,
                 &tree,

@@ -42,6 +42,7 @@ pub fn load(
     let schemas = schemas::resolve(&files.schemas).map_err(Mistakes)?;
     let tables = files.tables.into_iter().map(|(name, rows)| (name, Arc::new(Table::new(rows)))).collect();
     let mut library = Library {
+        withdrawals: super::run::Withdrawals::Stop,
         crosswalks: compile_all(files.crosswalks, &schemas, &tables)?,
         fields: schemas.get(CANONICAL).map(|schema| CatalogFields::of(schema)).unwrap_or_default(),
         schema_files: files.schemas.into_iter().map(|it| (it.name.text, (it.provenance, it.file))).collect(),

@@ -53,7 +53,7 @@ pub use routes::Route;
 pub use unrecognised::Unrecognised;
 
 use self::program::{Program, Rule};
-use self::run::Outcome;
+use self::run::{Outcome, Withdrawals};
 use self::syntax::{CrosswalkFile, Provenance};
 use self::table::Table;
 use crate::model::schema::{CANONICAL, Schema};
@@ -70,6 +70,7 @@ pub struct Library {
     /// The best route between each two schemas that a chain joins, by source and then by target.
     routes: BTreeMap<String, BTreeMap<String, Route>>,
     fields: CatalogFields,
+    withdrawals: Withdrawals,
 }
 
 pub struct Crosswalk {
@@ -117,6 +118,11 @@ impl Library {
         load::load(std::iter::empty(), files)
     }
 
+    /// For converting files, where leaving a record out would lose it and keep it from no patron.
+    pub fn keeping_withdrawn(self) -> Self {
+        Self { withdrawals: Withdrawals::Warn, ..self }
+    }
+
     /// Translates an original into the canonical schema. `from` names a crosswalk or the original's schema;
     /// without it, the root element decides.
     pub fn translate(&self, tree: &Tree, from: Option<&str>) -> Result<Translation, Untranslatable> {
@@ -124,8 +130,8 @@ impl Library {
         let mut warnings = conformance::faults(tree.root(), schema);
         let (last, earlier) =
             route.steps.split_last().ok_or_else(|| Untranslatable::no_route(&schema.name, CANONICAL))?;
-        let between = follow(earlier, tree, &mut warnings)?;
-        let outcome = last.run(between.as_ref().unwrap_or(tree), None, &mut warnings)?;
+        let between = follow(earlier, tree, self.withdrawals, &mut warnings)?;
+        let outcome = last.run(between.as_ref().unwrap_or(tree), self.withdrawals, None, &mut warnings)?;
         if outcome.elements.is_empty() {
             warnings.push(format!("no rule of the crosswalk `{}` finds anything in the record", last.name));
         } else if tree.root().name() == "row" {
@@ -151,7 +157,8 @@ impl Library {
     pub fn convert(&self, tree: &Tree, from: Option<&str>, to: &str) -> Result<Conversion, Untranslatable> {
         let (schema, route) = self.route_for(tree, from, to)?;
         let mut warnings = conformance::faults(tree.root(), schema);
-        let tree = follow(&route.steps, tree, &mut warnings)?.unwrap_or_else(|| tree.clone());
+        let tree =
+            follow(&route.steps, tree, self.withdrawals, &mut warnings)?.unwrap_or_else(|| tree.clone());
         Ok(Conversion { tree, warnings })
     }
 
@@ -161,7 +168,8 @@ impl Library {
         if schema == CANONICAL {
             return Ok(tree);
         }
-        Ok(follow(&self.route(CANONICAL, schema)?.steps, &tree, &mut Vec::new())?.unwrap_or(tree))
+        Ok(follow(&self.route(CANONICAL, schema)?.steps, &tree, self.withdrawals, &mut Vec::new())?
+            .unwrap_or(tree))
     }
 
     /// A canonical record with its fields under the schema's names, in the schema's order.
@@ -186,9 +194,16 @@ impl Library {
             return Err(Untranslatable::no_route(CANONICAL, schema));
         };
         let is_own = |rule: &Rule| rule.provenance == Provenance::Workspace;
-        let outcome =
-            run::run(&crosswalk.program, is_own, &crosswalk.to.record, &tree, None, &mut Vec::new())
-                .map_err(|stop| Untranslatable::stopped(stop, crosswalk))?;
+        let outcome = run::run(
+            &crosswalk.program,
+            is_own,
+            &crosswalk.to.record,
+            &tree,
+            self.withdrawals,
+            None,
+            &mut Vec::new(),
+        )
+        .map_err(|stop| Untranslatable::stopped(stop, crosswalk))?;
         Ok(output::to_tree(&outcome.elements, &crosswalk.to))
     }
 
@@ -330,10 +345,11 @@ impl Crosswalk {
     fn run<'a>(
         &'a self,
         tree: &'a Tree,
+        withdrawals: Withdrawals,
         trace: Option<Trace<'a>>,
         warnings: &mut Vec<String>,
     ) -> Result<Outcome<'a>, Untranslatable> {
-        run::run(&self.program, |_| true, &self.to.record, tree, trace, warnings)
+        run::run(&self.program, |_| true, &self.to.record, tree, withdrawals, trace, warnings)
             .map_err(|stop| Untranslatable::stopped(stop, self))
     }
 }
@@ -342,11 +358,12 @@ impl Crosswalk {
 fn follow(
     steps: &[Arc<Crosswalk>],
     tree: &Tree,
+    withdrawals: Withdrawals,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Tree>, Untranslatable> {
     let mut latest = None;
     for step in steps {
-        let outcome = step.run(latest.as_ref().unwrap_or(tree), None, warnings)?;
+        let outcome = step.run(latest.as_ref().unwrap_or(tree), withdrawals, None, warnings)?;
         let next = output::to_tree(&outcome.elements, &step.to);
         latest = Some(next);
     }

@@ -39,7 +39,7 @@ impl Library {
                 return vec![file.mistake(test.given.span.clone(), message).hint(hint)];
             }
         };
-        let result = crosswalk.run(&tree, None, &mut Vec::new());
+        let result = crosswalk.run(&tree, self.withdrawals, None, &mut Vec::new());
         let failure = |outcome: &Outcome| match (outcome, &result) {
             (Outcome::Withdrawn, Err(Untranslatable::Withdrawn(_))) => None,
             (_, Err(Untranslatable::Withdrawn(cause))) => Some(format!("the record is withdrawn: {cause}")),

@@ -27,7 +27,8 @@ impl Library {
         let Ok((_, route)) = self.route_for(tree, from, CANONICAL) else { return BTreeSet::new() };
         let (mut tree, mut inputs) = (tree.clone(), Vec::new());
         for step in &route.steps {
-            let Ok(outcome) = step.run(&tree, Some(Trace::default()), &mut Vec::new()) else {
+            let Ok(outcome) = step.run(&tree, self.withdrawals, Some(Trace::default()), &mut Vec::new())
+            else {
                 return BTreeSet::new();
             };
             inputs.extend(outcome.trace.unwrap_or_default().inputs);

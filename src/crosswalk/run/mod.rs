@@ -32,6 +32,14 @@ pub enum Stop {
     TooMuchWork,
 }
 
+/// What a `withdraw` rule does to a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Withdrawals {
+    Stop,
+    /// The record is translated all the same.
+    Warn,
+}
+
 pub struct Outcome<'a> {
     pub elements: Vec<Element<'a>>,
     pub trace: Option<Trace<'a>>,
@@ -43,6 +51,7 @@ pub fn run<'a>(
     is_wanted: fn(&Rule) -> bool,
     record: &Field,
     tree: &'a Tree,
+    withdrawals: Withdrawals,
     trace: Option<Trace<'a>>,
     warnings: &mut Vec<String>,
 ) -> Result<Outcome<'a>, Stop> {
@@ -68,6 +77,9 @@ pub fn run<'a>(
         if interpreter.holds(&guard.condition, ROOT) && !interpreter.is_exhausted() {
             match guard.kind {
                 GuardKind::Reject => return Err(Stop::Rejected(guard.message.clone())),
+                GuardKind::Withdraw if withdrawals == Withdrawals::Warn => {
+                    interpreter.warn(format!("a harvest would withdraw it: {}", guard.message))
+                }
                 GuardKind::Withdraw => return Err(Stop::Withdrawn(guard.message.clone())),
                 GuardKind::Warn => interpreter.warn(guard.message.clone()),
             }

@@ -38,3 +38,11 @@ fn a_rule_withdraws_stored_records_and_its_removal_brings_them_back() {
     workspace.ok(&["rebuild"]);
     assert_eq!(workspace.search("laptop")["total"], 1);
 }
+
+#[test]
+fn translating_a_file_keeps_a_deleted_record_and_says_what_a_harvest_would_do() {
+    let workspace = Workspace::new();
+    workspace.write("gone.mrk", "=LDR  00000dam a2200000 a 4500\n=001  1\n=245  00$aCod\n");
+    let printed = workspace.run(&["translate", "gone.mrk"]).says(0, &["a harvest would withdraw it"]);
+    assert_eq!(printed.json()["title"], "Cod");
+}
