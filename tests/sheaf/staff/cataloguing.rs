@@ -48,6 +48,8 @@ fn a_record_is_added_edited_withdrawn_and_brought_back_by_versions() {
     let mut slower = mei.clone();
     mei.press("Save", &[("title", "Parish rambles")])
         .sees(".versions", "Version 2 Title, Copies, Donor mei ·");
+    // Showing the form again must not pass for having seen the other version.
+    slower.press("Add another", &[("title", "Parish strolls")]).press("Save", &[("title", "")]);
     slower.press("Save", &[("title", "Parish strolls")]).sees("[role=alert]", "saved another version");
     wait_until("the edit is found", || (total("rambles"), total("lindqvist")) == (1, 0));
     assert!(mei.click("Version 1").reply.text().contains("value=\"77_1\""));

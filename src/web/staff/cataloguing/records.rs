@@ -89,7 +89,7 @@ fn show(
         is_paused => req.catalog()?.paused,
         lacks_address => req.workspace.settings.site.address.origin.is_none(),
     };
-    req.page("staff/cataloguing/record.html", context! { ..context, ..more })
+    req.page("staff/cataloguing/record.html", context! { ..more, ..context })
 }
 
 /// What differs between two versions, by name.
