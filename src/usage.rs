@@ -16,7 +16,7 @@ use crate::store::{self, Store, UsageCount};
 use crate::workspace::Settings;
 
 pub const FEWEST_PEOPLE: usize = 5;
-/// Past this, the queries that are not yet common are forgotten.
+/// Past this, all queries are forgotten, and each must become common again.
 const MOST_QUERIES: usize = 100_000;
 /// In bytes. Nothing longer is typed alike by several people.
 const LONGEST_QUERY: usize = 100;

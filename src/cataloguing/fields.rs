@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::model::schema::{Field, Obligation, Occurrence};
-use crate::model::{CatalogFields, Node, Value, Values};
+use crate::model::{CatalogFields, Link, Node, Value, Values};
 use crate::text::{identifiers, languages};
 
 /// What is wrong with one box.
@@ -115,10 +115,9 @@ fn misfit(field: &Field, path: &str, text: &str) -> Option<&'static str> {
         "identifiers.lccn" => ("identifier", identifiers::lccn(text).is_some()),
         "languages" => ("language", languages::code(text).is_some()),
         "year" => ("year", text.parse().is_ok_and(|year: i32| (1..=9999).contains(&year))),
-        _ if path.starts_with("links.") && field.name == "url" => (
-            "address",
-            url::Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https" | "ftp")),
-        ),
+        _ if path.starts_with("links.") && field.name == "url" => {
+            ("address", Link::followable(text).is_some())
+        }
         _ => ("kind", field.kind.admits(text)),
     };
     (!fits).then_some(kind)

@@ -46,8 +46,7 @@ pub fn links<'a>(
     mine: Option<&Catalog>,
 ) -> Vec<OnlineLink<'a>> {
     let describe = |link: &'a Link| {
-        let url =
-            Url::parse(&link.url).ok().filter(|url| matches!(url.scheme(), "http" | "https" | "ftp"))?;
+        let url = Link::followable(&link.url)?;
         let givers = publication
             .members
             .iter()

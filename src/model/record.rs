@@ -166,6 +166,11 @@ tuple! {
 }
 
 impl Link {
+    /// An address from a record, if following it can only fetch a document: never `javascript:` or `data:`.
+    pub fn followable(address: &str) -> Option<url::Url> {
+        url::Url::parse(address).ok().filter(|url| matches!(url.scheme(), "http" | "https" | "ftp"))
+    }
+
     /// A cover or a table of contents does not put a book online.
     pub fn is_access(&self) -> bool {
         self.role.is_empty()

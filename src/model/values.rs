@@ -60,10 +60,6 @@ impl Values {
         self.0.iter().map(|(name, value)| (name.as_str(), value))
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     pub fn write(&self, builder: &mut TreeBuilder) {
         self.iter().for_each(|(name, value)| value.write(name, builder));
     }

@@ -41,11 +41,11 @@ impl Searcher<'_> {
         Ok((page.total as u64, page.ids))
     }
 
-    /// How many hits there are, with their years and their values of some facets.
-    pub fn counts(&self, request: &Request, facets: &[Facet]) -> Result<(u64, Counts)> {
+    /// The hits' years, and their values of some facets.
+    pub fn counts(&self, request: &Request, facets: &[Facet]) -> Result<Counts> {
         let found = self.interpret(request)?;
         let page = found.selection.page(&Request { limit: 0, ..request.clone() }, found.ranked(), facets)?;
-        Ok((page.total as u64, page.counts))
+        Ok(page.counts)
     }
 
     pub fn count(&self, request: &Request) -> Result<u64> {

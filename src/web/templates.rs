@@ -86,9 +86,9 @@ pub fn escape(text: &str) -> std::borrow::Cow<'_, str> {
     html_escape::encode_quoted_attribute(text)
 }
 
-/// An address from a record, if following it can only fetch a document: never `javascript:` or `data:`.
+/// The only way from a record's address to a link on a page.
 pub fn outside(address: &str) -> Option<url::Url> {
-    url::Url::parse(address).ok().filter(|url| matches!(url.scheme(), "http" | "https" | "ftp"))
+    crate::model::Link::followable(address)
 }
 
 /// What the layout needs on every page.

@@ -24,7 +24,7 @@ fn filtered(filters: &[(Facet, &str)]) -> Request {
 }
 
 fn counted(searcher: &Searcher, request: &Request, facet: Facet) -> Result<Counted, Failure> {
-    let values = searcher.counts(request, &[facet])?.1.facets.into_iter().flat_map(|counts| counts.values);
+    let values = searcher.counts(request, &[facet])?.facets.into_iter().flat_map(|counts| counts.values);
     Ok(values.map(|it| (it.value, it.count)).collect())
 }
 
@@ -119,7 +119,7 @@ fn breakdowns(
 
 fn by_decade(searcher: &Searcher, request: &Request) -> Result<BTreeMap<i64, u64>, Failure> {
     let mut decades = BTreeMap::new();
-    for counted in searcher.counts(request, &[])?.1.years {
+    for counted in searcher.counts(request, &[])?.years {
         *decades.entry(i64::from(counted.year).div_euclid(10) * 10).or_default() += counted.count;
     }
     Ok(decades)
