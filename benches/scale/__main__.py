@@ -1,4 +1,4 @@
-"""Times Sheaf beside Zebra and Sickle, on the same records and the same machine.
+"""Times Sheaf beside Zebra, Solr and Sickle, on the same records and the same machine.
 
 examples:
   python3 benches/scale --sheaf target/release/sheaf --work /tmp/scale exports/*.mrc.gz
@@ -17,11 +17,11 @@ import corpus
 import report
 import synthetic
 from failure import BenchmarkError
-from stages import consortium, harvest, night, search, sickle, zebra
+from stages import consortium, harvest, night, search, sickle, solr, zebra
 from workspace import Workspace
 
-STAGES = ("prepare", "harvest", "zebra", "sickle", "night", "search", "consortium")
-SHEAF_STAGES = {"harvest", "night", "search", "consortium"}
+STAGES = ("prepare", "harvest", "zebra", "sickle", "night", "solr", "search", "consortium")
+SHEAF_STAGES = {"harvest", "night", "solr", "search", "consortium"}
 # The catalog that is harvested while clients search.
 MOST_FURTHER_RECORDS = 30_000
 
@@ -51,10 +51,12 @@ def parse_options() -> argparse.Namespace:
     add = parser.add_argument
     add("files", nargs="*", type=Path, metavar="FILE", help="ISO 2709 or MARCXML, in UTF-8; gzip is detected")
     add("--generate", type=count, metavar="N", help="invent so many records instead")
+    add("--compress", action="store_true", help="keep and serve the records gzipped, where disk is short")
     add("--seed", type=count, default=1, metavar="N", help="of the invented records and the queries")
     add("--work", type=Path, required=True, metavar="DIR", help="keeps the records and the workspace")
     add("--sheaf", type=program, metavar="PATH", help="a release build")
     add("--only", type=stages, default=STAGES, metavar="STAGE,...", help=f"of {', '.join(STAGES)}")
+    add("--rounds", type=count, default=1, metavar="N", help="repeats what a ratio is taken of")
     add("--members", type=count, default=200, metavar="N", help="of the stage `consortium`")
     add("--database", metavar="URL", help="an empty PostgreSQL database for `harvest` to put the store in")
     add("--sickle-python", type=program, default=sys.executable, metavar="PATH", help="a Python with Sickle")
@@ -62,6 +64,8 @@ def parse_options() -> argparse.Namespace:
     options = parser.parse_args()
     if options.files and options.generate:
         parser.error("give either files or --generate")
+    if options.database and options.rounds > 1:
+        parser.error("--database must be empty for each harvest, so it takes one round")
     if not options.sheaf and SHEAF_STAGES.intersection(options.only):
         parser.error("name the binary to measure with --sheaf")
     return options
@@ -93,28 +97,32 @@ def run(options: argparse.Namespace) -> report.Report:
     if "sickle" in options.only:
         sickle.require(options.sickle_python)
     work = claim(options.work)
-    records = corpus.prepare(work / "corpus", source(options))
+    records = corpus.prepare(work / "corpus", source(options), options.compress)
     workspace = Workspace(options.sheaf, work / "workspace", options.database)
 
     figures = report.Report(
         records.records, records.xml_bytes, "PostgreSQL" if options.database else "SQLite"
     )
-    for stage in (stage for stage in STAGES if stage in options.only):
+    # Sheaf and Zebra take turns, so that a drift in the machine's speed falls on both.
+    order = ["prepare", *["harvest", "zebra"] * options.rounds, *STAGES[STAGES.index("zebra") + 1 :]]
+    for stage in (stage for stage in order if stage in options.only):
         print(f"running {stage}", file=sys.stderr)
         match stage:
             case "prepare":
                 prepare_further(work, records, options.seed)
             case "harvest":
-                figures.harvest = harvest.run(records, workspace)
+                figures.harvests.append(harvest.run(records, workspace))
             case "zebra":
-                figures.zebra = zebra.run(records, work / "zebra")
+                figures.zebras.append(zebra.run(records, work / "zebra"))
             case "sickle":
                 figures.sickle = sickle.run(records, options.sickle_python)
             case "night":
                 figures.night = night.run(records, workspace, options.seed)
+            case "solr":
+                figures.solr = solr.run(records, workspace, work / "solr", options.seed, options.rounds)
             case "search":
                 further = prepare_further(work, records, options.seed)
-                figures.search = search.run(records, further, workspace, options.seed)
+                figures.search = search.run(records, further, workspace, options.seed, options.rounds)
             case "consortium":
                 own = Workspace(options.sheaf, work / "consortium", None)
                 figures.consortium = consortium.run(records, own, options.members, options.seed)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import statistics
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 
@@ -10,6 +11,7 @@ from stages.harvest import HarvestFigures
 from stages.night import NightFigures
 from stages.search import Latency, SearchFigures
 from stages.sickle import SickleFigures
+from stages.solr import SolrFigures
 from stages.zebra import ZebraFigures
 
 
@@ -19,21 +21,30 @@ class Report:
     xml_bytes: int
     store: str
     cores: int = field(default_factory=lambda: len(os.sched_getaffinity(0)))
-    harvest: HarvestFigures | None = None
-    zebra: ZebraFigures | None = None
+    # One of each for each round.
+    harvests: list[HarvestFigures] = field(default_factory=list)
+    zebras: list[ZebraFigures] = field(default_factory=list)
     sickle: SickleFigures | None = None
     night: NightFigures | None = None
+    solr: SolrFigures | None = None
     search: SearchFigures | None = None
     consortium: ConsortiumFigures | None = None
 
-    def ratios(self) -> dict[str, float]:
-        if not self.harvest:
-            return {}
-        ratios = {"disk_to_xml": self.harvest.disk_bytes / self.xml_bytes}
-        for name, peer in ("rate_to_zebra", self.zebra), ("rate_to_sickle", self.sickle):
-            if peer:
-                ratios[name] = self.harvest.records_per_second / peer.records_per_second
-        return ratios
+    def ratios(self) -> dict[str, list[float]]:
+        """For each round."""
+        rates = [it.records_per_second for it in self.harvests]
+        ratios = {
+            "disk_to_xml": [it.disk_bytes / self.xml_bytes for it in self.harvests],
+            "rate_to_zebra": [rate / it.records_per_second for rate, it in zip(rates, self.zebras, strict=False)],
+        }
+        if self.sickle:
+            ratios["rate_to_sickle"] = [rate / self.sickle.records_per_second for rate in rates]
+        if self.solr:
+            ratios["rate_to_solr"] = [self.solr.seconds / it.cost.wall_seconds for it in self.harvests]
+        if self.solr and self.search:
+            rounds = zip(self.search.together, self.solr.together, strict=True)
+            ratios["searches_to_solr"] = [a.searches_per_second / b.searches_per_second for a, b in rounds]
+        return {name: values for name, values in ratios.items() if values}
 
 
 def as_json(report: Report) -> str:
@@ -52,20 +63,22 @@ def as_text(report: Report) -> str:
         sections.append(_night(report.night))
     if report.search:
         sections += [_kinds(report.search), _phases(report.search)]
+    if report.solr:
+        sections.append(_solr(report.solr))
     if report.consortium:
         sections.append(_consortium(report.consortium))
     return "\n\n".join(filter(None, map("\n".join, sections)))
 
 
 def _loading(report: Report) -> Iterator[str]:
-    tools = {
-        "Sheaf: harvest, store, match, index": report.harvest,
-        "Zebra: index a local file": report.zebra,
-        "Sickle: harvest and parse": report.sickle,
-    }
-    if any(tools.values()):
+    tools: list[tuple[str, HarvestFigures | ZebraFigures | SickleFigures | None]] = [
+        *(("Sheaf: harvest, store, match, index", it) for it in report.harvests),
+        *(("Zebra: index a local file", it) for it in report.zebras),
+        ("Sickle: harvest and parse", report.sickle),
+    ]
+    if report.solr or any(figures for _, figures in tools):
         yield _row("", "records", "a second", "wall", "CPU", "peak heap", "peak RSS", "disk")
-    for name, figures in tools.items():
+    for name, figures in tools:
         if figures:
             yield _row(
                 name,
@@ -77,19 +90,32 @@ def _loading(report: Report) -> Iterator[str]:
                 _size(figures.cost.peak_rss_bytes),
                 "" if isinstance(figures, SickleFigures) else _size(figures.disk_bytes),
             )
+    if solr := report.solr:
+        cells = f"{solr.documents:,}", f"{solr.documents_per_second:,.0f}", f"{solr.seconds:.1f} s"
+        yield _row("Solr: index finished documents", *cells, "", "", "", _size(solr.disk_bytes))
 
 
 def _ratios(report: Report) -> Iterator[str]:
-    if not report.harvest:
-        return
-    publications, rejected = report.harvest.publications, report.harvest.rejected
-    yield f"Sheaf made {publications:,} publications and rejected {rejected:,} records."
+    for harvest in report.harvests[:1]:
+        yield f"Sheaf made {harvest.publications:,} publications and rejected {harvest.rejected:,} records."
     sentences = {
-        "disk_to_xml": "Its data/ folder is {:.0%} of the size of the XML.",
-        "rate_to_zebra": "It ran at {:.2f} times Zebra's rate.",
-        "rate_to_sickle": "It ran at {:.2f} times Sickle's rate.",
+        "disk_to_xml": "Its data/ folder is {} times the size of the XML.",
+        "rate_to_zebra": "It loaded at {} times Zebra's rate.",
+        "rate_to_sickle": "It loaded at {} times Sickle's rate.",
+        "rate_to_solr": "It loaded at {} times the rate at which Solr indexed.",
+        "searches_to_solr": "It answered {} times as many searches as Solr.",
     }
-    yield from (sentences[name].format(ratio) for name, ratio in report.ratios().items())
+    for name, values in report.ratios().items():
+        spread = f" ({min(values):.2f} to {max(values):.2f})" * (len(values) > 1)
+        yield sentences[name].format(f"{statistics.median(values):.2f}{spread}")
+
+
+def _solr(solr: SolrFigures) -> Iterator[str]:
+    yield _row("Solr's searches with facets", "answers", "median", "95th", "longest", "a second", "errors")
+    for phase in solr.alone, *solr.together:
+        rate, errors = f"{phase.searches_per_second:,.0f}", f"{sum(phase.errors.values()):,}"
+        yield _row(f"{phase.clients} at a time", *_times(phase.served), rate, errors)
+    yield f"{solr.found_share:.0%} found something."
 
 
 def _night(night: NightFigures) -> Iterator[str]:
@@ -128,7 +154,7 @@ def _phases(search: SearchFigures) -> Iterator[str]:
         "distinct",
     )
     for note, phase in (
-        ("", search.together),
+        *(("", it) for it in search.together),
         (", during a harvest", search.during_harvest),
         ("", search.overload),
     ):

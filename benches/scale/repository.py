@@ -4,6 +4,7 @@ It shares the cores with the harvester, so it does next to nothing: each page go
 the socket by sendfile, between a head and a tail that are made for the request.
 """
 
+import gzip
 import multiprocessing
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -113,20 +114,26 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self) -> None:
         answer = self.server.answer(dict(parse_qsl(urlsplit(self.path).query)))
-        length = sum(it.stat().st_size if isinstance(it, Path) else len(it.encode()) for it in answer)
+        is_compressed = any(isinstance(it, Path) and it.suffix == ".gz" for it in answer)
+        # Pieces that are gzipped one by one make a gzip stream together.
+        encode = (lambda text: gzip.compress(text.encode())) if is_compressed else str.encode
+        parts = [it if isinstance(it, Path) else encode(it) for it in answer]
+        length = sum(it.stat().st_size if isinstance(it, Path) else len(it) for it in parts)
         self.send_response_only(200)
         self.send_header("Content-Type", "text/xml; charset=utf-8")
         self.send_header("Content-Length", str(length))
+        if is_compressed:
+            self.send_header("Content-Encoding", "gzip")
         try:
             self.end_headers()
-            for part in answer:
+            for part in parts:
                 self._send(part)
         except ConnectionError:
             self.close_connection = True
 
-    def _send(self, part: str | Path) -> None:
-        if isinstance(part, str):
-            self.connection.sendall(part.encode())
+    def _send(self, part: bytes | Path) -> None:
+        if isinstance(part, bytes):
+            self.connection.sendall(part)
         else:
             with part.open("rb") as file:
                 self.connection.sendfile(file)

@@ -59,7 +59,8 @@ class SearchFigures:
     alone: Phase
     by_kind: dict[str, Latency]
     found_share: float
-    together: Phase
+    # One for each round.
+    together: list[Phase]
     during_harvest: Phase
     harvested_records: int
     overload: Phase
@@ -69,7 +70,7 @@ class SearchFigures:
         """Wrong answers. How quick a search should be depends on the machine, and is not judged."""
         if self.found_share < LEAST_FOUND:
             yield f"only {self.found_share:.0%} of the queries found anything and had facets"
-        for phase in self.alone, self.together, self.during_harvest, self.overload:
+        for phase in self.alone, *self.together, self.during_harvest, self.overload:
             if phase.errors:
                 yield f"{phase.clients} clients met with errors: {phase.errors}"
             if phase.shed and phase is not self.overload:
@@ -80,20 +81,19 @@ class SearchFigures:
             yield f"the median refusal took {self.overload.shed.median_ms:,.0f} ms"
 
 
-def run(corpus: Corpus, further: Corpus, workspace: Workspace, seed: int) -> SearchFigures:
+def run(corpus: Corpus, further: Corpus, workspace: Workspace, seed: int, rounds: int) -> SearchFigures:
     workspace.require_harvest(corpus)
     _forget_further_catalog(workspace)
     # One stream for all phases, so that none replays what an earlier one has asked.
     stream = cycle(queries.draw((record for _, record in corpus.sample()), QUERIES, seed))
     with workspace.start("serve", "--listen", "127.0.0.1:0") as server:
         address = _await_address(server)
+        _await_followers(address)
         load.run(address, islice(stream, WARM_UP), clients=1)
-        start = time.perf_counter()
-        answers = load.run(address, islice(stream, ONE_AT_A_TIME), clients=1, keep_bodies=True)
-        alone = _summarise(answers, 1, time.perf_counter() - start)
-        together = _phase(address, stream, CLIENTS, _for_seconds(SECONDS))
+        answers, alone = one_at_a_time(address, stream)
+        crowded = together(address, stream, rounds)
         during_harvest = _during_harvest(address, stream, further, workspace)
-        overload = _phase(address, stream, TOO_MANY_CLIENTS, _for_seconds(SECONDS))
+        overload = _phase(address, stream, TOO_MANY_CLIENTS, for_seconds(SECONDS))
         server.send(signal.SIGTERM)
         cost = server.finish().cost
     _forget_further_catalog(workspace)
@@ -103,12 +103,22 @@ def run(corpus: Corpus, further: Corpus, workspace: Workspace, seed: int) -> Sea
         alone=alone,
         by_kind={kind: latency for kind, latency in by_kind.items() if latency},
         found_share=sum(map(_has_hits_and_facets, answers)) / len(answers),
-        together=together,
+        together=crowded,
         during_harvest=during_harvest,
         harvested_records=further.records,
         overload=overload,
         server=cost,
     )
+
+
+def one_at_a_time(address: Address, stream: Iterator[Query]) -> tuple[list[Answer], Phase]:
+    start = time.perf_counter()
+    answers = load.run(address, islice(stream, ONE_AT_A_TIME), clients=1, keep_bodies=True)
+    return answers, _summarise(answers, 1, time.perf_counter() - start)
+
+
+def together(address: Address, stream: Iterator[Query], rounds: int) -> list[Phase]:
+    return [_phase(address, stream, CLIENTS, for_seconds(SECONDS)) for _ in range(rounds)]
 
 
 def _await_address(server: measure.Process) -> Address:
@@ -118,6 +128,16 @@ def _await_address(server: measure.Process) -> Address:
         time.sleep(0.05)
     server.finish()
     raise BenchmarkError("`sheaf serve` ended without listening")
+
+
+def _await_followers(address: Address) -> None:
+    """A server that is started for the first time makes its OAI-PMH lists, which would take a core."""
+    health = [Query("health", "/health")]
+    while True:
+        (answer,) = load.run(address, iter(health), clients=1, keep_bodies=True)
+        if not any(it["behind"] for it in json.loads(answer.body)["followers"]):
+            return
+        time.sleep(2)
 
 
 def _during_harvest(
@@ -138,7 +158,7 @@ def _forget_further_catalog(workspace: Workspace) -> None:
         workspace.run("forget", FURTHER_CATALOG)
 
 
-def _for_seconds(seconds: float) -> Callable[[], bool]:
+def for_seconds(seconds: float) -> Callable[[], bool]:
     end = time.perf_counter() + seconds
     return lambda: time.perf_counter() < end
 

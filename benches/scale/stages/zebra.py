@@ -38,6 +38,8 @@ def require() -> None:
 
 
 def run(corpus: Corpus, folder: Path) -> ZebraFigures:
+    if corpus.is_compressed:
+        raise BenchmarkError("Zebra needs records that were prepared without --compress")
     shutil.rmtree(folder, ignore_errors=True)
     (folder / "register").mkdir(parents=True)
     (folder / "zebra.cfg").write_text(CONFIGURATION)

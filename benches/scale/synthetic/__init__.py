@@ -11,8 +11,10 @@ far back, while nothing has to be remembered.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import marc
+import oai
 from corpus import Source
 from synthetic import cataloguing
 from synthetic.editions import Bibliography
@@ -22,7 +24,20 @@ REVISION = 1
 
 
 def source(seed: int, numbers: range) -> Source:
-    return Source(f"generator {REVISION}, seed {seed}, {numbers}", records(seed, numbers))
+    starts = range(0, len(numbers), oai.PAGE_SIZE)
+    pages = [_Page(seed, numbers[start : start + oai.PAGE_SIZE]) for start in starts]
+    return Source(f"generator {REVISION}, seed {seed}, {numbers}", pages)
+
+
+@dataclass(frozen=True)
+class _Page:
+    """Its records are invented by the process that reads them."""
+
+    seed: int
+    numbers: range
+
+    def __iter__(self) -> Iterator[marc.Record]:
+        return records(self.seed, self.numbers)
 
 
 def records(seed: int, numbers: range) -> Iterator[marc.Record]:
