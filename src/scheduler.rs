@@ -26,7 +26,7 @@ const FOLLOWER_GRACE: Duration = Duration::from_secs(60);
 /// What a process does in the background. Any number of each can share a store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Duty {
-    /// Harvests and matches, and keeps no index.
+    /// Harvests and matches, and keeps no index of its own.
     Harvest,
     /// Keeps its index and the OAI-PMH lists up with the store.
     Follow,
@@ -36,12 +36,12 @@ pub enum Duty {
 /// Works until `stop`, and returns once every run has saved its place.
 pub fn run(union: &Union, duty: Duty, stop: &Stop) {
     thread::scope(|scope| {
-        if duty == Duty::Harvest {
-            scope.spawn(|| every(TICK, stop, || followers::match_until(union, stop)));
-        } else {
+        let has_index = duty != Duty::Harvest || union.index().is_shared();
+        let follow = if has_index { followers::catch_up_until } else { followers::match_until };
+        scope.spawn(move || every(TICK, stop, || follow(union, stop)));
+        if duty != Duty::Harvest {
             let list =
                 || Follower::OaiLists.advance(union, || crate::provider::oai_lists::catch_up(union, stop));
-            scope.spawn(|| every(TICK, stop, || followers::catch_up_until(union, stop)));
             scope.spawn(move || every(TICK, stop, list));
         }
         scope.spawn(|| {

@@ -28,6 +28,9 @@ pub fn run(root: &Path, Args {}: Args) -> anyhow::Result<Outcome> {
             reported = Instant::now();
         }
     })?;
+    if union.index().is_shared() {
+        followers::catch_up_until(&union, &stop)?;
+    }
     writeln!(stdout(), "{embedded} {} embedded", if embedded == 1 { "publication" } else { "publications" })?;
     if stop.is_cancelled() {
         eprintln!("Stopped. The next `sheaf embed` goes on from here.");

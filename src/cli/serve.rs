@@ -57,7 +57,9 @@ fn serve_with(
     stop: &Stop,
 ) -> anyhow::Result<Outcome> {
     // Pages that need no index still work, and the scheduler keeps trying.
-    if let Err(error) = followers::catch_up_until(union, stop) {
+    if !union.index().is_shared_and_busy(union.store())?
+        && let Err(error) = followers::catch_up_until(union, stop)
+    {
         tracing::error!("{error}");
     }
     let prefix = &union.workspace().settings.site.address.prefix;

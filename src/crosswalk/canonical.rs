@@ -3,7 +3,7 @@
 use super::output::{Element, start_tree};
 use crate::model::schema::{Field, Occurrence, Schema};
 use crate::model::{
-    Container, Contributor, Holding, Identifiers, Link, Record, Tree, TreeBuilder, Value, Values,
+    Container, Contributor, ElementSink, Holding, Identifiers, Link, Record, Tree, Value, Values,
 };
 
 /// The field in which crosswalks out of the schema find a publication's members.
@@ -27,7 +27,7 @@ pub struct MemberName<'a> {
 /// A part of a record that can be filled from an element and written as one.
 trait Part {
     fn fill(&mut self, element: Element);
-    fn write(&self, name: &str, builder: &mut TreeBuilder);
+    fn write(&self, name: &str, builder: &mut impl ElementSink);
 }
 
 impl Part for String {
@@ -35,7 +35,7 @@ impl Part for String {
         *self = element.text.into_owned();
     }
 
-    fn write(&self, name: &str, builder: &mut TreeBuilder) {
+    fn write(&self, name: &str, builder: &mut impl ElementSink) {
         if !self.is_empty() {
             builder.leaf(name, self);
         }
@@ -47,7 +47,7 @@ impl Part for Option<i32> {
         *self = element.text.parse().ok();
     }
 
-    fn write(&self, name: &str, builder: &mut TreeBuilder) {
+    fn write(&self, name: &str, builder: &mut impl ElementSink) {
         if let Some(number) = self {
             builder.leaf(name, &number.to_string());
         }
@@ -61,7 +61,7 @@ impl<T: Part + Default> Part for Vec<T> {
         self.push(item);
     }
 
-    fn write(&self, name: &str, builder: &mut TreeBuilder) {
+    fn write(&self, name: &str, builder: &mut impl ElementSink) {
         self.iter().for_each(|item| item.write(name, builder));
     }
 }
@@ -80,7 +80,7 @@ macro_rules! tuples {
                 }
             }
 
-            fn write(&self, name: &str, builder: &mut TreeBuilder) {
+            fn write(&self, name: &str, builder: &mut impl ElementSink) {
                 // Naming every field here makes the compiler notice a new one.
                 let Self { $($field,)* $($private: _)? } = self;
                 if *self != Self::default() {
@@ -117,7 +117,7 @@ macro_rules! record {
             record
         }
 
-        fn write_field(record: &Record, field: &Field, builder: &mut TreeBuilder) {
+        fn write_field(record: &Record, field: &Field, builder: &mut impl ElementSink) {
             let (Record { $($field,)* declared, extra }, name) = (record, &field.name);
             match field.key() {
                 added if field.is_added => extra.get(added).iter().for_each(|it| it.write(name, builder)),
@@ -134,6 +134,23 @@ record! {
     place "place", extent "extent", series "series", kind "type", carrier "carrier", format "format",
     languages "languages", subjects "subjects", summary "summary", container "container",
     identifiers "identifiers", links "links", holdings "holdings", url "url"
+}
+
+/// Visits each text of one field with its name: the field's own, or that of its part.
+pub fn each_text(record: &Record, field: &Field, visit: impl FnMut(&str, &str)) {
+    struct Leaves<F>(F);
+
+    impl<F: FnMut(&str, &str)> ElementSink for Leaves<F> {
+        fn open(&mut self, _: &str) {}
+
+        fn leaf(&mut self, name: &str, text: &str) {
+            self.0(name, text);
+        }
+
+        fn close(&mut self) {}
+    }
+
+    write_field(record, field, &mut Leaves(visit));
 }
 
 /// The fields stand in the schema's order.

@@ -45,7 +45,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-pub use canonical::{Identity, MemberName};
+pub use canonical::{Identity, MemberName, each_text};
 pub use changes::Changes;
 pub use error::Untranslatable;
 pub use mml::{holds_instances, write_models};

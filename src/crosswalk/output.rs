@@ -43,9 +43,15 @@ impl<'a> Element<'a> {
     }
 
     pub fn repeats(&self, other: &Self) -> bool {
-        self.text == other.text
+        // A tuple's text is empty, and memcmp takes a slow path on the dangling pointer of an empty text.
+        self.text.len() == other.text.len()
+            && (self.text.is_empty() || self.text == other.text)
             && self.children.len() == other.children.len()
-            && self.children.iter().zip(&other.children).all(|(a, b)| a.name() == b.name() && a.repeats(b))
+            && self
+                .children
+                .iter()
+                .zip(&other.children)
+                .all(|(a, b)| b.slot.is_some_and(|slot| a.fills(slot)) && a.repeats(b))
     }
 }
 

@@ -132,6 +132,11 @@ pub enum Code {
         comparison: Comparison,
         right: Box<Code>,
     },
+    /// Those of its values that equal one of some constants.
+    OneOf {
+        left: Box<Code>,
+        texts: Vec<String>,
+    },
     Matches {
         left: Box<Code>,
         pattern: Arc<Pattern>,
@@ -148,6 +153,19 @@ pub enum Code {
     Call(Box<Call>),
 }
 
+impl Code {
+    /// Its values, if they are the same for every record.
+    pub fn constants(&self) -> Option<Vec<String>> {
+        match self {
+            Self::Text(text) => Some(vec![text.clone()]),
+            Self::List(parts) => {
+                Some(parts.iter().map(Self::constants).collect::<Option<Vec<_>>>()?.concat())
+            }
+            _ => None,
+        }
+    }
+}
+
 pub struct Call {
     pub input: Code,
     pub function: &'static Function,
@@ -159,6 +177,8 @@ pub struct Call {
 pub enum NameTest {
     Any,
     Exact(String),
+    /// Any of some names of one ASCII character, as subfields have. Each is a bit.
+    Codes(u128),
     Wildcards(String),
     Loose(u64),
     Attribute(String),
@@ -175,11 +195,26 @@ impl NameTest {
         }
     }
 
+    /// Makes one test of all the names of one character.
+    pub fn all<'n>(names: impl Iterator<Item = &'n str>, loose_names: bool) -> Vec<Self> {
+        let (mut tests, mut codes) = (Vec::new(), 0);
+        for test in names.map(|name| Self::new(name, loose_names)) {
+            match &test {
+                Self::Exact(name) if let &[code] = name.as_bytes() => codes |= 1 << code,
+                _ => tests.push(test),
+            }
+        }
+        tests.extend((codes != 0).then_some(Self::Codes(codes)));
+        tests
+    }
+
+    #[inline]
     pub fn accepts_element(&self, name: &str) -> bool {
         match self {
             Self::Any => true,
             // Names are a few bytes long, for which a loop is quicker than a call to memcmp.
             Self::Exact(wanted) => wanted.len() == name.len() && wanted.bytes().eq(name.bytes()),
+            Self::Codes(codes) => matches!(name.as_bytes(), &[code] if codes >> code & 1 == 1),
             Self::Wildcards(pattern) => name_fits(pattern, name),
             Self::Loose(key) => *key == name_key(name, true),
             Self::Attribute(_) => false,

@@ -1,9 +1,9 @@
 //! Lookup tables, written in a crosswalk or kept as CSV.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::model::{Mistake, SourceFile};
@@ -12,7 +12,7 @@ use crate::text::fold::fold;
 #[derive(Debug, Default)]
 pub struct Table {
     rows: Vec<(String, String)>,
-    by_key: HashMap<String, usize>,
+    by_key: FxHashMap<String, usize>,
     /// Each key as [`phrase`] spells it.
     phrases: OnceLock<Vec<String>>,
 }
@@ -44,7 +44,7 @@ impl Table {
 }
 
 fn key(text: &str) -> Cow<'_, str> {
-    let text = text.trim();
+    let text = super::value::trimmed(text);
     match text.is_ascii() {
         true if text.bytes().any(|byte| byte.is_ascii_uppercase()) => text.to_ascii_lowercase().into(),
         true => text.into(),

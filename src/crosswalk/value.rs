@@ -14,8 +14,9 @@ pub struct Value<'a> {
 }
 
 impl<'a> Value<'a> {
+    #[inline]
     pub fn of(node: Node<'a>) -> Self {
-        Self { text: node.text().trim().into(), node: Some(node), blend: None }
+        Self { text: trimmed(node.text()).into(), node: Some(node), blend: None }
     }
 
     pub fn new(text: impl Into<Cow<'a, str>>) -> Self {
@@ -30,4 +31,11 @@ impl<'a> Value<'a> {
     pub fn number(&self) -> Option<f64> {
         self.text.trim().parse().ok().filter(|number: &f64| number.is_finite())
     }
+}
+
+/// As [`str::trim`], and quicker for a text that needs none.
+#[inline]
+pub fn trimmed(text: &str) -> &str {
+    let is_visible = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    if is_visible(text.as_bytes().first()) && is_visible(text.as_bytes().last()) { text } else { text.trim() }
 }

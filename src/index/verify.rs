@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::entry::Entry;
-use super::follow::Batch;
-use super::{Index, LOCK, Result};
+use super::change_log::{Log, Pace};
+use super::entries::Analyzer;
 use crate::model::PublicationId;
+use crate::search::Result;
 use crate::store::Store;
 use crate::workspace::Workspace;
 
@@ -23,42 +23,31 @@ pub enum Difference {
     Repeated(PublicationId),
 }
 
-impl Index {
-    /// Checks every file's checksum and every publication's entry. A rebuild repairs whatever it finds.
-    pub fn verify(&self, store: &Store, workspace: &Workspace) -> Result<Vec<Difference>> {
-        let _no_writer = store.node_lock(LOCK)?;
-        let mut differences = Vec::new();
-        if self.manifest()?.is_some() {
-            let damaged = tantivy::Index::open_in_dir(&self.folder)?.validate_checksum()?;
-            differences
-                .extend(damaged.iter().map(|file| Difference::DamagedFile(file.display().to_string())));
+/// `entries` are the ids that an index holds, each with its digest.
+pub fn compare(
+    entries: impl Iterator<Item = (PublicationId, Option<u32>)>,
+    store: &Store,
+    workspace: &Workspace,
+) -> Result<Vec<Difference>> {
+    let (mut differences, mut indexed) = (Vec::new(), BTreeMap::new());
+    for (id, digest) in entries {
+        if indexed.insert(id, digest).is_some() {
+            differences.push(Difference::Repeated(id));
         }
-        if !differences.is_empty() {
-            return Ok(differences);
-        }
-        let mut indexed = BTreeMap::new();
-        for segment in self.snapshot()?.iter().flat_map(|snapshot| &snapshot.segments) {
-            for doc in segment.reader.doc_ids_alive() {
-                if indexed.insert(segment.id(doc), segment.digests.first(doc)).is_some() {
-                    differences.push(Difference::Repeated(segment.id(doc)));
-                }
-            }
-        }
-        let mut sequence = 0;
-        while let Some(batch) = Batch::read(store, sequence)? {
-            sequence = batch.sequence;
-            for publication in batch.live {
-                let digest = Entry::new(&publication, &workspace.crosswalks).digest;
-                match indexed.remove(&publication.id) {
-                    None => differences.push(Difference::Missing(publication.id)),
-                    Some(found) if found != Some(digest) => {
-                        differences.push(Difference::Outdated(publication.id))
-                    }
-                    Some(_) => {}
-                }
-            }
-        }
-        differences.extend(indexed.into_keys().map(Difference::Stray));
-        Ok(differences)
     }
+    let mut log = Log::after(store, 0, 0, Pace::TO_THE_END);
+    while let Some(changes) = log.next_changes()? {
+        let mut analyzer = Analyzer::new(workspace.crosswalks.fields());
+        for publication in changes.into_iter().filter_map(|change| change.publication) {
+            match indexed.remove(&publication.id) {
+                None => differences.push(Difference::Missing(publication.id)),
+                Some(found) if found != Some(analyzer.entry(&publication).digest) => {
+                    differences.push(Difference::Outdated(publication.id))
+                }
+                Some(_) => {}
+            }
+        }
+    }
+    differences.extend(indexed.into_keys().map(Difference::Stray));
+    Ok(differences)
 }

@@ -36,10 +36,10 @@ impl Outcome {
     pub fn write(&self, tx: &Transaction) -> Result<()> {
         let now = super::now();
         Move::write_all(tx, &self.moves)?;
-        self.standings.iter().try_for_each(|(record, standing)| tx.place(*record, standing))?;
+        tx.place(&self.standings)?;
         self.near_misses.iter().try_for_each(|&(profile, other)| tx.set_near_miss(profile, other))?;
         tx.settle_publications(&self.fates, now)?;
-        self.touched.iter().try_for_each(|&id| tx.touch_publication(id, now))?;
+        tx.touch_publications(&Vec::from_iter(self.touched.iter().copied()), now)?;
         tx.end_matcher_turn()
     }
 }

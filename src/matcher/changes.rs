@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::settings::Describer;
 use crate::matching::{self, Description, ProfileId};
 use crate::model::WorkId;
-use crate::store::{RecordKey, Result, StoredRecord};
+use crate::store::{PackedRecord, RecordKey, Result, StoredRecord};
 
 /// A record that is new, altered or deleted, or that staff have decided about.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ impl Changes {
     pub fn add(
         &mut self,
         describer: &Describer,
-        records: impl Iterator<Item = (RecordKey, Option<i64>, Option<StoredRecord>)>,
+        records: impl Iterator<Item = (RecordKey, Option<i64>, Option<StoredRecord<PackedRecord>>)>,
     ) -> Result<()> {
         let (mut live, start) = (Vec::new(), self.records.len());
         for (key, sequence, stored) in records {

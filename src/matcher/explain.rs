@@ -146,7 +146,9 @@ impl<'a> Explainer<'a> {
         let (Some(a), Some(b)) = (self.tx.record(keys[0])?, self.tx.record(keys[1])?) else {
             return Ok(None);
         };
-        let described = self.describer.describe(vec![a.clone(), b.clone()])?;
+        let described = self.describer.describe(
+            keys.iter().filter_map(|&key| self.tx.packed(key).transpose()).collect::<Result<_>>()?,
+        )?;
         let [this, that] = &described[..] else { return Ok(None) };
         let mut candidate = |profile| {
             Ok::<_, StoreError>(Candidate {

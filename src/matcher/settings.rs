@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use crate::matching::{Description, Strictness};
-use crate::model::Contributor;
 use crate::model::authority::{AuthorityTerm, Relation};
-use crate::store::{Result, Store, StoredRecord, Transaction};
+use crate::model::{Contributor, RecordFields};
+use crate::store::{PackedRecord, Result, Store, StoredRecord, Transaction};
 use crate::text::search::unordered_key;
 use crate::workspace::{Catalog, Workspace};
 
@@ -63,23 +63,39 @@ impl<'a> Describer<'a> {
         Ok(Self { tx, strictness: tx.strictness()?, has_authorities: tx.authority_digest()? != 0 })
     }
 
-    /// In their order.
-    pub fn describe(&self, records: Vec<StoredRecord>) -> Result<Vec<Description>> {
-        let names = records.iter().filter(|_| self.has_authorities).flat_map(|it| &it.record.contributors);
-        let mut keys = Vec::from_iter(names.map(|contributor| unordered_key(&contributor.name)));
-        keys.sort_unstable();
-        keys.dedup();
-        let (terms, strictness) = (self.tx.authority_terms(&keys)?, &self.strictness);
-        let describe = |StoredRecord { catalog, id, mut record, .. }: StoredRecord| {
+    /// In their order. Each record is unpacked, described and dropped by one thread, while it is in its cache.
+    pub fn describe(&self, records: Vec<StoredRecord<PackedRecord>>) -> Result<Vec<Description>> {
+        let (terms, strictness) = (self.authority_terms(&records)?, &self.strictness);
+        let describe = |StoredRecord { catalog, id, record, .. }: StoredRecord<PackedRecord>| {
+            let mut record = record.unpack(Description::FIELDS)?;
             for contributor in record.contributors.iter_mut().filter(|_| !terms.is_empty()) {
                 let known = terms.get(&unordered_key(&contributor.name));
                 if let Some(heading) = known.and_then(|terms| established_name(contributor, terms)) {
                     heading.clone_into(&mut contributor.name);
                 }
             }
-            Description::of(&record, (&catalog, &id), strictness.get(&catalog).copied().unwrap_or_default())
+            Ok(Description::of(
+                &record,
+                (&catalog, &id),
+                strictness.get(&catalog).copied().unwrap_or_default(),
+            ))
         };
-        Ok(records.into_par_iter().map(describe).collect())
+        records.into_par_iter().map(describe).collect()
+    }
+
+    /// For the names of the records' contributors.
+    fn authority_terms(
+        &self,
+        records: &[StoredRecord<PackedRecord>],
+    ) -> Result<HashMap<String, Vec<AuthorityTerm>>> {
+        let mut keys = Vec::new();
+        for stored in records.iter().filter(|_| self.has_authorities) {
+            let record = stored.record.unpack(RecordFields(|name| name == "contributors"))?;
+            keys.extend(record.contributors.iter().map(|contributor| unordered_key(&contributor.name)));
+        }
+        keys.sort_unstable();
+        keys.dedup();
+        self.tx.authority_terms(&keys)
     }
 }
 

@@ -166,7 +166,7 @@ fn enforce(tx: &Transaction, number: i64, ruling: Ruling) -> Result<Receipt> {
         }
     }
     let records: Vec<_> =
-        concerned.into_iter().map(|key| Ok((key, None, tx.record(key)?))).collect::<Result<_>>()?;
+        concerned.into_iter().map(|key| Ok((key, None, tx.packed(key)?))).collect::<Result<_>>()?;
     let mut changes = Changes::default();
     changes.add(&Describer::new(tx)?, records.into_iter())?;
     super::work_out(tx, changes)?.write(tx)?;
@@ -175,7 +175,7 @@ fn enforce(tx: &Transaction, number: i64, ruling: Ruling) -> Result<Receipt> {
     if let Ruling::Override(id, _) = ruling
         && let Resolution::Live(id) = tx.resolve_publication(id)?
     {
-        tx.touch_publication(id, super::now())?;
+        tx.touch_publications(&[id], super::now())?;
         publications.insert(id);
     }
     Ok(Receipt { number, ruling, publications })

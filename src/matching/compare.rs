@@ -311,7 +311,8 @@ fn extent(a: &Profile, b: &Profile) -> Option<Finding> {
 fn series(a: &Profile, b: &Profile) -> Option<Finding> {
     let (this, that) = (&a.series_number, &b.series_number);
     // `no. 32` is within `no. 32-34`, and `no. 9` within `v. 7, no. 9`.
-    let is_within = |part: &[u32], whole: &[u32]| whole.starts_with(part) || whole.ends_with(part);
+    let is_within =
+        |part: &[u32], whole: &[u32]| part.is_empty() || whole.starts_with(part) || whole.ends_with(part);
     // The versions of a report keep its number, and get control numbers of their own.
     if !this.is_empty() && this == that && numbers(a, b).is_none() {
         return (shared_share(&a.series, &b.series)? >= 50).then_some(Finding::SameSeriesNumber);

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::RULES_VERSION;
 use super::profile::{Profile, Strictness};
 use super::work::WorkClaim;
-use crate::model::Record;
+use crate::model::{Record, RecordFields};
 
 /// The hash of a [`Description`]. Should a build hash differently, equal profiles get two ids and still merge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,6 +20,38 @@ pub struct Description {
 }
 
 impl Description {
+    /// Those that it is made of. Reading no others halves the cost of reading a record.
+    pub const FIELDS: RecordFields = RecordFields(|name| {
+        matches!(
+            name,
+            "title"
+                | "nonfiling"
+                | "other_titles"
+                | "work_title"
+                | "contributors"
+                | "year"
+                | "date"
+                | "edition"
+                | "publisher"
+                | "place"
+                | "extent"
+                | "series"
+                | "type"
+                | "carrier"
+                | "format"
+                | "languages"
+                | "summary"
+                | "container"
+                | "identifiers"
+                | "links"
+                | "other_identifiers"
+                | "notes"
+                | "genre"
+                | "imprints"
+                | "map_details"
+        )
+    });
+
     /// `name` sets apart a record that can match no other.
     pub fn of(record: &Record, name: (&str, &str), strictness: Strictness) -> Self {
         let profile = Profile::of(record).with_strictness(strictness);

@@ -33,7 +33,7 @@ pub use evidence::{Evidence, Finding, MERGE_AT, Verdict, Weight};
 pub use lineage::{Past, heirs};
 pub use overrides::{Override, OverrideError};
 pub use profile::{Profile, Strictness};
-pub use view::{fullness, merge_with_provenance};
+pub use view::{fullness, merge_with_provenance, take_view};
 pub use work::lone_work;
 
 use crate::model::{CatalogFields, Member, Record};

@@ -397,3 +397,28 @@ proptest! {
         prop_assert_eq!(Keys::of(&this).keys.is_empty(), !a.title.contains(char::is_alphanumeric));
     }
 }
+
+#[test]
+fn a_description_is_made_of_no_field_that_is_left_unread() {
+    use serde::de::DeserializeSeed;
+
+    let library = crate::crosswalk::Library::load(&[]).unwrap();
+    let mut json = serde_json::to_value(record(&article(), json!({}))).unwrap();
+    let tuple = json!([{ "kind": "general", "text": "Uncorrected proof, 1990", "coordinates": "W 10", "value": "123456789012" }]);
+    let blank = serde_json::from_value::<Record>(
+        json!({ "subjects": ["Tides"], "holdings": [{ "branch": "Main" }], "url": "x" }),
+    )
+    .unwrap();
+    json.as_object_mut().unwrap().extend(serde_json::to_value(blank).unwrap().as_object().cloned().unwrap());
+    for field in library.fields().iter() {
+        let declared = json!({ field.key(): tuple });
+        if serde_json::from_value::<Record>(declared).is_ok_and(|it| it.declared.get(field.key()).is_some()) {
+            json[field.key()] = tuple.clone();
+        }
+    }
+    let [whole, read] =
+        [crate::model::RecordFields::ALL, Description::FIELDS].map(|it| it.deserialize(&json).unwrap());
+    assert_ne!(whole, read);
+    let id = |record| Description::of(record, ("main", "1"), Strictness::Usual).id;
+    assert_eq!(id(&whole), id(&read));
+}

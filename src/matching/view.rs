@@ -99,6 +99,20 @@ pub fn merge_with_provenance(members: &[Member], fields: &CatalogFields) -> (Rec
     (merged, view.provenance)
 }
 
+/// The merged view of a lone member, without a copy being made. It keeps only what says where its copies are.
+pub fn take_view(member: &mut Member) -> Record {
+    let Record { carrier, links, holdings, .. } = &member.record;
+    let kept = Record {
+        carrier: carrier.clone(),
+        links: links.clone(),
+        holdings: holdings.clone(),
+        ..Record::default()
+    };
+    let mut merged = std::mem::replace(&mut member.record, kept);
+    merged.holdings.iter_mut().for_each(|copy| copy.catalog.clone_from(&member.catalog));
+    merged
+}
+
 /// Undamaged, in mixed case, free of bracketed notes, with its subtitle, and with its accents.
 fn title_quality(title: &str) -> impl Ord + use<> {
     let is_shouted = title.chars().any(char::is_uppercase) && !title.chars().any(char::is_lowercase);

@@ -29,8 +29,8 @@ use crate::net::Stop;
 use crate::store::{self, Store};
 use crate::workspace::Workspace;
 
-/// How many of the nearest by their signs are compared in full.
-const SHORTLIST: usize = 800;
+/// How many of the roughly nearest are compared in full.
+pub const SHORTLIST: usize = 800;
 const MOST_NEIGHBOURS: usize = 100;
 /// A neighbour's cosine is no further than this below the best.
 const FURTHEST_FROM_BEST: f32 = 0.2;
@@ -117,14 +117,22 @@ pub struct Probe<'a> {
 }
 
 impl Probe<'_> {
-    /// The nearest first, each with its cosine. `within` is in ascending order.
-    pub fn neighbours(&self, within: Option<&[PublicationId]>) -> store::Result<Vec<(PublicationId, f32)>> {
+    pub fn vector(&self) -> &[u8] {
+        self.vector.as_bytes()
+    }
+
+    /// The nearest by their signs. `within` is in ascending order.
+    pub fn shortlist(&self, within: Option<&[PublicationId]>) -> store::Result<Vec<PublicationId>> {
         self.store.read(|tx| {
             let state = tx.vector_state()?;
             if self.signs.read().is_behind(state) { self.signs.write().catch_up(tx, state) } else { Ok(()) }
         })?;
-        let shortlist = self.signs.read().nearest(&self.vector, within, SHORTLIST);
-        let mut nearest = Vec::from_iter(self.cosines(&shortlist)?);
+        Ok(self.signs.read().nearest(&self.vector, within, SHORTLIST))
+    }
+
+    /// The nearest of a shortlist first, each with its cosine.
+    pub fn neighbours(&self, shortlist: &[PublicationId]) -> store::Result<Vec<(PublicationId, f32)>> {
+        let mut nearest = Vec::from_iter(self.cosines(shortlist)?);
         nearest.sort_by(|one, other| other.1.total_cmp(&one.1).then(one.0.cmp(&other.0)));
         // A publication is its own nearest neighbour, which says nothing of how near the others are.
         let best = nearest.iter().map(|(_, cosine)| *cosine).find(|&cosine| cosine < 0.99).unwrap_or(1.0);

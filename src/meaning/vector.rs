@@ -16,6 +16,10 @@ impl Vector {
         (!bytes.is_empty()).then(|| Self(bytes.to_vec()))
     }
 
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0
+    }
+
     pub fn into_bytes(self) -> Vec<u8> {
         self.0
     }

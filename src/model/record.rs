@@ -18,7 +18,7 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 macro_rules! tuple {
     ($(#[$doc:meta])* $name:ident { $($(#[$note:meta])* $field:ident: $type:ty,)* }) => {
         $(#[$doc])*
-        #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+        #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, ToSchema)]
         #[serde(default)]
         pub struct $name {
             $($(#[$note])* #[serde(skip_serializing_if = "is_default")] pub $field: $type,)*
@@ -115,6 +115,7 @@ impl Record {
 }
 
 tuple! {
+    #[derive(Deserialize)]
     Contributor {
         name: String,
         role: String,
@@ -133,6 +134,7 @@ tuple! {
 
 tuple! {
     /// The journal, proceedings or book that holds this item.
+    #[derive(Deserialize)]
     Container {
         title: String,
         volume: String,
@@ -142,6 +144,7 @@ tuple! {
 }
 
 tuple! {
+    #[derive(Deserialize)]
     Identifiers {
         /// Thirteen digits each.
         isbn: Vec<String>,
@@ -155,6 +158,7 @@ tuple! {
 }
 
 tuple! {
+    #[derive(Deserialize)]
     Link {
         url: String,
         label: String,
@@ -179,6 +183,7 @@ impl Link {
 
 tuple! {
     /// One copy, or a run of a serial.
+    #[derive(Deserialize)]
     Holding {
         /// Whose it is. Only a publication's copies say so.
         catalog: String,

@@ -153,6 +153,27 @@ impl fmt::Debug for Node<'_> {
     }
 }
 
+/// Takes elements in document order.
+pub trait ElementSink {
+    fn open(&mut self, name: &str);
+    fn leaf(&mut self, name: &str, text: &str);
+    fn close(&mut self);
+}
+
+impl ElementSink for TreeBuilder {
+    fn open(&mut self, name: &str) {
+        self.open(name);
+    }
+
+    fn leaf(&mut self, name: &str, text: &str) {
+        self.leaf(name, text);
+    }
+
+    fn close(&mut self) {
+        self.close();
+    }
+}
+
 /// Builds a [`Tree`] in document order. Readers bound their input far below the 4 GiB that offsets span.
 pub struct TreeBuilder {
     tree: Tree,

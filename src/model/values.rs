@@ -2,13 +2,14 @@
 
 use std::fmt;
 
+use compact_str::CompactString;
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 use utoipa::openapi::schema::AdditionalProperties;
 use utoipa::openapi::{ObjectBuilder, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
-use super::tree::TreeBuilder;
+use super::tree::ElementSink;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(untagged)]
@@ -20,7 +21,7 @@ pub enum Value {
 
 impl Value {
     /// As one element, or as one for each member of a set.
-    pub fn write(&self, name: &str, builder: &mut TreeBuilder) {
+    pub fn write(&self, name: &str, builder: &mut impl ElementSink) {
         match self {
             Self::Text(text) => builder.leaf(name, text),
             Self::Set(items) => items.iter().for_each(|item| item.write(name, builder)),
@@ -38,18 +39,24 @@ impl Value {
     }
 
     /// Every text inside it, in order.
-    pub fn texts(&self) -> Box<dyn Iterator<Item = &str> + '_> {
-        match self {
-            Self::Text(text) => Box::new(std::iter::once(text.as_str())),
-            Self::Set(items) => Box::new(items.iter().flat_map(Self::texts)),
-            Self::Tuple(parts) => Box::new(parts.iter().flat_map(|(_, part)| part.texts())),
-        }
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        // Most values are one text, for which nothing is allocated.
+        let (mut next, mut later) = (Some(self), Vec::new());
+        std::iter::from_fn(move || {
+            loop {
+                match next.take().or_else(|| later.pop())? {
+                    Self::Text(text) => return Some(text.as_str()),
+                    Self::Set(items) => later.extend(items.iter().rev()),
+                    Self::Tuple(parts) => later.extend(parts.0.iter().rev().map(|(_, part)| part)),
+                }
+            }
+        })
     }
 }
 
 /// A record has a dozen or two of these, for which a list is smaller and quicker than a map.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Values(Vec<(String, Value)>);
+pub struct Values(Vec<(CompactString, Value)>);
 
 impl Values {
     pub fn get(&self, name: &str) -> Option<&Value> {
@@ -60,25 +67,25 @@ impl Values {
         self.0.iter().map(|(name, value)| (name.as_str(), value))
     }
 
-    pub fn write(&self, builder: &mut TreeBuilder) {
+    pub fn write(&self, builder: &mut impl ElementSink) {
         self.iter().for_each(|(name, value)| value.write(name, builder));
     }
 
     pub fn set(&mut self, name: &str, value: Value) {
         self.remove(name);
-        self.0.push((name.to_owned(), value));
+        self.0.push((name.into(), value));
     }
 
     /// Adds a member to a set, which is made if need be.
     pub fn push(&mut self, name: &str, item: Value) {
-        match self.0.iter_mut().rfind(|(known, _)| known == name) {
+        match self.0.iter_mut().rfind(|(known, _)| *known == name) {
             Some((_, Value::Set(items))) => items.push(item),
             _ => self.set(name, Value::Set(vec![item])),
         }
     }
 
     pub fn remove(&mut self, name: &str) {
-        self.0.retain(|(known, _)| known != name);
+        self.0.retain(|(known, _)| *known != name);
     }
 }
 

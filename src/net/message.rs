@@ -22,13 +22,17 @@ impl Request {
         Self { url, body: None, headers: Vec::new(), file: None }
     }
 
+    pub fn post(url: Url, media_type: &'static str, body: Vec<u8>) -> Self {
+        Self { body: Some((media_type.into(), body)), ..Self::get(url) }
+    }
+
     /// `form` is already percent-encoded, because only the caller knows the member's encoding.
     pub fn post_form(url: Url, form: impl Into<Vec<u8>>) -> Self {
-        Self { body: Some(("application/x-www-form-urlencoded".into(), form.into())), ..Self::get(url) }
+        Self::post(url, "application/x-www-form-urlencoded", form.into())
     }
 
     pub fn post_json(url: Url, json: &serde_json::Value) -> Self {
-        Self { body: Some(("application/json".into(), json.to_string().into_bytes())), ..Self::get(url) }
+        Self::post(url, "application/json", json.to_string().into_bytes())
     }
 
     /// The answer replaces what the file holds, byte for byte as it was sent.

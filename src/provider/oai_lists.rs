@@ -33,8 +33,8 @@ pub fn catch_up(union: &Union, stop: &Stop) -> Result<(), IndexError> {
         cursor = only_writer.store().write(|tx| follow_publications(tx, cursor, head))?;
     }
     match follow_collections(union, only_writer.store(), stop) {
-        // The first harvest is still being indexed.
-        Err(IndexError::NotBuilt) => Ok(()),
+        // The first harvest is still being indexed, or Solr is down. What changes later gets a later datestamp.
+        Err(IndexError::NotBuilt | IndexError::Unavailable(_)) => Ok(()),
         followed => followed,
     }
 }

@@ -13,6 +13,7 @@ mod relevance;
 mod request;
 mod results;
 mod thesaurus;
+pub mod weights;
 mod wording;
 
 pub use collection::{Collection, Collections};

@@ -3,32 +3,7 @@
 //! Catalog records are too short for word counts to say much. What tells the item that a patron means is how
 //! much of its title was typed, in order and from the start, and whether its authors account for the rest.
 
-/// What a word is worth in each field.
-const IN_TITLE: f32 = 1.0;
-const IN_AUTHOR: f32 = 0.9;
-const IN_SUBJECT: f32 = 0.7;
-/// In a field that the schema gives a high weight, such as the contents.
-const IN_HIGH_WEIGHT: f32 = 0.5;
-const ELSEWHERE: f32 = 0.3;
-/// For a title word that a subject confirms.
-const ALSO_IN_SUBJECT: f32 = 0.15;
-/// The most that the words added by a thesaurus are worth together.
-const RELATED: f32 = 0.6;
-
-/// What a publication gains beyond its words, which are worth about 1 together.
-const BY_THAT_AUTHOR: f32 = 1.2;
-const TITLE_COVERED: f32 = 1.0;
-const TITLE_IN_ORDER: f32 = 0.6;
-const TITLE_BEGUN: f32 = 0.8;
-const MAIN_TITLE_WHOLE: f32 = 1.5;
-const TITLE_WHOLE: f32 = 1.5;
-/// Parts `The road` from `Road`, and `Resume` from `Résumé`.
-const AS_TYPED: f32 = 0.05;
-/// The share of these gains that a variant title earns.
-const OTHER_TITLE: f32 = 0.6;
-
-/// The most that BM25 adds. A known item has it all, so that counts of words never reorder those.
-const ON_TOPIC: f32 = 1.5;
+use super::weights::*;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Relevance {
@@ -69,21 +44,20 @@ impl Shape {
         TITLE_BEGUN + gain_if(self.main_length, MAIN_TITLE_WHOLE) + gain_if(self.length, TITLE_WHOLE)
     }
 
-    pub fn pack(self) -> u64 {
-        let [length, main_length] =
-            [self.length, self.main_length].map(|length| u64::from(length.min(Self::LONGEST)));
-        u64::from(self.start) << 14
+    pub fn pack(self) -> u32 {
+        let [length, main_length] = [self.length, self.main_length].map(|length| length.min(Self::LONGEST));
+        self.start.min(u32::MAX >> 14) << 14
             | length << 8
             | main_length << 2
-            | u64::from(self.has_article) << 1
-            | u64::from(self.has_accents)
+            | u32::from(self.has_article) << 1
+            | u32::from(self.has_accents)
     }
 
-    pub fn unpack(bits: u64) -> Self {
+    pub fn unpack(bits: u32) -> Self {
         Self {
-            start: (bits >> 14) as u32,
-            length: (bits >> 8) as u32 & Self::LONGEST,
-            main_length: (bits >> 2) as u32 & Self::LONGEST,
+            start: bits >> 14,
+            length: bits >> 8 & Self::LONGEST,
+            main_length: bits >> 2 & Self::LONGEST,
             has_article: bits & 2 != 0,
             has_accents: bits & 1 != 0,
         }

@@ -6,7 +6,7 @@ use super::Result;
 use crate::model::PublicationId;
 use crate::query::{Browse, Counts, Editions, Expansion, Facet, Query, Relevance, Request};
 
-/// One unchanging state of an index. Facet counts are exact, and ties break by publication id.
+/// An index as one search sees it. Facet counts are exact, and ties break by publication id.
 pub trait Engine: Send + Sync {
     /// The last change that it has taken in, and its recipe. Engines that agree on these find the same.
     fn version(&self) -> Result<(i64, String)>;
@@ -16,13 +16,16 @@ pub trait Engine: Send + Sync {
     /// The publications within `scope` that have the most of a text's stems, by BM25.
     fn near_matches(&self, text: &str, scope: &Query, limit: usize) -> Result<NearMatches>;
 
+    /// About the nearest publications to a vector within `scope`, or `None` if it keeps no such vectors.
+    fn nearest(&self, vector: &[u8], scope: &Query, limit: usize) -> Result<Option<Vec<PublicationId>>>;
+
     /// How many publications it holds.
     fn size(&self) -> u64;
 
     fn matches(&self, id: PublicationId, query: &Query) -> Result<bool>;
 
-    /// About how many publications have a folded word.
-    fn frequency(&self, word: &str) -> Result<u64>;
+    /// About how many publications have each of some folded words.
+    fn word_frequencies(&self, words: &[&str]) -> Result<Vec<u64>>;
 
     /// The words within some typos of a folded word, each with its frequency.
     fn words_near(&self, word: &str, typos: u8) -> Result<HashMap<String, u64>>;

@@ -21,6 +21,15 @@ pub enum IndexError {
          then run `sheaf rebuild`"
     )]
     Unwritable(Cause),
+    #[error("Solr is unavailable ({0}); records are still stored, and are indexed once it is back")]
+    Unavailable(String),
+    #[error("Solr refused a request ({0}); see that it is version 9.4 or later and runs in cloud mode")]
+    Rejected(String),
+    #[error(
+        "the collection `{0}` in Solr was filled from another database; choose another `collection` under [solr], \
+         or replace it with `sheaf rebuild`"
+    )]
+    Foreign(String),
 }
 
 impl From<std::io::Error> for IndexError {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::engine::{Criteria, NearMatches, Scored};
 use super::{Result, Searcher};
+use crate::meaning::{Probe, SHORTLIST};
 use crate::model::{PublicationId, Record};
 use crate::query::{HitNotes, Query, Request, Shape, Wording};
 use crate::text::search::{Word, is_article, words};
@@ -78,6 +79,18 @@ impl Searcher<'_> {
         Ok(found)
     }
 
+    /// The nearest in meaning first, each with its cosine.
+    pub(super) fn neighbours(&self, probe: &Probe, scope: &Query) -> Result<Vec<(PublicationId, f32)>> {
+        let shortlist = match (self.engine.nearest(probe.vector(), scope, SHORTLIST)?, scope) {
+            (Some(shortlist), _) => shortlist,
+            (None, Query::All) => probe.shortlist(None)?,
+            (None, _) => {
+                probe.shortlist(Some(&self.engine.select(Criteria::of(scope))?.ids(&Request::default())?))?
+            }
+        };
+        Ok(probe.neighbours(&shortlist)?)
+    }
+
     /// Adds each publication's likeness in meaning to its score, and the publications that only have that.
     fn blend(
         &self,
@@ -90,11 +103,7 @@ impl Searcher<'_> {
         let Some(probe) = self.meaning.probe(self.store, &self.workspace, &wording.topic)? else {
             return Ok(());
         };
-        let within = match scope {
-            Query::All => None,
-            _ => Some(self.engine.select(Criteria::of(scope))?.ids(&Request::default())?),
-        };
-        let neighbours = probe.neighbours(within.as_deref())?;
+        let neighbours = self.neighbours(&probe, scope)?;
         let cosines = probe.cosines(&Vec::from_iter(scores.keys().copied()))?;
         // One that is not embedded yet counts as the average of those that are.
         let usual = match neighbours.first() {

@@ -38,7 +38,9 @@ impl Searcher<'_> {
         let mut ids = self.sharing_traits(&weighed, publication, (2 * limit).max(FEWEST_COMPARED))?;
         let mut cosines = HashMap::new();
         if let Some(probe) = probe {
-            ids.extend(probe.neighbours(None)?.into_iter().map(|(id, _)| id).take(FEWEST_COMPARED));
+            ids.extend(
+                self.neighbours(&probe, &Query::All)?.into_iter().map(|(id, _)| id).take(FEWEST_COMPARED),
+            );
             ids.sort_unstable();
             ids.dedup();
             cosines = probe.cosines(&ids)?;
@@ -67,10 +69,10 @@ impl Searcher<'_> {
     fn weighed_traits(&self, record: &Record) -> Result<Vec<Weighed>> {
         let mut weighed = Vec::new();
         for value in traits(record).into_iter().take(MOST_TRAITS) {
-            let mut frequency = self.engine.size();
-            for word in words(&value.1) {
-                frequency = frequency.min(self.engine.frequency(&word.form)?);
-            }
+            let words = words(&value.1);
+            let frequencies =
+                self.engine.word_frequencies(&Vec::from_iter(words.iter().map(|it| &*it.form)))?;
+            let frequency = frequencies.into_iter().fold(self.engine.size(), u64::min);
             let rarity = (2.0 + self.engine.size() as f32 / (1 + frequency) as f32).ln();
             let weight = rarity * if matches!(value.0, Kind::Subject | Kind::Class) { 1.0 } else { 0.6 };
             weighed.push(Weighed { value, frequency, weight });

@@ -86,9 +86,9 @@ fn typos(replacements: &[Replacement]) -> usize {
 fn suspects(engine: &dyn Engine, typed: &[Word]) -> Result<Vec<(u64, String)>> {
     let mut suspects = Vec::new();
     for word in typed.iter().filter(|word| is_spelt(&word.form) && !is_stop_word(&word.form)) {
-        let forms = word.spellings().map(str::to_owned).chain(inflections(&word.form));
-        let frequency: Result<u64> = forms.map(|form| engine.frequency(&form)).sum();
-        suspects.push((frequency?, word.form.clone()));
+        let inflections = inflections(&word.form);
+        let forms = Vec::from_iter(word.spellings().chain(inflections.iter().map(String::as_str)));
+        suspects.push((engine.word_frequencies(&forms)?.into_iter().sum(), word.form.clone()));
     }
     suspects.sort_unstable();
     suspects.dedup();
@@ -126,12 +126,13 @@ fn tries(engine: &dyn Engine, typed: &[Word]) -> Result<Vec<Vec<Replacement>>> {
         }
         _ => return Ok(tries),
     }
-    for pair in typed.windows(2) {
-        let wrong: Vec<String> = pair.iter().map(|word| word.form.clone()).collect();
-        let (right, typos) = (wrong.concat(), 1);
-        let frequency = engine.frequency(&right)?;
+    let pairs =
+        Vec::from_iter(typed.windows(2).map(|pair| Vec::from_iter(pair.iter().map(|it| it.form.clone()))));
+    let joined = Vec::from_iter(pairs.iter().map(|pair| pair.concat()));
+    let frequencies = engine.word_frequencies(&Vec::from_iter(joined.iter().map(String::as_str)))?;
+    for ((wrong, right), frequency) in pairs.into_iter().zip(joined).zip(frequencies) {
         if frequency > 0 && right.chars().all(char::is_alphabetic) {
-            tries.insert(0, vec![Replacement { wrong, right, typos, frequency }]);
+            tries.insert(0, vec![Replacement { wrong, right, typos: 1, frequency }]);
         }
     }
     tries.sort_by_key(|replacements| typos(replacements));
@@ -147,18 +148,17 @@ fn is_spelt(form: &str) -> bool {
 fn replacements(engine: &dyn Engine, word: &str, most_typos: u8) -> Result<Vec<Replacement>> {
     let mut near = engine.words_near(word, most_typos)?;
     near.retain(|term, _| term != word && is_spelt(term));
-    if most_typos < 2 {
-        for other in sounding_alike(word) {
-            let frequency = engine.frequency(&other)?;
-            near.extend((frequency > 0).then_some((other, frequency)));
-        }
-    }
-    for (first, second) in word.char_indices().map(|(at, _)| word.split_at(at)) {
-        if [first, second].iter().all(|half| is_spelt(half) || is_stop_word(half) && half.len() > 1) {
-            let frequency = engine.frequency(first)?.min(engine.frequency(second)?);
-            near.extend((frequency > 0).then(|| (format!("{first} {second}"), frequency)));
-        }
-    }
+    let alike = if most_typos < 2 { sounding_alike(word) } else { Vec::new() };
+    let frequencies = engine.word_frequencies(&Vec::from_iter(alike.iter().map(String::as_str)))?;
+    near.extend(alike.into_iter().zip(frequencies));
+    let splits = word.char_indices().map(|(at, _)| <[&str; 2]>::from(word.split_at(at)));
+    let is_word = |half: &&str| is_spelt(half) || is_stop_word(half) && half.len() > 1;
+    let splits = Vec::from_iter(splits.filter(|halves| halves.iter().all(is_word)));
+    let frequencies = engine.word_frequencies(splits.as_flattened())?;
+    near.extend(
+        splits.iter().zip(frequencies.chunks(2)).map(|(it, found)| (it.join(" "), found[0].min(found[1]))),
+    );
+    near.retain(|_, frequency| *frequency > 0);
     let replacement = |(right, frequency): (String, u64)| {
         // Two short words are found together by chance more often than one long word is.
         let typos =

@@ -1,5 +1,6 @@
 //! Looks up many keys, or inserts many rows, in few statements. Each may cost a round trip.
 
+use super::sql::Connection;
 use super::value::{Row, ToValue, Value};
 use super::{Result, Transaction};
 
@@ -7,6 +8,8 @@ pub(super) const KEYS_A_STATEMENT: usize = 128;
 /// The lengths of list that are prepared; a shorter list repeats its last key.
 const LENGTHS: [usize; 3] = [1, 16, KEYS_A_STATEMENT];
 const ROWS_A_STATEMENT: usize = 64;
+/// In columns. SQLite inserts wider rows fastest one by one.
+const NARROW: usize = 3;
 
 impl Transaction<'_> {
     /// Runs a query in which `{keys}` stands for a list. Rows come in no order; a repeated key's may repeat.
@@ -27,25 +30,52 @@ impl Transaction<'_> {
         Ok(())
     }
 
-    /// `insert` is the statement up to its `VALUES`.
-    pub(super) fn insert_rows<'v, const N: usize>(
+    /// `table` is a table's name with its columns in brackets. Every row must be new.
+    pub(super) fn insert_rows<'v, R: AsRef<[Value<'v>]>>(
         &self,
-        insert: &str,
-        rows: impl Iterator<Item = [Value<'v>; N]>,
+        table: &str,
+        rows: impl Iterator<Item = R>,
     ) -> Result<()> {
+        let rows = Vec::from_iter(rows);
+        match (self.connection, rows.len()) {
+            (_, 0) => return Ok(()),
+            (Connection::Postgres(session), ROWS_A_STATEMENT..) => session.copy(table, &rows)?,
+            _ => self.insert_values(&format!("{} INTO {table}", self.bulk_insert()), &rows)?,
+        }
+        match self.connection {
+            Connection::Postgres(session) => {
+                session.update_statistics(table.split(' ').next().unwrap_or(table))
+            }
+            Connection::Sqlite(_) => Ok(()),
+        }
+    }
+
+    /// The word `INSERT`, for a statement of many rows.
+    pub(super) fn bulk_insert(&self) -> &'static str {
+        match self.connection {
+            // It would otherwise journal each page, to undo the statement alone. The transaction is undone anyway.
+            Connection::Sqlite(_) => "INSERT OR FAIL",
+            Connection::Postgres(_) => "INSERT",
+        }
+    }
+
+    fn insert_values<'v, R: AsRef<[Value<'v>]>>(&self, insert: &str, rows: &[R]) -> Result<()> {
+        let width = rows[0].as_ref().len();
+        let (full, rest) =
+            if width <= NARROW { rows.as_chunks::<ROWS_A_STATEMENT>() } else { (&[][..], rows) };
         let statement = |rows: usize| {
-            let places =
-                |row| Vec::from_iter((1..=N).map(|column| format!("?{}", row * N + column))).join(", ");
+            let places = |row| {
+                Vec::from_iter((1..=width).map(|column| format!("?{}", row * width + column))).join(", ")
+            };
             format!("{insert} VALUES ({})", Vec::from_iter((0..rows).map(places)).join("), ("))
         };
-        let (many, one, mut waiting) = (statement(ROWS_A_STATEMENT), statement(1), Vec::new());
-        for row in rows {
-            waiting.push(row);
-            if waiting.len() == ROWS_A_STATEMENT {
-                self.execute(&many, waiting.as_flattened())?;
-                waiting.clear();
-            }
+        if !full.is_empty() {
+            let many = statement(ROWS_A_STATEMENT);
+            full.iter().try_for_each(|rows| {
+                self.send(&many, &Vec::from_iter(rows.iter().flat_map(R::as_ref).copied()))
+            })?;
         }
-        waiting.iter().try_for_each(|row| self.execute(&one, row).map(drop))
+        let one = statement(1);
+        rest.iter().try_for_each(|row| self.send(&one, row.as_ref()))
     }
 }

@@ -1,8 +1,23 @@
 //! Named numbers: the heads of the change logs and the followers' cursors.
 
-use super::{Result, Transaction};
+use super::{Result, StoreError, Transaction};
+
+const IDENTITY: &str = "identity";
 
 impl Transaction<'_> {
+    /// Tells this store and its backups from any other. Zero until it is established.
+    pub fn identity(&self) -> Result<i64> {
+        self.counter(IDENTITY)
+    }
+
+    pub fn establish_identity(&self) -> Result<()> {
+        if self.identity()? != 0 {
+            return Ok(());
+        }
+        let random = getrandom::u64().map_err(|error| StoreError::Refused(error.to_string()))?;
+        self.set_counter(IDENTITY, random.cast_signed() | 1)
+    }
+
     /// Zero until it is first set.
     pub(super) fn counter(&self, name: &str) -> Result<i64> {
         Ok(self

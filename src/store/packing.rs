@@ -7,12 +7,13 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use serde::Deserialize;
+use serde::de::DeserializeSeed;
 use xxhash_rust::xxh3::xxh3_64;
 use zstd::dict::{DecoderDictionary, EncoderDictionary};
 use zstd::zstd_safe::{self, CCtx, DCtx};
 
 use super::{CatalogKey, Result, Store, StoreError, Transaction};
-use crate::model::{Original, Record, Syntax};
+use crate::model::{Original, Record, RecordFields, Syntax};
 
 const LEVEL: i32 = 1;
 const DICTIONARY_BYTES: usize = 48 << 10;
@@ -116,14 +117,40 @@ fn stored_form(record: &Record) -> Result<String> {
     Ok(json)
 }
 
-fn from_stored_form(json: &str) -> serde_json::Result<Record> {
-    let mut values = serde_json::Deserializer::from_str(json);
-    let mut record = Record::deserialize(&mut values)?;
+fn from_stored_form(json: Vec<u8>, fields: RecordFields) -> Result<Record> {
+    let json = String::from_utf8(json).map_err(StoreError::damaged)?;
+    let mut values = serde_json::Deserializer::from_str(&json);
+    let mut record = fields.deserialize(&mut values).map_err(StoreError::damaged)?;
     if values.end().is_err() {
-        let barcodes = Vec::<String>::deserialize(&mut values)?;
+        let barcodes = Vec::<String>::deserialize(&mut values).map_err(StoreError::damaged)?;
         record.holdings.iter_mut().zip(barcodes).for_each(|(copy, barcode)| copy.barcode = barcode);
     }
     Ok(record)
+}
+
+fn decompress(dictionary: Option<&DecoderDictionary>, frame: &[u8]) -> Result<Vec<u8>> {
+    let size = zstd_safe::get_frame_content_size(frame).ok().flatten().filter(|&size| size < LARGEST_FRAME);
+    let size = size.ok_or_else(|| StoreError::damaged("a compressed record has no size"))?;
+    let mut bytes = Vec::with_capacity(size as usize);
+    DECOMPRESSOR
+        .with_borrow_mut(|context| match dictionary {
+            Some(dictionary) => context.decompress_using_ddict(&mut bytes, frame, dictionary.as_ddict()),
+            None => context.decompress(&mut bytes, frame),
+        })
+        .map_err(|code| StoreError::damaged(zstd_safe::get_error_name(code)))?;
+    Ok(bytes)
+}
+
+/// A record as it was stored, to be unpacked outside the transaction and on any thread.
+pub struct PackedRecord {
+    dictionary: Option<Arc<DecoderDictionary<'static>>>,
+    frame: Vec<u8>,
+}
+
+impl PackedRecord {
+    pub fn unpack(&self, fields: RecordFields) -> Result<Record> {
+        from_stored_form(decompress(self.dictionary.as_deref(), &self.frame)?, fields)
+    }
 }
 
 impl Store {
@@ -164,23 +191,15 @@ impl Store {
 
 impl Transaction<'_> {
     pub(super) fn unpack(&self, dictionary: Option<i64>, frame: &[u8]) -> Result<Vec<u8>> {
-        let dictionary = dictionary.map(|key| self.dictionary(key)).transpose()?;
-        let size =
-            zstd_safe::get_frame_content_size(frame).ok().flatten().filter(|&size| size < LARGEST_FRAME);
-        let size = size.ok_or_else(|| StoreError::damaged("a compressed record has no size"))?;
-        let mut bytes = Vec::with_capacity(size as usize);
-        DECOMPRESSOR
-            .with_borrow_mut(|context| match dictionary {
-                Some(dictionary) => context.decompress_using_ddict(&mut bytes, frame, dictionary.as_ddict()),
-                None => context.decompress(&mut bytes, frame),
-            })
-            .map_err(|code| StoreError::damaged(zstd_safe::get_error_name(code)))?;
-        Ok(bytes)
+        decompress(dictionary.map(|key| self.dictionary(key)).transpose()?.as_deref(), frame)
     }
 
     pub(super) fn unpack_record(&self, dictionary: Option<i64>, frame: &[u8]) -> Result<Record> {
-        let json = String::from_utf8(self.unpack(dictionary, frame)?).map_err(StoreError::damaged)?;
-        from_stored_form(&json).map_err(StoreError::damaged)
+        from_stored_form(self.unpack(dictionary, frame)?, RecordFields::ALL)
+    }
+
+    pub(super) fn packed_record(&self, dictionary: Option<i64>, frame: Vec<u8>) -> Result<PackedRecord> {
+        Ok(PackedRecord { dictionary: dictionary.map(|key| self.dictionary(key)).transpose()?, frame })
     }
 
     pub(super) fn unpack_original(

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::value::Row;
-use super::{CatalogKey, Packed, Result, Transaction};
+use super::{CatalogKey, PackedRecord, Result, Transaction};
 use crate::model::{Original, Record};
 
 pub(super) const LOG: &str = "records";
@@ -15,11 +15,11 @@ pub struct RecordKey(pub i64);
 integer_column!(RecordKey);
 
 #[derive(Clone, Debug)]
-pub struct StoredRecord {
+pub struct StoredRecord<R = Record> {
     pub key: RecordKey,
     pub catalog: String,
     pub id: String,
-    pub record: Record,
+    pub record: R,
 }
 
 #[derive(Clone, Debug)]
@@ -33,12 +33,11 @@ pub struct StoredOriginal {
 }
 
 /// A record's latest change.
-#[derive(Clone, Debug)]
 pub struct RecordChange {
     pub sequence: i64,
     pub key: RecordKey,
     /// Absent where the record is deleted.
-    pub stored: Option<StoredRecord>,
+    pub stored: Option<StoredRecord<PackedRecord>>,
 }
 
 /// What is held under an id, short of the record itself.
@@ -74,15 +73,6 @@ pub struct Withdrawal {
     pub cause: String,
 }
 
-/// The new state of one id.
-pub struct RecordWrite {
-    pub id: String,
-    pub before: Option<(RecordKey, RecordState)>,
-    pub after: RecordState,
-    /// Absent where the stored contents stay.
-    pub contents: Option<Packed>,
-}
-
 /// Selects a record's key, catalog, id, dictionary and packed JSON, then `$more`.
 macro_rules! select_records {
     ($more:literal, $rest:literal) => {
@@ -111,7 +101,7 @@ impl Transaction<'_> {
         let sql =
             select_records!(", r.live, r.sequence", "WHERE r.sequence > ?1 ORDER BY r.sequence LIMIT ?2");
         self.rows(sql, args![after, limit], |row| {
-            let stored = if row.get(5)? { Some(self.read_record(row)?) } else { None };
+            let stored = if row.get(5)? { Some(self.read_packed(row)?) } else { None };
             Ok(RecordChange { sequence: row.get(6)?, key: row.get(0)?, stored })
         })
     }
@@ -143,14 +133,21 @@ impl Transaction<'_> {
 
     /// The record, if it is live.
     pub fn record(&self, key: RecordKey) -> Result<Option<StoredRecord>> {
+        self.row(select_records!("", "WHERE r.key = ?1 AND r.live = 1"), args![key], |row| {
+            self.read_record(row)
+        })
+    }
+
+    /// As [`record`](Self::record), but still packed.
+    pub fn packed(&self, key: RecordKey) -> Result<Option<StoredRecord<PackedRecord>>> {
         Ok(self.records_among(&[key])?.pop())
     }
 
     /// Those of some distinct records that are live, in no order.
-    pub fn records_among(&self, keys: &[RecordKey]) -> Result<Vec<StoredRecord>> {
+    pub fn records_among(&self, keys: &[RecordKey]) -> Result<Vec<StoredRecord<PackedRecord>>> {
         let mut records = Vec::with_capacity(keys.len());
         let sql = select_records!("", "WHERE r.key IN ({keys}) AND r.live = 1");
-        self.each_row_among(sql, &[], keys, &mut |row| self.read_record(row).map(|it| records.push(it)))?;
+        self.each_row_among(sql, &[], keys, &mut |row| self.read_packed(row).map(|it| records.push(it)))?;
         Ok(records)
     }
 
@@ -285,62 +282,6 @@ impl Transaction<'_> {
         Ok(found)
     }
 
-    /// Writes new states, each id once. Only what a follower could notice enters the change log.
-    pub fn keep(&self, catalog: CatalogKey, changes: &[RecordWrite]) -> Result<()> {
-        for (RecordWrite { id, before, after, contents }, sequence) in
-            changes.iter().zip(self.reserve(LOG, changes.len())?..)
-        {
-            let RecordState { live, withdrawn, removal, datestamp, original_digest, record_digest, pass } =
-                *after;
-            // A new record takes its first sequence as its key: both are unique and only grow.
-            let key = before.map_or(RecordKey(sequence), |(key, _)| key);
-            match before {
-                None => self.execute(
-                    "INSERT INTO records (key, live, datestamp, original_digest, record_digest, pass, sequence, catalog, id,
-                     withdrawn) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?1, ?7, ?8, ?9)",
-                    args![key, live, datestamp, original_digest, record_digest, pass, catalog, id, withdrawn],
-                )?,
-                Some((_, before)) => {
-                    if before.live != live || before.record_digest != record_digest {
-                        self.execute("UPDATE records SET sequence = ?2 WHERE key = ?1", args![key, sequence])?;
-                    }
-                    self.execute(
-                        "UPDATE records SET live = ?2, datestamp = ?3, original_digest = ?4, record_digest = ?5, pass = ?6,
-                         withdrawn = ?7 WHERE key = ?1",
-                        args![key, live, datestamp, original_digest, record_digest, pass, withdrawn],
-                    )?
-                }
-            };
-            let (awaited, contents) = match contents {
-                Some(packed) if live && packed.withdrawal.is_some() => (Some(packed), None),
-                contents => (None, contents.as_ref()),
-            };
-            if awaited.is_some() || removal != before.and_then(|(_, held)| held.removal) {
-                match removal {
-                    Some(_) => self.add_removal(catalog, key, awaited)?,
-                    None => self.drop_removal(key)?,
-                }
-            }
-            if let Some(Packed {
-                dictionary, syntax, schema, repairs, withdrawal, record, original, ..
-            }) = contents
-            {
-                let withdrawal = withdrawal.as_deref().unwrap_or_default();
-                self.execute(
-                    "INSERT INTO contents (key, dictionary, syntax, schema, repairs, record, original, withdrawal)
-                     VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) ON CONFLICT (key) DO UPDATE
-                     SET dictionary = ?2, syntax = ?3, schema = ?4, repairs = ?5, record = ?6, original = ?7,
-                         withdrawal = ?8",
-                    args![key, dictionary, syntax.name(), schema, repairs, record, original, withdrawal],
-                )?;
-            }
-        }
-        let gain = |kept: &RecordWrite| {
-            i64::from(kept.after.live) - i64::from(kept.before.is_some_and(|(_, held)| held.live))
-        };
-        self.add_to_live_records(catalog, changes.iter().map(gain).sum())
-    }
-
     pub(super) fn add_to_live_records(&self, catalog: CatalogKey, gain: i64) -> Result<()> {
         self.execute("UPDATE catalogs SET records = records + ?2 WHERE key = ?1", args![catalog, gain])
             .map(drop)
@@ -348,6 +289,11 @@ impl Transaction<'_> {
 
     fn read_record(&self, row: &Row) -> Result<StoredRecord> {
         let record = self.unpack_record(row.get(3)?, row.get(4)?)?;
+        Ok(StoredRecord { key: row.get(0)?, catalog: row.get(1)?, id: row.get(2)?, record })
+    }
+
+    fn read_packed(&self, row: &Row) -> Result<StoredRecord<PackedRecord>> {
+        let record = self.packed_record(row.get(3)?, row.get(4)?)?;
         Ok(StoredRecord { key: row.get(0)?, catalog: row.get(1)?, id: row.get(2)?, record })
     }
 

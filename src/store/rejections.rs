@@ -45,9 +45,8 @@ impl Transaction<'_> {
         ids: impl IntoIterator<Item = &'a str>,
     ) -> Result<()> {
         if self.count("SELECT 1 FROM rejections WHERE catalog = ?1 LIMIT 1", args![catalog])? > 0 {
-            for id in ids {
-                self.execute("DELETE FROM rejections WHERE catalog = ?1 AND id = ?2", args![catalog, id])?;
-            }
+            let sql = "DELETE FROM rejections WHERE catalog = ?1 AND id IN ({keys})";
+            self.each_row_among(sql, args![catalog], &Vec::from_iter(ids), &mut |_| Ok(()))?;
         }
         Ok(())
     }

@@ -60,6 +60,14 @@ impl Transaction<'_> {
         }
     }
 
+    /// Runs a statement without waiting for PostgreSQL's answer. A failure comes to light before the commit.
+    pub(super) fn send(&self, sql: &str, args: &[Value]) -> Result<()> {
+        match self.connection {
+            Connection::Sqlite(connection) => sqlite::execute(connection, sql, args).map(drop),
+            Connection::Postgres(session) => session.send(sql, args),
+        }
+    }
+
     pub(super) fn each_row(
         &self,
         sql: &str,

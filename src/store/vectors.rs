@@ -71,6 +71,17 @@ impl Transaction<'_> {
         })
     }
 
+    /// Of a vector, or 0 while there is none.
+    pub fn vector_length(&self) -> Result<usize> {
+        Ok(self.count("SELECT LENGTH(vector) FROM vectors WHERE LENGTH(vector) > 0 LIMIT 1", &[])? as usize)
+    }
+
+    /// The change log after a cursor, oldest first, as sequences with their publications.
+    pub fn vector_changes(&self, after: i64, limit: usize) -> Result<Vec<(i64, PublicationId)>> {
+        let sql = "SELECT sequence, publication FROM vectors WHERE sequence > ?1 ORDER BY sequence LIMIT ?2";
+        self.rows(sql, args![after, limit], |row| Ok((row.get(0)?, row.get(1)?)))
+    }
+
     pub fn each_vector_after(
         &self,
         sequence: i64,

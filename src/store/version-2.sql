@@ -42,6 +42,13 @@ CREATE TABLE profile_blocks (
     profile BIGINT NOT NULL,
     PRIMARY KEY (key, variant, profile)
 ) WITHOUT ROWID;
+-- The newest entries of a large catalog, which are moved to profile_blocks in bulk.
+CREATE TABLE recent_blocks (
+    key     BIGINT NOT NULL,
+    variant BIGINT NOT NULL,
+    profile BIGINT NOT NULL,
+    PRIMARY KEY (key, variant, profile)
+) WITHOUT ROWID;
 INSERT INTO profile_blocks (key, variant, profile) SELECT key, variant * 256, record FROM blocks;
 DROP TABLE blocks;
 

@@ -87,6 +87,17 @@ impl From<StoreError> for Failure {
     }
 }
 
+impl From<IndexError> for Failure {
+    fn from(error: IndexError) -> Self {
+        match error {
+            IndexError::Refused(cause) => cause.into(),
+            IndexError::Store(cause) => cause.into(),
+            IndexError::Unavailable(_) => Self::unavailable(error),
+            error => Self::internal(error),
+        }
+    }
+}
+
 impl From<ReaderError> for Failure {
     fn from(error: ReaderError) -> Self {
         match error {
@@ -121,7 +132,6 @@ macro_rules! convert_by_cause {
 }
 
 convert_by_cause! {
-    IndexError { Refused, Store }
     AccountError { Store }
     editing::EditorError { Store }
     RequestError { Store }

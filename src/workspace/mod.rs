@@ -16,6 +16,7 @@ mod settings;
 pub mod sign_on;
 pub mod site;
 pub mod site_files;
+mod solr;
 
 use std::path::{Path, PathBuf};
 
@@ -28,6 +29,7 @@ pub use init::{create_file, init};
 pub use profile::{LinkAccess, Profile};
 pub use schedule::{Rhythm, Schedule};
 pub use settings::{Registration, Settings};
+pub use solr::SolrSettings;
 
 use crate::crosswalk::Library;
 use crate::extract::Structures;

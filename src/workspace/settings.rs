@@ -12,6 +12,7 @@ use url::Url;
 use super::outputs::Outputs;
 use super::sign_on::SignOn;
 use super::site::Site;
+use super::solr::SolrSettings;
 use super::{DATA_FOLDER, SETTINGS_FILE, node_folder, read_file};
 use crate::config::link_template::LinkTemplate;
 use crate::config::values::{duration, some_duration, some_web_address, texts};
@@ -33,6 +34,8 @@ pub struct Settings {
     /// How long PostgreSQL lets a silent process keep its locks.
     #[serde(deserialize_with = "lease")]
     pub database_lease: Duration,
+    /// Absent where each node keeps its own index.
+    pub solr: Option<SolrSettings>,
     pub site: Site,
     pub outputs: Outputs,
     pub readers: Readers,
@@ -52,6 +55,7 @@ impl Default for Settings {
             parallel_harvests: const { NonZeroU8::new(8).unwrap() },
             database: None,
             database_lease: Duration::from_secs(30),
+            solr: None,
             site: Site::default(),
             outputs: Outputs::default(),
             readers: Readers::default(),

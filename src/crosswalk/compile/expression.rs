@@ -6,7 +6,7 @@ use super::{Compiled, Compiler, Located, suggest_field};
 use crate::crosswalk::functions::{self, Function, Takes};
 use crate::crosswalk::pattern::Pattern;
 use crate::crosswalk::program::{Call, Code, NameTest, ORIGINAL, name_key};
-use crate::crosswalk::syntax::{Expr, Form, Span, Word};
+use crate::crosswalk::syntax::{Comparison, Expr, Form, Span, Word};
 use crate::crosswalk::table::Table;
 use crate::model::schema::{ANY, Field, name_fits};
 use crate::model::{SourceFile, did_you_mean};
@@ -84,10 +84,11 @@ impl<'c> Compiler<'c> {
             Form::Not(inner) => self.boxed(file, inner, here).map(|(inner, shape)| (Code::Not(inner), shape)),
             Form::Compare { left, comparison, right } => {
                 let (left, shape) = self.boxed(file, left, here)?;
-                Ok((
-                    Code::Compare { left, comparison: *comparison, right: self.boxed(file, right, here)?.0 },
-                    shape,
-                ))
+                let right = self.boxed(file, right, here)?.0;
+                Ok(match right.constants().filter(|_| matches!(comparison, Comparison::Equal)) {
+                    Some(texts) => (Code::OneOf { left, texts }, shape),
+                    None => (Code::Compare { left, comparison: *comparison, right }, shape),
+                })
             }
             Form::Matches { left, pattern } => self
                 .boxed(file, left, here)
@@ -199,7 +200,7 @@ impl<'c> Compiler<'c> {
         {
             Code::Fields(names.iter().map(|name| name_key(&name.text, is_loose)).collect())
         } else {
-            Code::Step { base, names: names.iter().map(|name| NameTest::new(&name.text, is_loose)).collect() }
+            Code::Step { base, names: NameTest::all(names.iter().map(|name| name.text.as_str()), is_loose) }
         };
         Ok((code, shape))
     }

@@ -22,28 +22,46 @@ impl<'a> Interpreter<'a, '_> {
 
     /// A condition holds if it gives a value.
     pub(super) fn holds(&mut self, condition: &'a Code, here: usize) -> bool {
-        let values = self.values(condition, here);
-        let holds = self.any_present(&values);
-        self.stack.truncate(values.start);
-        holds
+        match condition {
+            Code::Not(inner) => !self.holds(inner, here),
+            Code::And(parts) => parts.iter().all(|part| self.holds(part, here)),
+            Code::Or(parts) => parts.iter().any(|part| self.holds(part, here)),
+            _ => {
+                let values = self.values(condition, here);
+                let holds = self.any_present(&values);
+                self.stack.truncate(values.start);
+                holds
+            }
+        }
     }
 
     fn any_present(&self, values: &Range<usize>) -> bool {
         self.stack[values.clone()].iter().any(Value::is_present)
     }
 
+    /// Most expressions are of the kinds that are handled here, without the cost of a call.
+    #[inline(always)]
     pub(super) fn evaluate(&mut self, code: &'a Code, here: usize) {
         if self.is_exhausted() {
             return;
         }
         let start = self.stack.len();
         match code {
-            Code::Text(text) => self.stack.push(Value::new(text.as_str())),
-            Code::Root => self.copy(ROOT..ROOT + 1),
             Code::Here => self.copy(here..here + 1),
-            Code::Variable(slot) => self.copy(self.variables[*slot].clone()),
             Code::Fields(keys) => self.own_fields(keys),
             Code::Step { base, names } if matches!(**base, Code::Here) => self.step(here, names),
+            Code::Call(call) => self.call(call, here),
+            _ => self.evaluate_others(code, here),
+        }
+        self.spent += COST_OF_VALUE * (1 + self.stack.len() - start);
+    }
+
+    fn evaluate_others(&mut self, code: &'a Code, here: usize) {
+        match code {
+            Code::Here | Code::Fields(_) | Code::Call(_) => self.evaluate(code, here),
+            Code::Text(text) => self.stack.push(Value::new(text.as_str())),
+            Code::Root => self.copy(ROOT..ROOT + 1),
+            Code::Variable(slot) => self.copy(self.variables[*slot].clone()),
             Code::Step { base, names } => {
                 self.replace_each(base, here, |interpreter, at| interpreter.step(at, names))
             }
@@ -75,6 +93,15 @@ impl<'a> Interpreter<'a, '_> {
                 }
             }
             Code::Compare { left, comparison, right } => self.compare(left, *comparison, right, here),
+            Code::OneOf { left, texts } => {
+                let values = self.values(left, here);
+                self.spent += values.len() * texts.len();
+                self.keep(values, |interpreter, at| {
+                    // The constants are a few bytes long, for which a loop is quicker than a call to memcmp.
+                    let value = &interpreter.stack[at].text;
+                    texts.iter().any(|text| text.len() == value.len() && text.bytes().eq(value.bytes()))
+                });
+            }
             Code::Matches { left, pattern } => {
                 let values = self.values(left, here);
                 self.keep(values, |interpreter, at| {
@@ -87,28 +114,20 @@ impl<'a> Interpreter<'a, '_> {
             Code::Each { over, body } => {
                 self.replace_each(over, here, |interpreter, at| interpreter.evaluate(body, at))
             }
-            Code::Call(call) => self.call(call, here),
         }
-        self.spent += COST_OF_VALUE * (1 + self.stack.len() - start);
     }
 
+    #[inline]
     fn copy(&mut self, values: Range<usize>) {
-        let owned = self.stack[values.clone()].iter().filter(|value| matches!(value.text, Cow::Owned(_)));
-        self.spent += owned.map(|value| value.text.len()).sum::<usize>();
-        self.stack.extend_from_within(values);
+        for at in values {
+            let value = self.stack[at].clone();
+            self.spent += if let Cow::Owned(text) = &value.text { text.len() } else { 0 };
+            self.stack.push(value);
+        }
     }
 
     fn own_fields(&mut self, keys: &[u64]) {
-        self.spent += self.fields.len();
-        let fields = self.fields.iter();
-        match keys {
-            [only] => {
-                self.stack.extend(fields.filter(|(key, _)| key == only).map(|(_, node)| Value::of(*node)))
-            }
-            _ => self
-                .stack
-                .extend(fields.filter(|(key, _)| keys.contains(key)).map(|(_, node)| Value::of(*node))),
-        }
+        self.spent += self.fields.each(keys, |node| self.stack.push(Value::of(node)));
     }
 
     fn step(&mut self, from: usize, names: &[NameTest]) {
@@ -136,9 +155,16 @@ impl<'a> Interpreter<'a, '_> {
     /// Puts in the place of each value of `over` whatever `work` pushes for it.
     fn replace_each(&mut self, over: &'a Code, here: usize, mut work: impl FnMut(&mut Self, usize)) {
         let values = self.values(over, here);
+        values.clone().for_each(|at| work(self, at));
+        self.remove(values);
+    }
+
+    /// Takes values out from under those that were made of them.
+    #[inline]
+    fn remove(&mut self, values: Range<usize>) {
         if !values.is_empty() {
-            values.clone().for_each(|at| work(self, at));
-            self.stack.drain(values);
+            (values.end..self.stack.len()).for_each(|at| self.stack.swap(at - values.len(), at));
+            self.stack.truncate(self.stack.len() - values.len());
         }
     }
 
@@ -240,7 +266,7 @@ impl<'a> Interpreter<'a, '_> {
             self.spent += text.len();
             self.stack.push(Value { text, node, blend });
         }
-        self.stack.drain(start..end);
+        self.remove(start..end);
     }
 
     fn call(&mut self, call: &'a Call, here: usize) {
@@ -250,9 +276,14 @@ impl<'a> Interpreter<'a, '_> {
             self.keep(values, |interpreter, at| interpreter.stack[at].is_present());
         }
         let values = start..self.stack.len();
-        if values.is_empty() && !matches!(call.function.action, Action::Count) {
-            return;
+        if !values.is_empty() || matches!(call.function.action, Action::Count) {
+            self.apply_function(call, values, here);
         }
+    }
+
+    #[inline(never)]
+    fn apply_function(&mut self, call: &'a Call, values: Range<usize>, here: usize) {
+        let start = values.start;
         if let Some(trace) = self.trace.as_mut().filter(|_| Unrecognised::watches(call.function.name)) {
             let texts = self.stack[values.clone()].iter().map(|value| value.text.to_string());
             trace.inputs.extend(texts.map(|text| (call.function.name, text)));
@@ -284,7 +315,7 @@ impl<'a> Interpreter<'a, '_> {
                         }
                     }
                 }
-                self.stack.drain(values);
+                self.remove(values);
             }
             Action::Multiply(multiply) => {
                 for at in values.clone() {
@@ -293,14 +324,14 @@ impl<'a> Interpreter<'a, '_> {
                         multiply(&text, &mut |new| self.stack.push(Value { text: new.into(), node, blend }));
                     }
                 }
-                self.stack.drain(values);
+                self.remove(values);
             }
             Action::Navigate(navigate) => {
                 for at in values.clone() {
                     let Some(node) = self.stack[at].node else { continue };
                     self.spent += navigate(node, &arguments, &mut |found| self.stack.push(Value::of(found)));
                 }
-                self.stack.drain(values);
+                self.remove(values);
             }
             Action::Arrange(arrange) => {
                 let kept = arrange(&mut self.stack[values]);

@@ -1,15 +1,17 @@
 //! Runs a program's rules over one record.
 
 mod evaluate;
+mod fields;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
+use self::fields::OwnFields;
 use super::trace::Trace;
 use super::value::Value;
 
 use super::output::Element;
-use super::program::{Block, Code, ORIGINAL, Program, Rule, Slot, Work, name_key};
+use super::program::{Block, Code, ORIGINAL, Program, Rule, Slot, Work};
 use super::syntax::GuardKind;
 use crate::model::schema::{Field, Obligation, Occurrence};
 use crate::model::{Node, Tree};
@@ -57,7 +59,7 @@ pub fn run<'a>(
 ) -> Result<Outcome<'a>, Stop> {
     let mut interpreter = Interpreter {
         stack: Vec::with_capacity(64),
-        fields: Vec::with_capacity(64),
+        fields: OwnFields::default(),
         variables: vec![0..0; program.variable_count],
         spent: 0,
         warnings,
@@ -104,8 +106,7 @@ const ROOT: usize = 1;
 /// Every expression pushes its values on one stack, so that evaluating allocates only for new text.
 struct Interpreter<'a, 'w> {
     stack: Vec<Value<'a>>,
-    /// The record's own fields, each with the key of its name.
-    fields: Vec<(u64, Node<'a>)>,
+    fields: OwnFields<'a>,
     /// Where each variable's values lie on the stack.
     variables: Vec<Range<usize>>,
     spent: usize,
@@ -117,8 +118,7 @@ impl<'a> Interpreter<'a, '_> {
     fn start_at(&mut self, root: Node<'a>, program: &Program) {
         self.stack.truncate(ROOT);
         self.stack.push(Value::of(root));
-        self.fields.clear();
-        self.fields.extend(root.children().map(|node| (name_key(node.name(), program.loose_names), node)));
+        self.fields = OwnFields::of(root, program.loose_names);
     }
 
     fn is_exhausted(&self) -> bool {

@@ -5,75 +5,108 @@ use std::collections::HashMap;
 use tantivy::query::FuzzyTermQuery;
 use tantivy::{DocId, Term};
 
-use super::counting::Filters;
+use super::cursor::Cursor;
 use super::layout::LAYOUT;
+use super::matching::Matcher;
 use super::ordering::Matches;
-use super::plan::{Plan, Planner};
-use super::ranking::Ranking;
+use super::postings::each_completion;
 use super::snapshot::{Place, Segment, Snapshot};
-use super::topic::Topic;
-use super::{browse, follow, grouping};
+use super::{counting, grouping, near, parallel, scoring};
+use crate::index::entries::{TermField, headings};
+use crate::index::planning::browse::{self, Lists};
+use crate::index::planning::{Filters, Plan, Ranking, Statistics, Topic, paging};
 use crate::model::PublicationId;
 use crate::query::{Browse, Counts, Facet, Query, Request, Sort};
 use crate::search::{
-    Criteria, Engine, Heading, HeadingPage, Matching, NearMatches, Page, Ranked, Result, Scored, Selection,
-    Works,
+    Criteria, Engine, Heading, HeadingPage, NearMatches, Page, Ranked, Result, Scored, Selection, Works,
 };
+use crate::text::search::Stemming;
+
+impl Statistics for Snapshot {
+    fn publications(&self) -> u64 {
+        self.live()
+    }
+
+    fn frequencies(&self, field: TermField, terms: &[&str]) -> Result<Vec<u64>> {
+        terms.iter().map(|term| self.frequency_in(field, term)).collect()
+    }
+
+    fn completions(&self, field: TermField, prefix: &str) -> Result<HashMap<String, u64>> {
+        let mut found: HashMap<String, u64> = HashMap::new();
+        for segment in &self.segments {
+            each_completion(segment, field, prefix, |term, info| {
+                *found.entry(String::from_utf8_lossy(term).into_owned()).or_default() +=
+                    u64::from(info.doc_freq);
+            })?;
+        }
+        Ok(found)
+    }
+
+    fn average_length(&self) -> Result<f32> {
+        let (mut tokens, mut docs) = (0, 0);
+        for segment in &self.segments {
+            tokens += segment.terms(TermField::Stems)?.total_num_tokens();
+            docs += u64::from(segment.reader.max_doc());
+        }
+        Ok(tokens.max(1) as f32 / docs.max(1) as f32)
+    }
+
+    fn stemmings(&self) -> Result<Vec<Stemming>> {
+        Ok(self.used_stemmings()?.to_vec())
+    }
+}
 
 impl Engine for Snapshot {
     fn version(&self) -> Result<(i64, String)> {
-        follow::version(&self.manifest)
+        let Cursor { sequence, recipe, .. } = Cursor::read(&self.manifest)?.unwrap_or_default();
+        Ok((sequence, recipe))
     }
 
     fn select(&self, criteria: Criteria) -> Result<Box<dyn Selection + '_>> {
-        let strict = Planner::new(self);
-        let planner = Planner { is_lenient: criteria.matching == Matching::Lenient, ..strict };
-        let mut docs = Plan::and([planner.plan(criteria.query)?, strict.plan(criteria.scope)?]).run(self)?;
-        if !criteria.also.is_empty() {
-            let (mut named, scope) = (vec![Vec::new(); docs.len()], strict.plan(criteria.scope)?);
-            for &id in criteria.also {
-                self.find(id)?.into_iter().for_each(|place| named[place.segment].push(place.doc));
-            }
-            for ((segment, docs), mut named) in self.segments.iter().zip(&mut docs).zip(named) {
-                named.sort_unstable();
-                docs.extend(scope.narrow(segment, Some(&named))?);
-                // The stable sort merges two sorted runs in one pass.
-                docs.sort();
-                docs.dedup();
-            }
-        }
+        let docs = Matcher::new(self, Plan::selecting(criteria))?.run(self)?;
         Ok(Box::new(Selected { snapshot: self, docs, asked: format!("{criteria:?}") }))
     }
 
     fn near_matches(&self, text: &str, scope: &Query, limit: usize) -> Result<NearMatches> {
-        Topic::new(self, text)?.near_matches(self, &Planner::new(self).plan(scope)?, limit)
+        near::near_matches(&Topic::new(self, text)?, self, &Matcher::new(self, Plan::of(scope))?, limit)
+    }
+
+    fn nearest(&self, _: &[u8], _: &Query, _: usize) -> Result<Option<Vec<PublicationId>>> {
+        Ok(None)
     }
 
     fn size(&self) -> u64 {
-        self.size()
+        self.live()
     }
 
     fn matches(&self, id: PublicationId, query: &Query) -> Result<bool> {
         let Some(Place { segment, doc, .. }) = self.find(id)? else { return Ok(false) };
-        Ok(!Planner::new(self).plan(query)?.narrow(&self.segments[segment], Some(&[doc]))?.is_empty())
+        Ok(!Matcher::new(self, Plan::of(query))?.narrow(&self.segments[segment], Some(&[doc]))?.is_empty())
     }
 
-    fn frequency(&self, word: &str) -> Result<u64> {
-        self.frequency(LAYOUT.words, word)
+    fn word_frequencies(&self, words: &[&str]) -> Result<Vec<u64>> {
+        self.frequencies(TermField::Words, words)
     }
 
     fn words_near(&self, word: &str, typos: u8) -> Result<HashMap<String, u64>> {
         let automaton =
-            FuzzyTermQuery::new(Term::from_field_text(LAYOUT.words, word), typos, true).automaton()?;
-        let mut near: HashMap<String, u64> = HashMap::new();
-        for segment in &self.segments {
-            let reader = segment.terms(LAYOUT.words)?;
-            let mut stream = reader.terms().search(&automaton).into_stream()?;
-            while let Some((term, info)) = stream.next() {
-                *near.entry(String::from_utf8_lossy(term).into_owned()).or_default() +=
-                    u64::from(info.doc_freq);
-            }
-        }
+            FuzzyTermQuery::new(Term::from_field_text(LAYOUT.field(TermField::Words), word), typos, true)
+                .automaton()?;
+        // A dictionary is searched in the time that a few of its publications are scored.
+        let by_segment =
+            parallel::try_map(self.live() as usize / 32, &self.segments, |segment| -> Result<_> {
+                let (mut stream, mut found) =
+                    (segment.terms(TermField::Words)?.terms().search(&automaton).into_stream()?, Vec::new());
+                while let Some((term, info)) = stream.next() {
+                    found.push((String::from_utf8_lossy(term).into_owned(), u64::from(info.doc_freq)));
+                }
+                Ok(found)
+            })?;
+        let mut near = HashMap::new();
+        by_segment
+            .into_iter()
+            .flatten()
+            .for_each(|(term, frequency)| *near.entry(term).or_default() += frequency);
         Ok(near)
     }
 
@@ -82,7 +115,7 @@ impl Engine for Snapshot {
     }
 
     fn headings_starting(&self, list: Browse, prefix: &str, limit: usize) -> Result<Vec<(String, Heading)>> {
-        browse::starting(self, list, prefix, limit)
+        self.first(list, &headings::starting_with(prefix), limit)
     }
 }
 
@@ -101,18 +134,14 @@ impl Selection for Selected<'_> {
 
     fn best_score(&self, typed: &Query) -> Result<f32> {
         const MOST_SCORED_A_SEGMENT: usize = 1000;
-        let ranking = Ranking::new(self.snapshot, typed, &[])?;
+        let ranking = Ranking::new(self.snapshot, Ranked::by(typed))?;
         let mut best: f32 = 0.0;
         for (segment, docs) in self.matches().by_segment() {
-            ranking.score(
-                segment,
-                &docs[..docs.len().min(MOST_SCORED_A_SEGMENT)],
-                best,
-                |_, relevance| {
-                    best = best.max(relevance.score);
-                    best
-                },
-            )?;
+            let sample = &docs[..docs.len().min(MOST_SCORED_A_SEGMENT)];
+            scoring::score(&ranking, (self.snapshot, segment), sample, best, |_, relevance| {
+                best = best.max(relevance.score);
+                best
+            })?;
         }
         Ok(best)
     }
@@ -121,18 +150,16 @@ impl Selection for Selected<'_> {
         if self.size() == 0 {
             return Ok(Vec::new());
         }
-        let best = self
-            .matches()
-            .most_relevant(&Ranking::new(self.snapshot, ranked.typed, ranked.expansions)?, limit)?;
+        let best = self.matches().most_relevant(&Ranking::new(self.snapshot, ranked)?, limit)?;
         Ok(best.into_iter().map(|(place, relevance)| Scored { id: place.id, relevance }).collect())
     }
 
     fn count(&self, request: &Request) -> Result<usize> {
-        Ok(Filters::new(self.snapshot, request)?.apply(self.matches())?.iter().map(Vec::len).sum())
+        Ok(self.matches().narrowed(Filters::new(request).all())?.iter().map(Vec::len).sum())
     }
 
     fn ids(&self, request: &Request) -> Result<Vec<PublicationId>> {
-        let docs = &Filters::new(self.snapshot, request)?.apply(self.matches())?;
+        let docs = &self.matches().narrowed(Filters::new(request).all())?;
         Ok(Matches { docs, ..self.matches() }
             .first_by(|_, _| Some(0), usize::MAX)
             .iter()
@@ -141,8 +168,8 @@ impl Selection for Selected<'_> {
     }
 
     fn page(&self, request: &Request, ranked: Ranked, facets: &[Facet]) -> Result<Page> {
-        let (matches, filters) = (self.matches(), Filters::new(self.snapshot, request)?);
-        let hits = Matches { docs: &filters.apply(matches)?, ..matches };
+        let matches = self.matches();
+        let hits = Matches { docs: &matches.narrowed(Filters::new(request).all())?, ..matches };
 
         let Request { filters: choices, years, work, group, facet_limit, sort, offset, limit, after, .. } =
             request;
@@ -156,7 +183,7 @@ impl Selection for Selected<'_> {
             self.snapshot.pages.get(hits.count(), page_key, page)
         }?;
         let counts_key = || format!("{:?}", (asked, facets, facet_limit));
-        let count = || filters.count(facets, request, matches, hits);
+        let count = || counting::count(facets, request, matches, hits);
         let counts = match facet_limit {
             0 => Counts::default(),
             _ => self.snapshot.counts.get(matches.count(), counts_key, count)?,
@@ -172,19 +199,10 @@ impl Selected<'_> {
 }
 
 fn one_page(request: &Request, ranked: Ranked, hits: Matches) -> Result<(Vec<PublicationId>, Option<Works>)> {
-    let is_grouped = request.group == Some(true) && request.after.is_none();
-    let (first, wanted) =
-        (|wanted| in_order(request, ranked, hits, wanted), request.offset.saturating_add(request.limit));
-    let places = match is_grouped {
-        _ if request.limit == 0 || request.offset >= hits.count() => Vec::new(),
-        true => grouping::first_works(hits, wanted, first)?,
-        false => first(wanted)?,
-    };
-    let shown = places.get(request.offset..).unwrap_or_default();
-    Ok((
-        shown.iter().map(|place| place.id).collect(),
-        is_grouped.then(|| grouping::count(hits, shown)).transpose()?,
-    ))
+    let first = |wanted| in_order(request, ranked, hits, wanted);
+    let shown = paging::shown(request, hits.count(), first, |&place| grouping::work_of(hits, place))?;
+    let works = paging::is_grouped(request).then(|| grouping::count(hits, &shown)).transpose()?;
+    Ok((shown.iter().map(|place| place.id).collect(), works))
 }
 
 fn in_order(request: &Request, ranked: Ranked, hits: Matches, wanted: usize) -> Result<Vec<Place>> {
@@ -210,8 +228,7 @@ fn by_relevance(ranked: Ranked, hits: Matches, wanted: usize) -> Result<Vec<Plac
         }
     }
     if places.len() < wanted.min(hits.count()) {
-        let best =
-            hits.most_relevant(&Ranking::new(hits.snapshot, ranked.typed, ranked.expansions)?, wanted)?;
+        let best = hits.most_relevant(&Ranking::new(hits.snapshot, ranked)?, wanted)?;
         places.extend(
             best.into_iter().map(|(place, _)| place).filter(|place| !ranked.leading.contains(&place.id)),
         );

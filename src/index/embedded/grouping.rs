@@ -1,34 +1,16 @@
-//! Makes one hit of the matches that are editions of one work.
+//! Counts the works among some hits, and their editions.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tantivy::DocId;
 
+use super::Result;
 use super::ordering::Matches;
 use super::snapshot::Place;
-use super::{Result, headings};
+use crate::index::entries::headings;
 use crate::query::{Editions, Facet};
 use crate::search::Works;
-
-/// The first edition of each of the first so many works. `first` gives so many hits in order.
-pub fn first_works(
-    hits: Matches,
-    wanted: usize,
-    first: impl Fn(usize) -> Result<Vec<Place>>,
-) -> Result<Vec<Place>> {
-    let mut read = wanted.saturating_mul(2);
-    loop {
-        let (mut places, mut seen) = (first(read)?, FxHashSet::default());
-        let is_all = places.len() < read;
-        places.retain(|&place| seen.insert(work_of(hits, place)));
-        if is_all || places.len() >= wanted {
-            places.truncate(wanted);
-            return Ok(places);
-        }
-        read = read.saturating_mul(8);
-    }
-}
 
 /// Counts all the works, and the editions of those shown.
 pub fn count(hits: Matches, shown: &[Place]) -> Result<Works> {
@@ -65,6 +47,6 @@ pub fn count(hits: Matches, shown: &[Place]) -> Result<Works> {
     Ok(Works { total: works.len() as u64, editions })
 }
 
-fn work_of(hits: Matches, place: Place) -> Option<i64> {
+pub fn work_of(hits: Matches, place: Place) -> Option<i64> {
     hits.snapshot.segments[place.segment].works.first(place.doc)
 }

@@ -1,41 +1,45 @@
-//! The search index, a follower of the store.
+//! The engine inside the binary.
 //!
-//! tantivy keeps the postings and columns and commits them atomically. The index holds no record: a hit is an
-//! id, which the store fills in. Matching, ranking and counting read the postings and columns directly.
+//! tantivy keeps the postings and columns, and commits them atomically. Matching, ranking and counting read them
+//! directly.
 //!
 //! - Its schema is fixed and its cursor is part of its commit, so a rebuild is one atomic commit in place.
-//! - Records and queries share `text::search`. Changing it means raising `index::layout::VERSION`, which
-//!   rebuilds the index at the next catch-up.
 //! - Ranking skips a hit only if the most that it could score is too little for the page.
 //! - Facet counts are exact, ties break by publication id, and each cache ends with its snapshot or segment.
 
-mod browse;
+mod checksums;
+mod columns;
 mod counting;
+mod cursor;
 mod engine;
-mod entry;
 mod follow;
 mod grouping;
-mod headings;
+mod inversion;
 mod layout;
+mod lists;
+mod matching;
+mod merging;
+mod near;
 mod ordering;
-mod plan;
+mod parallel;
 mod postings;
-mod ranking;
+mod scoring;
+mod segment_builder;
 mod snapshot;
 mod table;
-mod token_buffer;
 mod top_k;
-mod topic;
-mod verify;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-pub use follow::Pace;
-use snapshot::Snapshot;
-
+use self::cursor::Cursor;
+use self::snapshot::Snapshot;
+use super::Backend;
+use super::change_log::Pace;
+use super::entries::{VERSION, recipe};
+use super::verify::{self, Difference};
 use crate::search::{Engine, IndexError, Result};
 use crate::store::Store;
 use crate::workspace::Workspace;
@@ -43,30 +47,85 @@ use crate::workspace::Workspace;
 /// Held by whichever thread or process is writing.
 const LOCK: &str = "index";
 
-pub struct Index {
+pub struct Embedded {
     folder: PathBuf,
     latest: Mutex<Option<Arc<Snapshot>>>,
 }
 
-impl Index {
-    /// Reads nothing yet, so that commands that do not search pay nothing and a damaged index can be rebuilt.
-    pub fn open(workspace: &Workspace) -> Self {
-        Self { folder: workspace.node_dir().join("index"), latest: Mutex::default() }
+/// An engine that finds nothing.
+pub fn empty() -> Arc<dyn Engine> {
+    Arc::new(Snapshot::default())
+}
+
+impl Backend for Embedded {
+    fn latest(&self, _: &Store) -> Result<Option<Arc<dyn Engine>>> {
+        Ok(self.snapshot()?.map(|snapshot| snapshot as _))
+    }
+
+    fn sequence(&self) -> Result<i64> {
+        Ok(self.cursor()?.map_or(0, |cursor| cursor.sequence))
+    }
+
+    fn keep_up(&self, store: &Store, workspace: &Workspace, pace: Pace) -> Result<u64> {
+        if let Some(cursor) = self.usable_cursor(store, workspace)?
+            && cursor.sequence == store.read(|tx| tx.latest_publication_change())?
+        {
+            return Ok(0);
+        }
+        let _only_writer = store.node_lock(LOCK)?;
+        follow::follow(&self.folder, store, workspace, self.usable_cursor(store, workspace)?, pace)
+    }
+
+    fn rebuild(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
+        let _only_writer = store.node_lock(LOCK)?;
+        follow::follow(&self.folder, store, workspace, None, Pace::TO_THE_END)
+    }
+
+    fn verify(&self, store: &Store, workspace: &Workspace) -> Result<Vec<Difference>> {
+        let _no_writer = store.node_lock(LOCK)?;
+        if self.manifest()?.is_some() {
+            let damaged = tantivy::Index::open_in_dir(&self.folder)?.validate_checksum()?;
+            if !damaged.is_empty() {
+                return Ok(damaged
+                    .iter()
+                    .map(|it| Difference::DamagedFile(it.display().to_string()))
+                    .collect());
+            }
+        }
+        let snapshot = self.snapshot()?;
+        let entries = snapshot.iter().flat_map(|snapshot| &snapshot.segments).flat_map(|segment| {
+            let entry = |doc| (segment.id(doc), segment.digests.first(doc).map(|digest| digest as u32));
+            segment.reader.doc_ids_alive().map(entry)
+        });
+        verify::compare(entries, store, workspace)
+    }
+}
+
+impl Embedded {
+    pub fn at(folder: PathBuf) -> Self {
+        Self { folder, latest: Mutex::default() }
     }
 
     pub fn folder(&self) -> &Path {
         &self.folder
     }
 
-    /// The latest commit, open for searching.
-    pub fn engine(&self, store: &Store) -> Result<Arc<dyn Engine>> {
-        match self.snapshot()? {
-            Some(snapshot) => Ok(snapshot),
-            None if store.read(|tx| tx.publication_changes(0, 1))?.is_empty() => {
-                Ok(Arc::new(Snapshot::default()))
-            }
-            None => Err(IndexError::NotBuilt),
-        }
+    /// Whether an earlier release, with another layout, has written it.
+    pub fn is_outdated(&self) -> Result<bool> {
+        let layout = |cursor: Cursor| cursor.recipe.split(' ').next()?.parse::<u32>().ok();
+        Ok(self.cursor()?.and_then(layout).is_some_and(|version| version < VERSION))
+    }
+
+    fn cursor(&self) -> Result<Option<Cursor>> {
+        self.manifest()?.map_or(Ok(None), |manifest| Cursor::read(&manifest))
+    }
+
+    /// Where to go on from, or `None` if the index must start over.
+    fn usable_cursor(&self, store: &Store, workspace: &Workspace) -> Result<Option<Cursor>> {
+        let cursor = self.cursor()?.filter(|cursor| cursor.recipe == recipe(workspace.crosswalks.fields()));
+        // A store restored from a backup has not reached the cursor.
+        let latest = store.read(|tx| tx.latest_publication_change())?;
+        Ok(cursor.filter(|cursor| cursor.sequence <= latest))
     }
 
     /// The latest commit of any process, or `None` before the first.
@@ -85,17 +144,6 @@ impl Index {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
             read => Ok(Some(read?)),
         }
-    }
-}
-
-/// tantivy trusts its files, so damage inside one would give wrong hits or a panic.
-fn check_files(index: &tantivy::Index) -> Result<()> {
-    use tantivy::directory::error::OpenReadError::FileDoesNotExist;
-    match index.validate_checksum().map(|damaged| damaged.into_iter().min()) {
-        Ok(Some(file)) => Err(std::io::Error::other(format!("{} fails its checksum", file.display())).into()),
-        // Another process has just merged it away. A file that is really gone fails when it is opened.
-        Ok(None) | Err(tantivy::TantivyError::OpenReadError(FileDoesNotExist(_))) => Ok(()),
-        Err(error) => Err(error.into()),
     }
 }
 

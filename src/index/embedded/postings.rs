@@ -4,13 +4,13 @@ use std::ops::{Range, RangeInclusive};
 
 use tantivy::columnar::Column;
 use tantivy::postings::{Postings, SegmentPostings, TermInfo};
-use tantivy::query::BitSetDocSet;
-use tantivy::schema::{Field, IndexRecordOption};
-use tantivy::{BitSet, DocId, DocSet, TERMINATED};
+use tantivy::schema::IndexRecordOption;
+use tantivy::{DocId, DocSet};
 
 use super::Result;
 use super::snapshot::Segment;
 use super::table::Table;
+use crate::index::entries::TermField;
 
 /// Skipping to one publication costs about as much as reading this many in a row.
 const SKIP_COST: usize = 8;
@@ -30,13 +30,23 @@ fn kept(docs: &[DocId], mut keep: impl FnMut(DocId) -> bool) -> Vec<DocId> {
     docs.iter().copied().filter(|&doc| keep(doc)).collect()
 }
 
-pub fn with_terms(segment: &Segment, field: Field, terms: &[String], among: DocFilter) -> Result<Vec<DocId>> {
+pub fn with_terms(
+    segment: &Segment,
+    field: TermField,
+    terms: &[String],
+    among: DocFilter,
+) -> Result<Vec<DocId>> {
     let reader = segment.terms(field)?;
     let found = terms.iter().filter_map(|term| reader.terms().get(term).transpose());
     with_any(segment, field, &found.collect::<Result<Vec<_>, _>>()?, among)
 }
 
-pub fn with_prefix(segment: &Segment, field: Field, prefix: &str, among: DocFilter) -> Result<Vec<DocId>> {
+pub fn with_prefix(
+    segment: &Segment,
+    field: TermField,
+    prefix: &str,
+    among: DocFilter,
+) -> Result<Vec<DocId>> {
     let mut found = Vec::new();
     each_completion(segment, field, prefix, |_, info| found.push(info.clone()))?;
     with_any(segment, field, &found, among)
@@ -44,7 +54,7 @@ pub fn with_prefix(segment: &Segment, field: Field, prefix: &str, among: DocFilt
 
 pub fn each_completion(
     segment: &Segment,
-    field: Field,
+    field: TermField,
     prefix: &str,
     mut visit: impl FnMut(&[u8], &TermInfo),
 ) -> Result<()> {
@@ -56,7 +66,7 @@ pub fn each_completion(
     Ok(())
 }
 
-fn with_any(segment: &Segment, field: Field, terms: &[TermInfo], among: DocFilter) -> Result<Vec<DocId>> {
+fn with_any(segment: &Segment, field: TermField, terms: &[TermInfo], among: DocFilter) -> Result<Vec<DocId>> {
     let reader = segment.terms(field)?;
     let frequency: usize = terms.iter().map(|term| term.doc_freq as usize).sum();
     if frequency == 0 {
@@ -67,25 +77,30 @@ fn with_any(segment: &Segment, field: Field, terms: &[TermInfo], among: DocFilte
         let mut cursors = terms.iter().map(open).collect::<Result<Vec<_>, _>>()?;
         return Ok(kept(docs, |doc| cursors.iter_mut().any(|cursor| cursor.has(doc))));
     }
-    let mut found = BitSet::with_max_value(segment.reader.max_doc());
+    let mut found = vec![0_u64; segment.reader.max_doc().div_ceil(64) as usize];
     for term in terms {
         let mut blocks = reader.read_block_postings_from_terminfo(term, IndexRecordOption::Basic)?;
         while !blocks.docs().is_empty() {
-            blocks.docs().iter().for_each(|&doc| _ = found.insert(doc));
+            blocks.docs().iter().for_each(|&doc| found[doc as usize / 64] |= 1 << (doc % 64));
             blocks.advance();
         }
     }
     if let Some(docs) = among {
-        return Ok(kept(docs, |doc| found.contains(doc)));
+        return Ok(kept(docs, |doc| found[doc as usize / 64] >> (doc % 64) & 1 == 1));
     }
-    let mut found = BitSetDocSet::from(found);
-    let docs = std::iter::successors(Some(found.doc()), |_| Some(found.advance()));
-    Ok(alive(segment, docs.take_while(|&doc| doc != TERMINATED).collect()))
+    let mut docs = Vec::with_capacity(frequency.min(segment.reader.max_doc() as usize));
+    for (first, mut bits) in (0..).step_by(64).zip(found) {
+        while bits != 0 {
+            docs.push(first + bits.trailing_zeros());
+            bits &= bits - 1;
+        }
+    }
+    Ok(alive(segment, docs))
 }
 
 pub fn with_phrase(
     segment: &Segment,
-    field: Field,
+    field: TermField,
     slots: &[Vec<String>],
     among: DocFilter,
 ) -> Result<Vec<DocId>> {
@@ -148,7 +163,7 @@ pub fn with_value(
 pub struct Cursor(SegmentPostings);
 
 impl Cursor {
-    pub fn open(segment: &Segment, field: Field, term: &str) -> Result<Option<Self>> {
+    pub fn open(segment: &Segment, field: TermField, term: &str) -> Result<Option<Self>> {
         let reader = segment.terms(field)?;
         let Some(info) = reader.terms().get(term)? else { return Ok(None) };
         Ok(Some(Self(reader.read_postings_from_terminfo(&info, IndexRecordOption::WithFreqsAndPositions)?)))

@@ -6,12 +6,15 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use tantivy::columnar::Column;
-use tantivy::schema::{Field, IndexRecordOption};
+use tantivy::schema::IndexRecordOption;
 use tantivy::{DocId, IndexReader, InvertedIndexReader, ReloadPolicy, SegmentReader, Term};
 
-use super::Result;
-use super::headings::{COLUMNS, Headings, column_of};
+use super::columns::Headings;
 use super::layout::LAYOUT;
+use super::table::Table;
+use super::{Result, checksums};
+use crate::index::entries::TermField;
+use crate::index::entries::headings::{COLUMNS, column_of};
 use crate::model::PublicationId;
 use crate::query::{Counts, Facet};
 use crate::search::{IndexError, Works};
@@ -35,7 +38,7 @@ impl Snapshot {
         }
         // Whatever a later commit adds has only just been written.
         if earlier.is_none() {
-            super::check_files(&index)?;
+            checksums::check(&index, &index.searchable_segment_metas()?)?;
         }
         let reader: IndexReader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
         let open = |reader: &SegmentReader| {
@@ -49,12 +52,12 @@ impl Snapshot {
         Ok(Self { manifest, segments, ..Self::default() })
     }
 
-    pub fn size(&self) -> u64 {
+    pub fn live(&self) -> u64 {
         self.segments.iter().map(|segment| u64::from(segment.reader.num_docs())).sum()
     }
 
     /// The languages that have terms here, and always English.
-    pub fn stemmings(&self) -> Result<&[Stemming]> {
+    pub fn used_stemmings(&self) -> Result<&[Stemming]> {
         if let Some(stemmings) = self.stemmings.get() {
             return Ok(stemmings);
         }
@@ -62,7 +65,7 @@ impl Snapshot {
         for stemming in Stemming::all().filter(|it| it.mark() != Stemming::of("eng").mark()) {
             let mut is_used = false;
             for segment in &self.segments {
-                let (reader, mark) = (segment.terms(LAYOUT.stems)?, stemming.mark());
+                let (reader, mark) = (segment.terms(TermField::Stems)?, stemming.mark());
                 let range = reader.terms().range().ge(mark.to_string()).lt(format!("{mark}{}", char::MAX));
                 is_used |= range.into_stream()?.advance();
             }
@@ -73,21 +76,15 @@ impl Snapshot {
 
     pub fn find(&self, id: PublicationId) -> Result<Option<Place>> {
         for (place, segment) in self.segments.iter().enumerate() {
-            let term = Term::from_field_i64(LAYOUT.id, id.0);
-            let entries = segment.terms(LAYOUT.id)?.read_block_postings(&term, IndexRecordOption::Basic)?;
-            let Some(mut entries) = entries else { continue };
-            while !entries.docs().is_empty() {
-                if let Some(&doc) = entries.docs().iter().find(|&&doc| !segment.reader.is_deleted(doc)) {
-                    return Ok(Some(Place { id, segment: place, doc }));
-                }
-                entries.advance();
+            if let Some(doc) = segment.find(id)? {
+                return Ok(Some(Place { id, segment: place, doc }));
             }
         }
         Ok(None)
     }
 
     /// How many publications have a term, counting those deleted since their segment was written.
-    pub fn frequency(&self, field: Field, term: &str) -> Result<u64> {
+    pub fn frequency_in(&self, field: TermField, term: &str) -> Result<u64> {
         let in_segment = |segment: &Arc<Segment>| {
             Ok(segment.terms(field)?.terms().get(term)?.map_or(0, |info| u64::from(info.doc_freq)))
         };
@@ -108,9 +105,10 @@ pub struct Segment {
     pub ids: Column<i64>,
     pub works: Column<i64>,
     pub years: Column<i64>,
-    pub shapes: Column<u64>,
+    pub shapes: Table,
     pub digests: Column<u64>,
     headings: Vec<Headings>,
+    terms: [OnceLock<Arc<InvertedIndexReader>>; TermField::ALL.len()],
 }
 
 impl Segment {
@@ -125,9 +123,10 @@ impl Segment {
             ids: columns.i64(name(LAYOUT.id))?,
             works: columns.i64(name(LAYOUT.work))?,
             years: columns.i64(name(LAYOUT.year))?,
-            shapes: columns.u64(name(LAYOUT.shapes))?,
+            shapes: Table::new(columns.u64(name(LAYOUT.shapes))?),
             digests: columns.u64(name(LAYOUT.digest))?,
             headings: headings.collect::<Result<_>>()?,
+            terms: Default::default(),
         })
     }
 
@@ -135,8 +134,30 @@ impl Segment {
         PublicationId(self.ids.first(doc).unwrap_or_default())
     }
 
-    pub fn terms(&self, field: Field) -> Result<Arc<InvertedIndexReader>> {
-        Ok(self.reader.inverted_index(field)?)
+    pub fn find(&self, id: PublicationId) -> Result<Option<DocId>> {
+        if !(self.ids.min_value()..=self.ids.max_value()).contains(&id.0) {
+            return Ok(None);
+        }
+        let (ids, term) = (self.reader.inverted_index(LAYOUT.id)?, Term::from_field_i64(LAYOUT.id, id.0));
+        let Some(mut entries) = ids.read_block_postings(&term, IndexRecordOption::Basic)? else {
+            return Ok(None);
+        };
+        while !entries.docs().is_empty() {
+            if let Some(&doc) = entries.docs().iter().find(|&&doc| !self.reader.is_deleted(doc)) {
+                return Ok(Some(doc));
+            }
+            entries.advance();
+        }
+        Ok(None)
+    }
+
+    pub fn terms(&self, field: TermField) -> Result<&InvertedIndexReader> {
+        let opened = &self.terms[field as usize];
+        if let Some(terms) = opened.get() {
+            return Ok(terms);
+        }
+        let terms = self.reader.inverted_index(LAYOUT.field(field))?;
+        Ok(opened.get_or_init(|| terms))
     }
 
     pub fn headings(&self, facet: &Facet) -> &Headings {

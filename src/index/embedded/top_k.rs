@@ -13,6 +13,11 @@ impl<T: Ord> TopK<T> {
         Self { wanted, items: Vec::new(), bar: None }
     }
 
+    /// The least of several lists, in order.
+    pub fn merged(wanted: usize, lists: Vec<Vec<T>>) -> Vec<T> {
+        Self { wanted, items: lists.into_iter().flatten().collect(), bar: None }.into_sorted()
+    }
+
     pub fn offer(&mut self, item: T) {
         if self.bar.as_ref().is_none_or(|bar| item < *bar) {
             self.items.push(item);

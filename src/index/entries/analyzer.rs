@@ -1,200 +1,266 @@
-//! What the index keeps of one publication.
+//! Makes a publication's entry.
 
 use rustc_hash::FxHashSet;
-use tantivy::TantivyDocument;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::fields::{OTHER_IDENTIFIER, TermField, WHOLE_CALL_NUMBER, label};
 use super::headings;
-use super::layout::{LAYOUT, OTHER_IDENTIFIER, WHOLE_CALL_NUMBER, label};
-use super::token_buffer::TokenBuffer;
-use super::topic::StemBuffer;
-use crate::crosswalk::Library;
+use super::tokens::{Token, Tokens};
+use super::vocabulary::{TermId, Vocabulary};
+use crate::crosswalk::each_text;
 use crate::model::schema::{self, SearchedAs};
-use crate::model::{CatalogFields, Node, Publication};
+use crate::model::{CatalogFields, Publication, Record};
 use crate::query::{Facet, Field, Shape};
-use crate::text::search::{each_word, is_article, plain_identifier};
+use crate::text::search::{Stemming, Word, each_word, is_article, plain_identifier};
 use crate::text::shelf;
 
-pub struct Entry {
-    pub document: TantivyDocument,
+pub struct Entry<'a> {
+    /// Where each title lies among the positions of [`TermField::Title`].
+    pub shapes: &'a [Shape],
+    /// Each with the number of its column. See [`headings`].
+    pub headings: Vec<(usize, String)>,
     /// Differs when anything indexed differs.
-    pub digest: u64,
+    pub digest: u32,
+    pub vocabulary: &'a Vocabulary,
+    fields: &'a [Tokens],
 }
 
-impl Entry {
-    pub fn new(publication: &Publication, crosswalks: &Library) -> Self {
-        let mut entry = Self { document: TantivyDocument::with_capacity(4096), digest: 0 };
-        entry.add_number(LAYOUT.id, publication.id.0);
-        entry.add_number(LAYOUT.work, publication.work.0);
-        if let Some(year) = publication.merged.year {
-            entry.add_number(LAYOUT.year, year.into());
+impl Entry<'_> {
+    pub fn tokens(&self, field: TermField) -> &[Token] {
+        &self.fields[field as usize].list
+    }
+
+    /// Its number of stems, as tantivy keeps it in one byte. Both engines score by that.
+    pub fn rounded_length(&self) -> u32 {
+        use tantivy::fieldnorm::FieldNormReader as Lengths;
+        Lengths::id_to_fieldnorm(Lengths::fieldnorm_to_id(self.tokens(TermField::Stems).len() as u32))
+    }
+}
+
+/// Its vocabulary only grows, so each is used for a limited number of entries.
+pub struct Analyzer<'a> {
+    schema: &'a CatalogFields,
+    /// The fields of the record that are searched, with the rule for each or for each of its parts.
+    searched: Vec<(&'a schema::Field, Vec<Rule<'a>>)>,
+    facets: Vec<Facet>,
+    terms: Terms,
+}
+
+/// How one text of a record is searched.
+struct Rule<'a> {
+    name: &'a str,
+    searched: SearchedAs,
+    target: Field,
+    label: String,
+    has_high_weight: bool,
+    /// Equal for rules that index a text alike.
+    kind: u64,
+}
+
+impl<'a> Rule<'a> {
+    /// `field` is `whole`, or a part of it.
+    fn of(field: &'a schema::Field, whole: &schema::Field) -> Option<Self> {
+        let (searched, has_high_weight) = (field.presentation.searched?, field.presentation.has_high_weight);
+        let target = Field::searched_as(searched, &whole.name);
+        let label = label(&target);
+        let kind = xxh3_64_with_seed(label.as_bytes(), 2 * searched as u64 + u64::from(has_high_weight));
+        Some(Self { name: &field.name, searched, target, label, has_high_weight, kind })
+    }
+}
+
+impl<'a> Analyzer<'a> {
+    pub fn new(schema: &'a CatalogFields) -> Self {
+        let rules = |whole: &'a schema::Field| {
+            let parts = whole.fields.iter().map(AsRef::as_ref).chain([whole]);
+            let rules = Vec::from_iter(parts.filter_map(|field| Rule::of(field, whole)));
+            (!rules.is_empty()).then_some((whole, rules))
+        };
+        let uncounted =
+            [Facet::Series, Facet::CallNumber].into_iter().chain(Facet::OF_COPIES).chain(Facet::REPORTED);
+        Self {
+            schema,
+            searched: schema.iter().filter_map(rules).collect(),
+            facets: Facet::all(schema).chain(uncounted).collect(),
+            terms: Terms::default(),
         }
-        entry.add_words(TokenBuffers::of(publication, crosswalks));
-        entry.add_headings(publication, crosswalks.fields());
-        entry.digest &= u64::from(u32::MAX);
-        entry.document.add_u64(LAYOUT.digest, entry.digest);
-        entry
+    }
+
+    pub fn into_vocabulary(self) -> Vocabulary {
+        self.terms.vocabulary
+    }
+
+    /// The merged view comes first, since ranking favours the first title and the first author. Then comes what
+    /// only some members say, but for the fields that staff have corrected.
+    pub fn entry(&mut self, publication: &Publication) -> Entry<'_> {
+        let Publication { id, work, merged, members, .. } = publication;
+        self.terms.start(merged.languages.first().map_or("", String::as_str));
+        for number in [id.0, work.0, merged.year.map_or(i64::MIN, i64::from)] {
+            self.terms.absorb(&number.to_le_bytes());
+        }
+        let refining = |name| self.schema.refining(name).map(|field| field.name.as_str());
+        let corrected: Vec<&str> = publication.overridden().flat_map(|it| refining(it).chain([it])).collect();
+        self.add_record(merged, &[]);
+        let identifier = label(&Field::Identifier);
+        self.terms.add_whole(&identifier, &id.to_string());
+        for member in members {
+            if members.len() > 1 {
+                self.add_record(&member.record, &corrected);
+            }
+            self.terms.add_whole(&identifier, &plain_identifier(&member.id));
+        }
+        let headings = self.headings(publication);
+        headings.iter().for_each(|(_, heading)| self.terms.absorb(heading.as_bytes()));
+        let Terms { shapes, digest, vocabulary, fields, .. } = &self.terms;
+        Entry { shapes, headings, digest: *digest as u32, vocabulary, fields }
+    }
+
+    fn add_record(&mut self, record: &Record, left_out: &[&str]) {
+        for (field, rules) in self.searched.iter().filter(|(field, _)| !left_out.contains(&&*field.name)) {
+            each_text(record, field, |name, text| {
+                rules.iter().filter(|rule| rule.name == name).for_each(|rule| self.terms.add(rule, text));
+            });
+        }
+    }
+
+    fn headings(&self, publication: &Publication) -> Vec<(usize, String)> {
+        let mut all = Vec::with_capacity(32);
+        let title = Some(headings::title_entry(&publication.merged)).filter(|it| !it.starts_with('\0'));
+        all.extend(title.map(|title| (headings::column_of(&Facet::Title), title)));
+        for facet in &self.facets {
+            let column = headings::column_of(facet);
+            headings::each_entry(facet, &facet.values(publication), |entry| all.push((column, entry)));
+        }
+        all
+    }
+}
+
+/// The terms of the publication in hand.
+#[derive(Default)]
+struct Terms {
+    vocabulary: Vocabulary,
+    fields: [Tokens; TermField::ALL.len()],
+    shapes: Vec<Shape>,
+    stemming: Stemming,
+    previous: Option<TermId>,
+    /// A hash of each value with its rule, so that what several members or fields give is indexed once.
+    seen: FxHashSet<u64>,
+    digest: u64,
+}
+
+impl Terms {
+    fn start(&mut self, language: &str) {
+        self.fields.iter_mut().for_each(Tokens::clear);
+        self.shapes.clear();
+        self.seen.clear();
+        (self.stemming, self.previous) = (Stemming::of(language), None);
+        self.digest = self.stemming.mark().into();
     }
 
     fn absorb(&mut self, bytes: &[u8]) {
         self.digest = xxh3_64_with_seed(bytes, self.digest);
     }
 
-    fn add_number(&mut self, field: tantivy::schema::Field, number: i64) {
-        self.absorb(&number.to_le_bytes());
-        self.document.add_i64(field, number);
+    fn field(&mut self, field: TermField) -> &mut Tokens {
+        &mut self.fields[field as usize]
     }
 
-    fn add_words(&mut self, buffers: TokenBuffers) {
-        let TokenBuffers { words, title, shapes, author, subject, high_weight, stems, labelled, seen: _ } =
-            buffers;
-        shapes.into_iter().for_each(|shape| self.document.add_u64(LAYOUT.shapes, shape.pack()));
-        for (field, buffer) in [
-            (LAYOUT.words, words),
-            (LAYOUT.title, title),
-            (LAYOUT.author, author),
-            (LAYOUT.subject, subject),
-            (LAYOUT.high_weight, high_weight),
-            (LAYOUT.stems, stems.tokens),
-            (LAYOUT.labelled, labelled),
-        ] {
-            self.absorb(buffer.text.as_bytes());
-            self.document.add_text(field, &buffer.text);
-        }
-    }
-
-    fn add_headings(&mut self, publication: &Publication, fields: &CatalogFields) {
-        let title = headings::title_entry(&publication.merged);
-        if !title.starts_with('\0') {
-            self.add_heading(&Facet::Title, &title);
-        }
-        let uncounted =
-            [Facet::Series, Facet::CallNumber].into_iter().chain(Facet::OF_COPIES).chain(Facet::REPORTED);
-        for facet in Facet::all(fields).chain(uncounted) {
-            for heading in headings::entries(&facet, &facet.values(publication)) {
-                self.add_heading(&facet, &heading);
-            }
-        }
-    }
-
-    fn add_heading(&mut self, facet: &Facet, heading: &str) {
-        self.absorb(heading.as_bytes());
-        self.document.add_bytes(LAYOUT.headings[headings::column_of(facet)], heading.as_bytes());
-    }
-}
-
-#[derive(Default)]
-struct TokenBuffers {
-    words: TokenBuffer,
-    title: TokenBuffer,
-    shapes: Vec<Shape>,
-    author: TokenBuffer,
-    subject: TokenBuffer,
-    high_weight: TokenBuffer,
-    stems: StemBuffer,
-    labelled: TokenBuffer,
-    /// A hash of each value with its label, so that what several members or fields give is indexed once.
-    seen: FxHashSet<u64>,
-}
-
-impl TokenBuffers {
-    /// The merged view comes first, since ranking favours the first title and the first author. Then comes what
-    /// only some members say, but for the fields that staff have corrected.
-    fn of(publication: &Publication, crosswalks: &Library) -> Self {
-        let (mut buffers, fields) = (Self::default(), crosswalks.fields());
-        buffers.stems = StemBuffer::new(publication.merged.languages.first().map_or("", String::as_str));
-        let refining = |name| fields.refining(name).map(|field| field.name.as_str());
-        let corrected: Vec<&str> = publication.overridden().flat_map(|it| refining(it).chain([it])).collect();
-        buffers.add_record(crosswalks.tree_of(&publication.merged).root(), fields, &[]);
-        buffers.labelled.spelling(&label(&Field::Identifier), &publication.id.to_string());
-        for member in &publication.members {
-            if publication.members.len() > 1 {
-                buffers.add_record(crosswalks.tree_of(&member.record).root(), fields, &corrected);
-            }
-            buffers.labelled.spelling(&label(&Field::Identifier), &plain_identifier(&member.id));
-        }
-        buffers
-    }
-
-    fn add_record(&mut self, record: Node, fields: &CatalogFields, left_out: &[&str]) {
-        // A record's fields stand in the schema's order.
-        let mut values = record.children().peekable();
-        for field in fields.iter() {
-            while let Some(value) = values.next_if(|value| value.name() == field.name) {
-                if !left_out.contains(&value.name()) {
-                    self.add_field(value, field, &field.name);
-                }
-            }
-        }
-    }
-
-    /// `name` is that of the record's own field, of which `field` may be a part.
-    fn add_field(&mut self, value: Node, field: &schema::Field, name: &str) {
-        for part in value.children() {
-            field.field(part.name()).into_iter().for_each(|inner| self.add_field(part, inner, name));
-        }
-        let Some(searched) = field.presentation.searched else { return };
-        let (target, text) = (Field::searched_as(searched, name), value.text());
-        let label = label(&target);
-        let is_high = field.presentation.has_high_weight;
-        let kind = xxh3_64_with_seed(label.as_bytes(), 2 * searched as u64 + u64::from(is_high));
-        if !self.seen.insert(xxh3_64_with_seed(text.as_bytes(), kind)) {
+    fn add(&mut self, rule: &Rule, text: &str) {
+        let hash = xxh3_64_with_seed(text.as_bytes(), rule.kind);
+        if !self.seen.insert(hash) {
             return;
         }
-        match searched {
+        self.absorb(&hash.to_le_bytes());
+        match rule.searched {
             SearchedAs::Title => self.add_title(text),
-            SearchedAs::Identifier => self.labelled.spelling(&label, &plain_identifier(text)),
+            SearchedAs::Identifier => self.add_whole(&rule.label, &plain_identifier(text)),
             SearchedAs::OtherIdentifier => {
-                self.labelled.spelling(OTHER_IDENTIFIER, &plain_identifier(text));
-                self.add_text(&Field::Any, "", text, is_high);
+                self.add_whole(OTHER_IDENTIFIER, &plain_identifier(text));
+                self.add_text(TermField::Words, rule, text);
             }
             SearchedAs::CallNumber => {
-                self.labelled.spelling(WHOLE_CALL_NUMBER, &shelf::lookup_key(text));
-                self.add_text(&target, &label, text, is_high);
+                self.add_whole(WHOLE_CALL_NUMBER, &shelf::lookup_key(text));
+                self.add_text(TermField::Labelled, rule, text);
             }
-            _ => self.add_text(&target, &label, text, is_high),
+            _ => self.add_text(TermField::of(&rule.target), rule, text),
         }
     }
 
-    fn add_text(&mut self, field: &Field, label: &str, text: &str, has_high_weight: bool) {
-        let mut own = match field {
-            Field::Any => None,
-            Field::Author => Some(&mut self.author),
-            Field::Subject => Some(&mut self.subject),
-            _ => Some(&mut self.labelled),
-        };
+    fn add_whole(&mut self, label: &str, value: &str) {
+        self.absorb(value.as_bytes());
+        let term = self.vocabulary.labelled(label, value);
+        self.field(TermField::Labelled).add(term);
+        self.field(TermField::Labelled).step();
+    }
+
+    fn add_text(&mut self, own: TermField, rule: &Rule, text: &str) {
+        // Subject headings are in the language of the catalog, which is mostly English.
+        let (stemming, times) =
+            if own == TermField::Subject { (Stemming::default(), 2) } else { (self.stemming, 1) };
         each_word(text, |word| {
-            self.words.push("", word);
-            self.stems.push(word, field);
-            if has_high_weight {
-                self.high_weight.push("", word);
+            let form = self.add_to_words(word, stemming, times);
+            if rule.has_high_weight {
+                self.add_word(TermField::HighWeight, word, form);
             }
-            if let Some(own) = &mut own {
-                word.accented.iter().for_each(|accented| own.spelling(label, accented));
-                own.push(label, word);
+            match own {
+                TermField::Words => {}
+                TermField::Labelled => self.add_labelled(&rule.label, word),
+                _ => self.add_with_accents(own, word, form),
             }
         });
-        self.words.step();
-        own.iter_mut().for_each(|own| own.step());
+        self.field(TermField::Words).step();
+        if own != TermField::Words {
+            self.field(own).step();
+        }
     }
 
     fn add_title(&mut self, title: &str) {
-        let mut shape = Shape { start: self.title.position, ..Shape::default() };
+        let mut shape = Shape { start: self.field(TermField::Title).position, ..Shape::default() };
         let main_end = Shape::main_title(title).len();
         each_word(title, |word| {
             shape.has_article |= shape.length == 0 && is_article(&word.form, None);
             shape.has_accents |= word.accented.is_some();
             shape.length += 1;
             shape.main_length += u32::from(word.span.start < main_end);
-            word.accented.iter().for_each(|accented| self.title.spelling("", accented));
-            self.title.push("", word);
-            self.stems.push(word, &Field::Title);
-            self.words.push("", word);
+            let form = self.add_to_words(word, self.stemming, 2);
+            self.add_with_accents(TermField::Title, word, form);
         });
         if shape.length > 0 {
-            self.title.step();
-            self.words.step();
+            self.field(TermField::Title).step();
+            self.field(TermField::Words).step();
             self.shapes.push(shape);
         }
+    }
+
+    /// Its stem counts so many `times`. Gives the term of its form.
+    #[inline]
+    fn add_to_words(&mut self, word: &Word, stemming: Stemming, times: usize) -> TermId {
+        let form = self.vocabulary.word(&word.form);
+        self.add_word(TermField::Words, word, form);
+        if let Some(stem) = self.vocabulary.stem(stemming, word, form, self.previous.replace(form)) {
+            (0..times).for_each(|_| self.field(TermField::Stems).add(stem));
+        }
+        form
+    }
+
+    #[inline]
+    fn add_word(&mut self, field: TermField, word: &Word, form: TermId) {
+        let tokens = &mut self.fields[field as usize];
+        tokens.add(form);
+        word.variants.iter().chain(&word.pieces).for_each(|other| tokens.add(self.vocabulary.word(other)));
+        tokens.step();
+    }
+
+    fn add_with_accents(&mut self, field: TermField, word: &Word, form: TermId) {
+        if let Some(accented) = &word.accented {
+            self.fields[field as usize].add(self.vocabulary.word(accented));
+        }
+        self.add_word(field, word, form);
+    }
+
+    fn add_labelled(&mut self, label: &str, word: &Word) {
+        let tokens = &mut self.fields[TermField::Labelled as usize];
+        let spellings = word.accented.iter().chain([&word.form]).chain(&word.variants).chain(&word.pieces);
+        spellings.for_each(|spelling| tokens.add(self.vocabulary.labelled(label, spelling)));
+        tokens.step();
     }
 }

@@ -2,11 +2,14 @@
 
 use std::cell::{Cell as Flag, RefCell};
 use std::collections::HashMap;
+use std::pin::pin;
 use std::sync::Arc;
 
 use futures_util::future::{BoxFuture, join};
 use futures_util::stream::{self, BoxStream};
 use futures_util::{FutureExt, StreamExt};
+use tokio_postgres::binary_copy::BinaryCopyInWriter;
+use tokio_postgres::types::Type;
 use tokio_postgres::{Client, Error, Statement};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -19,6 +22,7 @@ use crate::store::{Result, StoreError};
 /// The lock that every write holds until it has committed.
 const WRITER: &str = "writer";
 const MOST_UNANSWERED: usize = 512;
+const FEWEST_PAGES_ANALYSED: i64 = 4;
 const MOST_PREPARED: usize = 256;
 
 pub(in crate::store) struct Session {
@@ -118,21 +122,62 @@ impl Session {
         self.wait(self.client.batch_execute(&dialect::script(sql)))
     }
 
-    /// Saves the round trip where the number of rows is known beforehand. A failure then comes to light at a
-    /// later statement, or at the commit.
+    /// Saves the round trip where the number of rows is known beforehand.
     pub fn execute(&self, sql: &str, args: &[Value]) -> Result<usize> {
         let (prepared, parameters) = self.bind(sql, args)?;
-        let (client, certain_rows) = (Arc::clone(&self.client), prepared.translation.certain_rows);
-        let mut answer = async move { client.execute_raw(&prepared.statement, parameters).await }.boxed();
-        match certain_rows {
-            Some(rows) if self.unanswered.borrow().len() < MOST_UNANSWERED => {
-                // The first poll sends it.
-                let early = (&mut answer).now_or_never();
-                self.unanswered.borrow_mut().push(early.map_or(answer, |early| async { early }.boxed()));
-                Ok(rows)
-            }
-            _ => Ok(self.wait(answer)? as usize),
+        match prepared.translation.certain_rows {
+            Some(rows) => self.send_bound(prepared, parameters).map(|()| rows),
+            None => Ok(self.wait(self.client.execute_raw(&prepared.statement, parameters))? as usize),
         }
+    }
+
+    /// A failure comes to light at a later statement, or at the commit.
+    pub fn send(&self, sql: &str, args: &[Value]) -> Result<()> {
+        let (prepared, parameters) = self.bind(sql, args)?;
+        self.send_bound(prepared, parameters)
+    }
+
+    fn send_bound(&self, prepared: Arc<Prepared>, parameters: Vec<Parameter>) -> Result<()> {
+        let client = Arc::clone(&self.client);
+        let mut answer = async move { client.execute_raw(&prepared.statement, parameters).await }.boxed();
+        if self.unanswered.borrow().len() == MOST_UNANSWERED {
+            return self.wait(answer).map(drop);
+        }
+        // The first poll sends it.
+        let early = (&mut answer).now_or_never();
+        self.unanswered.borrow_mut().push(early.map_or(answer, |early| async { early }.boxed()));
+        Ok(())
+    }
+
+    /// `table` is a table's name with its columns in brackets. There is at least one row.
+    pub fn copy<'v>(&self, table: &str, rows: &[impl AsRef<[Value<'v>]>]) -> Result<()> {
+        let type_at = |column: usize| {
+            let mut types = rows.iter().map(|row| values::type_of(row.as_ref()[column]));
+            types.find(|it| *it != Type::UNKNOWN).unwrap_or(Type::UNKNOWN)
+        };
+        let types = Vec::from_iter((0..rows[0].as_ref().len()).map(type_at));
+        let copied = self.wait(async {
+            let sink = self.client.copy_in(&format!("COPY {table} FROM STDIN (FORMAT binary)")).await?;
+            let mut writer = pin!(BinaryCopyInWriter::new(sink, &types));
+            for row in rows {
+                writer.as_mut().write_raw(row.as_ref().iter().copied().map(Parameter::from)).await?;
+            }
+            writer.finish().await
+        });
+        copied.map(drop)
+    }
+
+    /// Plans that were made for a small table can take minutes on a large one, and a load outruns autovacuum.
+    pub fn update_statistics(&self, table: &str) -> Result<()> {
+        let has_doubled = format!(
+            "SELECT pg_relation_size(oid) > (2 * relpages + ?1) * current_setting('block_size')::BIGINT
+             FROM pg_class WHERE oid = '{table}'::regclass"
+        );
+        if !self.ask(&has_doubled, FEWEST_PAGES_ANALYSED)? {
+            return Ok(());
+        }
+        let analyse = format!("SET LOCAL default_statistics_target = 10; ANALYZE (SKIP_LOCKED) {table}");
+        self.wait(self.client.batch_execute(&analyse))
     }
 
     /// Visits rows as they arrive, so that a whole table is never in memory.

@@ -1,4 +1,7 @@
 //! The index from blocking keys to profiles.
+//!
+//! Keys fall all over it, so a large batch rewrites most of its pages. Once it is large, such batches go to a second,
+//! smaller table, which is emptied into the first now and then. Reading takes both.
 
 use rustc_hash::FxHashMap;
 
@@ -11,6 +14,13 @@ use crate::store::{Result, Transaction};
 /// A crowd may be of any size. Where blocks that are read together pass this, the rest are read by themselves.
 const MOST_ROWS: usize = 8192;
 const FIRST_ROWS: usize = 64;
+const ENTERED: &str = "blocks entered";
+const RECENT: &str = "recent blocks";
+/// In entries.
+const LARGE_INDEX: i64 = 2_000_000;
+const LARGE_BATCH: usize = 10_000;
+/// The recent entries are moved once the index is no more than this many times as large.
+const MOVED_AT: i64 = 10;
 
 integer_column!(Key);
 integer_column!(Variant);
@@ -30,8 +40,9 @@ impl Transaction<'_> {
         leavers: usize,
     ) -> Result<Block<ProfileId>> {
         // SQLite plans a statement anew for each value of a limit that is a bare parameter.
-        let sql =
-            "SELECT variant, profile FROM profile_blocks WHERE key = ?1 AND variant >= ?2 AND variant <= ?3
+        let sql = "SELECT variant, profile FROM profile_blocks WHERE key = ?1 AND variant >= ?2 AND variant <= ?3
+                   UNION ALL
+                   SELECT variant, profile FROM recent_blocks WHERE key = ?1 AND variant >= ?2 AND variant <= ?3
                    ORDER BY variant, profile LIMIT ?4 + 0";
         let mut most = FIRST_ROWS + leavers;
         loop {
@@ -46,7 +57,13 @@ impl Transaction<'_> {
 
     /// As [`block`](Self::block) for each of some keys in ascending order, and in far fewer statements.
     pub fn blocks(&self, wanted: &[(Key, usize)]) -> Result<Vec<Block<ProfileId>>> {
-        let sql = "SELECT key, variant, profile FROM profile_blocks WHERE key IN ({keys}) ORDER BY key LIMIT ?1 + 0";
+        let sql = match self.counter(RECENT)? {
+            0 => "SELECT key, variant, profile FROM profile_blocks WHERE key IN ({keys}) ORDER BY key LIMIT ?1 + 0",
+            _ => {
+                "SELECT key, variant, profile FROM profile_blocks WHERE key IN ({keys}) UNION ALL
+                 SELECT key, variant, profile FROM recent_blocks WHERE key IN ({keys}) ORDER BY key LIMIT ?1 + 0"
+            }
+        };
         let mut blocks = Vec::with_capacity(wanted.len());
         while blocks.len() < wanted.len() {
             let chunk = &wanted[blocks.len()..wanted.len().min(blocks.len() + KEYS_A_STATEMENT)];
@@ -73,12 +90,29 @@ impl Transaction<'_> {
         let rows = entries
             .iter()
             .map(|(key, variant, profile)| [key.to_value(), variant.to_value(), profile.to_value()]);
-        self.insert_rows("INSERT INTO profile_blocks (key, variant, profile)", rows)
+        // After an upgrade the count starts from nothing, which only puts off the use of the second table.
+        let before = self.reserve(ENTERED, entries.len())?;
+        if before < LARGE_INDEX || entries.len() < LARGE_BATCH {
+            return self.insert_rows("profile_blocks (key, variant, profile)", rows);
+        }
+        self.insert_rows("recent_blocks (key, variant, profile)", rows)?;
+        if (self.reserve(RECENT, entries.len())? + entries.len() as i64) * MOVED_AT < before {
+            return Ok(());
+        }
+        self.script(&format!(
+            "{} INTO profile_blocks (key, variant, profile)
+             SELECT key, variant, profile FROM recent_blocks ORDER BY key, variant, profile;
+             DELETE FROM recent_blocks",
+            self.bulk_insert()
+        ))?;
+        self.set_counter(RECENT, 0)
     }
 
     pub fn leave_block(&self, key: Key, variant: Variant, profile: ProfileId) -> Result<()> {
-        let sql = "DELETE FROM profile_blocks WHERE key = ?1 AND variant = ?2 AND profile = ?3";
-        self.execute(sql, args![key, variant, profile]).map(drop)
+        ["profile_blocks", "recent_blocks"].iter().try_for_each(|table| {
+            let sql = format!("DELETE FROM {table} WHERE key = ?1 AND variant = ?2 AND profile = ?3");
+            self.send(&sql, args![key, variant, profile])
+        })
     }
 }
 
@@ -100,5 +134,30 @@ mod tests {
         let blocks = store.read(|tx| tx.blocks(&[3, 7, 11, 15].map(|key| (Key(key), 0)))).unwrap();
         let sizes = blocks.iter().map(|block| (!block.is_crowd()).then_some(block.profiles().len()));
         assert_eq!(Vec::from_iter(sizes), [Some(3), None, Some(2), Some(0)]);
+    }
+
+    #[test]
+    fn a_large_index_reads_the_same_before_and_after_its_recent_entries_are_moved() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::scratch(folder.path());
+        let enter = |profile: i64, count: i64| {
+            let entries = Vec::from_iter((0..count).map(|key| (Key(key), Variant(0), ProfileId(profile))));
+            store.write(|tx| tx.enter_blocks(&entries)).unwrap();
+            store.read(|tx| tx.count("SELECT COUNT(*) FROM recent_blocks", &[])).unwrap()
+        };
+        let profiles = |key: i64| {
+            let (one, many) =
+                store.read(|tx| Ok((tx.block(Key(key), 0)?, tx.blocks(&[(Key(key), 0)])?))).unwrap();
+            assert_eq!(many, std::slice::from_ref(&one));
+            Vec::from_iter(one.profiles().iter().map(|(_, profile)| profile.0))
+        };
+        store.write(|tx| tx.set_counter(ENTERED, LARGE_INDEX)).unwrap();
+        assert_eq!([enter(2, 5), enter(1, LARGE_BATCH as i64)], [0, LARGE_BATCH as u64]);
+        store.write(|tx| tx.leave_block(Key(3), Variant(0), ProfileId(1))).unwrap();
+        assert_eq!([profiles(0), profiles(3), profiles(7)], [vec![1, 2], vec![2], vec![1]]);
+
+        store.write(|tx| tx.set_counter(RECENT, LARGE_INDEX)).unwrap();
+        assert_eq!(enter(3, LARGE_BATCH as i64), 0);
+        assert_eq!([profiles(0), profiles(3)], [vec![1, 2, 3], vec![2, 3]]);
     }
 }

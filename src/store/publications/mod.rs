@@ -14,10 +14,10 @@ use rustc_hash::FxHashMap;
 pub use decisions::{Decision, NamedRecord, Ruling};
 pub use placements::{FirstRecord, Standing};
 
-use super::value::Row;
+use super::value::{Row, Value};
 use super::{Result, Transaction};
 use crate::matching;
-use crate::model::{Member, Publication, PublicationId, WorkId};
+use crate::model::{Member, Provenance, Publication, PublicationId, Record, WorkId};
 
 const LOG: &str = "publications";
 
@@ -56,6 +56,22 @@ pub enum Fate {
 impl Transaction<'_> {
     /// Those of some distinct publications that are live, in the order asked for.
     pub fn publications(&self, ids: &[PublicationId]) -> Result<Vec<Publication>> {
+        self.publications_by(ids, |members| matching::merge_with_provenance(members, &self.fields))
+    }
+
+    /// As [`publications`](Self::publications), but a lone member gives up its description to the merged view.
+    pub fn publications_to_index(&self, ids: &[PublicationId]) -> Result<Vec<Publication>> {
+        self.publications_by(ids, |members| match members {
+            [lone] => (matching::take_view(lone), Vec::new()),
+            members => matching::merge_with_provenance(members, &self.fields),
+        })
+    }
+
+    fn publications_by(
+        &self,
+        ids: &[PublicationId],
+        merge: impl Fn(&mut [Member]) -> (Record, Vec<Provenance>),
+    ) -> Result<Vec<Publication>> {
         // CROSS JOIN fixes the order for SQLite. A record is gone a moment before the matcher follows.
         let sql = "SELECT p.id, p.work, c.name, r.id, t.dictionary, t.record
                    FROM publications p CROSS JOIN placements m CROSS JOIN records r CROSS JOIN catalogs c
@@ -65,7 +81,7 @@ impl Transaction<'_> {
         let mut found: FxHashMap<PublicationId, (WorkId, Vec<Member>)> = FxHashMap::default();
         self.each_row_among(sql, &[], ids, &mut |row| {
             let record = self.unpack_record(row.get(4)?, row.get(5)?)?;
-            let (_, members) = found.entry(row.get(0)?).or_insert((row.get(1)?, Vec::new()));
+            let (_, members) = found.entry(row.get(0)?).or_insert((row.get(1)?, Vec::with_capacity(1)));
             members.push(Member { catalog: row.get(2)?, id: row.get(3)?, record });
             Ok(())
         })?;
@@ -74,7 +90,7 @@ impl Transaction<'_> {
         for &id in ids {
             let Some((work, mut members)) = found.remove(&id) else { continue };
             members.sort_by(|a, b| rank(a).cmp(&rank(b)));
-            let (mut merged, mut provenance) = matching::merge_with_provenance(&members, &self.fields);
+            let (mut merged, mut provenance) = merge(&mut members);
             if has_overrides {
                 self.overrides(id)?
                     .iter()
@@ -152,21 +168,27 @@ impl Transaction<'_> {
                    VALUES (?1, ?2, ?3, COALESCE(?4, ?5), ?5, ?6) ON CONFLICT (id) DO UPDATE
                    SET work = ?2, merged_into = ?3, appeared = COALESCE(?4, publications.appeared),
                        changed = ?5, sequence = ?6";
+        let (last, mut new) = (self.last_publication_id()?, Vec::new());
         for (&(id, fate), sequence) in fates.iter().zip(self.reserve(LOG, fates.len())?..) {
             let (work, successor, appeared) = match fate {
+                Fate::Live { work, appeared } if id > last => {
+                    new.push([id.0, work.0, appeared, now, sequence].map(Value::Integer));
+                    continue;
+                }
                 Fate::Live { work, appeared } => (Some(work), None, Some(appeared)),
                 Fate::MergedInto(successor) => (None, Some(successor), None),
                 Fate::Deleted => (None, None, None),
             };
             self.execute(sql, args![id, work, successor, appeared, now, sequence])?;
         }
-        Ok(())
+        self.insert_rows("publications (id, work, appeared, changed, sequence)", new.into_iter())
     }
 
-    /// Enters a publication in the change log although its members are as they were.
-    pub fn touch_publication(&self, id: PublicationId, now: i64) -> Result<()> {
+    /// Enters publications in the change log although their members are as they were.
+    pub fn touch_publications(&self, ids: &[PublicationId], now: i64) -> Result<()> {
         let sql = "UPDATE publications SET changed = ?2, sequence = ?3 WHERE id = ?1";
-        self.execute(sql, args![id, now, self.reserve(LOG, 1)?]).map(drop)
+        let mut numbered = ids.iter().zip(self.reserve(LOG, ids.len())?..);
+        numbered.try_for_each(|(id, sequence)| self.send(sql, args![id, now, sequence]))
     }
 }
 

@@ -109,15 +109,36 @@ impl Transaction<'_> {
         self.row(sql, args![profile], |row| row.get(0))
     }
 
-    pub fn place(&self, record: RecordKey, standing: &Standing) -> Result<()> {
-        let sql = "INSERT INTO placements (record, publication, present, former, sequence, arrived, variant, keys, profile)
-                   VALUES (?1, ?2, ?3, ?4, ?5, ?5, ?6, ?7, ?8) ON CONFLICT (record) DO UPDATE
-                   SET publication = ?2, present = ?3, former = ?4, sequence = ?5, variant = ?6, keys = ?7, profile = ?8";
-        let Standing { publication, present, former, sequence, profile, keys: Keys { variant, keys } } =
-            standing;
-        let keys: Vec<u8> = keys.iter().flat_map(|key| key.0.to_le_bytes()).collect();
-        self.execute(sql, args![record, publication, present, former, sequence, variant, keys, profile])
-            .map(drop)
+    /// Each record once.
+    pub fn place(&self, standings: &[(RecordKey, Standing)]) -> Result<()> {
+        const TABLE: &str =
+            "placements (record, publication, present, former, sequence, arrived, variant, keys, profile)";
+        let upsert = format!(
+            "INSERT INTO {TABLE} VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT (record) DO UPDATE
+             SET publication = ?2, present = ?3, former = ?4, sequence = ?5, variant = ?7, keys = ?8, profile = ?9"
+        );
+        let last =
+            RecordKey(self.count("SELECT COALESCE(MAX(record), 0) FROM placements", &[])?.cast_signed());
+        let packed = |it: &Standing| Vec::from_iter(it.keys.keys.iter().flat_map(|key| key.0.to_le_bytes()));
+        let keys = Vec::from_iter(standings.iter().map(|(_, standing)| packed(standing)));
+        let mut new = Vec::new();
+        for ((record, standing), keys) in standings.iter().zip(&keys) {
+            let Standing { publication, present, former, sequence, profile, keys: Keys { variant, .. } } =
+                standing;
+            let row = *args![
+                *record,
+                *publication,
+                *present,
+                *former,
+                *sequence,
+                *sequence,
+                *variant,
+                *keys,
+                *profile
+            ];
+            if *record > last { new.push(row) } else { self.send(&upsert, &row)? }
+        }
+        self.insert_rows(TABLE, new.into_iter())
     }
 
     /// Sets or clears a profile's closest match outside its publication, with the score.
@@ -125,10 +146,9 @@ impl Transaction<'_> {
         let upsert = "INSERT INTO doubts (profile, other, score) VALUES (?1, ?2, ?3)
                       ON CONFLICT (profile) DO UPDATE SET other = ?2, score = ?3";
         match near_miss {
-            Some((other, score)) => self.execute(upsert, args![profile, other, i64::from(score)]),
-            None => self.execute("DELETE FROM doubts WHERE profile = ?1", args![profile]),
+            Some((other, score)) => self.send(upsert, args![profile, other, i64::from(score)]),
+            None => self.send("DELETE FROM doubts WHERE profile = ?1", args![profile]),
         }
-        .map(drop)
     }
 
     /// The likeliest first. A pair may be listed from both ends.

@@ -42,6 +42,13 @@ pub struct Stemming {
     stemmer: Stemmer,
 }
 
+/// English.
+impl Default for Stemming {
+    fn default() -> Self {
+        Self::at(0)
+    }
+}
+
 impl Stemming {
     /// English serves every other language: such records mostly have English subjects and notes.
     pub fn of(language: &str) -> Self {

@@ -13,6 +13,7 @@ use super::{citations, holders, links, offers, schema_org};
 use crate::fulfillment::online;
 use crate::model::{Contributor, Publication, Record};
 use crate::query::{Field, Highlighter, Query};
+use crate::search::IndexError;
 use crate::web::publications::find;
 use crate::web::views::hit;
 use crate::web::{Answer, RequestContext, account, downloads, guard, usage};
@@ -30,18 +31,26 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
     };
     usage::count_view(ctx);
     let found_live = ctx.app.live.add_found_holders(&mut publication);
-    let (record, searcher) = (&publication.merged, ctx.union().searcher()?);
+    let record = &publication.merged;
     let (edition_count, mut editions) = ctx.store().read(|tx| {
         let ids = tx.editions(publication.work)?;
         let others = ids.iter().rev().copied().filter(|&id| id != publication.id).take(MOST_EDITIONS);
         Ok((ids.len(), tx.publications(&Vec::from_iter(others))?))
     })?;
     work::newest_first(&mut editions);
-    let similar = searcher.similar(&publication, MOST_SIMILAR)?;
+    let from_index = ctx.union().searcher().and_then(|searcher| {
+        let collections = searcher.collections_of(publication.id)?.into_iter();
+        let links = Vec::from_iter(collections.map(|collection| holders::collection_link(ctx, collection)));
+        Ok((searcher.similar(&publication, MOST_SIMILAR)?, links))
+    });
+    // Links to a record must go on working while Solr is down.
+    let (similar, collections) = match from_index {
+        Err(IndexError::Unavailable(_)) => Default::default(),
+        found => found?,
+    };
     let listed = |others: &[Publication]| -> Value {
         others.iter().map(|other| hit::view(ctx, other, &Highlighter::default())).collect()
     };
-    let collections = searcher.collections_of(publication.id)?.into_iter();
     let online = online::links(&ctx.workspace, &publication, ctx.my_library());
     let (links, related) = (links::online(ctx, &online), links::related(record));
     let address = ctx.absolute_url(&format!("/publications/{}", publication.id));
@@ -72,7 +81,7 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
         edition_count,
         work => publication.work.to_string(),
         similar => listed(&similar),
-        collections => collections.map(|collection| holders::collection_link(ctx, collection)).collect::<Value>(),
+        collections => Value::from_iter(collections),
         schema_org => Value::from_safe_string(schema_org::script(ctx, &publication, &address)),
         address,
         cited => citations::view(ctx, &publication),

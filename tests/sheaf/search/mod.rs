@@ -1,4 +1,4 @@
-//! Searching, through the command and the API.
+//! Searching, through the command and the API. With `SHEAF_TEST_SOLR` set, the same tests run on Solr.
 
 mod facets;
 mod finding;
@@ -6,6 +6,7 @@ mod lists;
 mod loose;
 mod meaning;
 mod scopes;
+mod solr;
 mod upkeep;
 
 use serde_json::Value;
@@ -33,6 +34,12 @@ fn shelve(workspace: &Workspace, catalog: &str, shelf: &[&str]) {
 
 fn library(shelf: &[&str]) -> Workspace {
     let workspace = Workspace::new();
+    shelve(&workspace, "main", shelf);
+    workspace
+}
+
+fn embedded_library(shelf: &[&str]) -> Workspace {
+    let workspace = Workspace::new().embedded();
     shelve(&workspace, "main", shelf);
     workspace
 }

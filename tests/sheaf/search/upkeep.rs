@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use super::{counts, library, shelve, sorted_titles, titles};
+use super::{counts, embedded_library, library, shelve, sorted_titles, titles};
 use crate::support::Workspace;
 
 fn index_file(workspace: &Workspace, extension: &str) -> PathBuf {
@@ -31,7 +31,7 @@ fn a_running_server_sees_what_another_process_adds_and_deletes() {
 
 #[test]
 fn a_damaged_or_missing_index_asks_for_a_rebuild_which_mends_it() {
-    let workspace = library(&["Airships"]);
+    let workspace = embedded_library(&["Airships"]);
     let harms: [&dyn Fn(); 4] = [
         &|| fs::write(index_file(&workspace, "term"), "cut short").unwrap(),
         &|| fs::remove_file(index_file(&workspace, "fast")).unwrap(),
@@ -49,7 +49,7 @@ fn a_damaged_or_missing_index_asks_for_a_rebuild_which_mends_it() {
 
 #[test]
 fn an_index_left_behind_by_a_crash_catches_up_at_the_next_harvest() {
-    let workspace = library(&["Airships"]);
+    let workspace = embedded_library(&["Airships"]);
     let [index, earlier] = ["data/index", "earlier"].map(|name| workspace.root().join(name));
     fs::rename(&index, &earlier).unwrap();
     shelve(&workspace, "other", &["Balloons"]);
@@ -64,7 +64,8 @@ fn an_index_left_behind_by_a_crash_catches_up_at_the_next_harvest() {
 
 #[test]
 fn an_index_ahead_of_a_restored_store_starts_over() {
-    let (ahead, restored) = (library(&["Airships", "Balloons", "Comets"]), library(&["Dirigibles"]));
+    let (ahead, restored) =
+        (embedded_library(&["Airships", "Balloons", "Comets"]), embedded_library(&["Dirigibles"]));
     fs::remove_dir_all(restored.root().join("data/index")).unwrap();
     fs::rename(ahead.root().join("data/index"), restored.root().join("data/index")).unwrap();
     assert_eq!(restored.run(&["verify"]).status, 1);
@@ -72,4 +73,18 @@ fn an_index_ahead_of_a_restored_store_starts_over() {
     restored.ok(&["harvest"]);
     assert_eq!(titles(&restored.search("dirigibles")), ["Dirigibles"]);
     assert_eq!(restored.search("")["total"], 1);
+}
+
+#[test]
+fn segments_are_merged_and_keep_every_entry() {
+    let (workspace, mut shelf) = (Workspace::new().embedded(), Vec::new());
+    for night in 0..9 {
+        shelf.push(format!("Airship log {night} of the north | AU Nobile, Umberto | KW Airships"));
+        shelve(&workspace, "main", &Vec::from_iter(shelf.iter().map(String::as_str)));
+    }
+    let manifest: serde_json::Value = serde_json::from_str(&workspace.read("data/index/meta.json")).unwrap();
+    assert_eq!(manifest["segments"].as_array().unwrap().len(), 2);
+    assert_eq!(titles(&workspace.search("\"log 3 of the north\"")), ["Airship log 3 of the north"]);
+    assert_eq!(counts(&workspace.search("nobile")["facets"]["subject"]), "Airships 9");
+    workspace.ok(&["verify"]);
 }

@@ -118,7 +118,7 @@ impl Drop for Cluster {
 }
 
 #[track_caller]
-fn succeed(command: &mut Command) -> Vec<u8> {
+pub(super) fn succeed(command: &mut Command) -> Vec<u8> {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     output.stdout

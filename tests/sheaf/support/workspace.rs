@@ -15,6 +15,8 @@ pub struct Workspace {
     environment: Vec<(String, String)>,
     /// The address of its PostgreSQL database, which heads every sheaf.toml that a test writes.
     database: Option<String>,
+    /// Its `solr` setting as an inline table, which follows that.
+    solr: Option<String>,
 }
 
 #[derive(Debug)]
@@ -47,13 +49,13 @@ impl Workspace {
 
     /// An empty folder, where `init` has not been run.
     pub fn bare() -> Self {
-        Self { folder: tempfile::tempdir().unwrap(), environment: Vec::new(), database: None }
+        Self { folder: tempfile::tempdir().unwrap(), environment: Vec::new(), database: None, solr: None }
     }
 
     pub fn new() -> Self {
         let workspace = Self::bare();
         workspace.ok(&["init"]);
-        workspace.on_test_database()
+        workspace.on_test_database().on_test_solr()
     }
 
     pub fn database(&self) -> Option<&str> {
@@ -62,16 +64,30 @@ impl Workspace {
 
     /// `None` stands for SQLite.
     pub fn set_database(&mut self, address: Option<String>) {
+        self.change_heading(|workspace| workspace.database = address);
+    }
+
+    pub fn uses_solr(&self) -> bool {
+        self.solr.is_some()
+    }
+
+    /// `None` stands for the embedded engine.
+    pub fn set_solr(&mut self, table: Option<String>) {
+        self.change_heading(|workspace| workspace.solr = table);
+    }
+
+    fn change_heading(&mut self, change: impl FnOnce(&mut Self)) {
         let settings = self.root().join(SETTINGS).exists().then(|| self.read(SETTINGS));
-        self.database = address;
-        if settings.is_some() || self.database.is_some() {
+        change(self);
+        if settings.is_some() || !self.heading(SETTINGS).is_empty() {
             self.write(SETTINGS, settings.unwrap_or_default());
         }
     }
 
     fn heading(&self, name: &str) -> String {
-        let address = self.database().filter(|_| name == SETTINGS);
-        address.map(|address| format!("database = \"{address}\"\n")).unwrap_or_default()
+        let database = self.database().map(|address| format!("database = \"{address}\"\n"));
+        let solr = self.solr.as_ref().map(|table| format!("solr = {table}\n"));
+        database.into_iter().chain(solr).filter(|_| name == SETTINGS).collect()
     }
 
     pub fn root(&self) -> &Path {

@@ -1,0 +1,24 @@
+//! tantivy trusts its files, so damage inside one would give wrong hits or a panic.
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use tantivy::directory::error::OpenReadError::FileDoesNotExist;
+use tantivy::index::SegmentComponent::{Delete, FastFields, FieldNorms, Positions, Postings, Store, Terms};
+use tantivy::{Index, SegmentMeta};
+
+use crate::search::Result;
+
+pub fn check<'a>(index: &Index, segments: impl IntoIterator<Item = &'a SegmentMeta>) -> Result<()> {
+    let files = segments.into_iter().flat_map(|segment| {
+        [Terms, Postings, Positions, FastFields, FieldNorms, Store, Delete]
+            .map(|it| segment.relative_path(it))
+    });
+    let check_file = |file: PathBuf| match index.directory().validate_checksum(&file) {
+        Ok(false) => Err(std::io::Error::other(format!("{} fails its checksum", file.display())).into()),
+        // Another process has just merged it away. A file that is really gone fails when it is opened.
+        Ok(true) | Err(FileDoesNotExist(_)) => Ok(()),
+        Err(error) => Err(tantivy::TantivyError::from(error).into()),
+    };
+    Vec::from_iter(files).into_par_iter().try_for_each(check_file)
+}
