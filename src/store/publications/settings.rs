@@ -65,10 +65,7 @@ impl Transaction<'_> {
                 heading_words.to_value(),
             ]
         });
-        self.insert_rows(
-            &format!("INSERT INTO authority_terms ({TERM}, words, filing_key, heading_words)"),
-            rows,
-        )
+        self.insert_rows(&format!("authority_terms ({TERM}, words, filing_key, heading_words)"), rows)
     }
 
     /// The terms that have each of some distinct [unordered keys](unordered_key).
