@@ -79,12 +79,7 @@ impl Index {
         }
     }
 
-    /// Indexes what changed since the last commit, and says how many publications that was.
-    pub fn catch_up(&self, store: &Store, workspace: &Workspace) -> Result<u64> {
-        self.keep_up(store, workspace, Pace::TO_THE_END)
-    }
-
-    /// As [`catch_up`](Self::catch_up), behind a log that is still growing.
+    /// Indexes what changed since the last commit, and says how many publications that was. The log may still grow.
     pub fn keep_up(&self, store: &Store, workspace: &Workspace, pace: Pace) -> Result<u64> {
         self.backend().keep_up(store, workspace, pace)
     }

@@ -40,7 +40,7 @@ pub fn match_again(union: &Union, stop: &Stop) -> Result<()> {
     let store = union.store();
     // Read before the index catches up, so that the index has all that had arrived.
     let arrival = store.read(|tx| tx.latest_arrival())?;
-    followers::catch_up(union)?;
+    followers::catch_up_until(union, stop)?;
     while let items @ [_, ..] = &store.read(|tx| tx.unmatched_items(arrival, ITEMS_A_COMMIT))?[..]
         && !stop.is_cancelled()
     {

@@ -38,6 +38,11 @@ pub enum BackupError {
     )]
     Occupied,
     #[error(
+        "the backup's sheaf.toml names a Solr collection, which restoring would replace; run `sheaf init` here first \
+         to use the built-in index, or copy that sheaf.toml here to replace the collection"
+    )]
+    SolrNamed,
+    #[error(
         "what the database holds now cannot be set aside ({0}); name a new, empty database in sheaf.toml and \
          restore again"
     )]
@@ -76,6 +81,7 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     let logo = workspace.settings.site.logo.as_deref().map(Path::new);
     let certificates = workspace.catalogs.iter().filter_map(|catalog| catalog.http.ca_file.as_deref());
     let authority = workspace.settings.database.as_ref().and_then(Database::root_certificates);
+    let solr_authority = workspace.settings.solr.as_ref().and_then(|solr| solr.ca_file.as_deref());
     let paths = workspace.catalogs.iter().flat_map(|catalog| catalog.source.paths()).map(Path::new);
     // No member can send these again.
     let is_own = |path: &Path| path.starts_with(UPLOADS_FOLDER) || path.starts_with(LISTS_FOLDER);
@@ -87,7 +93,7 @@ pub fn back_up(union: &Union, folder: &Path) -> Result<(), BackupError> {
     let unclaimed: Vec<String> =
         folders.flat_map(|it| file_names(&workspace.root, it).unwrap_or_default()).collect();
     let uploads = uploads.chain(unclaimed.iter().map(Path::new));
-    let brought = logo.into_iter().chain(certificates).chain(authority).chain(uploads);
+    let brought = logo.into_iter().chain(certificates).chain(authority).chain(solr_authority).chain(uploads);
     for name in Stamp::of(&workspace.root).files().chain(brought).filter(is_inside) {
         copy(&workspace.root.join(name), &scratch.path().join(name))?;
     }
@@ -127,6 +133,10 @@ pub fn restore(backup: &Path, root: &Path) -> Result<Restored, BackupError> {
     let home = if root.join(SETTINGS_FILE).exists() { root } else { backup };
     let settings =
         if home.join(SETTINGS_FILE).exists() { Settings::read(home)? } else { Settings::default() };
+    // A trial in an empty folder must not replace the index that patrons are searching.
+    if settings.solr.is_some() && home != root {
+        return Err(BackupError::SolrNamed);
+    }
     let data = root.join(DATA_FOLDER);
     if Store::is_in_use(&data)? {
         return Err(BackupError::InUse);

@@ -14,11 +14,20 @@ pub fn check<'a>(index: &Index, segments: impl IntoIterator<Item = &'a SegmentMe
         [Terms, Postings, Positions, FastFields, FieldNorms, Store, Delete]
             .map(|it| segment.relative_path(it))
     });
+    check_files(index, Vec::from_iter(files))
+}
+
+/// Only the lists of deleted documents. They are small, and each further deletion copies one under a new checksum.
+pub fn check_deletions(index: &Index, segments: &[SegmentMeta]) -> Result<()> {
+    check_files(index, Vec::from_iter(segments.iter().map(|segment| segment.relative_path(Delete))))
+}
+
+fn check_files(index: &Index, files: Vec<PathBuf>) -> Result<()> {
     let check_file = |file: PathBuf| match index.directory().validate_checksum(&file) {
         Ok(false) => Err(std::io::Error::other(format!("{} fails its checksum", file.display())).into()),
         // Another process has just merged it away. A file that is really gone fails when it is opened.
         Ok(true) | Err(FileDoesNotExist(_)) => Ok(()),
         Err(error) => Err(tantivy::TantivyError::from(error).into()),
     };
-    Vec::from_iter(files).into_par_iter().try_for_each(check_file)
+    files.into_par_iter().try_for_each(check_file)
 }

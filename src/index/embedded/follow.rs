@@ -34,7 +34,10 @@ pub fn follow(
     let index = if starts_over { open_or_replace(folder)? } else { tantivy::Index::open_in_dir(folder)? };
     if !starts_over {
         // Reading the large ones too would make a small harvest slow. They are checked before a merge.
-        checksums::check(&index, index.searchable_segment_metas()?.iter().filter(|it| it.max_doc() < LARGE))?;
+        let (small, large): (Vec<_>, Vec<_>) =
+            index.searchable_segment_metas()?.into_iter().partition(|it| it.max_doc() < LARGE);
+        checksums::check(&index, &small)?;
+        checksums::check_deletions(&index, &large)?;
     }
     let merging = Merging::new(&index);
     let damage = merging.damage.clone();

@@ -27,9 +27,14 @@ pub fn layout() -> String {
 
 /// Gives the name of a new, empty collection.
 pub fn create(client: &Client, dimensions: usize) -> Result<String> {
-    if listed(client, COLLECTIONS, "collections")?.iter().any(|name| name == client.alias()) {
+    let aliases = act(client, COLLECTIONS, "LISTALIASES", &[])?;
+    let is_foreign_alias =
+        aliases["aliases"][client.alias()].as_str().is_some_and(|name| !is_own(client, name));
+    if is_foreign_alias
+        || listed(client, COLLECTIONS, "collections")?.iter().any(|name| name == client.alias())
+    {
         return Err(IndexError::Rejected(format!(
-            "it has a collection `{}` that Sheaf did not make; choose another `collection` under [solr]",
+            "it has a collection or an alias `{}` that Sheaf did not make; choose another `collection` under [solr]",
             client.alias()
         )));
     }
@@ -56,17 +61,19 @@ pub fn put_in_service(client: &Client, collection: &str) -> Result<()> {
 /// What a rebuild has replaced, and what one that was cut short has left.
 fn remove_unused(client: &Client) -> Result<()> {
     let aliases = act(client, COLLECTIONS, "LISTALIASES", &[])?;
-    let is_unused = |name: &&String| {
-        let time = name.strip_prefix(client.alias()).and_then(|rest| rest.strip_prefix(JOINT));
-        time.is_some_and(|time| time.bytes().all(|byte| byte.is_ascii_digit()))
-            && aliases["aliases"][client.alias()] != name.as_str()
-    };
+    let is_unused =
+        |name: &&String| is_own(client, name) && aliases["aliases"][client.alias()] != name.as_str();
     for (path, key) in [(COLLECTIONS, "collections"), (CONFIGSETS, "configSets")] {
         for name in listed(client, path, key)?.iter().filter(is_unused) {
             act(client, path, "DELETE", &[("name", name)])?;
         }
     }
     Ok(())
+}
+
+fn is_own(client: &Client, collection: &str) -> bool {
+    let time = collection.strip_prefix(client.alias()).and_then(|rest| rest.strip_prefix(JOINT));
+    time.is_some_and(|time| time.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 fn listed(client: &Client, path: &str, key: &str) -> Result<Vec<String>> {

@@ -136,7 +136,9 @@ impl Writer<'_> {
         if !replaced.is_empty() {
             self.client.update(&self.collection, &json!({ "delete": replaced }))?;
         }
-        self.client.update(&self.collection, &documents)
+        self.client.update(&self.collection, &documents)?;
+        // If the lease ran out meanwhile, these may have replaced newer documents. An older cursor has those sent again.
+        self.check_lock().or_else(|error| self.cursor.commit(self.client, &self.collection).and(Err(error)))
     }
 
     fn commit(&mut self) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 
 use super::document::{reversed, unreversed};
 use super::facets::{commonest, count_of, label_at, within};

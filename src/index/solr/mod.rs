@@ -23,6 +23,8 @@ mod snapshot;
 use std::sync::Arc;
 use std::time::Duration;
 
+use parking_lot::Mutex;
+
 use self::client::Client;
 use self::cursor::Cursor;
 use self::request::SolrRequest;
@@ -40,11 +42,21 @@ const LOCK: &str = "solr";
 
 pub struct Solr {
     client: Arc<Client>,
+    /// Of the cursor as it was last read, so that a server's health check never waits for Solr.
+    sequence: Mutex<Option<i64>>,
 }
 
 impl Solr {
     pub fn of(workspace: &Workspace) -> Option<Self> {
-        Some(Self { client: Arc::new(Client::new(workspace.settings.solr.as_ref()?, &workspace.root)) })
+        let client = Arc::new(Client::new(workspace.settings.solr.as_ref()?, &workspace.root));
+        Some(Self { client, sequence: Mutex::default() })
+    }
+
+    fn cursor(&self) -> Result<Option<Cursor>> {
+        self.sequence.lock().get_or_insert(0);
+        let cursor = Cursor::read(&self.client)?;
+        *self.sequence.lock() = Some(cursor.as_ref().map_or(0, |cursor| cursor.sequence));
+        Ok(cursor)
     }
 
     pub fn is_being_written(&self, store: &Store) -> Result<bool> {
@@ -53,7 +65,7 @@ impl Solr {
 
     /// `None` before the first commit. Its ids would name the wrong publications if another store had filled it.
     fn own_cursor(&self, store: &Store) -> Result<Option<Cursor>> {
-        match Cursor::read(&self.client)? {
+        match self.cursor()? {
             Some(cursor) if cursor.store != store.read(|tx| tx.identity())? => {
                 Err(IndexError::Foreign(self.client.alias().to_owned()))
             }
@@ -71,7 +83,8 @@ impl Backend for Solr {
     }
 
     fn sequence(&self) -> Result<i64> {
-        Ok(Cursor::read(&self.client)?.map_or(0, |cursor| cursor.sequence))
+        let known = *self.sequence.lock();
+        known.map_or_else(|| Ok(self.cursor()?.map_or(0, |cursor| cursor.sequence)), Ok)
     }
 
     fn keep_up(&self, store: &Store, workspace: &Workspace, pace: Pace) -> Result<u64> {
@@ -81,7 +94,8 @@ impl Backend for Solr {
             return Ok(0);
         }
         let Some(lock) = lock_unless_stopped(store, pace)? else { return Ok(0) };
-        follow::follow(&self.client, lock.store(), workspace, self.own_cursor(store)?, pace)
+        let indexed = follow::follow(&self.client, lock.store(), workspace, self.own_cursor(store)?, pace)?;
+        self.cursor().map(|_| indexed)
     }
 
     fn rebuild(&self, store: &Store, workspace: &Workspace) -> Result<u64> {

@@ -35,7 +35,7 @@ pub fn run(union: &Union, stop: &Stop) -> Result<()> {
     if (is_behind()? || matching::is_behind(union)?) && !is_held(union)? {
         let mut setbacks = 0;
         while setbacks < MOST_SETBACKS && !stop.is_cancelled() && is_behind()? {
-            setbacks += usize::from(!collect(union)?);
+            setbacks += usize::from(!collect(union, stop)?);
         }
         matching::match_again(union, stop)?;
     }
@@ -57,12 +57,15 @@ fn is_held(union: &Union) -> Result<bool> {
 }
 
 /// Runs some alerts. If the union changes meanwhile, nothing is kept, and it says so with `false`.
-fn collect(union: &Union) -> Result<bool> {
-    followers::catch_up(union)?;
+fn collect(union: &Union, stop: &Stop) -> Result<bool> {
+    followers::catch_up_until(union, stop)?;
     let store = union.store();
     let version = store.read(|tx| tx.latest_publication_change())?;
     // Another matcher may have committed since. From here on the index is no older than `version`.
-    union.index().catch_up(store, &union.workspace())?;
+    followers::catch_up_until(union, stop)?;
+    if stop.is_cancelled() {
+        return Ok(false);
+    }
     let (searcher, mut searched) = (union.searcher()?, Vec::new());
     let (mut joined, mut joined_since) = (Vec::new(), None);
     for alert in store.read(|tx| tx.alerts_behind(ALERTS_A_COMMIT))? {

@@ -43,9 +43,9 @@ pub fn page(ctx: &RequestContext, id: &str) -> Answer {
         let links = Vec::from_iter(collections.map(|collection| holders::collection_link(ctx, collection)));
         Ok((searcher.similar(&publication, MOST_SIMILAR)?, links))
     });
-    // Links to a record must go on working while Solr is down.
+    // Links to a record must go on working while Solr is down, or is being filled.
     let (similar, collections) = match from_index {
-        Err(IndexError::Unavailable(_)) => Default::default(),
+        Err(IndexError::Unavailable(_) | IndexError::NotBuilt) => Default::default(),
         found => found?,
     };
     let listed = |others: &[Publication]| -> Value {

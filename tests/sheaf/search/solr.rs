@@ -111,7 +111,8 @@ fn both_engines_give_the_same_answers() {
                 assert!(*value == theirs[key], "{path}: {key}\nembedded: {value}\nSolr: {}", theirs[key]);
             }
         }
-        [&embedded, &solr].map(|workspace| workspace.ok(&["rebuild"]));
+        embedded.ok(&["rebuild"]);
+        solr.ok(&["rebuild"]);
     }
 }
 
@@ -180,6 +181,9 @@ fn searching_and_indexing_go_on_when_a_node_is_killed_and_catch_up_after_an_outa
     let mut other = Workspace::new();
     cloud.host(&mut other);
     other.run(&["search", "report"]).says(1, &["was filled from another database"]);
+    cloud.ask(&format!("CREATEALIAS&name=theirs&collections={}", cloud.collections()[0]));
+    other.set_solr(Some(cloud.table().replace("shards", "collection = \"theirs\", shards")));
+    other.run(&["rebuild"]).says(1, &["an alias `theirs` that Sheaf did not make"]);
     other.set_env(SolrCloud::PASSWORD_VARIABLE, "wrong");
     other.run(&["search", "report"]).says(1, &["refuses the login", "under [solr]"]);
     other.set_solr(Some(cloud.table().split(", ca_file").next().unwrap().to_owned() + " }"));
@@ -208,6 +212,21 @@ fn while_solr_is_down_records_are_stored_and_only_searches_fail() {
     ] {
         assert_eq!(status(path), (path.to_owned(), 200));
     }
+}
+
+#[test]
+fn a_trial_restore_leaves_the_collection_alone() {
+    let (mut workspace, trial) = (Workspace::new().embedded(), Workspace::bare());
+    workspace.add_file("main", "main.ris", ris(&["Airships"]));
+    workspace.ok(&["harvest"]);
+    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    workspace.set_solr(Some(format!("{{ url = \"http://127.0.0.1:{port}\" }}")));
+    let backup = workspace.root().join("night").display().to_string();
+    workspace.ok(&["backup", &backup]);
+    trial.run(&["restore", &backup]).says(1, &["names a Solr collection"]);
+    trial.ok(&["init"]);
+    trial.ok(&["restore", &backup]);
+    assert_eq!(trial.search("airships")["total"], 1);
 }
 
 #[test]

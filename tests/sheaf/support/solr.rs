@@ -63,13 +63,15 @@ impl SolrCloud {
     }
 
     pub fn collections(&self) -> Vec<String> {
+        serde_json::from_value(self.ask("LIST")["collections"].take()).unwrap()
+    }
+
+    /// An action of Solr's Collections API, with its parameters.
+    pub fn ask(&self, action: &str) -> serde_json::Value {
         let mut curl = Command::new("curl");
         curl.args(["-fs", "--noproxy", "*", "--insecure", "-u", "sheaf:scratch"]);
-        let answer = succeed(curl.arg(format!("{}/admin/collections?action=LIST", self.urls[0])));
-        serde_json::from_value(
-            serde_json::from_slice::<serde_json::Value>(&answer).unwrap()["collections"].take(),
-        )
-        .unwrap()
+        let answer = succeed(curl.arg(format!("{}/admin/collections?action={action}", self.urls[0])));
+        serde_json::from_slice(&answer).unwrap()
     }
 
     fn script(&self, verb: &str) -> Command {
