@@ -116,7 +116,8 @@ impl<'a> Profiles<'a> {
             self.shortlists.insert(class.id, mates);
         }
         let mut passed = Vec::new();
-        for mates in Vec::from_iter(unread.keys().copied()).chunks(RECORDS_A_READ) {
+        // In the order of their index, each page of which is then read once.
+        for mates in Vec::from_iter(BTreeSet::from_iter(unread.keys().copied())).chunks(RECORDS_A_READ) {
             let close_to = |mate: (ProfileId, Keys, Option<Box<Description>>)| {
                 let profile = &mate.2.as_ref()?.profile;
                 let close = unread[&mate.0]

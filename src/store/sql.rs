@@ -52,6 +52,17 @@ impl Transaction<'_> {
         }
     }
 
+    /// For work that looks up rows all over large tables, whose inner pages SQLite's usual cache cannot hold.
+    pub fn with_large_cache<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        const KIBIBYTES: i64 = 64 << 10;
+        let Connection::Sqlite(connection) = self.connection else { return work() };
+        let usual: i64 = connection.pragma_query_value(None, "cache_size", |row| row.get(0))?;
+        connection.pragma_update(None, "cache_size", -KIBIBYTES)?;
+        let outcome = work();
+        connection.pragma_update(None, "cache_size", usual)?;
+        outcome
+    }
+
     /// Runs a statement and gives the number of rows that it changed.
     pub(super) fn execute(&self, sql: &str, args: &[Value]) -> Result<usize> {
         match self.connection {
