@@ -110,12 +110,12 @@ impl Sftp {
         block_on(&self.host.stop, self.host.paced(listed))
     }
 
-    /// Follows a link.
-    pub fn file(&self, path: &str) -> Result<RemoteFile, NetError> {
+    /// Follows a link, and gives `None` if that leads to a folder.
+    pub fn file(&self, path: &str) -> Result<Option<RemoteFile>, NetError> {
         let attributes = block_on(&self.host.stop, async {
             self.session.metadata(path).await.map_err(|error| refused(path, error))
         })?;
-        Ok(RemoteFile::new(path.to_owned(), &attributes))
+        Ok((!attributes.file_type().is_dir()).then(|| RemoteFile::new(path.to_owned(), &attributes)))
     }
 
     /// Fails if the file is not the same after it has been read.
@@ -136,7 +136,7 @@ impl Sftp {
             }
         };
         let length = block_on(&self.host.stop, self.host.paced(copied))?;
-        let is_steady = length == remote.size && self.file(&remote.path)? == *remote;
+        let is_steady = length == remote.size && self.file(&remote.path)?.as_ref() == Some(remote);
         if is_steady { Ok(()) } else { Err(broke_off(format!("{} is still being written", remote.path))) }
     }
 }

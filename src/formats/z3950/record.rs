@@ -38,21 +38,26 @@ impl RecordSyntax {
 
 /// One of a response's records, or why the server does not give it.
 #[derive(Clone, Debug)]
-pub struct Record(pub(super) Result<Element, Diagnostic>);
+pub struct Record {
+    /// A server may leave it out where it is that of the record before.
+    pub database: Option<String>,
+    external: Result<Element, Diagnostic>,
+}
 
 impl Record {
     pub fn new(syntax: RecordSyntax, bytes: Result<Vec<u8>, Diagnostic>) -> Self {
-        Self(bytes.map(|bytes| {
+        let external = bytes.map(|bytes| {
             Element::of(EXTERNAL, [Element::oid(syntax.arcs()), Element::bytes(1, bytes)]).universal()
-        }))
+        });
+        Self { database: None, external }
     }
 
     pub fn diagnostic(&self) -> Option<&Diagnostic> {
-        self.0.as_ref().err()
+        self.external.as_ref().err()
     }
 
     pub(super) fn encode(&self) -> Element {
-        let record = match &self.0 {
+        let record = match &self.external {
             Ok(external) => Element::of(1, [external.clone()]),
             Err(diagnostic) => Element::of(2, [diagnostic.encode()]),
         };
@@ -61,15 +66,13 @@ impl Record {
 
     pub(super) fn decode(element: &Element) -> Result<Self, Malformed> {
         let record = element.need(1)?.inner()?;
-        Ok(Self(if record.tag == 1 {
-            Ok(record.inner()?.clone())
-        } else {
-            Err(Diagnostic::decode(record.inner()?))
-        }))
+        let inner = record.inner()?;
+        let external = if record.tag == 1 { Ok(inner.clone()) } else { Err(Diagnostic::decode(inner)) };
+        Ok(Self { database: element.get(0).map(Element::to_text), external })
     }
 
     pub fn content(&self, options: &ReadOptions) -> Content {
-        let external = match &self.0 {
+        let external = match &self.external {
             Ok(external) => external,
             Err(diagnostic) => return unreadable(None, &ReadError::Withheld(diagnostic.to_string())),
         };
@@ -86,7 +89,7 @@ impl Record {
                     Content::Live { tree, .. } => Some(tree),
                     _ => None,
                 },
-                _ => Some(copies(record)),
+                _ => Some(copies(record, options)),
             });
         holdings::embed(octets(described, options), &Vec::from_iter(records))
     }
@@ -101,8 +104,12 @@ fn octets(external: &Element, options: &ReadOptions) -> Content {
 }
 
 /// `HoldingsAndCircData` as a MARC holdings record.
-fn copies(data: &Element) -> Tree {
-    let text = |element: &Element, tag| element.get(tag).map(Element::to_text).unwrap_or_default();
+fn copies(data: &Element, options: &ReadOptions) -> Tree {
+    let decoded = |element: &Element| match (options.encoding, String::from_utf8(element.to_bytes())) {
+        (Some(encoding), Err(error)) => encoding.decode_without_bom_handling(error.as_bytes()).0.into_owned(),
+        _ => element.to_text(),
+    };
+    let text = |element: &Element, tag| element.get(tag).map(decoded).unwrap_or_default();
     let list = |tag| data.get(tag).map_or(&[][..], Element::children);
     let mut tree = marc::builder(0);
     let location = [("a", 8), ("b", 9), ("c", 10), ("h", 11), ("t", 13), ("z", 14)];
@@ -130,5 +137,17 @@ fn field(tree: &mut TreeBuilder, tag: &str, subfields: &[(&str, String)]) {
         marc::open_data_field(tree, tag, " ", " ");
         filled.for_each(|(code, text)| tree.leaf(code, text.trim()));
         tree.close();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_opac_records_location_is_read_in_the_catalogs_encoding() {
+        let data = Element::of(2, [Element::bytes(9, vec![0xD4, 0xEE, 0xED, 0xE4])]);
+        let options = ReadOptions { encoding: Some(encoding_rs::WINDOWS_1251), id_field: None };
+        assert!(copies(&data, &options).root().text().contains("Фонд"));
     }
 }

@@ -125,8 +125,8 @@ impl Response {
             },
             tag if tag == SEARCH + 1 => {
                 let (hits, has_succeeded) = (message.need(23)?.to_number(), message.need(22)?.is_true());
-                // A subset or an interim result.
-                let is_partial = hits > 0 && (matches!(number(26), 1 | 2) || diagnostic.is_some());
+                // A subset, an interim result, or YAZ's estimate of the count.
+                let is_partial = hits > 0 && (matches!(number(26), 1 | 2 | 4) || diagnostic.is_some());
                 let has_failed = !is_partial && (!has_succeeded || diagnostic.is_some());
                 let failure = has_failed.then(|| diagnostic.unwrap_or_else(|| Diagnostic::new(100, "")));
                 Self::Search { hits, is_partial, records: failure.map_or(Ok(records), Err) }

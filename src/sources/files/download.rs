@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
-use url::Url;
+use url::{Position, Url};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::signature::signature;
@@ -82,8 +82,9 @@ fn fetch_from_web(context: &Context, url: &Url, folder: &Path) -> Result<Vec<(St
         }
         status => return Err(NetError::Status(status)),
     }
-    // A key in the query must not reach messages.
-    Ok(vec![(url[..url::Position::AfterPath].to_owned(), copy)])
+    // The query tells files apart, but may hold a key, which must not reach messages.
+    let query = url.query().map(|query| format!("?{:08x}", xxh3_128(query.as_bytes()) as u32));
+    Ok(vec![(format!("{}{}", &url[..Position::AfterPath], query.unwrap_or_default()), copy)])
 }
 
 fn is_same(one: &Path, other: &Path) -> bool {
@@ -92,8 +93,8 @@ fn is_same(one: &Path, other: &Path) -> bool {
 }
 
 fn fetch_by_sftp(sftp: &Sftp, url: &Url, folder: &Path) -> Result<Vec<(String, PathBuf)>, NetError> {
-    // As curl has it, a path under `/~/` starts in the user's home folder.
-    let path = decoded(url.path());
+    // As curl has it, a path under `/~/` starts in the user's home folder. A `?` is a wildcard, not a query.
+    let path = decoded(&url[Position::BeforePath..Position::AfterQuery]);
     let path = path.strip_prefix("/~/").unwrap_or(&path);
     let (parent, name) = path.split_at(path.rfind('/').map_or(0, |at| at + 1));
     let pattern = glob::Pattern::new(if name.is_empty() { "*" } else { name })
@@ -104,7 +105,7 @@ fn fetch_by_sftp(sftp: &Sftp, url: &Url, folder: &Path) -> Result<Vec<(String, P
     listed.sort_by(|one, other| one.path.cmp(&other.path));
     let mut copies = Vec::new();
     for file in listed {
-        let remote = sftp.file(&file.path)?;
+        let Some(remote) = sftp.file(&file.path)? else { continue };
         // The server's name for a file never becomes a path here.
         let copy = folder.join(format!("{:032x}", xxh3_128(remote.path.as_bytes())));
         if !is_current(&copy, &remote) {
@@ -117,7 +118,7 @@ fn fetch_by_sftp(sftp: &Sftp, url: &Url, folder: &Path) -> Result<Vec<(String, P
                 .map_err(NetError::unsaved)?;
         }
         copies.push((
-            format!("sftp://{}/{}", url.host_str().unwrap_or_default(), remote.path.trim_start_matches('/')),
+            format!("{}/{}", &url[..Position::BeforePath], remote.path.trim_start_matches('/')),
             copy,
         ));
     }

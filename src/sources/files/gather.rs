@@ -99,7 +99,9 @@ impl Delivery {
         let dumped = dump.iter().map(Delivered::modified).max().flatten();
         let outdated = changes.extract_if(.., |file| file.modified() < dumped).collect();
         changes.sort_by_cached_key(|file| {
-            (file.name.rsplit(['/', '\\']).next().map(str::to_owned), file.name.clone())
+            // Addresses that differ only in their query stay in the order in which they are listed.
+            let name = file.name.split('?').next().unwrap_or_default();
+            (name.rsplit(['/', '\\']).next().map(str::to_owned), name.to_owned())
         });
         Ok(Self { dump, changes, outdated })
     }

@@ -83,10 +83,17 @@ impl<'a> Session<'a> {
             return Err(Error::Refused(diagnostic.clone()));
         }
         let options = ReadOptions { encoding: self.settings.encoding, id_field: None };
+        let mut prefix = String::new();
         let entries = (start..start.saturating_add(count)).zip(records).map(|(position, record)| {
             let content = record.content(&options);
+            if let Some(database) = record.database.filter(|_| self.databases.len() > 1) {
+                // A mirror may have other names for the same databases.
+                let place = self.databases.iter().position(|it| it.eq_ignore_ascii_case(&database));
+                let name = place.and_then(|place| databases(&self.settings.url).into_iter().nth(place));
+                prefix = id_prefix(&name.unwrap_or(database));
+            }
             Entry {
-                id: id_of(&content),
+                id: id_of(&prefix, &content),
                 place: format!("hit {position}"),
                 datestamp: None,
                 sets: Vec::new(),
@@ -114,10 +121,15 @@ impl<'a> Session<'a> {
     }
 }
 
-fn id_of(content: &Content) -> String {
+/// Each of several databases numbers its records by itself. Their names are compared without case.
+pub fn id_prefix(database: &str) -> String {
+    format!("{}/", database.to_lowercase())
+}
+
+fn id_of(prefix: &str, content: &Content) -> String {
     let Content::Live { tree, .. } = content else { return String::new() };
     match tree.root().child_text("001").trim() {
-        id if marc::is_marc(tree) && !id.is_empty() => id.to_owned(),
+        id if marc::is_marc(tree) && !id.is_empty() => format!("{prefix}{id}"),
         _ => format!("{:016x}", xxh3_64(tree.root().text().as_bytes())),
     }
 }

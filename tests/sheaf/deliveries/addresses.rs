@@ -35,6 +35,17 @@ fn a_dump_on_the_web_is_fetched_when_it_changes_and_never_half_read() {
 }
 
 #[test]
+fn addresses_that_differ_only_in_their_query_are_different_files() {
+    let server =
+        Server::start(|request| Reply::new(200, books(&[(request.arg("part"), request.arg("part"))])));
+    let (workspace, url) = (Workspace::new(), &server.url);
+    let paths = format!("['{url}/export?part=Cod', '{url}/export?part=Hake']");
+    workspace.write("catalogs/member.toml", format!("name = 'Member'\n[files]\npaths = {paths}\n"));
+    workspace.ok(&["harvest"]);
+    assert_eq!(titles(&workspace), ["Cod", "Hake"]);
+}
+
+#[test]
 #[cfg_attr(not(test_peers), ignore = "needs OpenSSH's server; set SHEAF_TEST_PEERS=1")]
 fn sftp_checks_the_host_and_fetches_a_dump_with_its_changes() {
     let (member, mut workspace, port) = (Workspace::bare(), Workspace::new(), free_port());
@@ -60,6 +71,7 @@ fn sftp_checks_the_host_and_fetches_a_dump_with_its_changes() {
     member.write("out/a.txt", books(&[("1", "Cod")]));
     member.write("out/b.txt", books(&[("2", "Hake")]));
     member.write("out/1.deleted", "1\n");
+    std::os::unix::fs::symlink(member.root(), path("out/folder.txt")).unwrap();
 
     let user = String::from_utf8(Command::new("whoami").output().unwrap().stdout).unwrap();
     let folder = format!("sftp://{}@127.0.0.1:{port}{}", user.trim(), path("out"));
@@ -78,7 +90,7 @@ fn sftp_checks_the_host_and_fetches_a_dump_with_its_changes() {
     assert_eq!(titles(&workspace), ["Cod", "Hake"]);
     workspace.write(
         "catalogs/member.toml",
-        file.replace("host_key", &format!("changes = ['{folder}/*.deleted']\nhost_key")),
+        file.replace("host_key", &format!("changes = ['{folder}/?.deleted']\nhost_key")),
     );
     workspace.ok(&["harvest"]);
     assert_eq!(titles(&workspace), ["Hake"]);

@@ -155,6 +155,7 @@ fn zebra_is_searched_and_harvested_in_marc8_behind_a_login() {
     zebra.write("passwords", "sheaf:secret\n");
     zebra.write("zebra.cfg", "profilePath: /usr/share/idzebra-2.0/tab\nattset: bib1.att\nrecordType: grs.marc.usmarc\nencoding: marc8\npasswd: passwords\n");
     run("zebraidx", &["update", "fish.mrc"]);
+    run("zebraidx", &["-d", "Serials", "update", "fish.mrc"]);
     let _server = listening(
         Command::new("zebrasrv").args(["-T", &format!("tcp:127.0.0.1:{port}")]).current_dir(zebra.root()),
         port,
@@ -171,4 +172,10 @@ fn zebra_is_searched_and_harvested_in_marc8_behind_a_login() {
     workspace.ok(&["harvest"]);
     assert_eq!(titles(&workspace), ["Märchen vom Butt", "Pike"]);
     assert_eq!(live_titles(&workspace, "title:sea").len(), 3);
+
+    let both = workspace.read("catalogs/member.toml").replace("/Default", "/Default+Serials");
+    workspace.write("catalogs/member.toml", both);
+    workspace.ok(&["harvest", "--allow-deletions"]);
+    let ids = Vec::from_iter(workspace.titles().into_keys());
+    assert_eq!(ids, ["default/4", "default/5", "serials/4", "serials/5"]);
 }
