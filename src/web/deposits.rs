@@ -3,7 +3,7 @@
 use axum::Router;
 use axum::body::Body;
 use axum::extract::{Path, Request};
-use axum::http::header::{CACHE_CONTROL, CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
+use axum::http::header::{CACHE_CONTROL, CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, RANGE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::routing::get;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
@@ -21,10 +21,16 @@ pub fn routes() -> Router<App> {
     Router::new().route("/files/{catalog}/{number}/{digest}", get(serve))
 }
 
-async fn serve(ctx: RequestContext, Path(address): Path<[String; 3]>, request: Request) -> Answer {
+async fn serve(ctx: RequestContext, Path(address): Path<[String; 3]>, mut request: Request) -> Answer {
     let root = ctx.workspace.root.clone();
     let file = ctx.work(move |ctx| allowed_file(ctx, &address)).await?;
     let name = deposits::name(&file.digest);
+    // `ServeFile` refuses several ranges, and a suffix longer than the file. HTTP allows the whole file for both.
+    let range = request.headers().get(RANGE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let suffix = range.strip_prefix("bytes=-").and_then(|length| length.parse::<u64>().ok());
+    if range.contains(',') || suffix > Some(file.bytes) {
+        request.headers_mut().remove(RANGE);
+    }
     let served = ServeFile::new(root.join(&name)).try_call(request).await.map_err(Failure::internal)?;
     let mut response = served.map(Body::new);
     if response.status() == StatusCode::NOT_FOUND {

@@ -98,6 +98,9 @@ fn a_file_is_served_in_ranges_to_those_who_may_have_it_and_never_as_a_page() {
     let part = &stranger.send("GET", &address(SOUND), &[("range", "bytes=44-")], b"").reply;
     assert_eq!((part.status, part.text().as_str(), part.header("content-type")), (206, "abcd", "audio/wav"));
     assert!(part.header("content-security-policy").contains("sandbox"));
+    for range in ["bytes=-65536", "bytes=0-9,20-29"] {
+        assert_eq!(stranger.send("GET", &address(SOUND), &[("range", range)], b"").reply.status, 200);
+    }
     assert_eq!(reader.open(&address(THESIS)).sees("main", "2999-01-01").reply.status, 403);
     assert_eq!(
         mei.clone().open(&address(THESIS)).reply.header("content-disposition"),
