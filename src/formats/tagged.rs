@@ -63,23 +63,36 @@ pub fn is_tagged(beginning: &[u8]) -> bool {
     const LINES_BEFORE: usize = 3;
     let filled = lines(beginning, true).filter(|(_, line)| !unindented(line).is_empty());
     filled.take(LINES_BEFORE + 1).any(|(_, line)| Dialect::opened_by(line).is_some())
+        || openings(beginning, true).next().is_some_and(|(at, _)| unindented(&beginning[..at]).is_empty())
+}
+
+/// Where each record begins. EndNote's `%0` need not be the first field after the blank line between two records.
+fn openings(bytes: &[u8], is_whole: bool) -> impl Iterator<Item = (usize, Dialect)> {
+    let (mut follows_blank, mut first_field) = (true, None);
+    lines(bytes, is_whole).filter_map(move |(at, line)| {
+        let text = unindented(line);
+        if follows_blank {
+            first_field = text.starts_with(b"%").then_some(at);
+        }
+        follows_blank = text.is_empty();
+        let dialect = Dialect::opened_by(line)?;
+        Some((first_field.take_if(|_| dialect == Dialect::Refer).unwrap_or(at), dialect))
+    })
 }
 
 pub fn next(file: &mut TextFile) -> Result<Option<Entry>, FileError> {
-    let Some((start, dialect)) = file.scan(|bytes, is_whole| {
-        lines(bytes, is_whole).find_map(|(at, line)| Some((at, Dialect::opened_by(line)?)))
-    })?
-    else {
+    let Some((start, dialect)) = file.scan(|bytes, is_whole| openings(bytes, is_whole).next())? else {
         return Ok(None);
     };
     file.input.consume(start);
     let length = file.scan(|bytes, is_whole| {
-        let end = lines(bytes, is_whole).skip(1).find_map(|(at, line)| match dialect {
-            Dialect::WebOfScience if line.trim_ascii_end() == b"ER" => Some(at + line.len()),
-            _ => (Dialect::opened_by(line) == Some(dialect)).then_some(at),
-        });
+        let next = openings(bytes, is_whole).skip(1).find(|(_, its)| *its == dialect).map(|(at, _)| at);
         // Only Web of Science marks a record's end.
-        end.or((is_whole && dialect != Dialect::WebOfScience).then_some(bytes.len()))
+        if dialect != Dialect::WebOfScience {
+            return next.or(is_whole.then_some(bytes.len()));
+        }
+        let mut own = lines(&bytes[..next.unwrap_or(bytes.len())], is_whole);
+        own.find(|(_, line)| line.trim_ascii_end() == b"ER").map(|(at, line)| at + line.len()).or(next)
     })?;
     Ok(Some(file.take(length.ok_or(FileError::Truncated)?, Syntax::Tagged, "")))
 }

@@ -100,6 +100,14 @@ fn ris_is_read_with_wrapped_lines_and_a_missing_end() {
 }
 
 #[test]
+fn endnote_fields_before_the_type_belong_to_their_own_record() {
+    let records =
+        file("%A Lee\n%A Chan\n%A Rua\n%T Tides\n%0 Book\n\n%T Waves\n%0 Book\n%D 1999\n%0 Map\n%T Shoals\n");
+    assert_lines(&records, &["Tides", "Waves", "Shoals"]);
+    assert!(!records[0].contains("Waves") && records[1].contains("1999"), "{records:?}");
+}
+
+#[test]
 fn colour_codes_from_a_terminal_are_no_part_of_a_record() {
     let red = |text: &str| format!("\x1b[1;31m{text}\x1b[0m");
     let ris = format!("{}  - BOOK\n{}\n{}  - \n", red("TY"), red("TI  - Kim"), red("ER")).repeat(2);
