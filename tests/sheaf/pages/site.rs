@@ -61,13 +61,30 @@ fn the_language_is_the_patrons_choice_then_the_browsers_then_the_sites() {
         .write("locales/fr.toml", "language.name = \"Français\"\nresults.count = \"{count} résultats\"\n");
     let site = Site::of(workspace);
     let heading = |headers: &[_]| Page::of(&send("GET", &site.address("/search"), headers, b"")).text("h1");
-    assert_eq!(heading(&[("accept-language", "de")]), "5 résultats");
-    assert_eq!(heading(&[("accept-language", "de, zh-TW;q=0.9, en;q=0.8")]), "共 5 筆結果");
+    assert_eq!(heading(&[("accept-language", "it")]), "5 résultats");
+    assert_eq!(heading(&[("accept-language", "it, zh-TW;q=0.9, en;q=0.8")]), "共 5 筆結果");
 
     let chosen = send("POST", &site.address("/language"), &[FORM], b"language=en&back=%2Fsearch%3Fq%3Da");
     assert_eq!((chosen.status, chosen.header("location")), (303, "/search?q=a"));
     let cookie = chosen.header("set-cookie").split(';').next().unwrap();
     assert_eq!(heading(&[("accept-language", "zh-TW"), ("cookie", cookie)]), "5 results");
+}
+
+#[test]
+fn a_shipped_translation_says_that_a_model_wrote_it() {
+    let site = Site::new();
+    let page =
+        |language| Page::of(&send("GET", &site.address("/search"), &[("accept-language", language)], b""));
+    for (language, heading, note) in [
+        ("de-CH", "5 Treffer", "Sprachmodell"),
+        ("fr", "5 résultats", "modèle de langue"),
+        ("es-MX", "5 resultados", "modelo de lenguaje"),
+        ("zh-CN", "共 5 条结果", "语言模型"),
+    ] {
+        assert_eq!(page(language).text("h1"), heading);
+        assert!(page(language).text(".footer").contains(note), "{language}");
+    }
+    assert!(!page("en").text(".footer").contains('·'));
 }
 
 #[test]
