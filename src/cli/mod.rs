@@ -29,6 +29,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use anyhow::Context;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::model::{Mistake, Mistakes};
@@ -92,6 +93,12 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
+    /// Write a man page for each command into a folder
+    #[command(after_help = "Example:\n  sheaf man-pages /usr/local/share/man/man1")]
+    ManPages {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
 }
 
 /// How a command ended, short of an error.
@@ -140,6 +147,7 @@ pub fn run() -> ExitCode {
         Command::Move(args) => relocate::run(&root, args),
         Command::Forget(args) => upkeep::forget(&root, args),
         Command::Completions { shell } => completions(shell),
+        Command::ManPages { folder } => man_pages(&folder),
     };
     match result {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
@@ -165,7 +173,7 @@ fn open_beside_broken_catalogs(root: &Path) -> anyhow::Result<Union> {
     let union = Union::open(root).map_err(unwrapped)?;
     if let Some(mistakes) = union.mistakes() {
         let ids = Vec::from_iter(union.workspace().broken.keys().cloned()).join(", ");
-        eprintln!("error: {mistakes}\nUntil this is mended, Sheaf does not harvest: {ids}");
+        eprintln!("error: {mistakes}\nUntil this is fixed, Sheaf does not harvest: {ids}");
     }
     Ok(union)
 }
@@ -196,6 +204,13 @@ fn completions(shell: clap_complete::Shell) -> anyhow::Result<Outcome> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "sheaf", &mut script);
     std::io::stdout().write_all(&script)?;
+    Ok(Outcome::Done)
+}
+
+fn man_pages(folder: &Path) -> anyhow::Result<Outcome> {
+    std::fs::create_dir_all(folder)
+        .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
+        .with_context(|| format!("cannot write man pages into {}", folder.display()))?;
     Ok(Outcome::Done)
 }
 
