@@ -74,7 +74,7 @@ fn the_tutorial_prints_what_it_shows_and_ends_in_a_working_console() {
 }
 
 /// The help of a command and of all under it, by their whole names.
-fn helps(folder: &Workspace, command: &str) -> BTreeMap<String, String> {
+pub fn helps(folder: &Workspace, command: &str) -> BTreeMap<String, String> {
     let help = folder.ok(&command.split(' ').skip(1).chain(["--help"]).collect::<Vec<_>>());
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
     let mut all: BTreeMap<_, _> = listed

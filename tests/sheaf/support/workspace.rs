@@ -1,6 +1,7 @@
 //! A scratch workspace, driven through the built binary.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
@@ -12,6 +13,7 @@ const SETTINGS: &str = "sheaf.toml";
 
 pub struct Workspace {
     folder: tempfile::TempDir,
+    binary: PathBuf,
     environment: Vec<(String, String)>,
     /// The address of its PostgreSQL database, which heads every sheaf.toml that a test writes.
     database: Option<String>,
@@ -44,12 +46,15 @@ impl Output {
 }
 
 impl Workspace {
+    pub const BUILT: &str = env!("CARGO_BIN_EXE_sheaf");
+
     /// An `[http]` table for catalogs on loopback.
     pub const IMPATIENT: &str = "[http]\ntimeout = \"20s\"\nretries = 2\nbackoff = \"2ms\"\ndelay = \"0s\"\n";
 
     /// An empty folder, where `init` has not been run.
     pub fn bare() -> Self {
-        Self { folder: tempfile::tempdir().unwrap(), environment: Vec::new(), database: None, solr: None }
+        let folder = tempfile::tempdir().unwrap();
+        Self { folder, binary: Self::BUILT.into(), environment: Vec::new(), database: None, solr: None }
     }
 
     pub fn new() -> Self {
@@ -94,6 +99,11 @@ impl Workspace {
         self.folder.path()
     }
 
+    /// Runs commands with another build of Sheaf from now on.
+    pub fn set_binary(&mut self, path: impl Into<PathBuf>) {
+        self.binary = path.into();
+    }
+
     pub fn set_env(&mut self, name: &str, value: &str) {
         self.environment.push((name.to_owned(), value.to_owned()));
     }
@@ -121,12 +131,12 @@ impl Workspace {
 
     /// The binary, to be run inside the workspace.
     pub fn command(&self, args: &[&str]) -> Command {
-        let mut command = self.program(env!("CARGO_BIN_EXE_sheaf"));
+        let mut command = self.program(&self.binary);
         command.env_remove("SHEAF_WORKSPACE").env_remove("SHEAF_NODE_DIR").args(args);
         command
     }
 
-    pub(super) fn program(&self, name: &str) -> Command {
+    pub(super) fn program(&self, name: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(name);
         command.current_dir(self.root()).envs(self.environment.clone());
         command
@@ -233,8 +243,12 @@ impl Running {
         self.wait()
     }
 
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_some()
+    }
+
     pub fn wait(&mut self) -> Option<i32> {
-        wait_until("the process ends", || self.child.try_wait().unwrap().is_some());
+        wait_until("the process ends", || self.has_ended());
         self.child.wait().unwrap().code()
     }
 }

@@ -2,7 +2,10 @@
 //!
 //! An archive in `fixtures/stored` never changes. A new format version adds its own.
 
+mod last_release;
+
 use std::process::Command;
+use std::time::Duration;
 
 use serde_json::json;
 
@@ -11,11 +14,11 @@ use crate::support::{Cluster, Visitor, Workspace};
 const PASSWORD: &str = "kept for later versions";
 const TOKEN: &str = "sheaf_4f9932372252211747ce5c5d3ad543fabe22f6f571a5e49b217f3abd278aef14";
 
-fn version_1() -> Workspace {
+fn stored(version: u32) -> Workspace {
     let workspace = Workspace::bare();
-    let archive = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/stored/version-1.tar.gz");
+    let archive = format!("{}/fixtures/stored/version-{version}.tar.gz", env!("CARGO_MANIFEST_DIR"));
     assert!(
-        Command::new("tar").args(["-xzf", archive, "-C"]).arg(workspace.root()).status().unwrap().success()
+        Command::new("tar").args(["-xzf", &archive, "-C"]).arg(workspace.root()).status().unwrap().success()
     );
     workspace
 }
@@ -61,9 +64,33 @@ fn assert_accounts_are_whole(workspace: &Workspace) {
     assert!(item.contains("<datestamp>2026-12-21T18:38:") && item.contains("status=\"deleted\""), "{item}");
 }
 
+/// Kills the upgrade later and later, from before the tables change until it has time to finish.
+fn upgrade_through_kills(workspace: &Workspace) {
+    let (mut delay, mut interrupted) = (Duration::from_millis(10), 0);
+    loop {
+        let mut run = workspace.start(&["export", "--format", "jsonl"]);
+        std::thread::sleep(delay);
+        if run.has_ended() {
+            assert_eq!(run.wait(), Some(0), "{}", run.log());
+            break;
+        }
+        interrupted += usize::from(run.log().contains("An earlier release"));
+        delay = delay.mul_f32(1.15);
+    }
+    assert!(interrupted > 0);
+}
+
+#[test]
+fn kills_during_an_upgrade_lose_nothing() {
+    let workspace = stored(1);
+    upgrade_through_kills(&workspace);
+    assert_union_is_whole(&workspace);
+    assert_accounts_are_whole(&workspace);
+}
+
 #[test]
 fn version_1_opens_whole_and_carries_on() {
-    let workspace = version_1();
+    let workspace = stored(1);
     workspace.ok(&["check"]);
     assert_union_is_whole(&workspace);
     assert_accounts_are_whole(&workspace);
@@ -81,9 +108,30 @@ fn version_1_opens_whole_and_carries_on() {
 #[test]
 #[cfg_attr(not(test_peers), ignore = "needs PostgreSQL; set SHEAF_TEST_PEERS=1")]
 fn version_1_moves_whole_into_postgresql() {
-    let (cluster, mut workspace) = (Cluster::create(), version_1());
+    let (cluster, mut workspace) = (Cluster::create(), stored(1));
     cluster.admit(&mut workspace);
     workspace.ok(&["move", &cluster.address()]);
     assert_union_is_whole(&workspace);
     assert_accounts_are_whole(&workspace);
+}
+
+/// Version 1's workspace after its upgrade, with a record catalogued in two versions, its file, and usage counts.
+#[test]
+fn version_2_opens_whole() {
+    let workspace = stored(2);
+    workspace.ok(&["check"]);
+    assert_eq!(
+        [workspace.records().len(), workspace.search("rambles")["hits"].as_array().unwrap().len()],
+        [131, 1]
+    );
+    assert!(workspace.ok(&["duplicates", "list"]).contains("ledger"));
+    workspace.ok(&["verify"]);
+    assert_accounts_are_whole(&workspace);
+
+    let server = workspace.serve();
+    let mut ada = Visitor::new(&server);
+    ada.sign_in("ada", PASSWORD).open("/staff/catalogs/village/records/1").sees(".versions", "Version 2");
+    let file = workspace.search("rambles")["hits"][0]["links"][0]["url"].as_str().unwrap().to_owned();
+    assert_eq!(ada.open(&file[file.find("/files/").unwrap()..]).reply.text(), "%PDF-1.7\nA walk\n%%EOF\n");
+    assert_eq!(workspace.sql("SELECT month FROM usage_counts LIMIT 1").len(), 1);
 }
