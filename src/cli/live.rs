@@ -45,7 +45,7 @@ pub fn run(union: &Union, request: &Request, results: Results, json: bool) -> an
     };
     if reports.is_empty() {
         eprintln!(
-            "no member was asked: that takes words to search for, no filter but library or year, and a [webpac.search] or [sru] catalog"
+            "no member was asked: that takes words to search for, no filter but library or year, and a [webpac.search], [api], [sru] or [z3950] catalog"
         );
     }
     if json {

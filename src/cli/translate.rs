@@ -21,8 +21,8 @@ const MML_MEGABYTES: u64 = 16;
 
 /// Translate a file's records and print one JSON line for each
 ///
-/// The format is detected: MARC, any XML, CSV, JSON, RIS or BibTeX, plain or gzipped. Inside a workspace its
-/// own crosswalks are used too. Nothing is stored.
+/// The format is detected: MARC, any XML, CSV, a workbook, JSON, RIS, BibTeX or tagged text, plain or in an
+/// archive. Inside a workspace its own crosswalks are used too. Nothing is stored.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  sheaf translate export.mrc\n  sheaf translate export.mrc --explain")]
 pub struct Args {

@@ -41,7 +41,7 @@ pub enum Untranslatable {
     Lacks { field: String, schema: String, crosswalk: String },
     #[error(
         "the crosswalk `{crosswalk}` makes millions of values or too much text from this record; look for one \
-         `each` inside another or a `replace` that multiplies, or ask the member to mend the record"
+         `each` inside another or a `replace` that multiplies, or ask the member to correct the record"
     )]
     TooMuchWork { crosswalk: String },
 }

@@ -202,7 +202,7 @@ impl<'a> Editor<'a> {
         {
             true => mistake,
             false => Mistake::in_file(mistake.file, "a mistake in this file stands in the way")
-                .hint("ask an administrator to mend it"),
+                .hint("ask an administrator to fix it"),
         };
         Mistakes(mistakes.into_iter().map(confine).collect()).into()
     }

@@ -20,7 +20,7 @@ pub fn hide(file: &SourceFile) -> Result<SourceFile, Mistakes> {
         let mut words = file.text.split(|c: char| !c.is_alphanumeric() && c != '_');
         if words.any(|word| matches!(word, "headers" | "form")) || redact(&file.text) != file.text {
             let message = "is not valid TOML, so the keys that it may hold cannot be hidden";
-            return Err(Mistake::in_file(&file.name, message).hint("mend it on the server").into());
+            return Err(Mistake::in_file(&file.name, message).hint("fix it on the server").into());
         }
         return Ok(file.clone());
     };

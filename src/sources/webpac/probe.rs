@@ -255,8 +255,10 @@ impl<'p> Probe<'p> {
             SourceFile::new(format!("structures/{}.toml", it.structure.name()), it.structure.text())
         };
         let structures = [list].into_iter().chain(record).filter(|it| it.is_new).map(file).collect();
-        let description =
-            "a WebPAC; its `start` pages and `queries` say what is harvested, at a page a second";
+        let description = match keys.is_empty() {
+            true => "a WebPAC, searched live; give it `queries` to have it harvested too",
+            false => "a WebPAC; its `start` pages and `queries` say what is harvested, at a page a second",
+        };
         Draft { structures, ..Draft::new(description, table) }
     }
 }

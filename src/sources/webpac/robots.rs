@@ -63,7 +63,7 @@ impl Robots {
 
 fn unreadable(cause: impl std::fmt::Display) -> ListingError {
     ListingError::Source(format!(
-        "the member's robots.txt cannot be read ({cause}); ask the member to mend it"
+        "the member's robots.txt cannot be read ({cause}); ask the member to fix it"
     ))
 }
 
