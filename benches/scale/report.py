@@ -35,7 +35,9 @@ class Report:
         rates = [it.records_per_second for it in self.harvests]
         ratios = {
             "disk_to_xml": [it.disk_bytes / self.xml_bytes for it in self.harvests],
-            "rate_to_zebra": [rate / it.records_per_second for rate, it in zip(rates, self.zebras, strict=False)],
+            "rate_to_zebra": [
+                rate / it.records_per_second for rate, it in zip(rates, self.zebras, strict=False)
+            ],
         }
         if self.sickle:
             ratios["rate_to_sickle"] = [rate / self.sickle.records_per_second for rate in rates]

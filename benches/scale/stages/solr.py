@@ -1,6 +1,6 @@
-"""Solr by itself, as a discovery system would use it: it indexes Sheaf's publications, and answers the same searches.
+"""Solr as a discovery system would use it: it indexes Sheaf's publications, and answers the same searches.
 
-It is given finished documents, so it does no harvesting, translating or matching. It runs on one node with one shard,
+It is given finished documents, so it does no harvesting, translating or matching. It has one node, one shard,
 its own English analysis and its stock caches, and is not asked to correct spelling.
 """
 
@@ -33,7 +33,18 @@ DOCUMENTS_A_REQUEST, SENDERS = 1_000, 2
 # The JVM compiles as it runs, so Solr is searched for this long before it is timed.
 WARM_UP_SECONDS = 40
 TEXTS = ("title", "author", "subject", "text")
-FACETS = ("library", "format", "type", "language", "subject", "contributor", "online", "available", "genre", "age_group")
+FACETS = (
+    "library",
+    "format",
+    "type",
+    "language",
+    "subject",
+    "contributor",
+    "online",
+    "available",
+    "genre",
+    "age_group",
+)
 UNSEARCHED = {"publication", "work", "members", "links", "url", "type", "format", "carrier", "languages"}
 SEARCH = [
     ("defType", "edismax"),
@@ -87,7 +98,9 @@ def run(corpus: Corpus, workspace: Workspace, folder: Path, seed: int, rounds: i
         together = search.together(address, stream, rounds)
     shutil.rmtree(folder)
     finding = sum(it.status == 200 and json.loads(it.body)["response"]["numFound"] > 0 for it in answers)
-    return SolrFigures(documents, documents / seconds, seconds, disk_bytes, alone, finding / len(answers), together)
+    return SolrFigures(
+        documents, documents / seconds, seconds, disk_bytes, alone, finding / len(answers), together
+    )
 
 
 @contextmanager
@@ -111,14 +124,19 @@ def _ask(url: str, body: bytes | None = None) -> Any:
 def _create(url: str) -> None:
     _ask(f"{url}/admin/collections?action=CREATE&name={COLLECTION}&numShards=1")
     fields = [
-        *({"name": f"{name}_text", "type": "text_en", "multiValued": True, "stored": False} for name in TEXTS),
+        *(
+            {"name": f"{name}_text", "type": "text_en", "multiValued": True, "stored": False}
+            for name in TEXTS
+        ),
         *({"name": name, "type": "strings", "stored": False} for name in FACETS),
         # As a string, since Solr counts those faster.
         {"name": "year", "type": "string", "stored": False},
         {"name": "record", "type": "string", "indexed": False, "docValues": False},
     ]
     _ask(f"{url}/{COLLECTION}/schema", json.dumps({"add-field": fields}).encode())
-    no_guessing = {"set-user-property": {"update.autoCreateFields": "false", "solr.autoSoftCommit.maxTime": "-1"}}
+    no_guessing = {
+        "set-user-property": {"update.autoCreateFields": "false", "solr.autoSoftCommit.maxTime": "-1"}
+    }
     _ask(f"{url}/{COLLECTION}/config", json.dumps(no_guessing).encode())
 
 
@@ -160,7 +178,9 @@ def _document(line: str) -> dict[str, Any]:
 def _texts(values: Iterable[Any]) -> Iterator[str]:
     for value in values:
         if isinstance(value, dict):
-            yield from _texts(part for key, part in value.items() if key not in ("kind", "role", "ids", "scheme"))
+            yield from _texts(
+                part for key, part in value.items() if key not in ("kind", "role", "ids", "scheme")
+            )
         elif isinstance(value, list):
             yield from _texts(value)
         else:
@@ -170,6 +190,8 @@ def _texts(values: Iterable[Any]) -> Iterator[str]:
 def _for_solr(query: Query) -> Query:
     asked = dict(parse_qsl(urlsplit(query.path).query))
     words = asked.pop("q", "")
-    filters = [f"year:[{value} TO *]" if name == "year_from" else f"{name}:{value}" for name, value in asked.items()]
+    filters = [
+        f"year:[{value} TO *]" if name == "year_from" else f"{name}:{value}" for name, value in asked.items()
+    ]
     parameters = [("q", words), *SEARCH, *(("fq", it) for it in filters)]
     return Query(query.kind, f"/solr/{COLLECTION}/select?{urlencode(parameters)}")
