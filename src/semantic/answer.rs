@@ -45,6 +45,8 @@ pub struct Answer {
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
 #[serde(tag = "kind", rename_all = "lowercase")]
+// Generated clients know it by this name.
+#[schema(as = Leg)]
 pub enum RouteStep {
     Inheritance {
         from: String,

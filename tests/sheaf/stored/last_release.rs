@@ -55,7 +55,10 @@ fn command_facts(workspace: &Workspace) -> Facts {
         }
     }
     facts.extend(workspace.records().iter().map(|it| format!("record {} {}", it["catalog"], it["id"])));
-    facts.insert(workspace.ok(&["duplicates", "list", "--json"]));
+    for decision in workspace.json(&["duplicates", "list", "--json"])["decisions"].as_array().unwrap() {
+        let parts = decision.as_object().unwrap().iter();
+        facts.extend(parts.map(|(key, value)| format!("decision {} has {key} {value}", decision["number"])));
+    }
     facts
 }
 
@@ -103,7 +106,10 @@ fn route_facts(visitor: &mut Visitor, addresses: &[String]) -> Facts {
         let media_type = reply.header("content-type").split(';').next().unwrap();
         if reply.status == 200 {
             facts.insert(format!("{address} gives {media_type}"));
-            if address.starts_with("/api/") || address == "/health" {
+            if address.ends_with("openapi.json") {
+                // Its schemas may describe the same JSON in another way.
+                note_keys(address, &reply.json()["paths"], &mut facts);
+            } else if address.starts_with("/api/") || address == "/health" {
                 note_keys(address, &reply.json(), &mut facts);
             }
         }
